@@ -1,0 +1,18 @@
+"""Sleep, wake, nonwear and naps from wrist accelerometers, for GGIR and without it."""
+
+from ._version import __version__
+from .api import classify, features, read
+from .errors import SleepclassError, SleepclassWarning
+from .models.loading import load_model
+from .result import Result
+
+__all__ = [
+    "Result",
+    "SleepclassError",
+    "SleepclassWarning",
+    "__version__",
+    "classify",
+    "features",
+    "load_model",
+    "read",
+]

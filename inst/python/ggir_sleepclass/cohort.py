@@ -1,0 +1,81 @@
+"""Many recordings into one output folder, with every file accounted for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from .errors import SleepclassError, naming
+from .files import PathLike
+from .output import Origin, OutputFolder
+from .pipeline import classify_recording
+from .read.sources import Source, find_sources
+from .result import Classified
+from .settings import Settings
+from .workers import run_jobs
+
+
+@dataclass(frozen=True)
+class Job:
+    source: Source
+    name: str
+    origin: Origin
+    settings: Settings
+    folder: OutputFolder
+
+
+@dataclass(frozen=True)
+class Tally:
+    """`failures` are this run's; `run` is what run.json holds."""
+
+    classified: int
+    skipped: int
+    failures: list[str]
+    run: dict[str, Any]
+
+
+def attempt(source: Source, settings: Settings) -> Classified | str:
+    """The recording's tables, or the reason why there are none."""
+    try:
+        with naming(source.path):
+            result = classify_recording(source.read(settings.read_options), settings)
+        return replace(result, signature=source.signature())
+    except SleepclassError as error:
+        return str(error)
+    except MemoryError:
+        return f"{source.path}: there was not enough memory. Use fewer --jobs."
+    except Exception as error:  # one file must not end a cohort
+        return f"{source.path}: failed unexpectedly ({type(error).__name__}: {error}). Please report this."
+
+
+def _work(job: Job) -> str:
+    """The reason for failing, or nothing."""
+    outcome = attempt(job.source, job.settings)
+    job.folder.store(job.name, job.origin, outcome)
+    return outcome if isinstance(outcome, str) else ""
+
+
+def _crashed(job: Job) -> str:
+    reason = f"{job.source.path}: the process working on it died, perhaps for lack of memory. Use fewer --jobs."
+    job.folder.store(job.name, job.origin, reason)
+    return reason
+
+
+def _origin(source: Source) -> Origin:
+    modified = source.path.stat().st_mtime_ns if source.path.is_file() else 0
+    return Origin(source.id, str(source.path), source.signature(), modified)
+
+
+def classify_cohort(
+    inputs: Sequence[PathLike], out: PathLike, settings: Settings, jobs: int = 1, report: bool = True
+) -> Tally:
+    """Classify what `out` does not yet hold with these settings, and gather the tables."""
+    folder = OutputFolder(out, settings.record(), report)
+    found = find_sources(inputs, leave_out=[folder.path])
+    origins = [_origin(source) for source in found.sources]
+    names = folder.names_for(origins)
+    work = [Job(*row, settings, folder) for row in zip(found.sources, names, origins, strict=True)]
+    to_do = [job for job in work if not folder.is_done(job.name, job.origin)]
+    failures = [reason for reason in run_jobs(_work, to_do, _crashed, jobs) if reason]
+    folder.forget_failures(but=names)
+    run = folder.gather({"ignored_files": [str(path) for path in found.ignored]})
+    return Tally(len(to_do) - len(failures), len(work) - len(to_do), failures, run)

@@ -1,0 +1,42 @@
+"""What a feature set is."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ..errors import SleepclassError
+from ..recording import Epochs
+from ..signal.epochs import MeterFactory
+
+
+@dataclass(frozen=True)
+class FeatureSet:
+    """A set that needs raw samples has a `meter`, which takes its `measures` from them as they stream by.
+
+    `derive` then makes the features from the whole recording, a row for each 30 s step.
+    `hook_rate` is the sample rate to ask GGIR for.
+    """
+
+    name: str
+    names: tuple[str, ...]
+    derive: Callable[[Epochs], pd.DataFrame]
+    meter: MeterFactory | None = None
+    measures: tuple[str, ...] = ()
+    hook_rate: int = 10
+    needs_clock: bool = False
+
+    def compute(self, epochs: Epochs) -> pd.DataFrame:
+        if self.meter is not None:
+            held = epochs.measures.get(self.name)
+            if held is None or held.shape[1] != len(self.measures):
+                raise SleepclassError(
+                    f"holds epochs, but the feature set '{self.name}' needs raw samples. "
+                    "Give the raw file (in R, use sleepclass_ggir()), or use the default model."
+                )
+        if self.needs_clock and not epochs.has_clock:
+            raise SleepclassError(
+                f"The feature set '{self.name}' needs the time of day, which GGIR's hook is not given. "
+                "Use sleepclass_ggir(), which supplies it."
+            )
+        return self.derive(epochs)

@@ -1,0 +1,1 @@
+"""The model file, the predictors and the shipped weights."""

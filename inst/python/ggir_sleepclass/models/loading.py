@@ -1,0 +1,91 @@
+"""Find a model by name or path, and refuse one that cannot be trusted to run."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import fields
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import SleepclassError, naming
+from ..features import feature_set
+from ..files import PathLike
+from ..recording import Epochs
+from .archive import read_archive
+from .classifiers import check_trees
+from .model import FORMAT, Model
+from .predictors import PREDICTORS, predict
+
+SHIPPED = Path(__file__).parent / "shipped"
+SUFFIX = ".sleepmodel"
+_ALIASES = {"context": "default"}
+
+
+def model_names() -> list[str]:
+    return sorted(path.stem for path in SHIPPED.glob("*" + SUFFIX))
+
+
+def load_model(model: Model | PathLike = "default") -> Model:
+    """A shipped model by name, or a model file. A file is read once a process, unless it changes.
+
+    >>> load_model("default").feature_set
+    'context'
+    """
+    if isinstance(model, Model):
+        return model
+    key = re.sub(r"[-_ ]", "", str(model).lower())
+    key = _ALIASES.get(key, key)
+    path = SHIPPED / (key + SUFFIX) if key in model_names() else Path(model).expanduser()
+    if not path.is_file():
+        raise SleepclassError(f"{model}: no such model file. The models with a name are {', '.join(model_names())}.")
+    with naming(path):
+        return _read(path.resolve(), path.stat().st_mtime_ns, path.stat().st_size)
+
+
+@lru_cache(maxsize=8)
+def _read(path: Path, *_version_of_file: int) -> Model:
+    tree = read_archive(path)
+    if isinstance(tree.get("format"), int) and tree["format"] > FORMAT:
+        raise SleepclassError(
+            f"has model format {tree['format']}, newer than the {FORMAT} that this version reads. "
+            "Update ggir_sleepclass."
+        )
+    try:
+        model = Model(**{item.name: tree[item.name] for item in fields(Model)})
+        _check(model)
+    except SleepclassError:
+        raise
+    except (KeyError, IndexError, TypeError, ValueError, AttributeError) as error:
+        raise SleepclassError(f"is a damaged model file ({error}). Copy or train it again.") from error
+    return model
+
+
+def _check(model: Model) -> None:
+    if model.kind not in PREDICTORS:
+        raise SleepclassError(f"is a model of the unknown kind {model.kind!r}. Update ggir_sleepclass.")
+    known = feature_set(model.feature_set).names
+    for part in _walk(model.parts):
+        if unknown := set(part.get("features", ())) - set(known):
+            raise SleepclassError(
+                f"was trained on other features than the set '{model.feature_set}' has, such as {min(unknown)!r}. "
+                "Train it again with this version."
+            )
+        if any(isinstance(value, np.ndarray) and not np.isfinite(value).all() for value in part.values()):
+            raise ValueError("its weights are not finite")
+        if "roots" in part:
+            check_trees(part)
+    seconds = min(map(int, model.parts.get("views", [5])))
+    trial = Epochs("trial", 0.0, np.zeros(120 // seconds), np.zeros(120 // seconds), seconds)
+    if not np.isfinite(predict(model, trial, pd.DataFrame(np.zeros((4, len(known))), columns=known)).p_sleep).all():
+        raise ValueError("its output is not finite")
+
+
+def _walk(node: Any) -> Iterator[dict[str, Any]]:
+    if isinstance(node, dict):
+        yield node
+    if isinstance(node, dict | list):
+        for item in node.values() if isinstance(node, dict) else node:
+            yield from _walk(item)

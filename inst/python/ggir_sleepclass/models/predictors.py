@@ -1,0 +1,40 @@
+"""How each kind of model turns a recording into a prediction."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+
+from ..errors import SleepclassError
+from ..features import feature_set
+from ..recording import Epochs, Floats
+from ..series import centred_mean
+from ..sleep.movement import resolutions
+from .classifiers import Classifier, logistic, logit, probability
+from .model import Model, Prediction
+
+Predictor = Callable[[dict[str, Any], pd.DataFrame, Epochs], Prediction]
+
+
+def predict(model: Model, epochs: Epochs, features: pd.DataFrame | None = None) -> Prediction:
+    """Pass `features` if they are at hand."""
+    table = feature_set(model.feature_set).compute(epochs) if features is None else features
+    return PREDICTORS[model.kind](model.parts, table, epochs)
+
+
+def blend(views: dict[str, Classifier], table: pd.DataFrame, seen_at: tuple[int, ...]) -> Floats:
+    """The uncalibrated probability of sleep, averaged over the resolutions at which a recording is seen."""
+    return probability([views[str(seconds)] for seconds in seen_at if str(seconds) in views], table)
+
+
+def _context(parts: dict[str, Any], table: pd.DataFrame, epochs: Epochs) -> Prediction:
+    # A model trained on coarse epochs alone looks at finer ones coarsely.
+    seen_at = tuple(seconds for seconds in resolutions(epochs) if str(seconds) in parts["views"])
+    if not seen_at:
+        raise SleepclassError("the model was trained on 60 s epochs only. Give 60 s epochs, or use another model.")
+    tuning = parts["tuning"][str(seen_at[0])]
+    smooth = centred_mean(blend(parts["views"], table, seen_at), tuning["smooth_steps"])
+    return Prediction(logistic(tuning["slope"] * logit(smooth) + tuning["intercept"]), tuning["threshold"])
+
+
+PREDICTORS: dict[str, Predictor] = {"context": _context}

@@ -1,0 +1,1 @@
+"""Everything that turns a file into samples, epochs, diaries or labels."""

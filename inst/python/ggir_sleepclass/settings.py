@@ -1,0 +1,55 @@
+"""Everything that decides a classification, apart from the recording."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from .errors import SleepclassError
+from .features import FeatureSet, feature_set
+from .files import PathLike
+from .models.loading import load_model
+from .models.model import Model
+from .read.options import ReadOptions
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Models are held by name or path, so that settings travel lightly to other processes."""
+
+    model: Model | PathLike = "default"
+    tz: str | None = None
+    device_tz: str | None = None
+    date_order: str | None = None
+    threshold: float | None = None
+    min_nap_min: float = 15
+    max_nonwear_pct: float = 30
+    calibrate: bool = True
+    wear_site: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.threshold is not None and not 0 < self.threshold < 1:
+            raise SleepclassError(f"threshold is {self.threshold}; give a probability between 0 and 1.")
+        if not self.min_nap_min > 0:
+            raise SleepclassError(f"min_nap_min is {self.min_nap_min}; give a number of minutes above 0.")
+        if not 0 <= self.max_nonwear_pct <= 100:
+            raise SleepclassError(f"max_nonwear_pct is {self.max_nonwear_pct}; give a percentage from 0 to 100.")
+        _ = self.read_options, self.models
+
+    @property
+    def read_options(self) -> ReadOptions:
+        return ReadOptions(self.tz, self.device_tz, self.date_order)
+
+    @property
+    def models(self) -> dict[str, Model]:
+        """The model for each question that is asked."""
+        return {"sleep": load_model(self.model)}
+
+    @property
+    def feature_sets(self) -> list[FeatureSet]:
+        return [feature_set(name) for name in dict.fromkeys(model.feature_set for model in self.models.values())]
+
+    def record(self) -> dict[str, Any]:
+        """The settings as saved beside the output. Two runs with equal records give equal results."""
+        models = {job: {"name": model.name, "fingerprint": model.fingerprint} for job, model in self.models.items()}
+        values = {name: value for name, value in vars(self).items() if not name.endswith("model")}
+        numbers = {name: float(values[name]) for name in ("min_nap_min", "max_nonwear_pct")}
+        return values | numbers | {"models": models}

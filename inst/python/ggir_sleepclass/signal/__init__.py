@@ -1,0 +1,1 @@
+"""From raw samples to a regular grid, and from there to epochs."""

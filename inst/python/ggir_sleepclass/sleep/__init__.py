@@ -1,0 +1,1 @@
+"""From epochs and probabilities to nonwear, rest windows, naps and tables."""

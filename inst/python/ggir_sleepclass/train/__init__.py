@@ -1,0 +1,1 @@
+"""Studies, recipes, validation and agreement statistics."""

@@ -1,0 +1,31 @@
+"""From fitted estimators to the arrays of a model file."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..models.classifiers import Classifier
+from ..recording import Floats
+
+
+def scaler_for(table: pd.DataFrame) -> Classifier:
+    """The start of a classifier: the features it reads, and how to standardise them."""
+    spread = table.std(ddof=0).fillna(0).to_numpy()
+    return {
+        "features": list(table.columns),
+        "center": table.mean().fillna(0).to_numpy(dtype=np.float32),
+        "scale": np.where(spread > 1e-9, spread, 1).astype(np.float32),
+    }
+
+
+def as_networks(estimators: Sequence[Any]) -> Classifier:
+    """scikit-learn's perceptrons, or its logistic regressions, which are networks of one layer."""
+
+    def layers(estimator: Any) -> list[list[Floats]]:
+        weights = estimator.coefs_ if hasattr(estimator, "coefs_") else [estimator.coef_.T]
+        biases = estimator.intercepts_ if hasattr(estimator, "coefs_") else [estimator.intercept_]
+        return [[w.astype(np.float32), b.astype(np.float32)] for w, b in zip(weights, biases, strict=True)]
+
+    return {"type": "networks", "networks": [layers(estimator) for estimator in estimators]}

@@ -1,0 +1,62 @@
+"""One labelled recording of a study."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from ..features import feature_set
+from ..labels import Label, is_scored, is_sleep
+from ..recording import Bools, Epochs, Ints
+
+
+@dataclass(eq=False)
+class Night:
+    """`labels` has a Label for each step. `lag` moves them that many steps later, for training only.
+
+    A copy is an altered version of a real night: it is trained on, and never scored.
+    """
+
+    id: str
+    person: str
+    epochs: Epochs
+    labels: Ints
+    group: str = ""
+    dataset: str = ""
+    lag: int = 0
+    is_copy: bool = False
+    _features: dict[str, pd.DataFrame] = field(default_factory=dict, repr=False)
+
+    @property
+    def scored(self) -> Bools:
+        """Steps that count in a sleep/wake score."""
+        return is_scored(self.labels)
+
+    @property
+    def sleep(self) -> Bools:
+        return is_sleep(self.labels)
+
+    @property
+    def training_labels(self) -> Ints:
+        moved = np.roll(self.labels, self.lag)
+        moved[slice(0, self.lag) if self.lag >= 0 else slice(self.lag, None)] = Label.UNSCORED
+        return moved
+
+    def features(self, name: str) -> pd.DataFrame:
+        if name not in self._features:
+            self._features[name] = feature_set(name).compute(self.epochs)
+        return self._features[name]
+
+    def marks(self) -> list[str]:
+        """Short hashes by which a model knows this person or recording again, without holding their id."""
+        scored = self.epochs.step_times[self.scored]
+        facts = [f"person {self.person.lower().removeprefix('p')}"]
+        if self.epochs.has_clock and len(scored):
+            facts.append(f"scored {scored[0] // 600:.0f} {scored[-1] // 600:.0f}")
+        return [hashlib.sha256(fact.encode()).hexdigest()[:12] for fact in facts]
+
+
+def people_of(nights: Sequence[Night]) -> list[str]:
+    return sorted({night.person for night in nights})

@@ -1,0 +1,10 @@
+"""Settings that every recipe takes."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class TrainOptions:
+    seed: int = 0
+    quick: bool = False
+    progress: bool = False

@@ -1,0 +1,1 @@
+"""Recipes, one paper to a file."""

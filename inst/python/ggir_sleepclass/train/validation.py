@@ -1,0 +1,42 @@
+"""Train on some people and score on the others."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from ..models.model import Model
+from ..workers import progress
+from .night import Night, people_of
+from .scores import Outcome, apply, intervals, rounded, sleep_scores
+from .splits import Split
+
+Fit = Callable[[Sequence[Night]], Model]
+_ACROSS_SPLITS = ["kappa", "macro_f1", "auc", "accuracy", "precision", "sensitivity", "specificity", "f1"]
+
+
+def cross_validate(fit: Fit, splits: Sequence[Split], show_progress: bool = False) -> list[list[Outcome]]:
+    """For each split, the outcomes on the people that it held out."""
+    return [apply(fit(train), test) for train, test in progress(splits, "validation", show=show_progress)]
+
+
+def summarise(splits: Sequence[Sequence[Outcome]], seed: int = 0) -> dict[str, Any]:
+    """Scores for a model's card. Epochs are pooled only if nobody was tested twice."""
+    outcomes = [outcome for split in splits for outcome in split]
+    summary: dict[str, Any] = {}
+    if len({id(outcome.night) for outcome in outcomes}) == len(outcomes):
+        summary |= rounded(sleep_scores(outcomes))
+        summary["kappa_95_interval"] = [round(bound, 3) for bound in intervals(outcomes, seed)["kappa"]]
+    if len(splits) > 1:
+        each = pd.DataFrame([sleep_scores(split) for split in splits])[_ACROSS_SPLITS]
+        summary[f"median and sd over {len(splits)} splits"] = each.agg(["median", "std"]).round(3).to_dict("list")
+    return summary
+
+
+def training_facts(nights: Sequence[Night]) -> dict[str, Any]:
+    """For a model's card."""
+    real = [night for night in nights if not night.is_copy]
+    return {
+        "data": f"{len(real)} recordings of {len(people_of(real))} people, {sum(n.scored.sum() for n in real)} epochs",
+        "trained_on": sorted({mark for night in real for mark in night.marks()}),
+    }

@@ -1,0 +1,43 @@
+import shutil
+import subprocess
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import settings
+
+from ggir_sleepclass.cli import main
+from ggir_sleepclass.simulate import simulate
+from training import datasets
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not datasets.DATA.is_dir():
+        pytest.skip("the public data sets are absent; set SLEEPCLASS_DATA")
+    return datasets.DATA
+
+
+@pytest.fixture(scope="session")
+def rscript():
+    """Runs R code where GGIR is installed, and returns what it prints."""
+
+    def run(code):
+        return subprocess.run(["Rscript", "-e", code], check=True, capture_output=True, text=True).stdout
+
+    if not shutil.which("Rscript") or run('cat(nzchar(system.file(package = "GGIR")))') != "TRUE":
+        pytest.skip("R with GGIR is not installed")
+    return run
+
+
+@pytest.fixture
+def cli():
+    return lambda *words: CliRunner().invoke(main, [str(word) for word in words], catch_exceptions=False)
+
+
+@pytest.fixture(scope="session")
+def three_days():
+    """Simulated epochs from noon on 6 May 2024, with a nap on the 7th and nonwear on the 8th."""
+    return simulate(3).epochs().to_frame()
