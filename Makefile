@@ -1,0 +1,54 @@
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+export RETICULATE_PYTHON := $(BIN)/python
+export R_LIBS := $(CURDIR)/.rlib$(if $(R_LIBS),:$(R_LIBS))
+
+.PHONY: demo test lint test-python test-r check-r r-package models
+
+demo: .venv/.base
+	$(BIN)/ggir-sleepclass demo --out demo_output
+	@if Rscript -e 'quit(status = !all(c("GGIR", "reticulate", "jsonlite") %in% rownames(installed.packages())))' \
+		2>/dev/null; then $(MAKE) --no-print-directory r-package && Rscript inst/scripts/demo.R demo_output; \
+	else echo "R with GGIR, reticulate and jsonlite was not found, so the demo through GGIR is left out."; fi
+
+test: lint test-python test-r
+
+lint: .venv/.dev .rlib/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(MAKE) --no-print-directory r-package
+	Rscript -e 'found <- lintr::lint_dir(); print(found); quit(status = length(found) > 0)'
+
+# One thread each, as the workers already fill the cores.
+test-python: .venv/.dev
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+
+test-r: .venv/.dev .rlib/.dev r-package
+	Rscript -e 'testthat::test_dir("tests/testthat", package = "ggirsleepclass", load_package = "installed", reporter = "check")'
+
+check-r: .venv/.dev .rlib/.dev
+	mkdir -p build && cd build && R CMD build .. && R CMD check --no-manual ggirsleepclass_*.tar.gz
+
+models: .venv/.base
+	$(BIN)/python -m training.shipped
+
+r-package:
+	@mkdir -p .rlib
+	R CMD INSTALL --library=.rlib . >.rlib/install.log 2>&1 || (cat .rlib/install.log; false)
+
+.venv/.base: pyproject.toml inst/python/requirements.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+# rpy2 is built against R, so R comes first. The tests were written against this torch.
+.venv/.dev: .venv/.base | .rlib/.dev
+	$(BIN)/pip install --quiet torch==2.13.0
+	$(BIN)/pip install --quiet --editable '.[dev,r,deep,boost,cluster]'
+	touch $@
+
+.rlib/.dev: .ci/setup-r
+	mkdir -p .rlib
+	bash .ci/setup-r
+	touch $@

@@ -1,0 +1,52 @@
+#' Classify, or compute features, without GGIR
+#'
+#' @param x A data frame with the columns `time`, `x`, `y`, `z`, or with `timestamp`, `anglez`, `ENMO` (such as
+#'   GGIR's `M$metashort`). Or the path of a device file, a table, or GGIR output.
+#' @param model The name of a shipped model, or the path of a model file.
+#' @param set The name of a feature set.
+#' @param tz The study's time zone, such as `"Europe/London"`. By default the zone that the times carry.
+#' @param ... Further arguments of the Python function of the same name, such as `device_tz`, `date_order`,
+#'   `diary`, `threshold` or `min_nap_min`. `stages = TRUE` adds sleep stages, which are for group averages at best.
+#' @return `sleepclass_classify()` returns a list of the data frames `epochs`, `nights`, `naps`, `days`, `summary`
+#'   and `failures`, with `print()`, `summary()` and `plot()` methods. `sleepclass_features()` returns a data frame
+#'   with a row for each 30 s.
+#' @examples
+#' \dontrun{
+#' load("output_mystudy/meta/basic/meta_p01.cwa.RData")
+#' result <- sleepclass_classify(M$metashort)
+#' result$nights
+#' plot(result)
+#' head(sleepclass_features(M$metashort))
+#' }
+#' @export
+sleepclass_classify <- function(x, model = "default", tz = NULL, ...) {
+  reply <- call_with_source("classify", x, as_settings(model = model, tz = tz, ...))
+  tables <- lapply(reply$tables, as_data_frame)
+  structure(tables, class = "sleepclass", anglez = as.numeric(reply$anglez))
+}
+
+#' @rdname sleepclass_classify
+#' @export
+sleepclass_features <- function(x, set = "context", tz = NULL, ...) {
+  as_data_frame(call_with_source("features", x, as_settings(set = set, tz = tz, ...)))
+}
+
+call_with_source <- function(action, x, settings) {
+  if (is.character(x) && length(x) > 0) {
+    return(call_python(python_runtime(), action, list(settings = settings, path = I(path.expand(x)))))
+  }
+  if (!is.data.frame(x)) fail("x must be a data frame or a path, not ", class(x)[1], ". Use as.data.frame() first.")
+  columns <- as.list(x)
+  is_time <- vapply(columns, inherits, TRUE, "POSIXt")
+  columns[is_time] <- lapply(columns[is_time], as.POSIXct)
+  is_number <- is_time | vapply(columns, is.numeric, TRUE)
+  text <- lapply(columns[!is_number], function(column) I(as.character(column)))
+  arguments <- list(settings = settings, text = text, zones = lapply(columns[is_time], zone_of))
+  call_python(python_runtime(), action, arguments, lapply(columns[is_number], as.numeric))
+}
+
+zone_of <- function(times) {
+  known <- c(attr(times, "tzone")[1], Sys.getenv("TZ"))
+  if (!any(nzchar(known))) known <- suppressWarnings(Sys.timezone())
+  c(known[nzchar(known) & !is.na(known)], "UTC")[1]
+}

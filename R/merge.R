@@ -1,0 +1,157 @@
+#' Run GGIR with whole-recording labels and merged reports
+#'
+#' `sleepclass_ggir()` stands in for `GGIR()`. `sleepclass_merge()` does the same for output that already exists,
+#' from `meta/basic` alone and with the folder's `config.csv`.
+#'
+#' Our sleep drives parts 3 to 5. Part 4's csv files gain `sleepclass_nap_count`, `sleepclass_nap_min`,
+#' `sleepclass_nonwear_min` (for each night, noon to noon; in the person files the mean of the nights) and
+#' `sleepclass_model`. Beside them lie `sleepclass_naps.csv`, `sleepclass_epochs/` and `sleepclass_failures.csv`.
+#'
+#' Part-1 files are only read. The later parts run on copies in `meta/sleepclass`, and reports that are replaced
+#' are kept in `meta/sleepclass/replaced_results`. A recording is done again whenever its settings change.
+#'
+#' @param datadir,outputdir As in `GGIR()`.
+#' @param dir GGIR's output folder, such as `"output_mystudy"`.
+#' @param ... Any named argument of `GGIR()`, such as `loglocation`, `configfile`, `mode` or your own `myfun`.
+#' @param model The name of a shipped model, or the path of a model file.
+#' @param nonwear Whether our nonwear is added to GGIR's invalid time.
+#' @param guider `"ggir"` keeps GGIR's guider; `"sleepclass"` uses our rest windows. A sleep log goes before both.
+#' @param threshold The probability from which an epoch is Sleep. By default the model's own.
+#' @param min_nap_min The shortest nap, in minutes.
+#' @param cores How many recordings to classify at once. By default it follows `do.parallel` and `maxNcores`.
+#' @return Invisibly, a list of data frames: part 4's `nights`, `summary`, `nights_cleaned` and `summary_cleaned`,
+#'   and `naps` and `failures`. A recording that fails gives a warning, and the rest go on.
+#' @examples
+#' \dontrun{
+#' sleepclass_ggir(datadir = "mystudy", outputdir = "results", desiredtz = "Europe/London")
+#' merged <- sleepclass_merge("results/output_mystudy", guider = "sleepclass")
+#' merged$nights$sleepclass_nap_min
+#' }
+#' @export
+sleepclass_ggir <- function(datadir, outputdir, ..., model = "default", nonwear = TRUE,
+                            guider = c("ggir", "sleepclass"), threshold = NULL, min_nap_min = 15, cores = NULL) {
+  settings <- as_settings(model = model, threshold = threshold, min_nap_min = min_nap_min)
+  job <- new_job(list(...), settings, nonwear, match.arg(guider), cores)
+  is_list <- GGIR::isfilelist(datadir)
+  if (is_list && is.null(job$given[["studyname"]])) fail("datadir is a list of files. Give a studyname as well.")
+  dir <- file.path(outputdir, paste0("output_", if (is_list) job$given[["studyname"]] else basename(datadir)))
+
+  if (1 %in% job$mode) {
+    first <- c(list(datadir = datadir, outputdir = outputdir), job$given)
+    first[c("mode", "do.report")] <- list(1, numeric())
+    measuring <- new_hook(job$runtime, settings, "measures")
+    if (!is.null(measuring)) {
+      if (!is.null(first[["myfun"]])) {
+        fail("This model needs GGIR's one hook for the raw data, so it cannot go with your myfun. Use the default.")
+      }
+      first$myfun <- measuring
+    }
+    dir.create(outputdir, recursive = TRUE, showWarnings = FALSE)
+    do.call(GGIR::GGIR, first)
+  }
+  job$raw_files <- if (is_list) datadir else list.files(datadir, recursive = TRUE, full.names = TRUE)
+  if (max(job$mode) > 1) merge_folder(dir, job) else invisible()
+}
+
+#' @rdname sleepclass_ggir
+#' @export
+sleepclass_merge <- function(dir, ..., model = "default", nonwear = TRUE, guider = c("ggir", "sleepclass"),
+                             threshold = NULL, min_nap_min = 15, cores = NULL) {
+  settings <- as_settings(model = model, threshold = threshold, min_nap_min = min_nap_min)
+  merge_folder(dir, new_job(list(...), settings, nonwear, match.arg(guider), cores))
+}
+
+or_else <- function(value, otherwise) if (is.null(value)) otherwise else value
+
+# Whatever can be wrong with the call is found here, before GGIR starts.
+new_job <- function(given, settings, nonwear, guider, cores) {
+  require_ggir()
+  if (!isTRUE(nonwear) && !isFALSE(nonwear)) fail("nonwear must be TRUE or FALSE.")
+  if (sum(nzchar(names(given))) < length(given)) fail("Name each argument for GGIR, such as mode = 1:4.")
+  own <- names(formals(GGIR::GGIR))
+  unknown <- setdiff(names(given), c(own, unlist(lapply(GGIR::load_params(), names))))
+  if (length(unknown) > 0) fail("GGIR has no argument ", toString(unknown), ". Check the spelling.")
+  runtime <- python_runtime()
+  mode <- or_else(given[["mode"]], 1:5)
+  if (0 %in% mode) mode <- union(1:5, mode)
+  list(
+    given = given, ggir_input = given[!names(given) %in% own], myfun = given[["myfun"]], mode = mode,
+    parts = 2:max(mode, 2), reports = if ("do.report" %in% names(given)) given[["do.report"]] else c(2, 4, 5, 6),
+    settings = settings, nonwear = nonwear, guider = guider, cores = cores, runtime = runtime,
+    record = call_python(runtime, "describe", list(settings = settings))$record
+  )
+}
+
+# Adds what depends on the folder: GGIR's parameters in force, and the workspace.
+for_folder <- function(job, dir) {
+  job$workspace <- workspace_of(normalizePath(dir, winslash = "/"))
+  job$config <- or_else(job$given[["configfile"]], Find(file.exists, file.path(job$workspace$dir, "config.csv")))
+  if (!is.null(job$config) && !file.exists(job$config)) fail(job$config, ": no such configfile. Check the path.")
+  groups <- GGIR::extract_params(input = job$ggir_input, configfile_csv = job$config)
+  job$parameters <- do.call(c, unname(groups))
+  job$style <- list(sep = job$parameters$sep_reports, dec = job$parameters$dec_reports)
+  # overwrite = TRUE in a config file tells of the run that wrote it, not of this one.
+  job$overwrite <- isTRUE(job$given[["overwrite"]])
+  job$stamp <- settings_stamp(job)
+  job
+}
+
+merge_folder <- function(dir, job) {
+  names <- sub("^meta_", "", list.files(file.path(dir, "meta", "basic"), "^meta_"))
+  if (length(names) == 0) {
+    fail(dir, ": has no part-1 files in meta/basic. Give GGIR's output folder, whose name starts with output_.")
+  }
+  job <- for_folder(job, dir)
+  workspace <- job$workspace
+  open_workspace(workspace, names)
+  last <- or_else(job$given[["f1"]], 0)
+  asked <- names[seq_along(names) >= or_else(job$given[["f0"]], 1) & (last == 0 | seq_along(names) <= last)]
+  reasons <- stats::setNames(as.character(for_each(asked, "prepare_recording", job)), asked)
+  ready <- names[file.exists(milestone(workspace, 1, names))]
+  if (length(asked) == 0) fail(dir, ": has only ", length(names), " part-1 files. Lower f0.")
+  if (length(ready) == 0) fail(paste(utils::head(reasons, 10), collapse = "\n"))
+
+  run_later_parts(ready, job)
+  for (part in rev(intersect(2:3, job$parts))) {
+    lost <- ready[!file.exists(milestone(workspace, part, ready))]
+    reasons[lost] <- paste0(lost, ": GGIR's part ", part, " gave no result; the recording may be too short for it.")
+  }
+  invisible(write_results(ready, reasons[nzchar(reasons)], job))
+}
+
+write_results <- function(ready, reasons, job) {
+  results <- file.path(job$workspace$dir, "results")
+  reported <- for_each(ready, "report_recording", job)
+  publish(job, do.call(rbind, lapply(reported, `[[`, "nights")))
+  epochs <- list.files(file.path(results, "sleepclass_epochs"), full.names = TRUE)
+  unlink(epochs[!basename(epochs) %in% paste0(raw_name(ready), ".csv")])
+
+  naps <- do.call(rbind, lapply(reported, `[[`, "naps"))
+  failures <- data.frame(filename = raw_name(as.character(names(reasons))), reason = unname(reasons))
+  write_table(naps, file.path(results, "sleepclass_naps.csv"), job$style)
+  write_table(failures, file.path(results, "sleepclass_failures.csv"), job$style)
+  write_atomically(file.path(results, "sleepclass_run.json"), function(scratch) {
+    run <- c(job$record, job[c("nonwear", "guider")], GGIR = format(require_ggir()))
+    jsonlite::write_json(run, scratch, auto_unbox = TRUE, pretty = TRUE, null = "null")
+  })
+  if (nrow(failures) > 0) {
+    warning(nrow(failures), " recording(s) failed; see ", file.path(results, "sleepclass_failures.csv"), ". ",
+            failures$reason[1], call. = FALSE)
+  }
+  tables <- lapply(part4_files, function(file) {
+    read_report(file.path(results, file), job$style, colClasses = c(ID = "character", filename = "character"))
+  })
+  c(tables, list(naps = naps, failures = failures))
+}
+
+for_each <- function(names, task, job) {
+  # Starting a worker takes as long as several recordings do.
+  usual <- min(parallel::detectCores(), job$parameters$maxNcores, length(names) %/% 8, na.rm = TRUE)
+  cores <- min(or_else(job$cores, if (job$parameters$do.parallel) usual else 1), length(names))
+  if (cores <= 1) {
+    return(lapply(names, get(task), job))
+  }
+  cluster <- parallel::makeCluster(cores)
+  on.exit(parallel::stopCluster(cluster))
+  parallel::parLapply(cluster, names, portable(task), job[!names(job) %in% c("given", "myfun", "raw_files")])
+}

@@ -1,0 +1,58 @@
+#' The classifier as GGIR's external function
+#'
+#' Give the result to `GGIR()` as `myfun`. GGIR then labels each block of raw data in part 1, and parts 3 to 5 use
+#' that sleep.
+#'
+#' With `output = "labels"` the part-1 files gain a text column, and GGIR's part 2 fails on such files unless it is
+#' given the same `myfun`. [sleepclass_ggir()] has no such catch, and also reports naps and nonwear.
+#'
+#' @param output `"labels"` adds the column `wake_sleep` (Wake, Sleep or Nonwear); `"features"` adds a numeric
+#'   column for each feature.
+#' @param model The name of a shipped model, or the path of a model file.
+#' @param set The feature set, for `output = "features"`. By default the model's own.
+#' @param threshold The probability from which an epoch is Sleep. By default the model's own.
+#' @return A list for GGIR's argument `myfun`.
+#' @examples
+#' \dontrun{
+#' GGIR::GGIR(datadir = "mystudy", outputdir = "results", myfun = sleepclass_myfun())
+#' }
+#' @export
+sleepclass_myfun <- function(output = c("labels", "features"), model = "default", set = NULL, threshold = NULL) {
+  output <- match.arg(output)
+  if (output == "labels" && !is.null(set)) fail("`set` goes with output = \"features\"; a model knows its own set.")
+  new_hook(python_runtime(), as_settings(model = model, threshold = threshold), output, set)
+}
+
+# NULL if `output` is "measures" and the models need none.
+new_hook <- function(runtime, settings, output, set = NULL) {
+  plan <- call_python(runtime, "describe", list(settings = settings, output = output, set = set))
+  if (length(plan$columns) == 0) {
+    return(NULL)
+  }
+  hook <- list(
+    FUN = portable("run_hook"),
+    parameters = list(runtime = runtime, settings = settings, output = output, set = plan$set,
+                      width = length(plan$columns)),
+    expected_sample_rate = plan$rate,
+    expected_unit = "g",
+    minlength = 1,
+    outputres = 30
+  )
+  if (output == "labels") {
+    return(c(hook, label_column, aggfunction = portable("most_common")))
+  }
+  c(hook, list(colnames = plan$columns, outputtype = "numeric", aggfunction = mean,
+               reporttype = rep("scalar", length(plan$columns))))
+}
+
+label_column <- list(colnames = "wake_sleep", outputtype = "character")
+
+run_hook <- function(data, parameters) {
+  values <- call_python(parameters$runtime, "hook", parameters[c("settings", "output", "set")], list(xyz = data))
+  matrix(values, ncol = parameters$width)
+}
+
+most_common <- function(values) {
+  distinct <- unique(values)
+  distinct[which.max(tabulate(match(values, distinct)))]
+}

@@ -1,0 +1,105 @@
+# From a part-1 file to our labels, and to the copy of it on which GGIR's later parts run.
+
+# Returns the reason for failing, or "".
+prepare_recording <- function(name, job) {
+  workspace <- job$workspace
+  source <- file.path(workspace$dir, "meta", "basic", paste0("meta_", name))
+  stamp <- c(checksum(source), job$stamp)
+  made <- c(labels_file(workspace, name), milestone(workspace, 1, name))
+  if (!job$overwrite && identical(read_rds(stamp_file(workspace, name)), stamp) && all(file.exists(made))) {
+    return("")
+  }
+  forget(workspace, name)
+  tryCatch({
+    stored <- load_rdata(source)
+    labels <- classify_part1(stored, name, job)
+    stored$M$metashort <- plain_metrics(stored$M$metashort)
+    if (job$nonwear) stored$M$metalong <- with_nonwear(stored$M, labels$epochs$state)
+    save_rds(labels, labels_file(workspace, name))
+    save_rdata(stored, milestone(workspace, 1, name))
+    save_rds(stamp, stamp_file(workspace, name))
+    ""
+  }, error = function(error) paste0(source, ": ", conditionMessage(error)))
+}
+
+# Old versions of GGIR stored numbers as text or factors.
+as_number <- function(values) if (is.numeric(values)) values else suppressWarnings(as.numeric(as.character(values)))
+
+classify_part1 <- function(stored, name, job) {
+  meta <- stored$M
+  if (!is.list(meta)) fail("is not a GGIR part-1 file. Move it out of meta/basic.")
+  if (isTRUE(meta$filecorrupt) || isTRUE(meta$filetooshort) || NROW(meta$metashort) < 2) {
+    fail("GGIR found the recording corrupt or too short, and stored no epochs. Leave it out.")
+  }
+  if (!"anglez" %in% names(meta$metashort)) {
+    fail("has no anglez, which sleep is classified from. Run GGIR part 1 again with do.anglez = TRUE and ",
+         "overwrite = TRUE.")
+  }
+  short <- meta$metashort[grepl("^(anglez$|ENMO$|ZCY$|sleepclass_)", names(meta$metashort))]
+  long <- meta$metalong[names(meta$metalong) %in% c("nonwearscore", "temperaturemean")]
+  sizes <- meta$windowsizes
+  arguments <- list(
+    settings = job$settings,
+    id = raw_name(name),
+    times = I(as.character(meta$metashort$timestamp[seq(1, nrow(short), by = sizes[2] / sizes[1])])),
+    tz = c(stored$desiredtz_part1, job$parameters$desiredtz, "")[1],
+    seconds = sizes[1],
+    long_seconds = sizes[2]
+  )
+  reply <- call_python(job$runtime, "part1", arguments, lapply(c(short = short, long = long), as_number))
+  # GGIR's first night is the one before, if the recording starts by 04:00.
+  began <- as.POSIXct(sub("T", " ", substr(as.character(meta$metashort$timestamp[1]), 1, 19)), tz = "UTC")
+  c(lapply(reply$tables, as_data_frame), reply[c("start", "tz", "model")],
+    list(sleepless = as.character(reply$sleepless), first_night = as.Date(began - 4 * 3600 - 1)))
+}
+
+night_number <- function(dates, labels) as.integer(as.Date(dates) - labels$first_night) + 1L
+
+# A text column, such as the bare hook leaves, would crash part 2.
+plain_metrics <- function(metashort) {
+  is_text <- vapply(metashort, function(values) all(as_number(utils::head(values, 1000)) %in% NA), TRUE)
+  ours <- grepl("^(sleepclass_|wake_sleep$)", names(metashort))
+  metashort[names(metashort) == "timestamp" | !(is_text | ours)]
+}
+
+# GGIR knows nonwear only by the long epoch: those that are at least half unworn get its highest score.
+with_nonwear <- function(meta, states) {
+  long_epoch <- ((seq_along(states) - 1) * 30) %/% meta$windowsizes[2] + 1
+  unworn <- which(tapply(states == "Nonwear", long_epoch, mean) >= 0.5)
+  score <- as_number(meta$metalong$nonwearscore)
+  score[unworn[unworn <= length(score)]] <- 3
+  meta$metalong$nonwearscore <- score
+  meta$metalong
+}
+
+# Our state at each of GGIR's short epochs.
+short_epoch_states <- function(stored, states) {
+  rows <- nrow(stored$M$metashort)
+  step <- ((seq_len(rows) - 1) * stored$M$windowsizes[1]) %/% 30 + 1
+  labels <- states[pmin(step, length(states))]
+  # GGIR invents a sleeping tail on request, so that the last waking day has an end. It drops that night itself.
+  labels[rows + 1 - seq_len(max(stored$tail_expansion_log$short, 0))] <- "Sleep"
+  labels
+}
+
+# Only after part 2, which cannot take a text column beside the user's own numeric ones.
+attach_labels <- function(name, job) {
+  path <- milestone(job$workspace, 1, name)
+  stored <- load_rdata(path)
+  stored$M$metashort$wake_sleep <- short_epoch_states(stored, readRDS(labels_file(job$workspace, name))$epochs$state)
+  save_rdata(stored, path)
+}
+
+# Put our rest windows where part 4 looks for GGIR's: in hours from the midnight before each night.
+use_our_guider <- function(name, job) {
+  path <- milestone(job$workspace, 3, name)
+  stored <- load_rdata(path)
+  labels <- readRDS(labels_file(job$workspace, name))
+  windows <- labels$windows
+  night <- night_number(windows$date, labels)
+  use <- night >= 1 & night <= length(stored$L5list)
+  stored$SPTE_start[night[use]] <- windows$start[use]
+  stored$SPTE_end[night[use]] <- windows$end[use]
+  stored$part3_guider[night[use]] <- "sleepclass"
+  save_rdata(stored, path)
+}

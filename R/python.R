@@ -1,0 +1,102 @@
+# Talking to Python. Nothing here keeps a Python handle, so all of it can be sent to a parallel worker.
+
+python_source <- function() {
+  getOption("ggirsleepclass.python_source", system.file("python", package = "ggirsleepclass"))
+}
+
+own_python <- function() {
+  home <- file.path(tools::R_user_dir("ggirsleepclass", "data"), "venv")
+  file.path(home, if (.Platform$OS.type == "windows") "Scripts/python.exe" else "bin/python")
+}
+
+fail <- function(...) stop(..., call. = FALSE)
+
+# Plain values from which any R process can start the same Python.
+python_runtime <- function() {
+  runtime <- list(source = python_source(), libraries = .libPaths())
+  import_bridge(runtime)
+  c(runtime, python = reticulate::py_config()$python)
+}
+
+start_python <- function(runtime) {
+  if (reticulate::py_available(initialize = FALSE)) {
+    return(invisible())
+  }
+  chosen <- Sys.getenv("RETICULATE_PYTHON")
+  if (!chosen %in% c("", "managed") && !file.exists(chosen) && !nzchar(Sys.which(chosen))) {
+    fail("RETICULATE_PYTHON is ", chosen, ", which does not exist. Correct it, or unset it and run ",
+         "sleepclass_install().")
+  }
+  if (!is.null(runtime$python)) {
+    reticulate::use_python(runtime$python, required = TRUE)
+  } else if (file.exists(own_python())) {
+    reticulate::use_python(own_python(), required = FALSE) # a hint: the user's own choice goes first
+  } else if ("py_require" %in% getNamespaceExports("reticulate")) {
+    getExportedValue("reticulate", "py_require")(readLines(file.path(runtime$source, "requirements.txt")))
+  }
+  tryCatch(reticulate::py_config(), error = function(error) {
+    fail("Python could not be started (", conditionMessage(error), "). Run sleepclass_install() and restart R.")
+  })
+}
+
+import_bridge <- function(runtime) {
+  if (!isNamespaceLoaded("reticulate")) .libPaths(c(.libPaths(), runtime$libraries))
+  start_python(runtime)
+  bridge <- tryCatch(
+    reticulate::import_from_path("ggir_sleepclass.ggir.bridge", runtime$source),
+    error = function(error) {
+      config <- reticulate::py_config()
+      cause <- sub("\n.*", "", conditionMessage(error))
+      if (utils::compareVersion(as.character(config$version), "3.10") < 0) cause <- "it is older than 3.10"
+      fail("The Python at ", config$python, " cannot run the classifier (", cause, "). Run sleepclass_install() and ",
+           "restart R. If you chose this Python yourself, unset RETICULATE_PYTHON, or install into it: pip install -r ",
+           shQuote(file.path(runtime$source, "requirements.txt")))
+    }
+  )
+  declared <- readLines(file.path(runtime$source, "ggir_sleepclass", "_version.py"))
+  if (!any(grepl(paste0("\"", bridge$VERSION, "\""), declared, fixed = TRUE))) {
+    fail("Python has already loaded ggir_sleepclass ", bridge$VERSION, ", which does not match this R package. ",
+         "Restart R, and call the R functions first.")
+  }
+  bridge
+}
+
+# Arrays cross as bytes, because reticulate before 1.38 cannot convert those of NumPy 2.
+call_python <- function(runtime, action, arguments = list(), arrays = list()) {
+  bridge <- import_bridge(runtime)
+  request <- list(action = action, arguments = arguments, sizes = as.list(lengths(arrays)))
+  json <- jsonlite::toJSON(request, auto_unbox = TRUE, digits = NA, null = "null", na = "null")
+  payload <- writeBin(as.double(unlist(arrays, use.names = FALSE)), raw(), endian = "little")
+  reply <- jsonlite::parse_json(bridge$call(enc2utf8(as.character(json)), payload), simplifyVector = TRUE)
+  if (!is.null(reply$error)) fail(reply$error)
+  for (text in reply$warnings) warning(text, call. = FALSE)
+  reply$value
+}
+
+as_data_frame <- function(columns) {
+  list2DF(lapply(columns, function(column) {
+    values <- as.vector(unlist(column$values), column$type)
+    if (is.null(column$tz)) values else .POSIXct(values, column$tz)
+  }))
+}
+
+# The arguments of Python's Settings. Paths are made absolute, as workers may start elsewhere.
+as_settings <- function(...) {
+  settings <- Filter(Negate(is.null), list(...))
+  for (name in intersect(names(settings), c("model", "window_model", "diary"))) {
+    if (utils::file_test("-f", settings[[name]])) settings[[name]] <- normalizePath(settings[[name]])
+  }
+  settings
+}
+
+# A copy of one of this package's functions that runs in a worker which cannot load the package.
+portable <- function(name) {
+  package <- environment(portable)
+  home <- new.env(parent = baseenv())
+  for (each in ls(package)) {
+    value <- package[[each]]
+    if (is.function(value)) environment(value) <- home
+    home[[each]] <- value
+  }
+  home[[name]]
+}

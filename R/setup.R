@@ -1,0 +1,73 @@
+#' Set up the Python side
+#'
+#' The classifier's Python sources come with this package. `sleepclass_install()` makes a virtual environment
+#' with the libraries that they need, in `tools::R_user_dir("ggirsleepclass")`. That environment is used unless you
+#' choose another with `RETICULATE_PYTHON` or [reticulate::use_python()].
+#'
+#' `sleepclass_check()` tries each piece, and says what is wrong and how to mend it.
+#'
+#' @param python A Python of version 3.10 or later to build the environment from. By default one is looked for.
+#' @return `sleepclass_install()` returns the path of the new Python, and `sleepclass_check()` whether all is
+#'   well, both invisibly.
+#' @examples
+#' \dontrun{
+#' sleepclass_install()
+#' sleepclass_check()
+#' }
+#' @export
+sleepclass_install <- function(python = NULL) {
+  target <- own_python()
+  if (!is.null(python) || !is_usable_python(target)) {
+    usual <- c(Sys.getenv("RETICULATE_PYTHON"), Sys.which(c("python3", "python", paste0("python3.", 14:10), "py")))
+    python <- Find(is_usable_python, if (is.null(python)) usual else python)
+    if (is.null(python)) {
+      fail("No Python of version 3.10 or later was found. Install one (python.org, or ",
+           "reticulate::install_python()), and give its path: sleepclass_install(python = \"...\").")
+    }
+    home <- dirname(dirname(target))
+    dir.create(home, recursive = TRUE, showWarnings = FALSE)
+    run_step(python, c("-m", "venv", "--clear", home), "On Debian and Ubuntu, install python3-venv first.")
+  }
+  requirements <- file.path(python_source(), "requirements.txt")
+  run_step(target, c("-m", "pip", "install", "--quiet", "-r", requirements), "Check the internet connection.")
+  message("Python is set up at ", target, ".")
+  if (reticulate::py_available(initialize = FALSE)) message("Restart R to use it.")
+  invisible(target)
+}
+
+is_usable_python <- function(python) {
+  test <- shQuote("import sys; sys.exit(sys.version_info < (3, 10))")
+  nzchar(python) && suppressWarnings(system2(python, c("-c", test), stdout = FALSE, stderr = FALSE)) == 0
+}
+
+run_step <- function(command, arguments, advice) {
+  output <- suppressWarnings(system2(command, shQuote(arguments), stdout = TRUE, stderr = TRUE))
+  if (!is.null(attr(output, "status"))) {
+    fail("`", paste(c(command, arguments), collapse = " "), "` failed. ", advice, "\n",
+         paste(utils::tail(output, 5), collapse = "\n"))
+  }
+}
+
+#' @rdname sleepclass_install
+#' @export
+sleepclass_check <- function() {
+  passes <- function(label, check) {
+    outcome <- tryCatch(list(ok = TRUE, text = check), error = function(e) list(ok = FALSE, text = conditionMessage(e)))
+    message(if (outcome$ok) "ok       " else "PROBLEM  ", label, ": ", outcome$text)
+    outcome$ok
+  }
+  python <- passes("Python", python_runtime()$python) && passes("Classifier", {
+    hook <- sleepclass_myfun()
+    labels <- hook$FUN(matrix(c(0, 0, 1), 600, 3, byrow = TRUE), hook$parameters)
+    paste("labelled a test block of", nrow(labels), "epochs")
+  })
+  ggir <- passes("GGIR", format(require_ggir()))
+  invisible(python && ggir)
+}
+
+require_ggir <- function() {
+  if (!requireNamespace("GGIR", quietly = TRUE) || utils::packageVersion("GGIR") < "3.2.0") {
+    fail("GGIR 3.2.0 or later is needed. Run install.packages(\"GGIR\").")
+  }
+  utils::packageVersion("GGIR")
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(ggirsleepclass)
+
+test_check("ggirsleepclass")

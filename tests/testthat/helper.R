@@ -1,0 +1,83 @@
+# Every recording made here is simulated.
+
+skip_without_python <- function() {
+  if (nzchar(Sys.getenv("RETICULATE_PYTHON"))) {
+    return(invisible()) # a Python that was chosen must work
+  }
+  works <- !inherits(try(ggirsleepclass:::python_runtime(), silent = TRUE), "try-error")
+  testthat::skip_if_not(works, "no Python with the libraries; run sleepclass_install()")
+}
+
+skip_without_ggir <- function() {
+  skip_without_python()
+  testthat::skip_if_not(requireNamespace("GGIR", quietly = TRUE), "GGIR is not installed")
+}
+
+real_data <- function(...) {
+  path <- file.path(Sys.getenv("SLEEPCLASS_DATA", testthat::test_path("../../../shared/data")), ...)
+  testthat::skip_if_not(file.exists(path), "the public data sets are absent; set SLEEPCLASS_DATA")
+  normalizePath(path)
+}
+
+simulation <- function(days, seed = 1L) {
+  ggirsleepclass:::python_runtime()
+  reticulate::import("ggir_sleepclass.simulate", convert = FALSE)$simulate(days, seed)
+}
+
+as_numbers <- function(array) unlist(reticulate::py_to_r(array$tolist()))
+
+write_raw <- function(path, days, rate, seed = 1L) {
+  dir.create(dirname(path), recursive = TRUE, showWarnings = FALSE)
+  recording <- simulation(days, seed)$raw(rate)
+  reticulate::import("ggir_sleepclass.simulate")$write_actigraph_csv(recording, path)
+}
+
+# Starts at noon on 6 May 2024, with a nap on the 7th from 14:00 and nonwear on the 8th from 16:00 to 19:00.
+simulated_metashort <- function(days, seed = 1L) {
+  epochs <- simulation(days, seed)$epochs()
+  anglez <- as_numbers(epochs$anglez)
+  times <- as.POSIXct("2024-05-06 12:00:00", "UTC") + 5 * (seq_along(anglez) - 1)
+  data.frame(timestamp = format(times, "%Y-%m-%dT%H:%M:%S%z"), anglez = anglez, ENMO = as_numbers(epochs$enmo))
+}
+
+write_part1 <- function(dir, name, metashort, seconds = 5, long = list(nonwearscore = 0)) {
+  metashort <- metashort[seq_len(nrow(metashort) %/% (900 / seconds) * (900 / seconds)), ]
+  metalong <- data.frame(timestamp = metashort$timestamp[seq(1, nrow(metashort), 900 / seconds)], long[1],
+                         clippingscore = 0, EN = 1)
+  metalong[names(long)] <- long
+  header <- data.frame(value = "SIMULATED", row.names = "Serial Number:")
+  stored <- list2env(list(
+    M = list(filecorrupt = FALSE, filetooshort = FALSE, NFilePagesSkipped = 0, metalong = metalong,
+             metashort = metashort, wday = 2, wdayname = "Monday", windowsizes = c(seconds, 900, 3600)),
+    I = list(header = header, monc = 3, monn = "actigraph", dformc = 2, dformn = "csv", sf = 30, filename = name),
+    C = list(scale = c(1, 1, 1), offset = c(0, 0, 0), tempoffset = c(0, 0, 0), cal.error.start = 0, cal.error.end = 0,
+             npoints = 0, nhoursused = 0, QCmessage = "not done", use.temp = FALSE),
+    filename_dir = name, filefoldername = name, tail_expansion_log = NULL, desiredtz_part1 = "UTC"
+  ))
+  for (folder in c("meta/basic", "results/QC")) dir.create(file.path(dir, folder), FALSE, recursive = TRUE)
+  path <- file.path(dir, "meta", "basic", paste0("meta_", name, ".RData"))
+  save(list = ls(stored), envir = stored, file = path)
+  path
+}
+
+quietly <- list(verbose = FALSE, visualreport = FALSE, do.part2.png = FALSE, do.visual = FALSE, desiredtz = "UTC")
+
+merge_quietly <- function(dir, ...) do.call(sleepclass_merge, c(list(dir), utils::modifyList(quietly, list(...))))
+
+checksums <- function(dir) tools::md5sum(list.files(dir, recursive = TRUE, full.names = TRUE))
+
+# Minutes by which SleepDurationInSpt differs from our Sleep epochs inside GGIR's window, for each night.
+spt_discrepancy <- function(nights, dir) {
+  vapply(seq_len(nrow(nights)), function(row) {
+    epochs <- utils::read.csv(file.path(dir, "results", "sleepclass_epochs", paste0(nights$filename[row], ".csv")))
+    shown <- as.POSIXct(substr(epochs$time, 1, 19), "UTC", format = "%Y-%m-%dT%H:%M:%S") + 15
+    hours <- as.numeric(shown - as.POSIXct(nights$calendar_date[row], "UTC"), units = "hours")
+    inside <- hours > nights$sleeponset[row] & hours < nights$wakeup[row]
+    abs(sum(epochs$state[inside] == "Sleep") / 2 - 60 * nights$SleepDurationInSpt[row])
+  }, 0)
+}
+
+plain_ggir <- function(dir, ...) {
+  do.call(GGIR::GGIR, c(list(mode = 2:4, datadir = "gone/study", outputdir = dirname(dir), ...), quietly))
+  readLines(file.path(dir, "results", "QC", "part4_nightsummary_sleep_full.csv"))
+}

@@ -1,0 +1,32 @@
+test_that("a data frame goes in and typed data frames come out", {
+  skip_without_python()
+  result <- sleepclass_classify(simulated_metashort(3))
+  expect_equal(result$nights$calendar_date, c("2024-05-06", "2024-05-07", "2024-05-08"))
+  expect_identical(result$nights$valid, rep(TRUE, 3))
+  expect_equal(format(result$epochs$time[2], "%F %T"), "2024-05-06 12:00:30")
+  expect_equal(format(result$naps$start, "%d %H"), "07 14")
+  expect_equal(summary(result)$nonwear_min, 180, tolerance = 0.02)
+  expect_output(print(result), "3 of 3 nights valid, naps: 1")
+  picture <- withr::local_tempfile(fileext = ".pdf")
+  withr::with_pdf(picture, plot(result))
+  expect_gt(file.size(picture), 20000)
+})
+
+test_that("POSIXct times keep their zone, and empty tables their columns", {
+  skip_without_python()
+  frame <- simulated_metashort(0.1)
+  frame$timestamp <- as.POSIXct("2024-01-01 10:00:00", "Asia/Kolkata") + 5 * (seq_len(nrow(frame)) - 1)
+  result <- sleepclass_classify(frame)
+  expect_equal(format(result$epochs$time[1], "%H:%M %z"), "10:00 +0530")
+  expect_equal(nrow(result$naps), 0)
+  expect_s3_class(result$naps$start, "POSIXct")
+  frame$timestamp <- format(frame$timestamp, "%Y-%m-%dT%H:%M:%S%z")
+  expect_equal(format(sleepclass_classify(frame)$epochs$time[1], "%H:%M %z"), "10:00 +0530")
+})
+
+test_that("bad input gets Python's message, without a traceback", {
+  skip_without_python()
+  expect_error(sleepclass_classify(data.frame(a = 1:3)), "^the data frame: has neither the columns")
+  expect_error(sleepclass_classify(1:3), "must be a data frame or a path")
+  expect_error(sleepclass_classify(data.frame(a = 1), colour = 1), "no argument colour")
+})

@@ -1,0 +1,89 @@
+# From raw files through real GGIR. These also hold GGIR to what this package assumes of it.
+
+run_plain <- function(...) do.call(GGIR::GGIR, c(list(..., do.cal = FALSE), quietly))
+
+local_cores <- function(cores, frame = parent.frame()) {
+  namespace <- asNamespace("parallel")
+  real <- namespace$detectCores
+  unlockBinding("detectCores", namespace)
+  namespace$detectCores <- function(...) cores
+  withr::defer(assign("detectCores", real, namespace), frame)
+}
+
+part1_of <- function(dir, name) load_rdata(file.path(dir, "meta", "basic", paste0("meta_", name, ".RData")))$M
+
+test_that("the bare hook drives parts 1 to 5 in parallel workers, at two sample rates", {
+  skip_without_ggir()
+  root <- withr::local_tempdir()
+  write_raw(file.path(root, "study", "a.csv"), 1.6, 10)
+  write_raw(file.path(root, "study", "b.csv"), 0.9, 25, seed = 2L)
+  # GGIR starts no workers on fewer than four cores.
+  local_cores(4L)
+  hook <- sleepclass_myfun()
+  in_worker <- function(data, parameters) {
+    file.create(file.path(parameters$root, paste0("pid", Sys.getpid())))
+    parameters$FUN(data, parameters$parameters)
+  }
+  environment(in_worker) <- baseenv()
+  watched <- utils::modifyList(hook, list(FUN = in_worker))
+  watched$parameters <- c(hook[c("FUN", "parameters")], root = root)
+  run_plain(mode = 1, datadir = file.path(root, "study"), outputdir = root, myfun = watched, do.parallel = TRUE)
+  expect_length(setdiff(list.files(root, "^pid"), paste0("pid", Sys.getpid())), 2)
+  dir <- file.path(root, "output_study")
+  run_plain(mode = 2:5, datadir = file.path(root, "study"), outputdir = root, myfun = hook, do.parallel = FALSE)
+
+  for (name in c("a.csv", "b.csv")) {
+    metashort <- part1_of(dir, name)$metashort
+    expect_lt(mean(metashort$wake_sleep != rep(sleepclass_classify(metashort)$epochs$state, each = 6)), 0.01)
+  }
+  nights <- utils::read.csv(file.path(dir, "results", part4_files[["nights_cleaned"]]))
+  expect_setequal(nights$sleepparam, "sleep")
+  expect_equal(nights$SleepDurationInSpt > 6 & nights$SleepDurationInSpt < 9, c(TRUE, TRUE))
+  expect_gt(length(list.files(file.path(dir, "results", "QC"), "^part5.*_sleep.csv")), 0)
+
+  # Why sleepclass_ggir() never writes labels into the user's part-1 files.
+  expect_error(suppressWarnings(run_plain(mode = 2, datadir = file.path(root, "study"), outputdir = root,
+                                          overwrite = TRUE, do.parallel = FALSE)))
+})
+
+test_that("the features hook gives GGIR numeric columns that part 2 summarises", {
+  skip_without_ggir()
+  root <- withr::local_tempdir()
+  write_raw(file.path(root, "study", "a.csv"), 0.15, 30)
+  hook <- sleepclass_myfun("features")
+  run_plain(mode = 1:2, datadir = file.path(root, "study"), outputdir = root, myfun = hook, includedaycrit = 1)
+  metashort <- part1_of(file.path(root, "output_study"), "a.csv")$metashort
+  expect_true(all(is.finite(as.matrix(metashort[hook$colnames]))))
+  expect_match(readLines(file.path(root, "output_study/results/part2_daysummary.csv"), 1), hook$colnames[1])
+})
+
+test_that("sleepclass_ggir() runs the user's own myfun, which GGIR calls as we assume", {
+  skip_without_ggir()
+  root <- withr::local_tempdir()
+  write_raw(file.path(root, "study", "a.csv"), 1.6, 10)
+  blocks <- list()
+  count_steps <- function(data, parameters) {
+    blocks[[length(blocks) + 1]] <<- list(rows = nrow(data), first = data[[1, 1]], columns = ncol(data))
+    rep(1, round(nrow(data) / 50))
+  }
+  own <- list(FUN = count_steps, parameters = 0, expected_sample_rate = 10, expected_unit = "g", colnames = "steps",
+              minlength = 1, outputres = 5, outputtype = "numeric", reporttype = "scalar", timestamp = TRUE)
+  arguments <- list(file.path(root, "study"), root, myfun = own, do.cal = FALSE, chunksize = 0.5)
+  merged <- do.call(sleepclass_ggir, c(arguments, quietly))
+  dir <- file.path(root, "output_study")
+  expect_lt(spt_discrepancy(merged$nights_cleaned, dir), 1)
+  expect_named(part1_of(dir, "a.csv")$metashort, c("timestamp", "anglez", "ENMO", "steps"))
+  expect_match(readLines(file.path(dir, "results", "part2_daysummary.csv"), 1), "steps")
+  expect_gt(length(list.files(file.path(dir, "results", "QC"), "^part5.*_sleep.csv")), 0)
+
+  blocks <- do.call(rbind.data.frame, blocks)
+  expect_gt(nrow(blocks), 1)
+  expect_setequal(blocks$rows %% (900 * 10), 0)
+  expect_length(unique(blocks$first), 1) # every block is told the recording's start time
+  expect_setequal(blocks$columns, 4)
+})
+
+test_that("a misspelt argument is refused before GGIR starts", {
+  skip_without_ggir()
+  expect_error(sleepclass_ggir("in", "out", loglocaton = "x"), "GGIR has no argument loglocaton")
+})
