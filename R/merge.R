@@ -18,6 +18,8 @@
 #' @param guider `"ggir"` keeps GGIR's guider; `"sleepclass"` uses our rest windows. A sleep log goes before both.
 #' @param threshold The probability from which an epoch is Sleep. By default the model's own.
 #' @param min_nap_min The shortest nap, in minutes.
+#' @param stages Whether the epoch files get a column `stage`. It needs the raw data, and is for group averages at
+#'   best; see [sleepclass_myfun()].
 #' @param cores How many recordings to classify at once. By default it follows `do.parallel` and `maxNcores`.
 #' @return Invisibly, a list of data frames: part 4's `nights`, `summary`, `nights_cleaned` and `summary_cleaned`,
 #'   and `naps` and `failures`. A recording that fails gives a warning, and the rest go on.
@@ -29,8 +31,9 @@
 #' }
 #' @export
 sleepclass_ggir <- function(datadir, outputdir, ..., model = "default", nonwear = TRUE,
-                            guider = c("ggir", "sleepclass"), threshold = NULL, min_nap_min = 15, cores = NULL) {
-  settings <- as_settings(model = model, threshold = threshold, min_nap_min = min_nap_min)
+                            guider = c("ggir", "sleepclass"), threshold = NULL, min_nap_min = 15, stages = FALSE,
+                            cores = NULL) {
+  settings <- as_settings(model = model, threshold = threshold, min_nap_min = min_nap_min, stages = stages)
   job <- new_job(list(...), settings, nonwear, match.arg(guider), cores)
   is_list <- GGIR::isfilelist(datadir)
   if (is_list && is.null(job$given[["studyname"]])) fail("datadir is a list of files. Give a studyname as well.")
@@ -56,8 +59,8 @@ sleepclass_ggir <- function(datadir, outputdir, ..., model = "default", nonwear 
 #' @rdname sleepclass_ggir
 #' @export
 sleepclass_merge <- function(dir, ..., model = "default", nonwear = TRUE, guider = c("ggir", "sleepclass"),
-                             threshold = NULL, min_nap_min = 15, cores = NULL) {
-  settings <- as_settings(model = model, threshold = threshold, min_nap_min = min_nap_min)
+                             threshold = NULL, min_nap_min = 15, stages = FALSE, cores = NULL) {
+  settings <- as_settings(model = model, threshold = threshold, min_nap_min = min_nap_min, stages = stages)
   merge_folder(dir, new_job(list(...), settings, nonwear, match.arg(guider), cores))
 }
 

@@ -11,16 +11,19 @@
 #' @param model The name of a shipped model, or the path of a model file.
 #' @param set The feature set, for `output = "features"`. By default the model's own.
 #' @param threshold The probability from which an epoch is Sleep. By default the model's own.
+#' @param stages Whether to add the column `sleep_stage`. Stages from movement are for group averages at best:
+#'   F1 against polysomnography is 0.14 for N1, 0.27 for N2, 0.26 for N3 and 0.21 for REM.
 #' @return A list for GGIR's argument `myfun`.
 #' @examples
 #' \dontrun{
 #' GGIR::GGIR(datadir = "mystudy", outputdir = "results", myfun = sleepclass_myfun())
 #' }
 #' @export
-sleepclass_myfun <- function(output = c("labels", "features"), model = "default", set = NULL, threshold = NULL) {
+sleepclass_myfun <- function(output = c("labels", "features"), model = "default", set = NULL, threshold = NULL,
+                             stages = FALSE) {
   output <- match.arg(output)
   if (output == "labels" && !is.null(set)) fail("`set` goes with output = \"features\"; a model knows its own set.")
-  new_hook(python_runtime(), as_settings(model = model, threshold = threshold), output, set)
+  new_hook(python_runtime(), as_settings(model = model, threshold = threshold, stages = stages), output, set)
 }
 
 # NULL if `output` is "measures" and the models need none.
@@ -31,24 +34,22 @@ new_hook <- function(runtime, settings, output, set = NULL) {
   }
   hook <- list(
     FUN = portable("run_hook"),
-    parameters = list(runtime = runtime, settings = settings, output = output, set = plan$set,
+    parameters = list(runtime = runtime, settings = settings, output = output, sets = I(plan$sets),
                       width = length(plan$columns)),
     expected_sample_rate = plan$rate,
     expected_unit = "g",
     minlength = 1,
-    outputres = 30
+    outputres = 30,
+    colnames = plan$columns
   )
   if (output == "labels") {
-    return(c(hook, label_column, aggfunction = portable("most_common")))
+    return(c(hook, outputtype = "character", aggfunction = portable("most_common")))
   }
-  c(hook, list(colnames = plan$columns, outputtype = "numeric", aggfunction = mean,
-               reporttype = rep("scalar", length(plan$columns))))
+  c(hook, list(outputtype = "numeric", aggfunction = mean, reporttype = rep("scalar", length(plan$columns))))
 }
 
-label_column <- list(colnames = "wake_sleep", outputtype = "character")
-
 run_hook <- function(data, parameters) {
-  values <- call_python(parameters$runtime, "hook", parameters[c("settings", "output", "set")], list(xyz = data))
+  values <- call_python(parameters$runtime, "hook", parameters[c("settings", "output", "sets")], list(xyz = data))
   matrix(values, ncol = parameters$width)
 }
 

@@ -18,8 +18,8 @@ run_later_parts <- function(names, job) {
     for_each(names[has(2) & !has(3)], "attach_labels", job)
     # Part 3 never calls the function; the list only tells it to take sleep from our column.
     announcement <- list(FUN = identity, parameters = 0, expected_sample_rate = 1, expected_unit = "g", minlength = 1,
-                         outputres = 30)
-    run_ggir(job, mode = 3, myfun = c(announcement, label_column))
+                         outputres = 30, colnames = "wake_sleep", outputtype = "character")
+    run_ggir(job, mode = 3, myfun = announcement)
     if (job$guider == "sleepclass") for_each(names[has(3) & !has(4)], "use_our_guider", job)
   }
   later <- if (any(has(3))) job$parts[job$parts > 3]

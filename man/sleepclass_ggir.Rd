@@ -14,6 +14,7 @@ sleepclass_ggir(
   guider = c("ggir", "sleepclass"),
   threshold = NULL,
   min_nap_min = 15,
+  stages = FALSE,
   cores = NULL
 )
 
@@ -25,6 +26,7 @@ sleepclass_merge(
   guider = c("ggir", "sleepclass"),
   threshold = NULL,
   min_nap_min = 15,
+  stages = FALSE,
   cores = NULL
 )
 }
@@ -42,6 +44,9 @@ sleepclass_merge(
 \item{threshold}{The probability from which an epoch is Sleep. By default the model's own.}
 
 \item{min_nap_min}{The shortest nap, in minutes.}
+
+\item{stages}{Whether the epoch files get a column \code{stage}. It needs the raw data, and is for group averages at
+best; see \code{\link[=sleepclass_myfun]{sleepclass_myfun()}}.}
 
 \item{cores}{How many recordings to classify at once. By default it follows \code{do.parallel} and \code{maxNcores}.}
 

@@ -8,7 +8,8 @@ sleepclass_myfun(
   output = c("labels", "features"),
   model = "default",
   set = NULL,
-  threshold = NULL
+  threshold = NULL,
+  stages = FALSE
 )
 }
 \arguments{
@@ -20,6 +21,9 @@ column for each feature.}
 \item{set}{The feature set, for \code{output = "features"}. By default the model's own.}
 
 \item{threshold}{The probability from which an epoch is Sleep. By default the model's own.}
+
+\item{stages}{Whether to add the column \code{sleep_stage}. Stages from movement are for group averages at best:
+F1 against polysomnography is 0.14 for N1, 0.27 for N2, 0.26 for N3 and 0.21 for REM.}
 }
 \value{
 A list for GGIR's argument \code{myfun}.

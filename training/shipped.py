@@ -2,14 +2,17 @@
 
 import sys
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
+import numpy as np
 from joblib import Parallel, delayed
+from scipy.ndimage import uniform_filter1d
 
 from ggir_sleepclass.models.loading import SHIPPED, SUFFIX
 from ggir_sleepclass.models.model import Model
 from ggir_sleepclass.train.night import Night
 from ggir_sleepclass.train.options import TrainOptions
-from ggir_sleepclass.train.recipes import context
+from ggir_sleepclass.train.recipes import context, sundararajan
 from ggir_sleepclass.train.scores import Outcome, apply
 from ggir_sleepclass.train.splits import folds
 from ggir_sleepclass.train.validation import summarise, training_facts
@@ -17,6 +20,8 @@ from ggir_sleepclass.train.validation import summarise, training_facts
 from . import datasets
 
 OPTIONS = TrainOptions(seed=0)
+NOISE_G = (0.002, 0.013)
+COMPACT = sundararajan.Search(trees=(12,), depths=(12,), leaf=100, share=0.4)
 CACHE = datasets.ROOT / ".cache"
 
 
@@ -55,7 +60,34 @@ def default_model() -> Model:
     return model
 
 
-BUILDERS: dict[str, Callable[[], Model]] = {"default": default_model}
+def _with_sensor_noise(night: Night, rng: np.random.Generator) -> Night:
+    """ICHI14's sensor steps by 31 mg, so its still stretches are flat and off 1 g. Make them like a modern one's."""
+    time, xyz, _ = datasets.ichi14_samples(night.id)
+    slow_length = uniform_filter1d(np.linalg.norm(xyz, axis=1), 10 * datasets.RATE)
+    levelled = xyz / slow_length[:, None] * rng.normal(1, 0.004)
+    noisy = levelled + rng.normal(0, rng.uniform(*NOISE_G), xyz.shape)
+    return replace(night, epochs=datasets.epochs_of(night.id, time, noisy, ["sundararajan"]), is_copy=True)
+
+
+def forest_model(stages: bool) -> Model:
+    nights, rng = datasets.ichi14(["sundararajan"], correct_lag=True), np.random.default_rng(0)
+    copies = [_with_sensor_noise(night, rng) for night in nights * 2]
+    model = sundararajan.fit(nights + copies, OPTIONS, stages, COMPACT)
+    summary = "The paper's forests, compact, trained on ICHI14; needs raw data"
+    limits = "Trained on nights in a sleep clinic, from one coarse sensor and two copies with simulated sensor noise."
+    if stages:
+        summary = "The same with N1, N2, N3 and R, for group averages at best; needs raw data"
+        limits += " Movement says little about the stage: stages are for group averages at best, never for one person."
+    credit = datasets.CREDITS["ichi14"]
+    model.card = {"summary": summary, **training_facts(nights), "credit": credit, **model.card, "limits": limits}
+    return model
+
+
+BUILDERS: dict[str, Callable[[], Model]] = {
+    "default": default_model,
+    "sundararajan": lambda: forest_model(stages=False),
+    "stages": lambda: forest_model(stages=True),
+}
 
 if __name__ == "__main__":
     for wanted in sys.argv[1:] or BUILDERS:

@@ -7,6 +7,7 @@ from hypothesis import settings
 
 from ggir_sleepclass.cli import main
 from ggir_sleepclass.simulate import simulate
+from studies import write_study
 from training import datasets
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -41,3 +42,14 @@ def cli():
 def three_days():
     """Simulated epochs from noon on 6 May 2024, with a nap on the 7th and nonwear on the 8th."""
     return simulate(3).epochs().to_frame()
+
+
+@pytest.fixture(scope="session")
+def study(tmp_path_factory):
+    return write_study(tmp_path_factory.mktemp("study"))
+
+
+@pytest.fixture
+def epoch_study(tmp_path):
+    """A study of epoch tables that a test may spoil."""
+    return write_study(tmp_path, raw=False)

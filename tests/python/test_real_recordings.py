@@ -7,7 +7,6 @@ from sklearn.metrics import cohen_kappa_score
 
 from ggir_sleepclass import classify, read
 from ggir_sleepclass.ggir.hook import block_labels
-from ggir_sleepclass.pipeline import STATES
 from ggir_sleepclass.settings import Settings
 from training import datasets
 
@@ -48,4 +47,4 @@ def test_labels_by_the_block_are_nearly_those_of_the_whole_week(data, first_cut_
     cuts = np.arange(int(first_cut_hours * 36000), len(xyz), 864_000)
     by_block = np.concatenate([block_labels(block, Settings()) for block in np.split(xyz, cuts)])
     frame = pd.DataFrame(xyz, columns=list("xyz")).assign(time=1.7e9 + np.arange(len(xyz)) / 10)
-    assert np.mean(np.array(STATES)[by_block] != classify(frame, calibrate=False).epochs["state"]) <= 0.01
+    assert np.mean(by_block[:, 0] != classify(frame, calibrate=False).epochs["state"]) <= 0.01

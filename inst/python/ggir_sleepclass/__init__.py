@@ -5,6 +5,8 @@ from .api import classify, features, read
 from .errors import SleepclassError, SleepclassWarning
 from .models.loading import load_model
 from .result import Result
+from .train.evaluation import evaluate
+from .train.training import train
 
 __all__ = [
     "Result",
@@ -12,7 +14,9 @@ __all__ = [
     "SleepclassWarning",
     "__version__",
     "classify",
+    "evaluate",
     "features",
     "load_model",
     "read",
+    "train",
 ]

@@ -74,6 +74,7 @@ def classify(
     tz: str | None = None,
     device_tz: str | None = None,
     date_order: str | None = None,
+    stages: bool = False,
     threshold: float | None = None,
     min_nap_min: float = 15,
     max_nonwear_pct: float = 30,
@@ -85,14 +86,16 @@ def classify(
     >>> result = classify("p01.cwa", tz="Europe/London")  # doctest: +SKIP
     >>> result.nights[["calendar_date", "tst_min", "valid"]]  # doctest: +SKIP
 
-    The arguments are the command line's options; docs/usage.md describes them. Files that fail are listed in
-    `.failures`, with a warning. If none succeeds, SleepclassError is raised.
+    The arguments are the command line's options; docs/usage.md describes them. `stages` are for group averages at
+    best; `load_model("stages").describe()` gives each stage's F1. Files that fail are listed in `.failures`, with a
+    warning. If none succeeds, SleepclassError is raised.
     """
     settings = Settings(
         model=model,
         tz=tz,
         device_tz=device_tz,
         date_order=date_order,
+        stages=stages,
         threshold=threshold,
         min_nap_min=min_nap_min,
         max_nonwear_pct=max_nonwear_pct,

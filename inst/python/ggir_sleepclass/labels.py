@@ -2,6 +2,8 @@
 
 from enum import IntEnum
 
+import numpy as np
+
 from .recording import Bools, Ints
 
 
@@ -14,6 +16,7 @@ class Label(IntEnum):
     R = 4
     SLEEP = 5  # of unknown stage
     NONWEAR = 6
+    WORN = 7  # asleep or awake
 
 
 def is_sleep(labels: Ints) -> Bools:
@@ -23,3 +26,29 @@ def is_sleep(labels: Ints) -> Bools:
 def is_scored(labels: Ints) -> Bools:
     """Sleep or wake."""
     return (labels >= Label.W) & (labels <= Label.SLEEP)
+
+
+_ASLEEP = (Label.N1, Label.N2, Label.N3, Label.R, Label.SLEEP)
+
+# The yes/no questions of the hierarchy, from the top: the labels that mean yes, and those that mean no.
+QUESTIONS = {
+    "nonwear": ((Label.NONWEAR,), (Label.W, Label.WORN, *_ASLEEP)),
+    "sleep": (_ASLEEP, (Label.W,)),
+    "rem": ((Label.R,), (Label.N1, Label.N2, Label.N3)),
+    "n3": ((Label.N3,), (Label.N1, Label.N2)),
+    "n1": ((Label.N1,), (Label.N2,)),
+}
+STAGE_QUESTIONS = ("rem", "n3", "n1")
+ANSWER_NAMES = {
+    "nonwear": ("Nonwear", "Wear"),
+    "sleep": ("Sleep", "Wake"),
+    "rem": ("REM", "NREM"),
+    "n3": ("N3", "N1+N2"),
+    "n1": ("N1", "N2"),
+}
+
+
+def answers(question: str, labels: Ints) -> tuple[Bools, Bools]:
+    """Where the answer is yes, and where the question applies."""
+    yes, no = (np.isin(labels, side) for side in QUESTIONS[question])
+    return yes, yes | no

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .features import FeatureSet
-from .models.model import Prediction
+from .models.model import STAGES, Prediction
 from .models.predictors import predict
 from .recording import GGIR_EPOCH_S, STEPS_PER_HOUR, Bools, Epochs, Floats, Raw
 from .result import Classified
@@ -18,7 +18,7 @@ from .signal.epochs import to_epochs
 from .sleep.naps import find_naps
 from .sleep.nonwear import no_data, nonwear_score
 from .sleep.tables import States, day_table, nap_table, night_table, summary_table
-from .sleep.windows import Window, find_windows
+from .sleep.windows import Window, rest_windows
 
 STATES = ("Wake", "Sleep", "Nonwear")
 DECIMALS = 6
@@ -56,16 +56,31 @@ def decide(prediction: Prediction, epochs: Epochs, threshold: float | None = Non
     return Decision(prediction.p_sleep, p_nonwear, sleep, nonwear)
 
 
+def label(epochs: Epochs, settings: Settings) -> tuple[Decision, dict[str, Prediction]]:
+    """The state of each step, and what the model for each question predicted."""
+    models = settings.models
+    made = {model: predict(model, epochs) for model in set(models.values())}
+    predictions = {question: made[model] for question, model in models.items()}
+    return decide(predictions["sleep"], epochs, settings.threshold), predictions
+
+
+def stage_names(decision: Decision, prediction: Prediction) -> np.ndarray:
+    """Stages divide up what was called sleep, so the two never disagree."""
+    return np.array(["W", "", "Nonwear", *STAGES])[np.where(decision.sleep, 3 + prediction.stages(), decision.codes)]
+
+
 def classify_recording(recording: Raw | Epochs, settings: Settings) -> Classified:
     epochs = prepare(recording, settings.feature_sets, settings.calibrate)
-    model = settings.models["sleep"]
-    decision = decide(predict(model, epochs), epochs, settings.threshold)
-    notes = [*epochs.notes, *_cautions(epochs)]
-    return tabulate(epochs, decision, find_windows(epochs, decision.nonwear), settings, notes)
+    decision, predictions = label(epochs, settings)
+    windows = rest_windows(epochs, decision.nonwear, predictions["sleep"].windows)
+    result = tabulate(epochs, decision, windows, settings, [*epochs.notes, *_cautions(epochs, settings)])
+    if settings.stages:
+        result.epochs["stage"] = stage_names(decision, predictions["stages"])
+    return result
 
 
-def _cautions(epochs: Epochs) -> list[str]:
-    notes = []
+def _cautions(epochs: Epochs, settings: Settings) -> list[str]:
+    notes = ["Sleep stages from movement are for group averages at best."] * settings.stages
     if epochs.seconds > GGIR_EPOCH_S:
         notes.append(f"The epochs are {epochs.seconds} s long; GGIR's usual 5 s epochs show more of the movement.")
     if epochs.imputed is not None and epochs.imputed.any():

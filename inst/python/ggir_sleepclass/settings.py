@@ -23,6 +23,7 @@ class Settings:
     min_nap_min: float = 15
     max_nonwear_pct: float = 30
     calibrate: bool = True
+    stages: bool = False
     wear_site: str | None = None
 
     def __post_init__(self) -> None:
@@ -41,7 +42,10 @@ class Settings:
     @property
     def models(self) -> dict[str, Model]:
         """The model for each question that is asked."""
-        return {"sleep": load_model(self.model)}
+        models = {"sleep": load_model(self.model)}
+        if self.stages:
+            models["stages"] = models["sleep"] if "R" in models["sleep"].classes else load_model("stages")
+        return models
 
     @property
     def feature_sets(self) -> list[FeatureSet]:

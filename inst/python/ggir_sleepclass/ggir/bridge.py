@@ -17,7 +17,7 @@ from .._version import __version__
 from ..errors import SleepclassError, SleepclassWarning
 from ..features import feature_set
 from ..files import plain, with_iso_times
-from ..pipeline import STATES, classify_recording
+from ..pipeline import classify_recording
 from ..read.clock import offset_at, offset_of_wall_time, zone_from_offsets
 from ..read.options import zone
 from ..read.part1 import epochs_from_part1
@@ -50,20 +50,19 @@ def call(request: str, payload: bytearray) -> str:
 def _describe(_: Arrays, settings: dict[str, Any], output: str = "", set: str | None = None) -> dict[str, Any]:
     """What R must know before GGIR starts. Wrong settings fail here, and not hours later."""
     chosen = Settings(**dict(settings))
-    raw_sets = [features for features in chosen.feature_sets if features.meter]
-    if len(raw_sets) > 1:
-        raise SleepclassError("These models need two raw feature sets, and GGIR has one hook. Use one of them.")
-    features = feature_set(set) if set else (raw_sets or chosen.feature_sets)[0]
-    columns = hook.column_names(features, output) if output else []
-    record = {"version": VERSION, "settings": plain(chosen.record())}
-    return {"record": record, "set": features.name, "rate": features.hook_rate, "columns": columns}
+    plan: dict[str, Any] = {"record": {"version": VERSION, "settings": plain(chosen.record())}}
+    sets = [feature_set(set)] if set else [one for one in chosen.feature_sets if one.meter or output != "measures"]
+    if not output or not sets:
+        return plan
+    columns = hook.column_names(sets, output, chosen.stages)
+    return plan | {"sets": [one.name for one in sets], "rate": hook.rate_for(sets), "columns": columns}
 
 
-def _hook(arrays: Arrays, settings: dict[str, Any], output: str, set: str) -> Any:
+def _hook(arrays: Arrays, settings: dict[str, Any], output: str, sets: list[str]) -> Any:
     xyz = arrays["xyz"].reshape(3, -1).T
     if output == "labels":
-        return np.array(STATES)[hook.block_labels(xyz, Settings(**dict(settings)))].tolist()
-    return np.nan_to_num(hook.block_columns(xyz, feature_set(set), output)).ravel(order="F").tolist()
+        return hook.block_labels(xyz, Settings(**dict(settings))).ravel(order="F").tolist()
+    return np.nan_to_num(hook.block_columns(xyz, list(map(feature_set, sets)), output)).ravel(order="F").tolist()
 
 
 def _part1(

@@ -1,43 +1,49 @@
 """The Python end of GGIR's external function: one block of calibrated samples in, a row for each 30 s out."""
 
+from collections.abc import Sequence
 from datetime import timezone
 
 import numpy as np
 
 from ..features import FeatureSet
-from ..models.predictors import predict
-from ..pipeline import decide, prepare
+from ..pipeline import STATES, label, prepare, stage_names
 from ..read.part1 import COLUMN_PREFIX
-from ..recording import STEP_S, Epochs, Floats, Ints, Raw, Samples
+from ..recording import STEP_S, Epochs, Floats, Raw, Samples
 from ..settings import Settings
 
 
-def block_epochs(xyz: Floats, features: FeatureSet) -> Epochs:
+def rate_for(feature_sets: Sequence[FeatureSet]) -> int:
+    return max(features.hook_rate for features in feature_sets)
+
+
+def block_epochs(xyz: Floats, feature_sets: Sequence[FeatureSet]) -> Epochs:
     """GGIR does not check how many rows come back, and its resampling may leave a block a sample short."""
-    rate = features.hook_rate
+    rate = rate_for(feature_sets)
     size = max(round(len(xyz) / (rate * STEP_S)), 1) * rate * STEP_S
     whole = np.pad(xyz[:size], ((0, max(size - len(xyz), 0)), (0, 0)), "edge")
     raw = Raw("block", "", rate, timezone.utc, lambda: iter([Samples(np.arange(size) / rate, whole)]))
-    epochs = prepare(raw, [features], calibrated=False)
+    epochs = prepare(raw, feature_sets, calibrated=False)
     epochs.has_clock = False
     return epochs
 
 
-def block_labels(xyz: Floats, settings: Settings) -> Ints:
-    epochs = block_epochs(xyz, settings.feature_sets[0])
-    return decide(predict(settings.models["sleep"], epochs), epochs, settings.threshold).codes
+def block_labels(xyz: Floats, settings: Settings) -> np.ndarray:
+    """A column of states, and one of stages if they are asked for."""
+    decision, predictions = label(block_epochs(xyz, settings.feature_sets), settings)
+    stages = [stage_names(decision, predictions["stages"])] if settings.stages else []
+    return np.column_stack([np.array(STATES)[decision.codes], *stages])
 
 
-def block_columns(xyz: Floats, features: FeatureSet, output: str) -> Floats:
+def block_columns(xyz: Floats, feature_sets: Sequence[FeatureSet], output: str) -> Floats:
     """The features, or the measures from which they are made once the whole recording is known."""
-    epochs = block_epochs(xyz, features)
-    return epochs.measures[features.name] if output == "measures" else features.compute(epochs).to_numpy()
+    epochs = block_epochs(xyz, feature_sets)
+    return np.hstack([epochs.measures[s.name] if output == "measures" else s.compute(epochs) for s in feature_sets])
 
 
-def column_names(features: FeatureSet, output: str) -> list[str]:
+def column_names(feature_sets: Sequence[FeatureSet], output: str, stages: bool) -> list[str]:
     if output == "measures":
-        return [f"{COLUMN_PREFIX}{features.name}_{name}" for name in features.measures]
+        return [f"{COLUMN_PREFIX}{features.name}_{name}" for features in feature_sets for name in features.measures]
     # Computing a blank block gives the names, and refuses a set that needs the clock before GGIR starts.
-    blank = np.tile([0.0, 0.0, 1.0], (STEP_S * features.hook_rate, 1))
-    names = features.compute(block_epochs(blank, features)).columns
-    return ["wake_sleep"] if output == "labels" else [f"{features.name}_{name}" for name in names]
+    blank = block_epochs(np.tile([0.0, 0.0, 1.0], (STEP_S * rate_for(feature_sets), 1)), feature_sets)
+    names = [f"{features.name}_{name}" for features in feature_sets for name in features.compute(blank)]
+    return ["wake_sleep"] + ["sleep_stage"] * stages if output == "labels" else names

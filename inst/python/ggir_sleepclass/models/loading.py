@@ -16,16 +16,17 @@ from ..files import PathLike
 from ..recording import Epochs
 from .archive import read_archive
 from .classifiers import check_trees
+from .heuristics import HEURISTICS
 from .model import FORMAT, Model
 from .predictors import PREDICTORS, predict
 
 SHIPPED = Path(__file__).parent / "shipped"
 SUFFIX = ".sleepmodel"
-_ALIASES = {"context": "default"}
+_ALIASES = {"context": "default", "vanhees": "vanhees2015", "sadeh": "sadeh1994", "colekripke": "colekripke1992"}
 
 
 def model_names() -> list[str]:
-    return sorted(path.stem for path in SHIPPED.glob("*" + SUFFIX))
+    return [*sorted(path.stem for path in SHIPPED.glob("*" + SUFFIX)), *HEURISTICS]
 
 
 def load_model(model: Model | PathLike = "default") -> Model:
@@ -36,8 +37,11 @@ def load_model(model: Model | PathLike = "default") -> Model:
     """
     if isinstance(model, Model):
         return model
-    key = re.sub(r"[-_ ]", "", str(model).lower())
+    # A file that has a shipped model's name is the user's own.
+    key = "" if Path(model).is_file() else re.sub(r"[-_ ]", "", str(model).lower())
     key = _ALIASES.get(key, key)
+    if key in HEURISTICS:
+        return HEURISTICS[key]
     path = SHIPPED / (key + SUFFIX) if key in model_names() else Path(model).expanduser()
     if not path.is_file():
         raise SleepclassError(f"{model}: no such model file. The models with a name are {', '.join(model_names())}.")

@@ -17,13 +17,17 @@ STAGES = ("N1", "N2", "N3", "R")
 
 @dataclass(frozen=True)
 class Prediction:
-    """One value a step. `stage` indexes STAGES. `windows` are steps (start, stop), from models that find them."""
+    """One value a step. `p_stages` answers the stage questions; `windows` are steps (start, stop), if found."""
 
     p_sleep: Floats
     threshold: float = 0.5
     p_nonwear: Floats | None = None
-    stage: Ints | None = None
+    p_stages: dict[str, Floats] = field(default_factory=dict)
     windows: Ints | None = None
+
+    def stages(self) -> Ints:
+        """Places in STAGES, going down the hierarchy."""
+        return np.select([self.p_stages[question] >= 0.5 for question in ("rem", "n3", "n1")], [3, 2, 0], 1)
 
 
 @dataclass(eq=False)

@@ -7,10 +7,12 @@ import pandas as pd
 
 from ..errors import SleepclassError
 from ..features import feature_set
+from ..labels import STAGE_QUESTIONS
 from ..recording import Epochs, Floats
 from ..series import centred_mean
 from ..sleep.movement import resolutions
 from .classifiers import Classifier, logistic, logit, probability
+from .heuristics import run_heuristic
 from .model import Model, Prediction
 
 Predictor = Callable[[dict[str, Any], pd.DataFrame, Epochs], Prediction]
@@ -37,4 +39,14 @@ def _context(parts: dict[str, Any], table: pd.DataFrame, epochs: Epochs) -> Pred
     return Prediction(logistic(tuning["slope"] * logit(smooth) + tuning["intercept"]), tuning["threshold"])
 
 
-PREDICTORS: dict[str, Predictor] = {"context": _context}
+def _tabular(parts: dict[str, Any], table: pd.DataFrame, _epochs: Epochs) -> Prediction:
+    """An ensemble for each yes/no question."""
+    p = {
+        question: centred_mean(probability(ensemble, table), parts["smooth_steps"]).clip(0, 1)
+        for question, ensemble in parts["ensembles"].items()
+    }
+    stages = {question: p[question] for question in STAGE_QUESTIONS if question in p}
+    return Prediction(p["sleep"], p_nonwear=p.get("nonwear"), p_stages=stages)
+
+
+PREDICTORS: dict[str, Predictor] = {"context": _context, "tabular": _tabular, "heuristic": run_heuristic}

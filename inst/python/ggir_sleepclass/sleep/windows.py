@@ -32,6 +32,13 @@ class Window:
     guider: str
 
 
+def rest_windows(epochs: Epochs, nonwear: Bools, learnt: Ints | None) -> list[Window]:
+    """A model's own windows if it finds them, else those of the rule."""
+    if learnt is None:
+        return find_windows(epochs, nonwear)
+    return [Window(start, stop, "model") for start, stop in learnt.tolist()]
+
+
 def find_windows(epochs: Epochs, nonwear: Bools) -> list[Window]:
     """At most one main rest a day."""
     resting = _resting(epochs) & ~nonwear

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..models.classifiers import Classifier
+from ..models.classifiers import Classifier, pack_trees
 from ..recording import Floats
 
 
@@ -29,3 +29,17 @@ def as_networks(estimators: Sequence[Any]) -> Classifier:
         return [[w.astype(np.float32), b.astype(np.float32)] for w, b in zip(weights, biases, strict=True)]
 
     return {"type": "networks", "networks": [layers(estimator) for estimator in estimators]}
+
+
+def as_forest(trees: Sequence[Any]) -> Classifier:
+    """scikit-learn's fitted trees. Inner nodes keep their values, so that a tree can be read at any depth."""
+    arrays = [
+        (
+            np.column_stack([t.children_left, t.children_right]),
+            t.feature,
+            t.threshold,
+            t.value[:, 0, 1] / t.value.sum((1, 2)),
+        )
+        for t in (tree.tree_ for tree in trees)
+    ]
+    return {"type": "forest", **pack_trees(arrays)}

@@ -27,7 +27,7 @@ class Night:
     dataset: str = ""
     lag: int = 0
     is_copy: bool = False
-    _features: dict[str, pd.DataFrame] = field(default_factory=dict, repr=False)
+    _features: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def scored(self) -> Bools:

@@ -1,0 +1,144 @@
+"""Train a model on a study, and learn how good it is."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from .._version import __version__
+from ..errors import SleepclassError, naming
+from ..features import feature_set
+from ..files import PathLike, atomic
+from ..labels import ANSWER_NAMES, answers
+from ..models.model import Model
+from ..read.options import ReadOptions
+from . import splits
+from .night import Night, people_of
+from .options import TrainOptions
+from .recipes import Recipe, recipe_named
+from .relabel import with_nonwear_outside_psg
+from .scores import apply
+from .study import read_study
+from .validation import cross_validate, summarise, training_facts
+
+VALIDATIONS = {
+    "folds": "folds by person",
+    "holdout": "a held-out test set of people",
+    "loo": "leaving one person out",
+    "monte-carlo": "random 70/30 splits by person",
+    "datasets": "each data set, trained on the others",
+    "none": "",
+}
+FEWEST_PEOPLE = 4
+TEST_SHARE = 0.2
+
+
+def train(
+    study: PathLike,
+    recipe: str = "context",
+    out: PathLike | None = None,
+    *,
+    quick: bool = False,
+    seed: int = 0,
+    validation: str | None = None,
+    nonwear_outside_psg: bool = False,
+    wear_site: str = "wrist",
+    tz: str | None = None,
+    device_tz: str | None = None,
+    date_order: str | None = None,
+    calibrate: bool = True,
+    progress: bool = True,
+) -> Model:
+    """Train on the recordings of a STUDY.csv, and write the model to `out` if that is given.
+
+    >>> model = train("study.csv", "sundararajan", "lab.sleepmodel")  # doctest: +SKIP
+    >>> print(model.describe())  # doctest: +SKIP
+
+    The arguments are the command line's options; docs/training.md describes them.
+    """
+    chosen, path = recipe_named(recipe), Path(study)
+    if validation not in (None, *VALIDATIONS):
+        raise SleepclassError(f"There is no validation {validation!r}. Use one of {', '.join(VALIDATIONS)}.")
+    if out is not None:
+        _check_writable(Path(out), path)
+    sets = [feature_set(name) for name in [chosen.feature_set] + ["spread"] * nonwear_outside_psg]
+    nights = read_study(path, sets, ReadOptions(tz, device_tz, date_order), calibrate, progress)
+    with naming(path):
+        if nonwear_outside_psg:
+            nights = [replace(night, labels=with_nonwear_outside_psg(night)) for night in nights]
+            _check_answers(nights, "nonwear")
+        model = train_nights(nights, chosen, validation or chosen.validation, TrainOptions(seed, quick, progress))
+    model.name, model.wear_site = Path(out).stem if out else recipe, wear_site
+    how = f"recipe {recipe}{' (quick)' * quick}, seed {seed}, version {__version__}"
+    model.card = {"summary": f"Trained on {path.name} with {how}", **model.card}
+    if out is not None:
+        model.save(out)
+    return model
+
+
+def _check_writable(out: Path, study: Path) -> None:
+    """Before the training, not after it."""
+    if out.is_dir() or out.resolve() == study.resolve():
+        raise SleepclassError(f"{out}: is a folder or the study itself. Give a new file name for the model.")
+    probe = out.with_name(f".{out.name}.probe")
+    with atomic(probe) as scratch:
+        scratch.touch()
+    probe.unlink()
+
+
+def train_nights(nights: Sequence[Night], recipe: Recipe, validation: str, options: TrainOptions) -> Model:
+    """With a held-out test set the model never sees those people; otherwise it is trained on all in the end."""
+    if len(people_of(nights)) < FEWEST_PEOPLE:
+        raise SleepclassError(
+            f"has too few people: the rows {', '.join(night.id for night in nights[:10])} are from "
+            f"{len(people_of(nights))}, and training needs {FEWEST_PEOPLE} or more to keep some apart. Add people."
+        )
+    for question in recipe.questions:
+        _check_answers(nights, question)
+    parts = _splits(nights, validation, options)
+    for training_part, _ in parts:
+        _check_answers(training_part, "sleep")
+    if validation == "holdout":
+        nights, test = parts[0]
+        model = recipe.fit(nights, options)
+        tested = [apply(model, test)]
+    else:
+        tested = cross_validate(partial(recipe.fit, options=replace(options, progress=False)), parts, options.progress)
+        model = recipe.fit(nights, options)
+    scores = dict(model.card.get("scores", {}))
+    if validation == "datasets":
+        scores |= {f"{part[0].night.dataset}, trained on the others": summarise([part]) for part in tested}
+    elif tested:
+        scores[VALIDATIONS[validation]] = summarise(tested, options.seed)
+    model.card = training_facts(nights) | model.card | {"scores": scores or "not validated"}
+    return model
+
+
+def _splits(nights: Sequence[Night], validation: str, options: TrainOptions) -> list[splits.Split]:
+    match validation:
+        case "folds":
+            return splits.folds(nights, 3 if options.quick else 5, options.seed)
+        case "holdout":
+            return [splits.holdout(nights, TEST_SHARE, options.seed)]
+        case "loo":
+            return splits.leave_one_out(nights)
+        case "monte-carlo":
+            return splits.monte_carlo(nights, 0.3, splits.MONTE_CARLO_SPLITS, options.seed)
+        case "datasets":
+            return splits.across_datasets(nights)
+    return []
+
+
+def _check_answers(nights: Sequence[Night], question: str) -> None:
+    """Inner folds need each answer from two people."""
+    found = [answers(question, night.labels) for night in nights]
+    for name, wanted in zip(ANSWER_NAMES[question], (True, False), strict=True):
+        having = [n for n, (yes, applies) in zip(nights, found, strict=True) if np.any(yes[applies] == wanted)]
+        if len(people_of(having)) < 2:
+            without = ", ".join([night.id for night in nights if night not in having][:10])
+            raise SleepclassError(
+                f"the class {name} is missing from the rows {without or 'of all other people'}; "
+                "training needs it from two people or more. Check the label files, or add people."
+            )
