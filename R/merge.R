@@ -64,8 +64,6 @@ sleepclass_merge <- function(dir, ..., model = "default", nonwear = TRUE, guider
   merge_folder(dir, new_job(list(...), settings, nonwear, match.arg(guider), cores))
 }
 
-or_else <- function(value, otherwise) if (is.null(value)) otherwise else value
-
 # Whatever can be wrong with the call is found here, before GGIR starts.
 new_job <- function(given, settings, nonwear, guider, cores) {
   require_ggir()

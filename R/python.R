@@ -1,8 +1,9 @@
 # Talking to Python. Nothing here keeps a Python handle, so all of it can be sent to a parallel worker.
 
-python_source <- function() {
-  getOption("ggirsleepclass.python_source", system.file("python", package = "ggirsleepclass"))
-}
+# Set when R itself runs inside Python, through rpy2. reticulate would crash there, so the host is called directly.
+host_python <- function() getOption("ggirsleepclass.host")
+
+python_source <- function() or_else(host_python()$source, system.file("python", package = "ggirsleepclass"))
 
 own_python <- function() {
   home <- file.path(tools::R_user_dir("ggirsleepclass", "data"), "venv")
@@ -11,9 +12,14 @@ own_python <- function() {
 
 fail <- function(...) stop(..., call. = FALSE)
 
+or_else <- function(value, otherwise) if (is.null(value)) otherwise else value
+
 # Plain values from which any R process can start the same Python.
 python_runtime <- function() {
   runtime <- list(source = python_source(), libraries = .libPaths())
+  if (!is.null(host_python())) {
+    return(c(runtime, python = host_python()$executable))
+  }
   import_bridge(runtime)
   c(runtime, python = reticulate::py_config()$python)
 }
@@ -63,7 +69,7 @@ import_bridge <- function(runtime) {
 
 # Arrays cross as bytes, because reticulate before 1.38 cannot convert those of NumPy 2.
 call_python <- function(runtime, action, arguments = list(), arrays = list()) {
-  bridge <- import_bridge(runtime)
+  bridge <- or_else(host_python(), import_bridge(runtime))
   request <- list(action = action, arguments = arguments, sizes = as.list(lengths(arrays)))
   json <- jsonlite::toJSON(request, auto_unbox = TRUE, digits = NA, null = "null", na = "null")
   payload <- writeBin(as.double(unlist(arrays, use.names = FALSE)), raw(), endian = "little")

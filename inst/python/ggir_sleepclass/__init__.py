@@ -3,6 +3,7 @@
 from ._version import __version__
 from .api import classify, features, read
 from .errors import SleepclassError, SleepclassWarning
+from .ggir.run import run_ggir
 from .models.loading import load_model
 from .result import Result
 from .train.evaluation import evaluate
@@ -18,5 +19,6 @@ __all__ = [
     "features",
     "load_model",
     "read",
+    "run_ggir",
     "train",
 ]

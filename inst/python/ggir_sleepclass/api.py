@@ -15,7 +15,7 @@ from .errors import SleepclassError, SleepclassWarning, naming
 from .features import feature_set
 from .files import PathLike
 from .models.model import Model
-from .output import unique_names
+from .output import remarks, unique_names
 from .pipeline import classify_recording, prepare
 from .read.columns import frame_columns
 from .read.options import ReadOptions
@@ -74,6 +74,7 @@ def classify(
     tz: str | None = None,
     device_tz: str | None = None,
     date_order: str | None = None,
+    diary: PathLike | None = None,
     stages: bool = False,
     threshold: float | None = None,
     min_nap_min: float = 15,
@@ -95,14 +96,17 @@ def classify(
         tz=tz,
         device_tz=device_tz,
         date_order=date_order,
+        diary=diary,
         stages=stages,
         threshold=threshold,
         min_nap_min=min_nap_min,
         max_nonwear_pct=max_nonwear_pct,
         calibrate=calibrate,
     )
+    record = settings.record()
     if isinstance(source, pd.DataFrame | Raw | Epochs):
-        return Result(_classify_in_memory(source, settings), pd.DataFrame(columns=FAILURE_COLUMNS), settings.record())
+        done = _classify_in_memory(source, settings)
+        return Result(done, pd.DataFrame(columns=FAILURE_COLUMNS), record, _diary_facts(settings, done))
 
     sources = find_sources([source] if isinstance(source, str | os.PathLike) else source).sources
     outcomes = run_jobs(partial(attempt, settings=settings), sources, lambda s: f"{s.path}: its process died.", jobs)
@@ -117,7 +121,16 @@ def classify(
         raise SleepclassError("\n".join(row[2] for row in failed[:10]) or "No input was given. Give a file or folder.")
     if failed:
         warnings.warn(f"{len(failed)} of {len(sources)} recordings failed; see .failures.", SleepclassWarning, 2)
-    return Result(done, pd.DataFrame(failed, columns=FAILURE_COLUMNS), settings.record())
+    return Result(done, pd.DataFrame(failed, columns=FAILURE_COLUMNS), record, _diary_facts(settings, sources))
+
+
+def _diary_facts(settings: Settings, recordings: Sequence[Source | Classified]) -> dict[str, list[str]]:
+    diary = settings.read_diary()
+    facts = diary.mismatches([one.id for one in recordings]) if diary else {}
+    # One recording looked at alone leaves the rest of a study's diary unused, which is no fault.
+    for line in remarks({key: ids for key, ids in facts.items() if len(recordings) > 1 or "without_rec" not in key}):
+        warnings.warn(line, SleepclassWarning, 3)
+    return facts
 
 
 def _classify_in_memory(source: pd.DataFrame | Raw | Epochs, settings: Settings) -> list[Classified]:

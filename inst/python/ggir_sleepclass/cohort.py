@@ -11,6 +11,7 @@ from .pipeline import classify_recording
 from .read.sources import Source, find_sources
 from .result import Classified
 from .settings import Settings
+from .shards import Shard, receipt_file, write_receipt
 from .workers import run_jobs
 
 
@@ -66,16 +67,34 @@ def _origin(source: Source) -> Origin:
 
 
 def classify_cohort(
-    inputs: Sequence[PathLike], out: PathLike, settings: Settings, jobs: int = 1, report: bool = True
+    inputs: Sequence[PathLike],
+    out: PathLike,
+    settings: Settings,
+    jobs: int = 1,
+    report: bool = True,
+    scheduler: str | None = None,
+    shard: Shard | None = None,
 ) -> Tally:
-    """Classify what `out` does not yet hold with these settings, and gather the tables."""
+    """Classify what `out` does not yet hold with these settings, and gather the tables unless this is a shard."""
     folder = OutputFolder(out, settings.record(), report)
-    found = find_sources(inputs, leave_out=[folder.path])
-    origins = [_origin(source) for source in found.sources]
+    found = find_sources(inputs, leave_out=[folder.path, *filter(None, [settings.diary])])
+    number, count = shard or (1, 1)
+    mine = range(number - 1, len(found.sources), count)
+    # Every shard names all the recordings, so that they agree on the names.
+    origins = [_origin(s) if place in mine else Origin(s.id, str(s.path)) for place, s in enumerate(found.sources)]
     names = folder.names_for(origins)
-    work = [Job(*row, settings, folder) for row in zip(found.sources, names, origins, strict=True)]
+    work = [Job(found.sources[place], names[place], origins[place], settings, folder) for place in mine]
     to_do = [job for job in work if not folder.is_done(job.name, job.origin)]
-    failures = [reason for reason in run_jobs(_work, to_do, _crashed, jobs) if reason]
-    folder.forget_failures(but=names)
-    run = folder.gather({"ignored_files": [str(path) for path in found.ignored]})
-    return Tally(len(to_do) - len(failures), len(work) - len(to_do), failures, run)
+    for receipt in [receipt_file(folder.path, shard)] if shard else folder.path.glob("shards/*.json"):
+        receipt.unlink(missing_ok=True)
+    failures = [reason for reason in run_jobs(_work, to_do, _crashed, jobs, scheduler) if reason]
+
+    facts = {"ignored_files": [str(path) for path in found.ignored]}
+    if diary := settings.read_diary():
+        facts |= diary.mismatches([source.id for source in found.sources])
+    if shard:
+        write_receipt(folder, shard, [job.name for job in work], facts)
+    else:
+        folder.forget_failures(but=names)
+        facts = folder.gather(facts)
+    return Tally(len(to_do) - len(failures), len(work) - len(to_do), failures, facts)

@@ -22,6 +22,15 @@ FORMAT = 1
 TABLES = {"nights": NIGHT_COLUMNS, "naps": NAP_COLUMNS, "days": DAY_COLUMNS, "summary": SUMMARY_COLUMNS}
 Record = dict[str, Any]
 
+_REMARKS = {
+    "ignored_files": "Not recordings, so ignored",
+    "renamed": "Renamed, as another recording has the same id",
+    "left_out": "Left out of the tables, as they were classified with other settings or another version",
+    "diary_ids_without_recording": "Diary ids without a recording",
+    "recordings_without_diary": "Recordings without a diary id",
+    "diary_duplicate_ids": "Duplicate diary ids",
+}
+
 
 @dataclass(frozen=True)
 class Origin:
@@ -143,11 +152,20 @@ class OutputFolder:
             from .report.pages import cohort_page
 
             with_page = {row["id"] for row in summaries if self.files_of(row["id"])[2].is_file()}
-            write_text(self.path / "index.html", cohort_page(summaries, with_page, failed, run))
+            write_text(
+                self.path / "index.html", cohort_page(summaries, with_page, failed, remarks(run, 200), self.settings)
+            )
         else:
             (self.path / "index.html").unlink(missing_ok=True)
         write_json(self.path / "run.json", run)
         return run
+
+
+def remarks(run: Record, most: int = 10) -> list[str]:
+    """A line for each list in run.json that is not empty."""
+    lists = {label: list(run[key]) for key, label in _REMARKS.items() if run.get(key)}
+    more = {label: f" and {len(items) - most} more" * (len(items) > most) for label, items in lists.items()}
+    return [f"{label}: {', '.join(items[:most])}{more[label]}" for label, items in lists.items()]
 
 
 def read_record(path: Path) -> Record | None:

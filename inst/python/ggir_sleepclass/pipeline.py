@@ -15,6 +15,7 @@ from .series import paint
 from .settings import Settings
 from .signal.calibration import calibrate
 from .signal.epochs import to_epochs
+from .sleep.guided import with_diary
 from .sleep.naps import find_naps
 from .sleep.nonwear import no_data, nonwear_score
 from .sleep.tables import States, day_table, nap_table, night_table, summary_table
@@ -73,7 +74,11 @@ def classify_recording(recording: Raw | Epochs, settings: Settings) -> Classifie
     epochs = prepare(recording, settings.feature_sets, settings.calibrate)
     decision, predictions = label(epochs, settings)
     windows = rest_windows(epochs, decision.nonwear, predictions["sleep"].windows)
-    result = tabulate(epochs, decision, windows, settings, [*epochs.notes, *_cautions(epochs, settings)])
+    notes = [*epochs.notes, *_cautions(epochs, settings)]
+    if diary := settings.read_diary():
+        windows = with_diary(epochs, windows, diary.entries.get(epochs.id, {}).values())
+        notes += _diary_cautions(windows, decision, is_listed=epochs.id in diary.entries)
+    result = tabulate(epochs, decision, windows, settings, notes)
     if settings.stages:
         result.epochs["stage"] = stage_names(decision, predictions["stages"])
     return result
@@ -88,6 +93,14 @@ def _cautions(epochs: Epochs, settings: Settings) -> list[str]:
     if epochs.steps < 4 * STEPS_PER_HOUR:
         notes.append("The recording is shorter than a night, so the model had little context.")
     return notes
+
+
+def _diary_cautions(windows: list[Window], decision: Decision, is_listed: bool) -> list[str]:
+    spans = [slice(max(window.start, 0), window.stop) for window in windows if window.guider == "diary"]
+    if not spans:
+        return ["No diary entry fits this recording's dates." if is_listed else "The diary does not have this id."]
+    awake = sum((decision.codes[span] == 0).mean() > 0.75 for span in spans)
+    return [f"{awake} diary window(s) are mostly wake; check the diary's dates and times."] if awake else []
 
 
 def tabulate(

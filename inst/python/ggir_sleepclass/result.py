@@ -28,7 +28,6 @@ class Classified:
     summary: pd.DataFrame
     notes: list[str]
     signal: Epochs
-    diary: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=["bed", "wake"]))
     signature: str = ""
 
     def renamed(self, name: str) -> "Classified":
@@ -58,6 +57,7 @@ class Result:
     _recordings: list[Classified]
     failures: pd.DataFrame
     settings: dict[str, Any]
+    _facts: dict[str, Any] = field(default_factory=dict)
 
     def _stacked(self, table: str) -> pd.DataFrame:
         parts = [getattr(one, table) for one in self._recordings]
@@ -92,7 +92,7 @@ class Result:
         outcomes: list[Classified | str] = [*self._recordings, *self.failures["reason"]]
         for name, origin, outcome in zip(folder.names_for(origins), origins, outcomes, strict=True):
             folder.store(name, origin, outcome)
-        folder.gather()
+        folder.gather(self._facts)
 
     def __repr__(self) -> str:
         shown = [repr(one) for one in self._recordings[:3]]

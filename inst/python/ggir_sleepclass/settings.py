@@ -1,6 +1,7 @@
 """Everything that decides a classification, apart from the recording."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from .errors import SleepclassError
@@ -8,6 +9,7 @@ from .features import FeatureSet, feature_set
 from .files import PathLike
 from .models.loading import load_model
 from .models.model import Model
+from .read.diary import Diary, read_diary
 from .read.options import ReadOptions
 
 
@@ -24,6 +26,7 @@ class Settings:
     max_nonwear_pct: float = 30
     calibrate: bool = True
     stages: bool = False
+    diary: PathLike | None = None
     wear_site: str | None = None
 
     def __post_init__(self) -> None:
@@ -34,6 +37,17 @@ class Settings:
         if not 0 <= self.max_nonwear_pct <= 100:
             raise SleepclassError(f"max_nonwear_pct is {self.max_nonwear_pct}; give a percentage from 0 to 100.")
         _ = self.read_options, self.models
+        # A worker may start in another folder.
+        for name, value in vars(self).items():
+            if (
+                name.endswith(("model", "diary"))
+                and isinstance(value, str | Path)
+                and Path(value).expanduser().is_file()
+            ):
+                object.__setattr__(self, name, Path(value).expanduser().absolute())
+
+    def read_diary(self) -> Diary | None:
+        return None if self.diary is None else read_diary(Path(self.diary), self.date_order)
 
     @property
     def read_options(self) -> ReadOptions:
@@ -56,4 +70,5 @@ class Settings:
         models = {job: {"name": model.name, "fingerprint": model.fingerprint} for job, model in self.models.items()}
         values = {name: value for name, value in vars(self).items() if not name.endswith("model")}
         numbers = {name: float(values[name]) for name in ("min_nap_min", "max_nonwear_pct")}
-        return values | numbers | {"models": models}
+        diary = self.read_diary()
+        return values | numbers | {"models": models, "diary": diary and diary.fingerprint}

@@ -1,8 +1,12 @@
-"""Run one function over many jobs, on one core or several."""
+"""Run one function over many jobs, on one core, on several, or on a Dask cluster."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor
+from concurrent.futures import BrokenExecutor, CancelledError
 from typing import TypeVar
+
+from .errors import SleepclassError, import_extra
+
+CONNECT_TIMEOUT_S = 15
 
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
@@ -18,11 +22,20 @@ def progress(items: Iterable[Job], label: str, total: int | None = None, show: b
 
 
 def run_jobs(
-    work: Callable[[Job], Outcome], jobs: Sequence[Job], crashed: Callable[[Job], Outcome], processes: int = 1
+    work: Callable[[Job], Outcome],
+    jobs: Sequence[Job],
+    crashed: Callable[[Job], Outcome],
+    processes: int = 1,
+    scheduler: str | None = None,
 ) -> list[Outcome]:
     """The outcomes in the order of the jobs. `crashed` stands in for a job that takes its process down."""
-    serial = processes == 1 or len(jobs) < 2
-    outcomes = map(work, jobs) if serial else _in_processes(work, jobs, crashed, processes)
+    outcomes: Iterator[Outcome]
+    if scheduler:
+        outcomes = _on_dask(work, jobs, crashed, scheduler)
+    elif processes == 1 or len(jobs) < 2:
+        outcomes = map(work, jobs)
+    else:
+        outcomes = _in_processes(work, jobs, crashed, processes)
     return list(progress(outcomes, "recordings", len(jobs), show=len(jobs) > 1))
 
 
@@ -44,3 +57,22 @@ def _in_processes(
             except BrokenExecutor:
                 yield crashed(jobs[done])
             done += 1
+
+
+def _on_dask(
+    work: Callable[[Job], Outcome], jobs: Sequence[Job], crashed: Callable[[Job], Outcome], address: str
+) -> Iterator[Outcome]:
+    """Dask itself hands the jobs of a lost worker to another."""
+    distributed = import_extra("distributed", "cluster")
+    try:
+        client = distributed.Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise SleepclassError(f"{address}: no Dask scheduler answers ({error}). Check the address.") from None
+    with client:
+        for job, future in zip(jobs, client.map(work, jobs, pure=False), strict=True):
+            try:
+                yield future.result()
+            except distributed.KilledWorker:
+                yield crashed(job)
+            except CancelledError:
+                raise SleepclassError(f"{address}: the scheduler was lost. Run again; what is done is kept.") from None

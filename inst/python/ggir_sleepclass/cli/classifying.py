@@ -1,19 +1,31 @@
 """The commands that classify."""
 
+import re
 import sys
 from pathlib import Path
 from typing import Any
 
 import click
 
-from .. import api
+from .. import api, shards
 from ..cohort import Tally, classify_cohort
 from ..features import PUBLIC_SETS
 from ..files import write_csv
 from ..models.loading import load_model
+from ..output import remarks
 from ..settings import Settings
+from ..shards import Shard
 from ..simulate import simulate
 from .common import FILE, FOLDER, checking_the_call, main, reading_options
+
+
+def _shard(_ctx: click.Context, _option: click.Parameter, text: str | None) -> Shard | None:
+    if text is None:
+        return None
+    parts = re.fullmatch(r"(\d+)/(\d+)", text)
+    if not parts or not 1 <= int(parts[1]) <= int(parts[2]):
+        raise click.BadParameter("write it like 3/10, counting from 1.")
+    return int(parts[1]), int(parts[2])
 
 
 class _StagesOption(click.Option):
@@ -40,6 +52,7 @@ def demo(out: Path) -> None:
 @click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
 @click.option("--out", type=FOLDER, required=True, help="The output folder.")
 @click.option("--model", default="default", metavar="NAME|FILE", help="See `models`.")
+@click.option("--diary", type=FILE, help="A sleep diary that guides the windows, as csv or xlsx.")
 @click.option("--stages", is_flag=True, cls=_StagesOption)
 @reading_options
 @click.option("--threshold", type=float, help="p_sleep from which an epoch is Sleep; the model's own by default.")
@@ -47,25 +60,35 @@ def demo(out: Path) -> None:
 @click.option("--max-nonwear-pct", default=30.0, show_default=True, help="A night with more nonwear is invalid.")
 @click.option("--jobs", type=click.IntRange(1), default=1, help="Recordings to work on at once.")
 @click.option("--report/--no-report", default=True, help="Write the html pages (default).")
-def classify(inputs: tuple[str, ...], out: Path, jobs: int, report: bool, **options: Any) -> None:
+@click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler whose workers see the same files.")
+@click.option("--shard", metavar="I/N", callback=_shard, help="Do the I-th of N shares, from 1; then run `gather`.")
+def classify(
+    inputs: tuple[str, ...], out: Path, jobs: int, report: bool, scheduler: str, shard: Shard, **options: Any
+) -> None:
     """Classify device files, tables, GGIR output, or folders of these."""
+    if any(Path(path).resolve() == out.resolve() for path in inputs):
+        raise click.UsageError(f"{out} is an input too. Give the output a folder of its own.")
     with checking_the_call():
         settings = Settings(**options)
-    _conclude(classify_cohort(inputs, out, settings, jobs, report), out)
+    _conclude(classify_cohort(inputs, out, settings, jobs, report, scheduler, shard), out)
+
+
+@main.command()
+@click.argument("folders", metavar="DIR...", nargs=-1, required=True, type=FOLDER)
+@click.option("--out", type=FOLDER, help="Where to gather; the first DIR by default.")
+def gather(folders: tuple[Path, ...], out: Path | None) -> None:
+    """Make the tables from the shards of a job array."""
+    run = shards.gather(folders, out or folders[0])
+    for line in remarks(run):
+        click.echo(line, err=True)
+    click.echo(f"{run['recordings']} recordings in the tables in {out or folders[0]}; {run['failed']} in failures.csv.")
+    if run["failed"]:
+        sys.exit(1)
 
 
 def _conclude(tally: Tally, out: Path) -> None:
-    for reason in tally.failures:
-        click.echo(f"Failed: {reason}", err=True)
-    lists = {
-        "ignored_files": "Not recordings, so ignored",
-        "renamed": "Renamed, as another recording has the same id",
-        "left_out": "Left out of the tables, as they were classified with other settings or another version",
-    }
-    for key, label in lists.items():
-        if items := list(tally.run.get(key, ())):
-            more = f" and {len(items) - 5} more (see run.json)" if len(items) > 5 else ""
-            click.echo(f"{label}: {', '.join(items[:5])}{more}", err=True)
+    for line in [*(f"Failed: {reason}" for reason in tally.failures), *remarks(tally.run)]:
+        click.echo(line, err=True)
     click.echo(f"{tally.classified} classified, {tally.skipped} already done, {len(tally.failures)} failed.")
     if "recordings" in tally.run:
         click.echo(f"Recordings in the tables in {out}: {tally.run['recordings']}.")

@@ -14,7 +14,7 @@ from pyarrow import csv as arrow_csv
 
 from ..errors import SleepclassError
 from ..recording import Floats, add_note
-from .text import MAX_LINE_BYTES, find_delimiter, match_columns, split_lines, text_blocks
+from .text import find_delimiter, match_columns, split_lines, text_blocks
 from .times import NUMBER
 
 Block = dict[str, pa.Array]
@@ -31,7 +31,7 @@ SYNONYMS = {
     "series": ("seriesid", "id", "subject", "subjectid", "participant", "participantid"),
 }
 _BLANKS = ("", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None", "-", ".")
-_HEAD_LINES = 300
+_HEAD_LINES, _HEAD_BYTES = 300, 1 << 17
 _BLOCK_ROWS = 1 << 18
 
 
@@ -113,7 +113,7 @@ def parquet_columns(path: Path) -> Columns:
 
 
 def text_columns(path: Path) -> Columns:
-    lines = next(text_blocks(path, 2 * MAX_LINE_BYTES), "").split("\n", _HEAD_LINES)[:-1]
+    lines = next(text_blocks(path, _HEAD_BYTES), "").split("\n", _HEAD_LINES)[:-1]
     if not any(line.strip() for line in lines):
         raise SleepclassError("is empty. Export the recording again.")
     delimiter = find_delimiter(lines)
@@ -214,6 +214,7 @@ def numbers(column: pa.Array, name: str) -> Floats:
         return np.asarray(column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
         text = pc.utf8_trim_whitespace(column.cast(pa.string()))
+    _refuse_thousands(text, name)
     text = pc.replace_substring(pc.replace_substring(text, ",", "."), "\N{MINUS SIGN}", "-")
     try:
         return numbers(pc.if_else(is_blank(text), None, text).cast(pa.float64()), name)
@@ -222,6 +223,17 @@ def numbers(column: pa.Array, name: str) -> Floats:
         raise SleepclassError(
             f"the column {name} holds {value[0] if value else 'text'}, which is not a number. Mend or remove that row."
         ) from None
+
+
+def _refuse_thousands(text: pa.Array, name: str) -> None:
+    """1,012 beside 987 or 0.5 has no decimal comma."""
+    with_comma = text.filter(pc.match_substring(text, ","))
+    could_be = pc.all(pc.match_substring_regex(with_comma, r"^-?[1-9]\d{0,2},\d{3}$")).as_py()
+    if could_be and pc.any(pc.match_substring_regex(text, r"\.\d|^-?\d{2,3}$")).as_py():
+        raise SleepclassError(
+            f"the column {name} holds {with_comma[0].as_py()!r}, where the comma may mark thousands. "
+            "Save the numbers without thousands separators."
+        )
 
 
 def is_blank(column: pa.Array) -> pa.Array:

@@ -1,6 +1,7 @@
 """Small tables that people type: studies, labels and diaries, as text or xlsx. Every cell stays text."""
 
 import datetime
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Collection
@@ -10,8 +11,18 @@ from typing import Any
 
 import pandas as pd
 
-from ..errors import SleepclassError
-from .text import Synonyms, check_expansion, find_delimiter, first_bytes, match_columns, split_lines, text_blocks
+from ..errors import SleepclassError, SleepclassWarning
+from .text import (
+    BLOCK_BYTES,
+    Synonyms,
+    check_expansion,
+    encoding_of,
+    find_delimiter,
+    first_bytes,
+    match_columns,
+    split_lines,
+    text_blocks,
+)
 
 _MAX_CHARACTERS = 200 << 20
 _TITLE_ROWS = 200
@@ -55,10 +66,15 @@ def read_sheet(path: Path) -> Sheet:
     if magic == b"\xd0\xcf\x11\xe0":
         raise SleepclassError("is an old Excel file. Save it as xlsx or csv.")
     rows = _xlsx_rows(path) if magic == b"PK\x03\x04" else _text_rows(path)
-    filled = {number: row for number, row in enumerate(rows, 1) if any(row)}
+    filled = {number: list(map(_tidy, row)) for number, row in enumerate(rows, 1) if any(row)}
     if not filled:
         raise SleepclassError("is empty. Fill it in.")
     return Sheet(filled)
+
+
+def _tidy(cell: str) -> str:
+    """Ids that look alike must match."""
+    return cell if cell.isascii() else unicodedata.normalize("NFC", cell).replace("\N{NO-BREAK SPACE}", " ")
 
 
 def _text_rows(path: Path) -> list[list[str]]:
@@ -67,6 +83,9 @@ def _text_rows(path: Path) -> list[list[str]]:
         text += block
         if len(text) > _MAX_CHARACTERS:
             raise SleepclassError("is far too large for this kind of table. Check that it is the right file.")
+    if encoding_of(first_bytes(path, BLOCK_BYTES)) == "cp1252":
+        message = f"{path}: is not UTF-8, and was read as Windows-1252. If ids look wrong, save it as CSV UTF-8."
+        warnings.warn(message, SleepclassWarning, 2)
     lines = [line + "\n" for line in text.split("\n")]
     return split_lines(lines, find_delimiter(lines[:300]))
 

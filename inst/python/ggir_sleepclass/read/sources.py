@@ -11,6 +11,7 @@ from ..errors import SleepclassError, naming
 from ..files import PathLike
 from ..recording import Epochs, Raw
 from .columns import Columns, parquet_columns, text_columns
+from .devices import is_device_file, read_device
 from .options import ReadOptions
 from .part1 import read_part1
 from .tables import SignalTable, series_in
@@ -51,11 +52,13 @@ class Source:
                 raise SleepclassError(
                     "holds no recordings. Give a folder with cwa, bin, gt3x, csv or Parquet files, or GGIR's output."
                 )
+            if is_device_file(self.path):
+                return read_device(self.path, self.id, options)
             kind = _kind(self.path)
             if kind in ("rdata", "rda"):
                 return read_part1(self.path, self.id, options)
             if kind in _FOR_GGIR:
-                raise SleepclassError(f"{kind} files are not read here. Give the raw file or a csv export of it.")
+                raise SleepclassError(f"{kind} files are not read here. Give the raw file, or see if GGIR reads it.")
             return SignalTable(_columns(self.path), self.id, str(self.path), options, self.series).read()
 
 
@@ -70,13 +73,15 @@ class Inventory:
 def find_sources(inputs: Iterable[PathLike], leave_out: Collection[PathLike] = ()) -> Inventory:
     """A path that cannot be read is listed all the same, so that it fails where failures are recorded."""
     found = Inventory()
-    seen = {Path(path).resolve() for path in leave_out}
+    left_out = {Path(path).resolve() for path in leave_out}
+    seen: set[Path] = set()
     for given in (Path(path).expanduser() for path in inputs):
         files = [given]
         if given.is_dir():
             files = []
-            for path in _walk(given, seen):
-                (files if _is_recording(path) else found.ignored).append(path)
+            for path in _walk(given, left_out):
+                if path.resolve() not in left_out:
+                    (files if _is_recording(path) else found.ignored).append(path)
         for path in files or [given]:
             if path.resolve() not in seen:
                 seen.add(path.resolve())
@@ -85,19 +90,17 @@ def find_sources(inputs: Iterable[PathLike], leave_out: Collection[PathLike] = (
 
 
 def _walk(folder: Path, leave_out: Collection[Path]) -> Iterator[Path]:
-    visited = set()
+    passed = set(leave_out)
     for parent, folders, files in os.walk(folder, followlinks=True, onerror=_unlistable):
         here = Path(parent)
-        visited.add(here.resolve())
+        passed.add(here.resolve())
         if (here / "meta" / "basic").is_dir():
             folders[:], files = ["meta"], []
         elif here.name == "meta" and "basic" in folders:
             folders[:], files = ["basic"], []
-        elif "run.json" in files and "recordings" in folders and here != folder:
+        elif "recordings" in folders and ("run.json" in files or "shards" in folders) and here != folder:
             folders[:], files = [], []  # our own output
-        folders[:] = sorted(
-            name for name in folders if name[0] != "." and (here / name).resolve() not in {*visited, *leave_out}
-        )
+        folders[:] = sorted(name for name in folders if name[0] != "." and (here / name).resolve() not in passed)
         yield from (here / name for name in sorted(files) if name[0] != ".")
 
 

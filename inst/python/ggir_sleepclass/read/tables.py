@@ -266,7 +266,7 @@ def epochs_from_rows(
     if seconds < 1 or np.mean(np.abs(exact - place) > 0.25) > 0.5:
         raise SleepclassError("its epochs are not evenly spaced, whole seconds apart. Export GGIR's 5 s epochs.")
     angle = values["anglez"]
-    if np.abs(angle[np.isfinite(angle)]).max(initial=0) > 90.001 or np.isinf(angle).any():
+    if (np.abs(angle) > 90.001).any():
         raise SleepclassError("anglez goes past 90 degrees. Check the decimal mark and the order of the columns.")
     if len(angle) * seconds > 6 * 3600 and not (np.abs(angle) > 1.571).any() and (np.abs(np.diff(angle)) > 0.5).any():
         raise SleepclassError("anglez seems to be in radians. Give it in degrees, as GGIR does.")

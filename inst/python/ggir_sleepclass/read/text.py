@@ -69,7 +69,7 @@ def text_blocks(path: Path, size: int = BLOCK_BYTES) -> Iterator[str]:
     decoder, rest = None, ""
     for block in byte_blocks(path, size):
         if decoder is None:
-            inner = codecs.getincrementaldecoder(_encoding(block))(errors="replace")
+            inner = codecs.getincrementaldecoder(encoding_of(block))(errors="replace")
             decoder = io.IncrementalNewlineDecoder(inner, translate=True)
         text = rest + decoder.decode(block)
         cut = text.rfind("\n") + 1
@@ -82,7 +82,7 @@ def text_blocks(path: Path, size: int = BLOCK_BYTES) -> Iterator[str]:
         yield rest + "\n"
 
 
-def _encoding(head: bytes) -> str:
+def encoding_of(head: bytes) -> str:
     for mark, name in _BOMS:
         if head.startswith(mark):
             return name

@@ -45,7 +45,7 @@ def parse_times(column: pa.Array, date_order: str | None) -> Times:
         except pa.ArrowInvalid:
             text = _as_iso(text, date_order)
         try:
-            return _from_iso(text)
+            return _from_twelve_hours(text) if text[0].as_py().upper().endswith("M") else _from_iso(text)
         except pa.ArrowInvalid:
             return _from_words(text)
     except pa.ArrowInvalid as error:
@@ -91,6 +91,12 @@ def _from_iso(text: pa.Array) -> Times:
     return Times(seconds, True, offsets[np.asarray(endings.indices)])
 
 
+def _from_twelve_hours(text: pa.Array) -> Times:
+    seconds = _from_iso(pc.replace_substring_regex(text, r"(?i) ?[AP]M$", "")).seconds
+    afternoon = pc.ends_with(text, "PM", ignore_case=True).to_numpy(zero_copy_only=False)
+    return Times(seconds - seconds % DAY_S + seconds % (DAY_S / 2) + afternoon * DAY_S / 2, absolute=False)
+
+
 def _offset_seconds(ending: str) -> int:
     parts = re.search(r"([+-])(\d\d):?(\d\d)?$", ending)
     return int(f"{parts[1]}1") * (int(parts[2]) * 3600 + int(parts[3] or 0) * 60) if parts else 0
@@ -122,7 +128,7 @@ def _as_iso(text: pa.Array, date_order: str | None) -> pa.Array:
 
 
 def _from_words(text: pa.Array) -> Times:
-    """Month names and AM/PM. The year stands first or the month is a word, so nothing is guessed."""
+    """The slow way, for month names. The year stands first or the month is a word, so nothing is guessed."""
     values = text.to_pandas()
     plain = values.str.match(r"\d{4}-|.*[A-Za-z]{3}") & values.str.contains(r"\d{4}|\d+\W+[A-Za-z]{3}\W+\d\d")
     zoned = values.str.contains(r"\d:\d\d.*(?:[+-]\d\d:?\d\d|Z| [A-Z]{3,4})$")

@@ -34,9 +34,8 @@ def actogram(result: Classified) -> Figure:
     row = (dates - dates.min()).dt.days.to_numpy()
     rows = row.max() + 1
 
-    diary = np.searchsorted(
-        signal.step_times, [[bed.timestamp(), wake.timestamp()] for bed, wake in result.diary.values]
-    )
+    logged = result.nights.loc[result.nights["guider"] == "diary", ["window_start", "window_end"]]
+    diary = np.searchsorted(signal.step_times, [[bed.timestamp(), wake.timestamp()] for bed, wake in logged.to_numpy()])
     masks = {
         "Nonwear": (table["state"] == "Nonwear").to_numpy(),
         "Sleep": ((table["state"] == "Sleep") & ~table["nap"]).to_numpy(),

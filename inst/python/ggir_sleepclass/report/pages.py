@@ -30,9 +30,11 @@ def recording_page(result: Classified, settings: Mapping[str, Any]) -> str:
 
     summary = plain(result.summary)[0]
     facts = {name: value for name, value in summary.items() if value is not None and name not in ("id", "notes")}
+    first = ["night", "calendar_date", "valid", "reason"]
     return render(
         "recording.html",
         result=result,
+        nights=result.nights[[*first, *result.nights.columns.drop(first)]],
         figure=actogram(result),
         doubts=doubts(summary),
         facts=pd.DataFrame(facts.items(), columns=["measure", "value"]),
@@ -41,11 +43,15 @@ def recording_page(result: Classified, settings: Mapping[str, Any]) -> str:
 
 
 def cohort_page(
-    summaries: Sequence[Mapping[str, Any]], with_page: Collection[str], failures: pd.DataFrame, run: Mapping[str, Any]
+    summaries: Sequence[Mapping[str, Any]],
+    with_page: Collection[str],
+    failures: pd.DataFrame,
+    remarks: list[str],
+    settings: Mapping[str, Any],
 ) -> str:
     rows = [
         {**row, "doubts": doubts(row), "link": quote(safe_name(row["id"])) if row["id"] in with_page else None}
         for row in summaries
     ]
     rows.sort(key=lambda row: (-len(row["doubts"]), row["valid_nights"] if row["doubts"] else 0))
-    return render("cohort.html", rows=rows, failures=failures, run=run, settings=run["settings"])
+    return render("cohort.html", rows=rows, failures=failures, remarks=remarks, settings=settings)

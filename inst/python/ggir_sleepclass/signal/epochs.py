@@ -66,7 +66,7 @@ def _ggir_metrics(span: Span, rate: float) -> dict[str, Floats]:
 
 def _check_gravity(norm: Floats, held: Floats) -> None:
     measured = norm[held < 0.5]
-    if len(measured) and not 0.6 < np.median(measured) < 1.6:
+    if len(measured) and (np.median(measured) < 0.6 or measured.min() > 1.6):
         raise SleepclassError(
             f"the signal is typically {np.median(measured):.2f} g long, where gravity alone gives 1 g. "
             "Give raw acceleration with gravity left in, not filtered values or counts."

@@ -50,4 +50,6 @@ def _minutes(path: Path) -> pd.Series:
         table = read_sheet(path).named_table(SYNONYMS, SYNONYMS)
         if len(repeated := table[table["id"].duplicated()]):
             raise SleepclassError(f"row {repeated.index[0]} repeats the id {repeated['id'].iloc[0]}. Keep one row.")
+        if len(unclear := table[table["nap_min_per_week"].str.fullmatch(r"[1-9][.,]\d{3}")]):
+            raise SleepclassError(f"row {unclear.index[0]} may have a thousands separator. Write the minutes without.")
         return pd.Series(numbers(pa.array(table["nap_min_per_week"].tolist()), "nap_min_per_week"), table["id"])
