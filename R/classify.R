@@ -7,8 +7,8 @@
 #' @param tz The study's time zone, such as `"Europe/London"`. By default the zone that the times carry.
 #' @param ... Further arguments of the Python function of the same name, such as `device_tz`, `date_order`,
 #'   `diary`, `threshold` or `min_nap_min`. `stages = TRUE` adds sleep stages, which are for group averages at best.
-#' @return `sleepclass_classify()` returns a list of the data frames `epochs`, `nights`, `naps`, `days`, `summary`
-#'   and `failures`, with `print()`, `summary()` and `plot()` methods. `sleepclass_features()` returns a data frame
+#' @return `sleepclass_classify()` returns a list of the data frames `epochs`, `nights`, `naps`, `days`, `summary`,
+#'   `events` and `failures`, with `print()`, `summary()` and `plot()` methods. `sleepclass_features()` returns a data frame
 #'   with a row for each 30 s.
 #' @examples
 #' \dontrun{

@@ -20,6 +20,8 @@
 #' @param min_nap_min The shortest nap, in minutes.
 #' @param stages Whether the epoch files get a column `stage`. It needs the raw data, and is for group averages at
 #'   best; see [sleepclass_myfun()].
+#' @param window_model A model file that finds the rest windows in place of the rule. With
+#'   `guider = "sleepclass"` it becomes GGIR's guider.
 #' @param cores How many recordings to classify at once. By default it follows `do.parallel` and `maxNcores`.
 #' @return Invisibly, a list of data frames: part 4's `nights`, `summary`, `nights_cleaned` and `summary_cleaned`,
 #'   and `naps` and `failures`. A recording that fails gives a warning, and the rest go on.
@@ -32,8 +34,9 @@
 #' @export
 sleepclass_ggir <- function(datadir, outputdir, ..., model = "default", nonwear = TRUE,
                             guider = c("ggir", "sleepclass"), threshold = NULL, min_nap_min = 15, stages = FALSE,
-                            cores = NULL) {
-  settings <- as_settings(model = model, threshold = threshold, min_nap_min = min_nap_min, stages = stages)
+                            window_model = NULL, cores = NULL) {
+  settings <- as_settings(model = model, threshold = threshold, min_nap_min = min_nap_min, stages = stages,
+                          window_model = window_model)
   job <- new_job(list(...), settings, nonwear, match.arg(guider), cores)
   is_list <- GGIR::isfilelist(datadir)
   if (is_list && is.null(job$given[["studyname"]])) fail("datadir is a list of files. Give a studyname as well.")
@@ -59,8 +62,9 @@ sleepclass_ggir <- function(datadir, outputdir, ..., model = "default", nonwear 
 #' @rdname sleepclass_ggir
 #' @export
 sleepclass_merge <- function(dir, ..., model = "default", nonwear = TRUE, guider = c("ggir", "sleepclass"),
-                             threshold = NULL, min_nap_min = 15, stages = FALSE, cores = NULL) {
-  settings <- as_settings(model = model, threshold = threshold, min_nap_min = min_nap_min, stages = stages)
+                             threshold = NULL, min_nap_min = 15, stages = FALSE, window_model = NULL, cores = NULL) {
+  settings <- as_settings(model = model, threshold = threshold, min_nap_min = min_nap_min, stages = stages,
+                          window_model = window_model)
   merge_folder(dir, new_job(list(...), settings, nonwear, match.arg(guider), cores))
 }
 
@@ -73,13 +77,13 @@ new_job <- function(given, settings, nonwear, guider, cores) {
   unknown <- setdiff(names(given), c(own, unlist(lapply(GGIR::load_params(), names))))
   if (length(unknown) > 0) fail("GGIR has no argument ", toString(unknown), ". Check the spelling.")
   runtime <- python_runtime()
+  call_python(runtime, "describe", list(settings = settings))
   mode <- or_else(given[["mode"]], 1:5)
   if (0 %in% mode) mode <- union(1:5, mode)
   list(
     given = given, ggir_input = given[!names(given) %in% own], myfun = given[["myfun"]], mode = mode,
     parts = 2:max(mode, 2), reports = if ("do.report" %in% names(given)) given[["do.report"]] else c(2, 4, 5, 6),
-    settings = settings, nonwear = nonwear, guider = guider, cores = cores, runtime = runtime,
-    record = call_python(runtime, "describe", list(settings = settings))$record
+    settings = settings, nonwear = nonwear, guider = guider, cores = cores, runtime = runtime
   )
 }
 
@@ -93,6 +97,8 @@ for_folder <- function(job, dir) {
   job$style <- list(sep = job$parameters$sep_reports, dec = job$parameters$dec_reports)
   # overwrite = TRUE in a config file tells of the run that wrote it, not of this one.
   job$overwrite <- isTRUE(job$given[["overwrite"]])
+  if (job$parameters$sensor.location != "wrist") job$settings$wear_site <- job$parameters$sensor.location
+  job$record <- call_python(job$runtime, "describe", list(settings = job$settings))$record
   job$stamp <- settings_stamp(job)
   job
 }

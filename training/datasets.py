@@ -8,9 +8,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ggir_sleepclass import read
 from ggir_sleepclass.features import feature_set
 from ggir_sleepclass.labels import Label
 from ggir_sleepclass.pipeline import prepare
+from ggir_sleepclass.read.hypnograms import read_labels
 from ggir_sleepclass.recording import DAY_S, STEP_S, Epochs, Floats, Ints, Raw, Samples
 from ggir_sleepclass.signal.epochs import angle
 from ggir_sleepclass.train.night import Night
@@ -93,3 +95,14 @@ def stanford() -> list[Night]:
         _night_of_angles("stanford", person, rows[axes], rows["raw_state"].map(_STANFORD_STAGES))
         for person, rows in pd.read_csv(DATA / "stanford" / "hip_30s.csv.gz").groupby("id")
     ]
+
+
+def read_epochs(*parts: str) -> Epochs:
+    return prepare(read(DATA.joinpath(*parts)), [], calibrated=False)
+
+
+def child_mind() -> Night:
+    """For evaluation only: its licence does not allow shipped weights."""
+    epochs = read_epochs("child_mind", "train_series.parquet")
+    labels, events = read_labels(DATA / "child_mind" / "train_events.csv", epochs)
+    return Night(epochs.id, epochs.id, epochs, labels, events=events)

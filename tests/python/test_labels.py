@@ -21,7 +21,7 @@ def recording(start, hours=14):
 
 def labels_from(tmp_path, text, start="2024-06-01 23:59:00", hours=1):
     (tmp_path / "psg.txt").write_text(text)
-    return read_labels(tmp_path / "psg.txt", recording(start, hours))[:5].tolist()
+    return read_labels(tmp_path / "psg.txt", recording(start, hours))[0][:5].tolist()
 
 
 @pytest.mark.parametrize(
@@ -31,7 +31,7 @@ def labels_from(tmp_path, text, start="2024-06-01 23:59:00", hours=1):
 def test_remlogic_exports(data, name, evening, first_step):
     path = data / f"hypnograms/mecsleep{name}_psg.txt"
     stages = re.findall(r"^(\w+)\t.*\t30$", path.read_text(), re.MULTILINE)
-    labels = read_labels(path, recording(f"{evening} 20:00"))
+    labels, _ = read_labels(path, recording(f"{evening} 20:00"))
     assert labels[first_step : first_step + len(stages)].tolist() == [Label[stage.upper()] for stage in stages]
     assert (labels[:first_step] == Label.UNSCORED).all()
     with pytest.raises(SleepclassError, match="do not overlap"):
@@ -42,7 +42,7 @@ def test_seconds_and_code(data):
     path = data / "hypnograms/michigan_1360686_labeled_sleep.txt"
     codes = np.loadtxt(path, dtype=int)[:, 1]
     expected = [Label[{-1: "UNSCORED", 0: "W", 4: "N3", 5: "R"}.get(code, f"N{code}")] for code in codes]
-    assert read_labels(path, recording("2020-01-01"))[: len(codes)].tolist() == expected
+    assert read_labels(path, recording("2020-01-01"))[0][: len(codes)].tolist() == expected
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,8 @@ from studies import short_night
 
 @pytest.fixture(scope="module", params=list(RECIPES))
 def trained(request, study, tmp_path_factory):
+    if extra := RECIPES[request.param].extra:
+        pytest.importorskip({"deep": "torch", "boost": "xgboost"}[extra])
     path = tmp_path_factory.mktemp("model") / request.param
     return train(study, request.param, path, quick=True, validation="holdout"), path
 

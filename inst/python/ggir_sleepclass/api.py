@@ -71,6 +71,8 @@ def classify(
     source: Input | Sequence[PathLike],
     *,
     model: Model | PathLike = "default",
+    window_model: Model | PathLike | None = None,
+    wear_site: str | None = None,
     tz: str | None = None,
     device_tz: str | None = None,
     date_order: str | None = None,
@@ -93,6 +95,8 @@ def classify(
     """
     settings = Settings(
         model=model,
+        window_model=window_model,
+        wear_site=wear_site,
         tz=tz,
         device_tz=device_tz,
         date_order=date_order,
@@ -103,6 +107,7 @@ def classify(
         max_nonwear_pct=max_nonwear_pct,
         calibrate=calibrate,
     )
+    settings.warn()
     record = settings.record()
     if isinstance(source, pd.DataFrame | Raw | Epochs):
         done = _classify_in_memory(source, settings)

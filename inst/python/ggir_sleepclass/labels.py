@@ -4,7 +4,8 @@ from enum import IntEnum
 
 import numpy as np
 
-from .recording import Bools, Ints
+from .recording import STEPS_PER_HOUR, Bools, Ints
+from .series import close_gaps
 
 
 class Label(IntEnum):
@@ -17,6 +18,8 @@ class Label(IntEnum):
     SLEEP = 5  # of unknown stage
     NONWEAR = 6
     WORN = 7  # asleep or awake
+    IN_BED = 8  # asleep or awake
+    OUT_OF_BED = 9
 
 
 def is_sleep(labels: Ints) -> Bools:
@@ -32,7 +35,7 @@ _ASLEEP = (Label.N1, Label.N2, Label.N3, Label.R, Label.SLEEP)
 
 # The yes/no questions of the hierarchy, from the top: the labels that mean yes, and those that mean no.
 QUESTIONS = {
-    "nonwear": ((Label.NONWEAR,), (Label.W, Label.WORN, *_ASLEEP)),
+    "nonwear": ((Label.NONWEAR,), (Label.W, Label.WORN, Label.IN_BED, Label.OUT_OF_BED, *_ASLEEP)),
     "sleep": (_ASLEEP, (Label.W,)),
     "rem": ((Label.R,), (Label.N1, Label.N2, Label.N3)),
     "n3": ((Label.N3,), (Label.N1, Label.N2)),
@@ -50,5 +53,9 @@ ANSWER_NAMES = {
 
 def answers(question: str, labels: Ints) -> tuple[Bools, Bools]:
     """Where the answer is yes, and where the question applies."""
+    if question == "in_bed":
+        # Unless it says otherwise, the time that the reference scores was spent in bed, and the rest out of it.
+        scored = close_gaps(is_scored(labels), STEPS_PER_HOUR) & (labels != Label.OUT_OF_BED)
+        return scored | (labels == Label.IN_BED), labels != Label.NONWEAR
     yes, no = (np.isin(labels, side) for side in QUESTIONS[question])
     return yes, yes | no

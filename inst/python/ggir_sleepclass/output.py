@@ -16,10 +16,17 @@ from ._version import __version__
 from .errors import SleepclassError
 from .files import PathLike, atomic, csv_text, plain, safe_name, write_csv, write_json, write_text
 from .result import FAILURE_COLUMNS, Classified
+from .sleep.events import EVENT_COLUMNS
 from .sleep.tables import DAY_COLUMNS, NAP_COLUMNS, NIGHT_COLUMNS, SUMMARY_COLUMNS
 
 FORMAT = 1
-TABLES = {"nights": NIGHT_COLUMNS, "naps": NAP_COLUMNS, "days": DAY_COLUMNS, "summary": SUMMARY_COLUMNS}
+TABLES = {
+    "nights": NIGHT_COLUMNS,
+    "naps": NAP_COLUMNS,
+    "days": DAY_COLUMNS,
+    "summary": SUMMARY_COLUMNS,
+    "events": EVENT_COLUMNS,
+}
 Record = dict[str, Any]
 
 _REMARKS = {

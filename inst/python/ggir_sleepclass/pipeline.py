@@ -15,6 +15,7 @@ from .series import paint
 from .settings import Settings
 from .signal.calibration import calibrate
 from .signal.epochs import to_epochs
+from .sleep.events import event_table
 from .sleep.guided import with_diary
 from .sleep.naps import find_naps
 from .sleep.nonwear import no_data, nonwear_score
@@ -73,7 +74,7 @@ def stage_names(decision: Decision, prediction: Prediction) -> np.ndarray:
 def classify_recording(recording: Raw | Epochs, settings: Settings) -> Classified:
     epochs = prepare(recording, settings.feature_sets, settings.calibrate)
     decision, predictions = label(epochs, settings)
-    windows = rest_windows(epochs, decision.nonwear, predictions["sleep"].windows)
+    windows = rest_windows(epochs, decision.nonwear, predictions.get("windows", predictions["sleep"]).windows)
     notes = [*epochs.notes, *_cautions(epochs, settings)]
     if diary := settings.read_diary():
         windows = with_diary(epochs, windows, diary.entries.get(epochs.id, {}).values())
@@ -86,6 +87,9 @@ def classify_recording(recording: Raw | Epochs, settings: Settings) -> Classifie
 
 def _cautions(epochs: Epochs, settings: Settings) -> list[str]:
     notes = ["Sleep stages from movement are for group averages at best."] * settings.stages
+    notes += settings.site_cautions()
+    if epochs.temperature is None and any(model.uses_temperature for model in settings.models.values()):
+        notes.append("The model was trained with temperature, which this recording lacks; its mean stood in.")
     if epochs.seconds > GGIR_EPOCH_S:
         notes.append(f"The epochs are {epochs.seconds} s long; GGIR's usual 5 s epochs show more of the movement.")
     if epochs.imputed is not None and epochs.imputed.any():
@@ -123,4 +127,5 @@ def tabulate(
     )
     nights, days = night_table(states, windows, settings.max_nonwear_pct), day_table(states, naps)
     summary = summary_table(states, nights, days, settings.models["sleep"].name, notes)
-    return Classified(epochs.id, per_step, nights, nap_table(states, naps), days, summary, notes, epochs)
+    events = event_table(nights, decision.p_sleep, epochs)
+    return Classified(epochs.id, per_step, nights, nap_table(states, naps), days, summary, events, notes, epochs)

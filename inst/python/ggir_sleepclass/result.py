@@ -26,13 +26,14 @@ class Classified:
     naps: pd.DataFrame
     days: pd.DataFrame
     summary: pd.DataFrame
+    events: pd.DataFrame
     notes: list[str]
     signal: Epochs
     signature: str = ""
 
     def renamed(self, name: str) -> "Classified":
         tables = {key: getattr(self, key).assign(id=name) for key in ("nights", "naps", "days", "summary")}
-        return replace(self, id=name, **tables)
+        return replace(self, id=name, events=self.events.assign(series_id=name), **tables)
 
     def __repr__(self) -> str:
         row = self.summary.iloc[0]
@@ -72,6 +73,7 @@ class Result:
     naps = cached_property(lambda self: self._stacked("naps"))
     days = cached_property(lambda self: self._stacked("days"))
     summary = cached_property(lambda self: self._stacked("summary"))
+    events = cached_property(lambda self: self._stacked("events"))
 
     def plot(self, id: str | None = None) -> "Figure":
         """The actogram of one recording, as a matplotlib figure."""

@@ -1,10 +1,11 @@
 """Everything that decides a classification, apart from the recording."""
 
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .errors import SleepclassError
+from .errors import SleepclassError, SleepclassWarning
 from .features import FeatureSet, feature_set
 from .files import PathLike
 from .models.loading import load_model
@@ -18,6 +19,7 @@ class Settings:
     """Models are held by name or path, so that settings travel lightly to other processes."""
 
     model: Model | PathLike = "default"
+    window_model: Model | PathLike | None = None
     tz: str | None = None
     device_tz: str | None = None
     date_order: str | None = None
@@ -59,7 +61,24 @@ class Settings:
         models = {"sleep": load_model(self.model)}
         if self.stages:
             models["stages"] = models["sleep"] if "R" in models["sleep"].classes else load_model("stages")
+        if self.window_model is not None:
+            models["windows"] = load_model(self.window_model)
+            if not models["windows"].finds_windows:
+                raise SleepclassError(f"{self.window_model}: finds no windows. Train one with a biro or lykke recipe.")
         return models
+
+    def site_cautions(self) -> list[str]:
+        told = (self.wear_site or "").lower()
+        return [
+            f"The model {model.name} was made for the {model.wear_site}, and the device was on the {told}: "
+            "its accuracy there is not known."
+            for model in dict.fromkeys(self.models.values())
+            if told and model.wear_site.lower() not in told
+        ]
+
+    def warn(self) -> None:
+        for caution in self.site_cautions():
+            warnings.warn(caution, SleepclassWarning, 3)
 
     @property
     def feature_sets(self) -> list[FeatureSet]:

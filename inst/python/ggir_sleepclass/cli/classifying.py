@@ -52,6 +52,8 @@ def demo(out: Path) -> None:
 @click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
 @click.option("--out", type=FOLDER, required=True, help="The output folder.")
 @click.option("--model", default="default", metavar="NAME|FILE", help="See `models`.")
+@click.option("--window-model", metavar="FILE", help="A trained model that finds the rest windows.")
+@click.option("--wear-site", metavar="SITE", help="Where the device was worn; warns if the model is for elsewhere.")
 @click.option("--diary", type=FILE, help="A sleep diary that guides the windows, as csv or xlsx.")
 @click.option("--stages", is_flag=True, cls=_StagesOption)
 @reading_options
@@ -70,6 +72,7 @@ def classify(
         raise click.UsageError(f"{out} is an input too. Give the output a folder of its own.")
     with checking_the_call():
         settings = Settings(**options)
+    settings.warn()
     _conclude(classify_cohort(inputs, out, settings, jobs, report, scheduler, shard), out)
 
 

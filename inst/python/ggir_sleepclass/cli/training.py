@@ -9,20 +9,25 @@ import click
 from ..errors import SleepclassWarning
 from ..models.loading import load_model
 from ..train import evaluation, training
-from ..train.recipes import RECIPES
+from ..train.recipes import ALIASES, RECIPES
 from ..train.self_report import compare_naps
 from .common import FILE, FOLDER, checking_the_call, main, reading_options
+
+_label_filter = click.option(
+    "--label-filter", type=click.IntRange(0, 60), default=0, metavar="MIN", help="Median-filter the labels, as 5 or 10."
+)
 
 
 @main.command()
 @click.argument("study", metavar="STUDY.csv")
-@click.option("--recipe", type=click.Choice(list(RECIPES)), default="context", show_default=True)
+@click.option("--recipe", type=click.Choice([*RECIPES, *ALIASES]), default="context", show_default=True)
 @click.option("--out", type=FILE, required=True, metavar="MODEL")
 @click.option("--quick", is_flag=True, help="A small search and a small model, to try a study out.")
 @click.option("--seed", type=click.IntRange(0, 2**20), default=0, show_default=True)
 @click.option("--validation", type=click.Choice(list(training.VALIDATIONS)), help="The recipe's own by default.")
 @click.option("--nonwear-outside-psg", is_flag=True, help="Still time outside the PSG was unworn, by protocol.")
 @click.option("--wear-site", default="wrist", show_default=True, help="Where the study's devices were worn.")
+@_label_filter
 @reading_options
 def train(study: str, recipe: str, out: Path, **options: Any) -> None:
     """Train a model on a study, and validate it by person."""
@@ -36,6 +41,7 @@ def train(study: str, recipe: str, out: Path, **options: Any) -> None:
 @click.option("--model", "models", multiple=True, metavar="NAME|FILE...", help="One or several; else the default.")
 @click.option("--out", type=FOLDER, required=True)
 @click.option("--seed", type=click.IntRange(0, 2**20), default=0, show_default=True)
+@_label_filter
 @reading_options
 def evaluate(study: str, models: tuple[str, ...], more_models: tuple[str, ...], out: Path, **options: Any) -> None:
     """Compare models with a study's labels."""

@@ -50,6 +50,7 @@ def call(request: str, payload: bytearray) -> str:
 def _describe(_: Arrays, settings: dict[str, Any], output: str = "", set: str | None = None) -> dict[str, Any]:
     """What R must know before GGIR starts. Wrong settings fail here, and not hours later."""
     chosen = Settings(**dict(settings))
+    chosen.warn()
     plan: dict[str, Any] = {"record": {"version": VERSION, "settings": plain(chosen.record())}}
     sets = [feature_set(set)] if set else [one for one in chosen.feature_sets if one.meter or output != "measures"]
     if not output or not sets:
@@ -121,7 +122,7 @@ def _with_arguments(function: Callable[..., Any], source: Any, arguments: dict[s
 
 def _classify(arrays: Arrays, settings: dict[str, Any], **source: Any) -> dict[str, Any]:
     result = _with_arguments(api.classify, _source(arrays, **source), settings)
-    names = ("epochs", "nights", "naps", "days", "summary", "failures")
+    names = ("epochs", "nights", "naps", "days", "summary", "events", "failures")
     signals = [one.signal for one in result._recordings]
     angle = np.concatenate([signal.by_step(signal.anglez).mean(axis=1) for signal in signals])
     return {"tables": {name: _for_r(getattr(result, name)) for name in names}, "anglez": plain(angle.round(2))}

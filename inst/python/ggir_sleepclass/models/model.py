@@ -46,6 +46,14 @@ class Model:
         """Write the model file, which `load_model`, `--model` and the R functions take."""
         write_archive(path, {"format": FORMAT} | {item.name: getattr(self, item.name) for item in fields(self)})
 
+    @property
+    def finds_windows(self) -> bool:
+        return self.feature_set == "biro" or bool(self.parts.get("in_bed"))
+
+    @property
+    def uses_temperature(self) -> bool:
+        return any("temperature" in part.get("features", ()) for part in self.parts.values() if isinstance(part, dict))
+
     @cached_property
     def fingerprint(self) -> str:
         """Changes whenever the model's output could."""

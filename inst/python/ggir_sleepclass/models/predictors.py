@@ -11,6 +11,7 @@ from ..labels import STAGE_QUESTIONS
 from ..recording import Epochs, Floats
 from ..series import centred_mean
 from ..sleep.movement import resolutions
+from . import window_finders
 from .classifiers import Classifier, logistic, logit, probability
 from .heuristics import run_heuristic
 from .model import Model, Prediction
@@ -49,4 +50,12 @@ def _tabular(parts: dict[str, Any], table: pd.DataFrame, _epochs: Epochs) -> Pre
     return Prediction(p["sleep"], p_nonwear=p.get("nonwear"), p_stages=stages)
 
 
-PREDICTORS: dict[str, Predictor] = {"context": _context, "tabular": _tabular, "heuristic": run_heuristic}
+PREDICTORS: dict[str, Predictor] = {
+    "context": _context,
+    "tabular": _tabular,
+    "heuristic": run_heuristic,
+    "sequential": window_finders.sequential,
+    "three_class": window_finders.three_class,
+    "change_points": window_finders.change_points,
+    "momentary": window_finders.momentary,
+}

@@ -14,6 +14,7 @@ import pyarrow as pa
 from ..errors import SleepclassError, SleepclassWarning, naming
 from ..labels import Label
 from ..recording import DAY_S, STEP_S, Epochs, Floats, Ints
+from . import events
 from .clock import WallClock, offset_at
 from .options import DATE_ORDERS
 from .sheet import Sheet, read_sheet
@@ -36,20 +37,25 @@ _NAMES = {
     Label.R: "r rem",
     Label.SLEEP: "sleep asleep s nrem",
     Label.NONWEAR: "nonwear",
+    Label.IN_BED: "inbed",
+    Label.OUT_OF_BED: "outofbed",
     Label.UNSCORED: "unscored na unknown mt movement artefact artifact",
 }
 _STAGES = {name: label for label, names in _NAMES.items() for name in names.split()} | {"": Label.UNSCORED}
 _CODES = {-1: Label.UNSCORED, 0: Label.W, 1: Label.N1, 2: Label.N2, 3: Label.N3, 4: Label.N3, 5: Label.R}
 
 
-def read_labels(path: Path, epochs: Epochs, date_order: str | None = None) -> Ints:
-    """The label in force at the middle of each of the recording's steps."""
+def read_labels(path: Path, epochs: Epochs, date_order: str | None = None) -> tuple[Ints, Ints | None]:
+    """The label in force at the middle of each of the recording's steps, and the events if the file lists those."""
     with naming(path):
         sheet = read_sheet(path)
+        if sheet.header(events.SYNONYMS, events.REQUIRED) is not None:
+            nights = events.read_events(sheet, epochs, date_order)
+            return events.labels_from_events(nights, epochs), nights
         table = _table(sheet)
         stages = _stages(table["stage"], path)
         starts = _starts(table, sheet, epochs, date_order)
-        return lay_out(starts, _durations(table, starts), stages, epochs)
+        return _lay_out(starts, _durations(table, starts), stages, epochs), None
 
 
 def _table(sheet: Sheet) -> pd.DataFrame:
@@ -160,7 +166,7 @@ def _durations(table: pd.DataFrame, starts: Floats) -> Floats:
     return np.full(len(starts), usual) if is_regular else np.append(spacing, STEP_S)
 
 
-def lay_out(starts: Floats, durations: Floats, stages: Ints, epochs: Epochs) -> Ints:
+def _lay_out(starts: Floats, durations: Floats, stages: Ints, epochs: Epochs) -> Ints:
     order = np.argsort(starts, kind="stable")
     middles = epochs.step_times + STEP_S / 2
     row = order[np.maximum(np.searchsorted(starts[order], middles + 0.001) - 1, 0)]

@@ -18,12 +18,25 @@ from ..models.model import Model
 from ..output import unique_names
 from ..read.options import ReadOptions
 from .agreement import agreement_table, night_pairs
+from .events import event_scores
 from .hierarchy import level_scores
 from .night import Night, people_of
+from .relabel import with_median_filter
 from .scores import Outcome, apply, by_person, confusion_counts, intervals, scored_steps, sleep_scores
 from .study import read_study
 
-TABLES = ("scores", "confusion", "people", "groups", "group_tests", "levels", "nights", "agreement", "importances")
+TABLES = (
+    "scores",
+    "confusion",
+    "people",
+    "groups",
+    "group_tests",
+    "levels",
+    "nights",
+    "agreement",
+    "events",
+    "importances",
+)
 
 
 @dataclass(repr=False)
@@ -38,6 +51,7 @@ class Evaluation:
     levels: pd.DataFrame
     nights: pd.DataFrame
     agreement: pd.DataFrame
+    events: pd.DataFrame
     importances: pd.DataFrame
     notes: list[str]
     _outcomes: dict[str, list[Outcome]] = field(default_factory=dict)
@@ -64,6 +78,7 @@ def evaluate(
     out: PathLike | None = None,
     *,
     seed: int = 0,
+    label_filter: float = 0,
     tz: str | None = None,
     device_tz: str | None = None,
     date_order: str | None = None,
@@ -80,10 +95,11 @@ def evaluate(
         warnings.simplefilter("always", SleepclassWarning)
         nights = read_study(Path(study), sets, ReadOptions(tz, device_tz, date_order), calibrate, progress)
     with naming(study):
-        evaluation = evaluate_nights(nights, models, seed)
+        evaluation = evaluate_nights([with_median_filter(night, label_filter) for night in nights], models, seed)
     evaluation.notes += [str(warning.message) for warning in caught if warning.category is SleepclassWarning]
     for note in evaluation.notes:
         warnings.warn(note, SleepclassWarning, 2)
+    evaluation.notes += [f"The labels were median-filtered over {label_filter:g} min."] * bool(label_filter)
     if out is not None:
         evaluation.save(out)
     return evaluation
@@ -110,6 +126,7 @@ def evaluate_nights(nights: Sequence[Night], models: Sequence[Model], seed: int 
         levels=stacked(lambda name: level_scores(outcomes[name])),
         nights=pairs,
         agreement=stacked(lambda name: agreement_table(pairs[pairs["model"] == name], seed)),
+        events=stacked(lambda name: event_scores(outcomes[name])),
         importances=stacked(lambda name: _importances(named[name])),
         notes=[
             f"{name} was trained on {len(known)} of the {len(people_of(nights))} people scored here, going by their "

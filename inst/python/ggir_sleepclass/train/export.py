@@ -1,5 +1,6 @@
 """From fitted estimators to the arrays of a model file."""
 
+import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -43,3 +44,15 @@ def as_forest(trees: Sequence[Any]) -> Classifier:
         for t in (tree.tree_ for tree in trees)
     ]
     return {"type": "forest", **pack_trees(arrays)}
+
+
+def as_boosted(estimator: Any) -> Classifier:
+    """XGBoost's trees. A sample goes left there if x < threshold, and a leaf's threshold is its value."""
+    learner = json.loads(estimator.get_booster().save_raw("json"))["learner"]
+    trees = []
+    for tree in learner["gradient_booster"]["model"]["trees"]:
+        split = np.array(tree["split_conditions"], dtype=np.float32)
+        children = np.column_stack([tree["left_children"], tree["right_children"]])
+        trees.append((children, np.array(tree["split_indices"]), np.nextafter(split, np.float32(-np.inf)), split))
+    prior = float(learner["learner_model_param"]["base_score"].strip("[]"))
+    return {"type": "boosted", "bias": float(np.log(prior / (1 - prior))), **pack_trees(trees)}

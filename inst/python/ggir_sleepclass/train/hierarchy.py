@@ -29,7 +29,7 @@ def level_scores(outcomes: Sequence[Outcome]) -> pd.DataFrame:
                 chosen = {measure: scores[measure] for measure in ("f1", "average_precision", "kappa")}
                 rows.append({"level": level, "class": name, **chosen, "epochs": int(truth.sum())})
         _, reached, p_reached = sides[0 if question == "sleep" else 1]
-        known &= labels != (Label.WORN if question == "nonwear" else Label.SLEEP)
+        known &= labels <= Label.NONWEAR if question == "nonwear" else labels != Label.SLEEP
     return pd.DataFrame(rows, columns=["level", "class", "f1", "average_precision", "kappa", "epochs"])
 
 

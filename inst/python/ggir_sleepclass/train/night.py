@@ -9,7 +9,9 @@ import pandas as pd
 
 from ..features import feature_set
 from ..labels import Label, is_scored, is_sleep
-from ..recording import Bools, Epochs, Ints
+from ..recording import STEP_S, Bools, Epochs, Ints
+from ..series import runs
+from ..sleep.periods import night_numbers
 
 
 @dataclass(eq=False)
@@ -27,6 +29,7 @@ class Night:
     dataset: str = ""
     lag: int = 0
     is_copy: bool = False
+    events: Ints | None = None  # the steps (onset, wake-up), if the labels came as events
     _features: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -60,3 +63,19 @@ class Night:
 
 def people_of(nights: Sequence[Night]) -> list[str]:
     return sorted({night.person for night in nights})
+
+
+def day_by_day(night: Night) -> list[Night]:
+    """A long recording cut at 15:00 into its labelled days, each standing in for a person. Only epochs are kept."""
+    epochs, pieces = night.epochs, []
+    number = night_numbers(np.arange(epochs.steps), epochs)
+    for start, stop in (runs(number == day)[0] for day in np.unique(number[night.sleep])):
+        rows = slice(start * STEP_S // epochs.seconds, stop * STEP_S // epochs.seconds)
+        enmo = None if epochs.enmo is None else epochs.enmo[rows]
+        name = f"{night.id} day {len(pieces) + 1}"
+        part = Epochs(name, epochs.start + start * STEP_S, epochs.anglez[rows], enmo, epochs.seconds, epochs.tz)
+        events = night.events
+        if events is not None:
+            events = np.clip(events[number[events.sum(axis=1) // 2] == number[start]], start, stop) - start
+        pieces.append(Night(name, name, part, night.labels[start:stop], night.group, night.dataset, events=events))
+    return pieces

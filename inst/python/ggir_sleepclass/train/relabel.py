@@ -1,9 +1,12 @@
-"""Labels that a study's protocol implies."""
+"""Labels that a study's protocol implies, and smoothed labels."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from ..labels import Label
 from ..recording import STEPS_PER_MIN, Ints
+from ..series import WindowMeans
 from .night import Night
 
 STILL_SD_G = 0.013
@@ -20,3 +23,13 @@ def with_nonwear_outside_psg(night: Night) -> Ints:
             implied = Label.NONWEAR if (square - mean**2).max() <= STILL_SD_G**2 else Label.WORN
             labels[block] = np.where(labels[block] == Label.UNSCORED, implied, labels[block])
     return labels
+
+
+def with_median_filter(night: Night, minutes: float) -> Night:
+    """Skovgaard et al.'s smoothing of the reference: each epoch takes the majority of sleep or wake around it."""
+    if not minutes:
+        return night
+    reach = round(minutes * STEPS_PER_MIN) // 2
+    share = WindowMeans(night.sleep, night.scored, reach).mean(reach, reach)
+    to_sleep, to_wake = night.scored & ~night.sleep & (share > 0.5), night.sleep & (share < 0.5)
+    return replace(night, labels=np.select([to_sleep, to_wake], [Label.SLEEP, Label.W], night.labels))

@@ -44,13 +44,14 @@ def read_study(
                         f"has the same signal as row {owner.name}, but another person, so it could be on both sides "
                         "of a split. Correct the signal or the person."
                     )
-                labels = read_labels(row["labels"], epochs, options.date_order)
+                labels, events = read_labels(row["labels"], epochs, options.date_order)
                 night = Night(row["id"], row["person"], epochs, labels, row.get("group", ""), row.get("dataset", ""))
+                night.events = events
                 if not night.scored.any():
                     raise SleepclassError("no sleep or wake label falls inside the signal. Check the label file.")
                 for wanted in feature_sets:
                     night.features(wanted.name)
-            if offset := clock_offset_min(night):
+            if night.events is None and (offset := clock_offset_min(night)):
                 warnings.warn(
                     f"{path}: row {number} ({night.id}): the label clock seems offset from the signal. The labels fit "
                     f"best {abs(offset):g} min {'later' if offset > 0 else 'earlier'}; they were used as they are.",

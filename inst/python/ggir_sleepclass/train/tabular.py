@@ -32,3 +32,9 @@ def balanced(x: Floats, truth: Bools, seed: int) -> tuple[Floats, Bools]:
 
     more_x, more_truth = SMOTE(k_neighbors=SMOTE_NEIGHBOURS, random_state=seed).fit_resample(x, truth.astype(int))
     return more_x, more_truth.astype(bool)
+
+
+def thinned(x: Floats, truth: Bools, at_most: int) -> tuple[Floats, Bools]:
+    """Every so many epochs, for a search. Neighbouring epochs are nearly alike, so little is lost."""
+    stride = max(-(-len(x) // at_most), 1)
+    return x[::stride], truth[::stride]

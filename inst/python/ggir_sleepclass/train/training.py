@@ -1,5 +1,6 @@
 """Train a model on a study, and learn how good it is."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -8,17 +9,17 @@ from pathlib import Path
 import numpy as np
 
 from .._version import __version__
-from ..errors import SleepclassError, naming
+from ..errors import SleepclassError, SleepclassWarning, naming
 from ..features import feature_set
 from ..files import PathLike, atomic
 from ..labels import ANSWER_NAMES, answers
 from ..models.model import Model
 from ..read.options import ReadOptions
 from . import splits
-from .night import Night, people_of
+from .night import Night, day_by_day, people_of
 from .options import TrainOptions
 from .recipes import Recipe, recipe_named
-from .relabel import with_nonwear_outside_psg
+from .relabel import with_median_filter, with_nonwear_outside_psg
 from .scores import apply
 from .study import read_study
 from .validation import cross_validate, summarise, training_facts
@@ -33,6 +34,10 @@ VALIDATIONS = {
 }
 FEWEST_PEOPLE = 4
 TEST_SHARE = 0.2
+SPLIT_BY_DAY = (
+    "With so few people, whole nights were held out and counted in their place. "
+    "That shows that the model works, not how well it does on someone new"
+)
 
 
 def train(
@@ -44,6 +49,7 @@ def train(
     seed: int = 0,
     validation: str | None = None,
     nonwear_outside_psg: bool = False,
+    label_filter: float = 0,
     wear_site: str = "wrist",
     tz: str | None = None,
     device_tz: str | None = None,
@@ -65,6 +71,7 @@ def train(
         _check_writable(Path(out), path)
     sets = [feature_set(name) for name in [chosen.feature_set] + ["spread"] * nonwear_outside_psg]
     nights = read_study(path, sets, ReadOptions(tz, device_tz, date_order), calibrate, progress)
+    nights = [with_median_filter(night, label_filter) for night in nights]
     with naming(path):
         if nonwear_outside_psg:
             nights = [replace(night, labels=with_nonwear_outside_psg(night)) for night in nights]
@@ -72,6 +79,7 @@ def train(
         model = train_nights(nights, chosen, validation or chosen.validation, TrainOptions(seed, quick, progress))
     model.name, model.wear_site = Path(out).stem if out else recipe, wear_site
     how = f"recipe {recipe}{' (quick)' * quick}, seed {seed}, version {__version__}"
+    how += f", labels median-filtered over {label_filter:g} min" * bool(label_filter)
     model.card = {"summary": f"Trained on {path.name} with {how}", **model.card}
     if out is not None:
         model.save(out)
@@ -90,6 +98,13 @@ def _check_writable(out: Path, study: Path) -> None:
 
 def train_nights(nights: Sequence[Night], recipe: Recipe, validation: str, options: TrainOptions) -> Model:
     """With a held-out test set the model never sees those people; otherwise it is trained on all in the end."""
+    if len(people_of(nights)) < FEWEST_PEOPLE and recipe.can_split_by_day:
+        days = [day for night in nights for day in day_by_day(night)]
+        if len(days) >= FEWEST_PEOPLE:
+            warnings.warn(SPLIT_BY_DAY, SleepclassWarning, 3)
+            model = train_nights(days, recipe, validation, options)
+            model.card |= training_facts(nights) | {"scores": {SPLIT_BY_DAY: model.card["scores"]}}
+            return model
     if len(people_of(nights)) < FEWEST_PEOPLE:
         raise SleepclassError(
             f"has too few people: the rows {', '.join(night.id for night in nights[:10])} are from "

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..models.model import Model
 from ..workers import progress
+from .events import event_scores
 from .night import Night, people_of
 from .scores import Outcome, apply, intervals, rounded, sleep_scores
 from .splits import Split
@@ -27,6 +28,7 @@ def summarise(splits: Sequence[Sequence[Outcome]], seed: int = 0) -> dict[str, A
     if len({id(outcome.night) for outcome in outcomes}) == len(outcomes):
         summary |= rounded(sleep_scores(outcomes))
         summary["kappa_95_interval"] = [round(bound, 3) for bound in intervals(outcomes, seed)["kappa"]]
+        summary |= {name: round(v, 3) for row in event_scores(outcomes).to_dict("records") for name, v in row.items()}
     if len(splits) > 1:
         each = pd.DataFrame([sleep_scores(split) for split in splits])[_ACROSS_SPLITS]
         summary[f"median and sd over {len(splits)} splits"] = each.agg(["median", "std"]).round(3).to_dict("list")
