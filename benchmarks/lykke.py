@@ -1,4 +1,4 @@
-"""Skovgaard et al. (2023): sleep on ICHI14, and lying on thigh data. Usage: python -m benchmarks.lykke"""
+"""Lykke and Brønd (2023): sleep on ICHI14, and lying on thigh data. Usage: python -m benchmarks.lykke"""
 
 from typing import Any
 

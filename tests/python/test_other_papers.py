@@ -1,4 +1,4 @@
-"""Chao 2021, Skovgaard 2023 and Biró 2023, piece by piece."""
+"""Chao 2021, Lykke 2023 and Biró 2023, piece by piece."""
 
 import sys
 

@@ -162,7 +162,7 @@ def features(
     wanted = feature_set(set)
     recording = read(source, tz=tz, device_tz=device_tz, date_order=date_order, series=series)
     with naming(recording.source or _IN_MEMORY):
-        epochs = prepare(recording, [wanted], calibrate)
+        epochs = prepare(recording, [wanted], calibrate, features_only=True)
         table = wanted.compute(epochs)
     table.insert(0, "time", local_times(epochs.step_times, epochs.tz))
     return table

@@ -41,12 +41,15 @@ class Decision:
         return self.sleep + 2 * self.nonwear
 
 
-def prepare(recording: Raw | Epochs, feature_sets: Sequence[FeatureSet], calibrated: bool) -> Epochs:
+def prepare(
+    recording: Raw | Epochs, feature_sets: Sequence[FeatureSet], calibrated: bool, features_only: bool = False
+) -> Epochs:
     """The recording as epochs, with all that these feature sets need from the raw samples."""
     if isinstance(recording, Epochs):
         return recording
     meters = {features.name: features.meter for features in feature_sets if features.meter}
-    return to_epochs(calibrate(recording) if calibrated else recording, meters)
+    meters_only = features_only and len(meters) == len(feature_sets)
+    return to_epochs(calibrate(recording) if calibrated else recording, meters, meters_only)
 
 
 def decide(prediction: Prediction, epochs: Epochs, threshold: float | None = None) -> Decision:

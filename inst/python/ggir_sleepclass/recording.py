@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import timezone, tzinfo
-from typing import Any
+from typing import Any, SupportsFloat
 
 import numpy as np
 import pandas as pd
@@ -125,10 +125,11 @@ class Epochs:
         return pd.DataFrame({"timestamp": times, "anglez": self.anglez, "ENMO": enmo})
 
 
-def check_span(seconds: float | np.floating[Any]) -> None:
-    if abs(seconds) > MAX_DAYS * DAY_S:
+def check_span(seconds: SupportsFloat) -> None:
+    days = abs(float(seconds)) / DAY_S
+    if days > MAX_DAYS:
         raise SleepclassError(
-            f"spans {abs(seconds) / DAY_S:.0f} days, over the limit of {MAX_DAYS}; the clock was probably reset. "
+            f"spans {days:.0f} days, over the limit of {MAX_DAYS}; the clock was probably reset. "
             "Remove the part with the wrong dates."
         )
 

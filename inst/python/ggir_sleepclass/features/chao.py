@@ -57,7 +57,7 @@ def inclinations(x: Floats, y: Floats, z: Floats) -> list[Floats]:
 
 def _derive(epochs: Epochs) -> pd.DataFrame:
     measures = epochs.measures["chao"].reshape(epochs.steps, len(SIGNALS), len(_MOMENTS), 2)
-    found = {}
+    found: dict[str, Floats] = {}
     for signal, halves in zip(SIGNALS, measures.transpose(1, 2, 0, 3), strict=True):
         # A minute reaches half a step into each neighbour.
         padded = np.pad(halves.reshape(len(_MOMENTS), -1), ((0, 0), (1, 1)), "edge")

@@ -1,4 +1,4 @@
-"""The 88 features of Skovgaard et al. (2023). The paper does not list them; docs/lykke.md gives the choice."""
+"""The 88 features of Lykke and Brønd (2023). The paper does not list them; docs/lykke.md gives the choice."""
 
 import numpy as np
 import pandas as pd

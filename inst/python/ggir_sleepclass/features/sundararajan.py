@@ -53,7 +53,10 @@ class _Meter:
     def _measure(self, x: Floats, y: Floats, z: Floats) -> Floats:
         level = x * x + y * y
         enmo = np.maximum(np.sqrt(level + z * z) - 1, 0)
-        anglez = np.arctan2(z, np.sqrt(level)) * (180 / np.pi)
+        with np.errstate(divide="ignore", invalid="ignore"):  # arctan takes infinity, and is quicker than arctan2
+            anglez = np.arctan(z / np.sqrt(level, out=level), out=level)
+        anglez[np.isnan(anglez)] = 0
+        anglez *= 180 / np.pi
         # Summing the shortfall from 100 keeps LIDS exactly constant while nothing moves.
         shortfall = self._rest(100 - 100 / (self._activity(np.maximum(enmo - _LIDS_FLOOR_G, 0)) + 1))
         window = 1800 * RATE
@@ -63,14 +66,15 @@ class _Meter:
 
 
 def _statistics(signal: Floats) -> Floats:
+    """A row for each step. `signal` is used up."""
     steps = signal.reshape(-1, _PER_STEP)
     low = steps.min(axis=1)
-    above = steps - low[:, None]
+    above = np.subtract(steps, low[:, None], out=steps)
     extent, mean_above = above.max(axis=1), above.sum(axis=1) / _PER_STEP
 
     scale = np.where(extent > _ROUNDING, _BINS / np.maximum(extent, _ROUNDING), 0)
-    place = (above * scale[:, None]).astype(np.int32)
-    place += (_BINS + 1) * np.arange(len(steps), dtype=np.int32)[:, None]
+    place = (above * scale[:, None]).astype(np.intp)
+    place += (_BINS + 1) * np.arange(len(steps))[:, None]
     counts = np.bincount(place.ravel(), minlength=(_BINS + 1) * len(steps)).reshape(-1, _BINS + 1)
     counts[:, -2] += counts[:, -1]  # the maximum belongs to the last bin
     fine = counts[:, :-1]

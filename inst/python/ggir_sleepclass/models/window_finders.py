@@ -31,7 +31,7 @@ def _in_bed(p_in_bed: Floats | None, p_sleep: Floats, epochs: Epochs) -> Predict
 
 
 def sequential(parts: dict[str, Any], table: pd.DataFrame, epochs: Epochs) -> Prediction:
-    """Skovgaard et al.: first in bed or not, then asleep or not."""
+    """Lykke and Brønd: first in bed or not, then asleep or not."""
     p_in_bed = probability([parts["in_bed"]], table) if "in_bed" in parts else None
     return _in_bed(p_in_bed, probability([parts["sleep"]], table), epochs)
 

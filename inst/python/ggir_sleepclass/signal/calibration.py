@@ -47,9 +47,10 @@ def calibrate(raw: Raw) -> Raw:
 
     def corrected() -> Iterator[Samples]:
         for block in raw.blocks():
-            xyz = np.ascontiguousarray(block.xyz.T, dtype=float)
+            xyz = np.array(block.xyz.T, order="C", dtype=np.result_type(block.xyz, np.float32))
             idle = (xyz[0] == 0) & (xyz[1] == 0) & (xyz[2] == 0)
-            xyz = (xyz + offset[:, None]) * gain[:, None]
+            xyz += offset[:, None].astype(xyz.dtype)
+            xyz *= gain[:, None].astype(xyz.dtype)
             xyz[:, idle] = 0
             yield replace(block, xyz=xyz.T)
 

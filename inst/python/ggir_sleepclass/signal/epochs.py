@@ -13,8 +13,11 @@ Meter = Callable[[Span], Floats]
 MeterFactory = Callable[[float], Meter]
 
 
-def to_epochs(raw: Raw, meters: Mapping[str, MeterFactory] | None = None) -> Epochs:
-    """Stream through `raw` once. Only per-epoch values are kept."""
+def to_epochs(raw: Raw, meters: Mapping[str, MeterFactory] | None = None, meters_only: bool = False) -> Epochs:
+    """Stream through `raw` once. Only per-epoch values are kept.
+
+    `meters_only` is for features that read neither anglez nor ENMO, and leaves those two at zero.
+    """
     rate = round(raw.rate, 1)  # a whole number of samples in each step
     extra = {name: make(rate) for name, make in (meters or {}).items()}
     parts: list[dict[str, Floats]] = []
@@ -25,7 +28,9 @@ def to_epochs(raw: Raw, meters: Mapping[str, MeterFactory] | None = None) -> Epo
         if (gaps_in_a_row - 2) * span.steps * STEP_S >= 3600 and span.steps == len(parts[-1]["held"]):
             parts.append(parts[-1])  # after an hour of one posture no filter changes any more
             continue
-        part = {"held": span.step_means(span.held), **_ggir_metrics(span, rate)}
+        part = {"held": span.step_means(span.held), "norm": magnitude(span.each_second(span.xyz)).mean(axis=-1)}
+        blank = np.zeros(span.steps * STEP_S // GGIR_EPOCH_S)
+        part |= {"anglez": blank, "enmo": blank} if meters_only else _ggir_metrics(span, rate)
         if span.temperature is not None:
             part["temperature"] = span.step_means(span.temperature)
         parts.append(part | {name: meter(span) for name, meter in extra.items()})
@@ -61,7 +66,7 @@ def _ggir_metrics(span: Span, rate: float) -> dict[str, Floats]:
     x, y, z = (median_filter(axis, 2 * half + 1)[half:-half] for axis in thinned)
     total = np.concatenate([[0.0], np.cumsum(angle(z, x, y))])
     anglez = np.diff(np.interp(edges / stride, np.arange(len(total)), total)) / np.diff(edges) * stride
-    return {"anglez": anglez, "enmo": enmo, "norm": norm.reshape(span.steps, -1).mean(axis=1)}
+    return {"anglez": anglez, "enmo": enmo}
 
 
 def _check_gravity(norm: Floats, held: Floats) -> None:

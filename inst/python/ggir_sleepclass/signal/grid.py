@@ -2,17 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from ..errors import SleepclassError
-from ..recording import STEP_S, Floats, Raw, Samples, add_note, check_span
+from ..recording import STEP_S, Floats, Ints, Raw, Samples, add_note, check_span
 
 SPAN_S = 3600
 MARGIN_S = 4  # centred filters look this far past a span's ends
 GAP_S = 0.25  # GGIR's limit, too
 _MAX_SPAN_SAMPLES = 400_000
 _MAX_OVERLAP_S = 60
+_ON_GRID = 0.05  # of the time between samples
 
 
 @dataclass
@@ -40,22 +42,30 @@ class Span:
         return grid[:, widest - margin : grid.shape[1] - widest + margin]
 
     def _resample(self, rate: float, first: int, stop: int) -> Floats:
-        place = self.time * rate
-        whole = np.rint(place)
         # Rounded timestamps must not blur samples that lie on the grid.
-        on_grid = np.abs(place - whole) < 0.05
-        if on_grid.all() and (np.diff(whole) == 1).all():
-            low = first - int(whole[0])
-            if low >= 0 and stop <= whole[-1] + 1:
+        place = self.time * rate
+        low = first - round(place[0])
+        if low >= 0 and low + stop - first <= len(place) and abs(place[-1] - place[0] + 1 - len(place)) < _ON_GRID:
+            off_grid = place - np.arange(round(place[0]), round(place[0]) + len(place), dtype=float)
+            if off_grid.min() > -_ON_GRID and off_grid.max() < _ON_GRID:
                 return self.xyz[:, low : low + stop - first]
-        np.copyto(place, whole, where=on_grid)
+        whole = np.rint(place)
+        np.copyto(place, whole, where=np.abs(place - whole) < _ON_GRID)
         wanted = np.arange(first, stop, dtype=float)
         return np.stack([np.interp(wanted, place, axis) for axis in self.xyz])
 
+    def each_second(self, values: Floats) -> Floats:
+        """The last sample before the middle of each second, with a row for each step."""
+        return values[..., self._middles]
+
+    @cached_property
+    def _middles(self) -> Ints:
+        middles = np.arange(self.steps * STEP_S).reshape(self.steps, STEP_S) + 0.5
+        return np.maximum(np.searchsorted(self.time, middles, side="right") - 1, 0)
+
     def step_means(self, values: Floats) -> Floats:
-        """The mean in each step of something that is known at `time` and changes slowly."""
-        seconds = np.arange(self.steps * STEP_S) + 0.5
-        return np.interp(seconds, self.time, values).reshape(self.steps, STEP_S).mean(axis=1)
+        """For something that is known at `time`, and changes slowly."""
+        return self.each_second(values).mean(axis=-1)
 
 
 def spans(raw: Raw) -> Iterator[Span]:
@@ -68,14 +78,15 @@ def spans(raw: Raw) -> Iterator[Span]:
             continue
         if np.isnan(origin):
             start = origin = float(np.ceil(block.time[0] - 0.5 / raw.rate))
-        check_span(max(block.time.max() - origin, origin - block.time.min()))
+        check_span(block.time.max() - origin)
         end = np.fmax(end, block.time[-1] + 1.5 / raw.rate)
-        rows = _usable_rows(block, pending[0, -1] if pending.size else -np.inf, raw.notes)
-        if not rows.size:
-            continue
+        old = pending.shape[1]
+        pending = _with_usable_rows(pending, block, raw.notes)
         if not pending.size:
-            pending = _hold(rows[:, :1], [origin - MARGIN_S]) if rows[0, 0] > origin + 1 else rows[:, :0]
-        pending = _bridge_gaps(np.concatenate([pending, rows], axis=1), first_new=pending.shape[1])
+            continue
+        if not old and pending[0, 0] > origin + 1:
+            pending = np.concatenate([_hold(pending[:, :1], [origin - MARGIN_S]), pending], axis=1)
+        pending = _bridge_gaps(pending, first_new=old)
         while pending[0, -1] >= start + span_s + MARGIN_S:
             yield _cut(pending, start, span_s)
             start += span_s
@@ -89,14 +100,19 @@ def spans(raw: Raw) -> Iterator[Span]:
         start += seconds
 
 
-def _usable_rows(block: Samples, after: float, notes: list[str]) -> Floats:
-    """Drop blanks, the 0,0,0 rows of idle sleep mode, and samples that do not move forward in time."""
-    rows = np.zeros((5 if block.temperature is None else 6, len(block.time)))
-    rows[0], rows[1:4] = block.time, block.xyz.T
+def _with_usable_rows(pending: Floats, block: Samples, notes: list[str]) -> Floats:
+    """Append all but blanks, the 0,0,0 rows of idle sleep mode, and samples that do not move forward in time."""
+    old = pending.shape[1]
+    rows = np.empty((5 if block.temperature is None else 6, old + len(block.time)))
+    rows[:, :old] = pending if old else 0
+    rows[0, old:], rows[1:4, old:], rows[4, old:] = block.time, block.xyz.T, 0
     if block.temperature is not None:
-        rows[5] = block.temperature
-    time, x, y, z = rows[:4]
-    keep = ((x != 0) | (y != 0) | (z != 0)) & np.isfinite(x + y + z)
+        rows[5, old:] = block.temperature
+    time, x, y, z = rows[:4, old:]
+    after = pending[0, -1] if old else -np.inf
+    keep = (x != 0) | (y != 0) | (z != 0)
+    if not np.isfinite(rows[1:4].sum()):
+        keep &= np.isfinite(rows[1:4, old:]).all(axis=0)
     if time[0] <= after or (time[1:] <= time[:-1]).any():
         behind = np.maximum.accumulate(np.concatenate([[after], time[:-1]])) - time
         if behind.max() > _MAX_OVERLAP_S:
@@ -106,7 +122,7 @@ def _usable_rows(block: Samples, after: float, notes: list[str]) -> Floats:
             )
         keep &= behind < 0
         add_note(notes, "Samples with a repeated or earlier time were dropped.")
-    return rows if keep.all() else rows[:, keep]
+    return rows if keep.all() else rows[:, np.concatenate([np.ones(old, dtype=bool), keep])]
 
 
 def _hold(rows: Floats, times: Floats | list[float]) -> Floats:

@@ -1,4 +1,4 @@
-"""The measures of one night, as Skovgaard et al. (2023) define them."""
+"""The measures of one night, as Lykke and Brønd (2023) define them."""
 
 import numpy as np
 

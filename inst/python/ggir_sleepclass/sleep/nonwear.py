@@ -52,12 +52,12 @@ def no_data(epochs: Epochs) -> Bools:
 def _minutes_needed(epochs: Epochs, stretches: Ints, angle: Floats) -> Floats:
     is_moving, size = moving(epochs), lengths(stretches)
     rigid = np.array([np.ptp(angle[a + 1 : b - 1]) < RIGID_DEG * _slack(angle[a + 1]) for a, b in stretches], bool)
-    needed = np.where(rigid, RIGID_MIN, ANYWHERE_MIN).astype(float)
-    if epochs.seconds > GGIR_EPOCH_S:
-        needed *= 1.5  # longer epochs hide a sleeper's small movements
+    # Longer epochs hide a sleeper's small movements, and smear the large ones over two steps.
+    coarseness = 1.5 if epochs.seconds > GGIR_EPOCH_S else 1.0
+    needed = np.where(rigid, RIGID_MIN, ANYWHERE_MIN) * coarseness
     if epochs.ggir_nonwear is not None:
         needed[span_sums(epochs.ggir_nonwear, stretches) >= size / 2] = FLAGGED_BY_GGIR_MIN
-    needed[rigid & _between_activity(stretches, rigid, is_moving)] = BETWEEN_ACTIVITY_MIN
+    needed[rigid & _between_activity(stretches, rigid, is_moving, AWAKE_SHARE * coarseness)] = BETWEEN_ACTIVITY_MIN
     needed[span_sums(_cold(epochs, is_moving), stretches) >= size / 2] = SURE_MIN
 
     # A device on a table gets nudged, and one in the post gets shaken: one spell falls into many stretches.
@@ -83,7 +83,7 @@ def _either_side(mask: Bools, spans: Ints, steps: int) -> tuple[Floats, Floats]:
     return span_sums(mask, before) / steps, span_sums(mask, after) / steps
 
 
-def _between_activity(stretches: Ints, rigid: Bools, is_moving: Bools) -> Bools:
+def _between_activity(stretches: Ints, rigid: Bools, is_moving: Bools, share: float) -> Bools:
     """Stillness that begins and ends abruptly. Two long stretches with a nudge between them count as one."""
     long = rigid & (lengths(stretches) >= NUDGED_MIN * STEPS_PER_MIN)
     nudged = long[:-1] & long[1:] & (stretches[1:, 0] - stretches[:-1, 1] <= 2 * STEPS_PER_MIN)
@@ -92,7 +92,8 @@ def _between_activity(stretches: Ints, rigid: Bools, is_moving: Bools) -> Bools:
     context = 10 * STEPS_PER_MIN
     before, after = np.maximum(_either_side(is_moving, spans, context), _either_side(is_moving, spans, 4 * context))
     at_start, at_end = spans[:, 0] < context, spans[:, 1] > len(is_moving) - context
-    return ((before >= AWAKE_SHARE) | at_start) & ((after >= AWAKE_SHARE) | at_end)
+    at_an_end = (at_start & (at_end | (after >= AWAKE_SHARE))) | (at_end & (before >= AWAKE_SHARE))
+    return at_an_end | (np.minimum(before, after) >= share)
 
 
 def _cold(epochs: Epochs, is_moving: Bools) -> Bools:

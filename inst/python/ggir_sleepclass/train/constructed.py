@@ -12,7 +12,7 @@ from .night import Night
 
 # Kinds of piece, with their shortest and longest length in minutes.
 _MINUTES = {"active": (15, 60), "awake": (10, 45), "asleep": (25, 90)}
-_DAY = ("active", "active", "awake", "active", "active", "asleep", "active", "active", "awake", "active", "active")
+_DAY = ("active", "active", "awake", "active", "active", "asleep") * 2 + ("active", "active")
 
 
 def angle_at(epochs: Epochs, seconds: int) -> Floats:

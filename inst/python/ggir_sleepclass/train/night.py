@@ -67,7 +67,8 @@ def people_of(nights: Sequence[Night]) -> list[str]:
 
 def day_by_day(night: Night) -> list[Night]:
     """A long recording cut at 15:00 into its labelled days, each standing in for a person. Only epochs are kept."""
-    epochs, pieces = night.epochs, []
+    epochs = night.epochs
+    pieces: list[Night] = []
     number = night_numbers(np.arange(epochs.steps), epochs)
     for start, stop in (runs(number == day)[0] for day in np.unique(number[night.sleep])):
         rows = slice(start * STEP_S // epochs.seconds, stop * STEP_S // epochs.seconds)

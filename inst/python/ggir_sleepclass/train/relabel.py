@@ -26,7 +26,7 @@ def with_nonwear_outside_psg(night: Night) -> Ints:
 
 
 def with_median_filter(night: Night, minutes: float) -> Night:
-    """Skovgaard et al.'s smoothing of the reference: each epoch takes the majority of sleep or wake around it."""
+    """Lykke and Brønd's smoothing of the reference: each epoch takes the majority of sleep or wake around it."""
     if not minutes:
         return night
     reach = round(minutes * STEPS_PER_MIN) // 2

@@ -1,4 +1,4 @@
-"""Skovgaard et al. (2023): in bed and then asleep as two models in sequence, or as one three-class biLSTM."""
+"""Lykke and Brønd (2023): in bed and then asleep as two models in sequence, or as one three-class biLSTM."""
 
 import warnings
 from collections.abc import Sequence

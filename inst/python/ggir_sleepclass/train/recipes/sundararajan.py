@@ -142,7 +142,8 @@ def _card(
     ranked = pd.concat(importances, axis=1).mean(axis=1).sort_values(ascending=False)
     return {
         "method": f"Standardising, SMOTE and random forests, with 5 min smoothing; the outer folds' forests are "
-        f"averaged. {search}. Chosen, as trees x depth: {', '.join(sizes)}.",
+        f"averaged. Searched: {list(search.trees)} trees, depths {list(search.depths)}, at least {search.leaf} epochs "
+        f"a leaf. Chosen, as trees x depth: {', '.join(sizes)}.",
         "scores": scores,
         "feature_importances": ranked.round(4).to_dict(),
     }

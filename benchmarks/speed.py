@@ -1,0 +1,162 @@
+"""Speed and memory on simulated recordings, as ratios from one run.
+
+Usage: python -m benchmarks.speed [PART...], with the parts features, epochs, scaling, memory and ggir.
+`features` compares with the authors' code if AUTHORS_CODE names their folder ggir_ext, and AUTHORS_PYTHON a Python
+with pandas below 2.2. `ggir` needs GGIR and this R package.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import timeit
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ggir_sleepclass import classify
+from ggir_sleepclass.simulate import simulate, write_actigraph_csv
+
+from .device_files import write_cwa, write_geneactiv, write_gt3x
+from .printing import show
+
+Row = tuple[str, float, str]
+CLASSIFY = (sys.executable, "-m", "ggir_sleepclass", "classify", "--no-report", "--tz", "UTC")
+TIMED_FEATURES = """
+import sys, time, numpy as np
+data = np.load(sys.argv[1])
+{}
+began = time.perf_counter()
+assert len(compute()) == 2880
+print(time.perf_counter() - began)
+"""
+OUR_FEATURES = """from datetime import timezone
+from ggir_sleepclass import features
+from ggir_sleepclass.recording import Raw, Samples
+blocks = lambda: (Samples(part[:, 0], part[:, 1:]) for part in np.array_split(data, 24))
+compute = lambda: features(Raw("", "", 30, timezone.utc, blocks), "sundararajan", calibrate=False)"""
+THEIR_FEATURES = """sys.path.insert(0, sys.argv[2])
+from features import compute_features
+compute = lambda: compute_features(data, 30)"""
+
+
+def run(*words: Any) -> tuple[float, float, str]:
+    """A command's seconds, its peak memory in MB, and what it printed."""
+    # A small go-between starts it, as a child's peak begins at the size of its parent.
+    go_between = (
+        "import resource, subprocess, sys, time; began = time.perf_counter(); subprocess.run(sys.argv[1:], check=True);"
+        "print('', time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", go_between, *map(str, words)], stdout=subprocess.PIPE, text=True, check=True
+    )
+    *printed, seconds, peak = done.stdout.split()
+    return float(seconds), float(peak), printed[-1] if printed else ""
+
+
+def classified(source: Path, *options: Any, repeat: int = 1) -> tuple[float, float]:
+    """The quickest of some runs, each into a new folder."""
+    found = []
+    for _ in range(repeat):
+        with tempfile.TemporaryDirectory() as out:
+            found.append(run(*CLASSIFY, source, "--out", out, *options)[:2])
+    return min(found)
+
+
+def write_epochs(path: Path, days: int) -> Path:
+    table = simulate(days).epochs().to_frame()
+    table.assign(timestamp=table["timestamp"].dt.strftime("%Y-%m-%dT%H:%M:%S%z")).to_csv(path, index=False)
+    return path
+
+
+def in_process_seconds(days: int) -> float:
+    epochs = simulate(days).epochs()
+    return min(timeit.repeat(lambda: classify(epochs).nights, number=1, repeat=5))
+
+
+def features(folder: Path) -> Iterator[Row]:
+    blocks = list(simulate(1).raw(30).blocks())
+    np.save(folder / "day.npy", np.vstack([np.column_stack([block.time, block.xyz]) for block in blocks]))
+    ours = [run(sys.executable, "-c", TIMED_FEATURES.format(OUR_FEATURES), folder / "day.npy") for _ in range(3)]
+    seconds, peak = min(float(one[2]) for one in ours), ours[0][1]
+    yield "36 features, a day at 30 Hz", seconds, f"s; {peak:.0f} MB"
+    if code := os.environ.get("AUTHORS_CODE"):
+        script = TIMED_FEATURES.format(THEIR_FEATURES)
+        theirs = [run(os.environ["AUTHORS_PYTHON"], "-c", script, folder / "day.npy", code) for _ in range(2)]
+        their_seconds = min(float(one[2]) for one in theirs)
+        yield "  times faster than the authors' code", their_seconds / seconds, f"({their_seconds:.1f} s)"
+        yield "  share of its memory", peak / theirs[0][1], f"({theirs[0][1]:.0f} MB)"
+
+
+def epochs(folder: Path) -> Iterator[Row]:
+    week = write_epochs(folder / "week.csv", 7)
+    seconds = classified(week, repeat=5)[0]
+    loading = min(run(sys.executable, "-c", f"import pandas; pandas.read_csv({str(week)!r})")[0] for _ in range(5))
+    yield "a week of epochs, the whole command", seconds, "s"
+    yield "  times loading that csv with pandas", seconds / loading, f"({loading:.2f} s)"
+
+
+def scaling(folder: Path) -> Iterator[Row]:
+    yield "ten times the days, in process: times the time", in_process_seconds(70) / in_process_seconds(7), ""
+    week, found = write_epochs(folder / "week.csv", 7), {}
+    for count in (10, 100):
+        (folder / str(count)).mkdir()
+        for number in range(count):
+            shutil.copy(week, folder / str(count) / f"{number}.csv")
+        found[count] = classified(folder / str(count), repeat=2)
+    yield "ten times the files: times the time", found[100][0] / found[10][0], f"({found[100][0] / 100:.2f} s a file)"
+    yield "ten times the files: times the memory", found[100][1] / found[10][1], f"({found[100][1]:.0f} MB)"
+    yield (
+        "100 files: 2 jobs, times faster than 1",
+        found[100][0] / classified(folder / "100", "--jobs", 2, repeat=2)[0],
+        "",
+    )
+
+
+def memory(folder: Path) -> Iterator[Row]:
+    writers: dict[str, Callable[..., None]] = {
+        "cwa": write_cwa,
+        "bin": write_geneactiv,
+        "gt3x": write_gt3x,
+        "csv": write_actigraph_csv,
+    }
+    for ending, days in [*((ending, 7) for ending in writers), ("cwa", 70)]:
+        path = folder / f"raw.{ending}"
+        writers[ending](simulate(days).raw(100), path)
+        seconds, peak = classified(path)
+        path.unlink()
+        yield f"{days} days at 100 Hz, {ending}", peak, f"MB; {seconds:.1f} s"
+
+
+def ggir(folder: Path) -> Iterator[Row]:
+    def seconds_of(work: str, out: str) -> float:
+        return float(run("Rscript", Path(__file__).with_name("ggir_timing.R"), work, folder / "study", folder / out)[2])
+
+    (folder / "study").mkdir()
+    write_cwa(simulate(7).raw(100), folder / "study" / "week.cwa")
+    part1 = seconds_of("part1", "plain")
+    shutil.copytree(folder / "plain", folder / "merged")
+    later = seconds_of("later", "plain")
+    yield "GGIR part 1, a week of 100 Hz cwa", part1, "s"
+    yield "GGIR parts 2 to 4", later, "s"
+    yield "the bare hook: % added to part 1", 100 * (seconds_of("hook", "hook") / part1 - 1), ""
+    # Part 1 is the very same call in both, so timing it twice would only add noise.
+    yield (
+        "sleepclass_ggir: % added to parts 1 to 4",
+        100 * (seconds_of("merged_later", "merged") - later) / (part1 + later),
+        "",
+    )
+    in_process, whole = in_process_seconds(7), classified(folder / "study", repeat=2)[0]
+    yield "a week of epochs in process: times faster than parts 2 to 4", later / in_process, f"({in_process:.2f} s)"
+    yield "that cwa file to nights: times faster than parts 1 to 4", (part1 + later) / whole, f"({whole:.1f} s)"
+
+
+if __name__ == "__main__":
+    for part in (features, epochs, scaling, memory, ggir):
+        if part.__name__ in (sys.argv[1:] or [part.__name__]):
+            with tempfile.TemporaryDirectory() as scratch:
+                show(part.__name__, pd.DataFrame(part(Path(scratch)), columns=["work", "figure", ""]))
