@@ -1,4 +1,5 @@
 PYTHON ?= python3
+TORCH ?= torch==2.13.0
 BIN := $(CURDIR)/.venv/bin
 export RETICULATE_PYTHON := $(BIN)/python
 export R_LIBS := $(CURDIR)/.rlib$(if $(R_LIBS),:$(R_LIBS))
@@ -42,9 +43,9 @@ r-package:
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-# rpy2 is built against R, so R comes first. The tests were written against this torch.
+# rpy2 is built against R, so R comes first. The CPU build of torch is enough.
 .venv/.dev: .venv/.base | .rlib/.dev
-	$(BIN)/pip install --quiet torch==2.13.0
+	$(BIN)/pip install --quiet $(TORCH)
 	$(BIN)/pip install --quiet --editable '.[dev,r,deep,boost,cluster]'
 	touch $@
 

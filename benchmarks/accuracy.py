@@ -74,6 +74,8 @@ def child_table() -> list[dict[str, Any]]:
         rows.append(
             {"model": name, "% of the marked night called sleep": 100 * outcome.decision.sleep[child.sleep].mean()}
         )
+    lowered = classify(child.epochs, threshold=0.5).epochs["state"][child.sleep] == "Sleep"
+    rows.append({"model": "default, threshold 0.5", "% of the marked night called sleep": 100 * lowered.mean()})
     rows[0] |= event_scores(apply(load_model("default"), [child])).to_dict("records")[0]
     return rows
 

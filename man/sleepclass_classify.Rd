@@ -23,8 +23,8 @@ GGIR's \code{M$metashort}). Or the path of a device file, a table, or GGIR outpu
 \item{set}{The name of a feature set.}
 }
 \value{
-\code{sleepclass_classify()} returns a list of the data frames \code{epochs}, \code{nights}, \code{naps}, \code{days}, \code{summary}
-and \code{failures}, with \code{print()}, \code{summary()} and \code{plot()} methods. \code{sleepclass_features()} returns a data frame
+\code{sleepclass_classify()} returns a list of the data frames \code{epochs}, \code{nights}, \code{naps}, \code{days}, \code{summary},
+\code{events} and \code{failures}, with \code{print()}, \code{summary()} and \code{plot()} methods. \code{sleepclass_features()} returns a data frame
 with a row for each 30 s.
 }
 \description{

@@ -15,6 +15,7 @@ sleepclass_ggir(
   threshold = NULL,
   min_nap_min = 15,
   stages = FALSE,
+  window_model = NULL,
   cores = NULL
 )
 
@@ -27,6 +28,7 @@ sleepclass_merge(
   threshold = NULL,
   min_nap_min = 15,
   stages = FALSE,
+  window_model = NULL,
   cores = NULL
 )
 }
@@ -47,6 +49,9 @@ sleepclass_merge(
 
 \item{stages}{Whether the epoch files get a column \code{stage}. It needs the raw data, and is for group averages at
 best; see \code{\link[=sleepclass_myfun]{sleepclass_myfun()}}.}
+
+\item{window_model}{A model file that finds the rest windows in place of the rule. With
+\code{guider = "sleepclass"} it becomes GGIR's guider.}
 
 \item{cores}{How many recordings to classify at once. By default it follows \code{do.parallel} and \code{maxNcores}.}
 

@@ -87,3 +87,20 @@ test_that("a misspelt argument is refused before GGIR starts", {
   skip_without_ggir()
   expect_error(sleepclass_ggir("in", "out", loglocaton = "x"), "GGIR has no argument loglocaton")
 })
+
+test_that("sleepclass_ggir() gives a raw model the true clock, and a trained window finder guides GGIR", {
+  skip_without_ggir()
+  models <- test_path("../python/stored", c("lykke-xgboost.sleepmodel", "biro-cnn.sleepmodel"))
+  skip_if_not(all(file.exists(models)), "the example models are only in the repository")
+  expect_error(sleepclass_myfun(model = models[1]), "needs the time of day")
+  root <- withr::local_tempdir()
+  write_raw(file.path(root, "study", "a.csv"), 1.05, 30)
+  arguments <- list(file.path(root, "study"), root, mode = 1:4, do.cal = FALSE, chunksize = 0.3, model = models[1],
+                    window_model = models[2], guider = "sleepclass")
+  merged <- do.call(sleepclass_ggir, c(arguments, quietly))
+  direct <- sleepclass_classify(file.path(root, "study"), models[1], window_model = models[2], calibrate = FALSE)
+  epochs <- utils::read.csv(file.path(root, "output_study/results/sleepclass_epochs/a.csv.csv"))
+  expect_gt(mean(epochs$state == direct$epochs$state[seq_len(nrow(epochs))]), 0.99)
+  expect_equal(merged$nights$guider_wakeup_ts[1], format(direct$nights$window_end[1], "%T"))
+  expect_match(plain_ggir(file.path(root, "output_study"))[2], "T5A5")
+})

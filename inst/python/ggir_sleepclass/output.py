@@ -85,7 +85,7 @@ class OutputFolder:
         return unique_names([origin.id for origin in origins], names, taken)
 
     def _is_current(self, record: Record) -> bool:
-        return bool(record["settings"] == self.settings and record["version"] == __version__)
+        return bool(record["settings"] == self.settings)
 
     def is_done(self, name: str, origin: Origin) -> bool:
         record_file, epochs_file, report_file = self.files_of(name)
@@ -97,7 +97,7 @@ class OutputFolder:
     def store(self, name: str, origin: Origin, outcome: Classified | str) -> None:
         """Store a recording's tables, or the reason why it failed."""
         record_file, epochs_file, report_file = self.files_of(name)
-        record = {"format": FORMAT, "version": __version__, "name": name, "origin": asdict(origin)}
+        record = {"format": FORMAT, "name": name, "origin": asdict(origin)}
         record["settings"] = self.settings
         # Until the last write the record says that the recording is unfinished, and it keeps the name reserved.
         reason = outcome if isinstance(outcome, str) else f"{origin.source}: the run was stopped. Run it again."

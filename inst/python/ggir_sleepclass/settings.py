@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ._version import __version__
 from .errors import SleepclassError, SleepclassWarning
 from .features import FeatureSet, feature_set
 from .files import PathLike
@@ -90,4 +91,4 @@ class Settings:
         values = {name: value for name, value in vars(self).items() if not name.endswith("model")}
         numbers = {name: float(values[name]) for name in ("min_nap_min", "max_nonwear_pct")}
         diary = self.read_diary()
-        return values | numbers | {"models": models, "diary": diary and diary.fingerprint}
+        return values | numbers | {"version": __version__, "models": models, "diary": diary and diary.fingerprint}

@@ -51,7 +51,7 @@ def _describe(_: Arrays, settings: dict[str, Any], output: str = "", set: str | 
     """What R must know before GGIR starts. Wrong settings fail here, and not hours later."""
     chosen = Settings(**dict(settings))
     chosen.warn()
-    plan: dict[str, Any] = {"record": {"version": VERSION, "settings": plain(chosen.record())}}
+    plan: dict[str, Any] = {"record": plain(chosen.record())}
     sets = [feature_set(set)] if set else [one for one in chosen.feature_sets if one.meter or output != "measures"]
     if not output or not sets:
         return plan

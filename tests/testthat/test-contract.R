@@ -1,0 +1,65 @@
+# What this package assumes of GGIR's hook, checked on the GGIR that is installed.
+
+probe <- function(fun, ...) {
+  hook <- list(FUN = fun, parameters = 0, expected_sample_rate = 10, expected_unit = "g", colnames = "probe",
+               minlength = 1, outputres = 30, outputtype = "numeric", reporttype = "scalar", timestamp = numeric())
+  utils::modifyList(hook, list(...))
+}
+
+# What the hook is given for a minute at 30 Hz.
+given_to <- function(...) {
+  given <- NULL
+  hook <- probe(function(data, parameters) {
+    given <<- data
+    1:2
+  }, ...)
+  GGIR::applyExtFunction(cbind(x = rep(0, 1800), y = 0, z = 1), hook, sf = 30, ws3 = 5)
+  given
+}
+
+test_that("resampled data has no column names, and a unit other than g scales the time too", {
+  skip_without_ggir()
+  expect_equal(given_to(), cbind(rep(0, 600), 0, 1))
+  expect_equal(unname(given_to(timestamp = 5, expected_unit = "mg")[1, ]), c(5000, 0, 0, 1000))
+})
+
+test_that("unknown elements, and a type for each column, are refused", {
+  skip_without_ggir()
+  expect_error(GGIR::check_myfun(probe(identity, model = 1), 5), "unexpected elements")
+  expect_error(given_to(outputtype = c("numeric", "character")), "length")
+  expect_equal(GGIR::check_myfun(sleepclass_myfun(stages = TRUE), 5), 0)
+})
+
+test_that("too few rows from a hook leave blanks, with no error", {
+  skip_without_ggir()
+  root <- withr::local_tempdir()
+  write_raw(file.path(root, "study", "a.csv"), 0.15, 10)
+  hook <- probe(function(data, parameters) 1:2, timestamp = FALSE)
+  GGIR::GGIR(mode = 1, datadir = file.path(root, "study"), outputdir = root, myfun = hook, do.cal = FALSE,
+             do.report = numeric(), verbose = FALSE)
+  column <- load_rdata(file.path(root, "output_study/meta/basic/meta_a.csv.RData"))$M$metashort$probe
+  expect_equal(column[1:13], c(rep(1:2, each = 6), NA))
+})
+
+test_that("our labels fit GGIR's 60 s epochs, with stages beside them", {
+  skip_without_ggir()
+  tilt <- rep(simulated_metashort(0.6)$anglez, each = 150) * pi / 180
+  hook <- c(sleepclass_myfun(stages = TRUE), list(timestamp = numeric()))
+  labels <- GGIR::applyExtFunction(cbind(x = cos(tilt), y = 0, z = sin(tilt)), hook, sf = 30, ws3 = 60)
+  expect_equal(dim(labels), c(864, 2))
+  expect_setequal(labels[, 1], c("Wake", "Sleep"))
+  expect_true(all(labels[labels[, 1] == "Sleep", 2] %in% c("N1", "N2", "N3", "R")))
+})
+
+test_that("part 3 takes only Sleep for sleep, and keeps HDCZA's window in hours from the midnight before", {
+  skip_without_ggir()
+  dir <- file.path(withr::local_tempdir(), "output_study")
+  labels <- rep(c("Wake", "Sleep", "Nonwear", "Wake"), 720 * c(12, 3, 2, 7))
+  write_part1(dir, "a.csv", cbind(simulated_metashort(1), wake_sleep = labels))
+  hook <- probe(stop, colnames = "wake_sleep", outputtype = "character")
+  night <- utils::read.csv(text = plain_ggir(dir, myfun = hook))
+  expect_equal(night$SleepDurationInSpt, 3, tolerance = 0.001)
+  expect_length(grep("nap", names(night)), 0)
+  part3 <- load_rdata(file.path(dir, "meta", "ms3.out", "a.csv.RData"))
+  expect_equal(c(part3$SPTE_start, part3$SPTE_end), c(23.1, 31.4), tolerance = 0.01)
+})
