@@ -117,3 +117,9 @@ def test_the_threshold_moves_the_states_and_not_the_probabilities(three_days):
     worn = high["state"] != "Nonwear"
     assert ((high["state"] == "Sleep") == (high["p_sleep"] >= 0.8))[worn].all()
     assert (low["state"] == "Sleep").sum() > (high["state"] == "Sleep").sum()
+
+
+def test_a_sagging_arm_is_worn_whatever_ggir_flags():
+    angle = simulate(1).tilt
+    angle[14 * HOUR : 15 * HOUR] = np.linspace(20, 22, HOUR)
+    assert nonwear_score(Epochs("", 0, angle, ggir_nonwear=np.arange(2880) // 120 == 14)).max() < 0.5

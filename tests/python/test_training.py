@@ -15,6 +15,7 @@ from ggir_sleepclass import SleepclassError, SleepclassWarning, classify, evalua
 from ggir_sleepclass.read.sources import Source
 from ggir_sleepclass.train import splits, tabular
 from ggir_sleepclass.train.agreement import bland_altman
+from ggir_sleepclass.train.evaluation import group_tests
 from ggir_sleepclass.train.lag import clock_offset_min
 from ggir_sleepclass.train.night import Night, people_of
 from ggir_sleepclass.train.recipes import Recipe, sundararajan
@@ -169,3 +170,12 @@ def test_naps_against_self_report(cli, tmp_path):
     # The differences are -10, 20 and 20: their mean is 10, and its standard error 10.
     assert (found["mean_difference_min"], found["t"], found["left_out"]) == (10, pytest.approx(1), ["4"])
     assert found["pearson_r"] == pytest.approx(9300 / np.sqrt(11400 * 7800))
+
+
+def test_group_tests_by_hand():
+    f1 = [0.5, 0.6, 0.7, 0.8, 0.4, 0.3, 0.2, 0.1]
+    people = pd.DataFrame({"group": list("aaaabbbb"), "sleep_pct": [1, 2, 3, 4] * 2, "f1": f1, "f1_negative": f1})
+    rising, falling, between = group_tests(people)[["value", "p"]].to_numpy()[:3]
+    # Two of the 24 orders of four people are perfect.
+    np.testing.assert_allclose([rising, falling], [[1, 2 / 24], [-1, 2 / 24]])
+    np.testing.assert_allclose(between, [0.4, stats.ttest_ind(f1[:4], f1[4:]).pvalue])

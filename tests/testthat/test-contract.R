@@ -13,7 +13,7 @@ given_to <- function(...) {
     given <<- data
     1:2
   }, ...)
-  GGIR::applyExtFunction(cbind(x = rep(0, 1800), y = 0, z = 1), hook, sf = 30, ws3 = 5)
+  GGIR:::applyExtFunction(cbind(x = rep(0, 1800), y = 0, z = 1), hook, sf = 30, ws3 = 5)
   given
 }
 
@@ -25,9 +25,9 @@ test_that("resampled data has no column names, and a unit other than g scales th
 
 test_that("unknown elements, and a type for each column, are refused", {
   skip_without_ggir()
-  expect_error(GGIR::check_myfun(probe(identity, model = 1), 5), "unexpected elements")
+  expect_error(GGIR:::check_myfun(probe(identity, model = 1), 5), "unexpected elements")
   expect_error(given_to(outputtype = c("numeric", "character")), "length")
-  expect_equal(GGIR::check_myfun(sleepclass_myfun(stages = TRUE), 5), 0)
+  expect_equal(GGIR:::check_myfun(sleepclass_myfun(stages = TRUE), 5), 0)
 })
 
 test_that("too few rows from a hook leave blanks, with no error", {
@@ -45,7 +45,7 @@ test_that("our labels fit GGIR's 60 s epochs, with stages beside them", {
   skip_without_ggir()
   tilt <- rep(simulated_metashort(0.6)$anglez, each = 150) * pi / 180
   hook <- c(sleepclass_myfun(stages = TRUE), list(timestamp = numeric()))
-  labels <- GGIR::applyExtFunction(cbind(x = cos(tilt), y = 0, z = sin(tilt)), hook, sf = 30, ws3 = 60)
+  labels <- GGIR:::applyExtFunction(cbind(x = cos(tilt), y = 0, z = sin(tilt)), hook, sf = 30, ws3 = 60)
   expect_equal(dim(labels), c(864, 2))
   expect_setequal(labels[, 1], c("Wake", "Sleep"))
   expect_true(all(labels[labels[, 1] == "Sleep", 2] %in% c("N1", "N2", "N3", "R")))

@@ -56,7 +56,8 @@ def _minutes_needed(epochs: Epochs, stretches: Ints, angle: Floats) -> Floats:
     coarseness = 1.5 if epochs.seconds > GGIR_EPOCH_S else 1.0
     needed = np.where(rigid, RIGID_MIN, ANYWHERE_MIN) * coarseness
     if epochs.ggir_nonwear is not None:
-        needed[span_sums(epochs.ggir_nonwear, stretches) >= size / 2] = FLAGGED_BY_GGIR_MIN
+        # GGIR also flags sleepers who keep one posture for an hour; their arm still sags.
+        needed[rigid & (span_sums(epochs.ggir_nonwear, stretches) >= size / 2)] = FLAGGED_BY_GGIR_MIN
     needed[rigid & _between_activity(stretches, rigid, is_moving, AWAKE_SHARE * coarseness)] = BETWEEN_ACTIVITY_MIN
     needed[span_sums(_cold(epochs, is_moving), stretches) >= size / 2] = SURE_MIN
 

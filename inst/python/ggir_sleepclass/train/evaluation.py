@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from itertools import combinations
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from .._version import __version__
@@ -188,7 +189,11 @@ def group_tests(people: pd.DataFrame) -> pd.DataFrame:
         warnings.simplefilter("ignore")  # constant scores leave a test undefined, which is given as NaN
         for state, f1 in (("Sleep", "f1"), ("Wake", "f1_negative")):
             for name, own in groups.items():
-                rho = stats.spearmanr(own["sleep_pct"], own[f1], nan_policy="omit")
+                # By permutation: the usual approximation gives absurd p-values for a handful of people.
+                ranks = own[["sleep_pct", f1]].dropna().rank().to_numpy().T
+                if ranks.shape[1] < 3:
+                    continue
+                rho = stats.pearsonr(*ranks, method=stats.PermutationMethod(rng=np.random.default_rng(0)))
                 rows.append((state, "Spearman's rho with time asleep", name, rho.statistic, rho.pvalue))
             for one, other in combinations(groups, 2):
                 test = stats.ttest_ind(groups[one][f1], groups[other][f1], equal_var=False, nan_policy="omit")
