@@ -42,7 +42,7 @@ plot.sleepclass <- function(x, id = x$summary$id, ...) {
                       top = c(0.85, 0.85, 0.85, 0.93), colour = c("#cccccc", "#0072b2", "#e69f00", "black"))
   masks <- list(epochs$state == "Nonwear", epochs$state == "Sleep", epochs$nap, epochs$in_window)
 
-  previous <- graphics::par(mar = c(4.5, 6, 2, 1))
+  previous <- graphics::par(mar = c(4.5, 7, 2, 1))
   on.exit(graphics::par(previous))
   graphics::plot(NULL, xlim = c(12, 36), ylim = c(min(floor), 0), axes = FALSE, xlab = "", ylab = "", main = id)
   for (band in seq_along(masks)) {

@@ -54,8 +54,9 @@ def default_model() -> Model:
             "Stanford, not trained on, 30 s epochs at the hip": summarise([on_stanford]),
         },
         "limits": "Lying still awake looks like sleep, and restless sleep like wake: one night's total can be an hour "
-        "off. Most wake in the training data is from a sleep clinic, so sleep onset tends to come late. Smoothing hides "
-        "brief awakenings. No real nap was scored by PSG. The kinds of feature were chosen with these data in view.",
+        "off. Most wake in the training data is from a sleep clinic, so sleep onset tends to come late. Smoothing "
+        "hides brief awakenings. No real nap was scored by PSG. The kinds of feature were chosen with these data in "
+        "view.",
     }
     return model
 

@@ -5,6 +5,7 @@ import gzip
 import lzma
 import warnings
 from collections.abc import Mapping
+from datetime import tzinfo
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +16,8 @@ from ..errors import SleepclassError
 from ..recording import STEP_S, Epochs, Floats
 from .clock import WallClock, zone_from_offsets
 from .columns import numbers
+from .epoch_rows import epochs_from_rows
 from .options import ReadOptions, zone
-from .tables import epochs_from_rows
 from .text import BLOCK_BYTES, check_expansion
 from .times import parse_times
 
@@ -49,7 +50,7 @@ def epochs_from_part1(
     short: Mapping[str, Floats],
     long: Mapping[str, Floats],
     long_seconds: float,
-    tz: Any,
+    tz: tzinfo,
 ) -> Epochs:
     """Epochs from the columns of `M$metashort` and `M$metalong`."""
     score = long.get("nonwearscore", np.empty(0))

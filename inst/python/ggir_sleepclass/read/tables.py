@@ -1,8 +1,7 @@
 """Raw tables and epoch tables, from their columns."""
 
-import itertools
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import timezone, tzinfo
 
@@ -16,11 +15,10 @@ from ..signal.repeats import filled_in
 from .actigraph import actigraph_clock
 from .clock import NO_ZONE_NOTE, WallClock, zone_from_offsets
 from .columns import Block, Columns, is_blank, numbers
+from .epoch_rows import epochs_from_rows
 from .options import ReadOptions
+from .raw_rows import sample_rate, spread_repeats, units_per_g
 from .times import DAY_AND_MONTH, Times, date_order_of, parse_times
-
-STANDARD_GRAVITY = 9.80665
-_MAX_ROWS_WITH_ONE_TIME = 200_000
 
 
 def series_in(columns: Columns) -> list[str]:
@@ -136,11 +134,11 @@ class SignalTable:
             raise SleepclassError("holds fewer than two samples. Export the recording again.")
         check_span(np.ptp(first.time))
         repeated = bool(np.median(np.diff(first.time)) == 0)
-        rate = _rate(first.time, repeated)
-        per_g = _units_per_g(stamped(), self.columns.notes)
+        rate = sample_rate(first.time, repeated)
+        per_g = units_per_g(stamped(), self.columns.notes)
 
         def blocks() -> Iterator[Samples]:
-            for block in _spread(stamped(), rate) if repeated else stamped():
+            for block in spread_repeats(stamped(), rate) if repeated else stamped():
                 yield block if per_g == 1 else replace(block, xyz=block.xyz / per_g)
 
         return Raw(self.id, self.source, rate, self._raw_zone(), blocks, self.columns.notes)
@@ -188,107 +186,3 @@ def _joined(date: pa.Array, time: pa.Array | None) -> pa.Array:
 def _samples(block: Block, time: Floats) -> Samples:
     temperature = numbers(block["temperature"], "temperature") if "temperature" in block else None
     return Samples(time, np.stack([numbers(block[axis], axis) for axis in "xyz"]).T, temperature)
-
-
-def _rate(time: Floats, repeated: bool) -> float:
-    if repeated:
-        stamps, counts = np.unique(time, return_counts=True)
-        if len(stamps) < 2:
-            raise SleepclassError("gives all its first samples one time. Export it again with seconds in the times.")
-        rates = (counts[:-1] / np.diff(stamps))[min(1, len(stamps) - 2) :]  # the first second may be partial
-    else:
-        # Over 30 samples, rounding to the millisecond no longer matters.
-        stride = min(30, len(time) - 1)
-        rates = stride / np.maximum(np.diff(time[::stride]), 1e-9)
-    typical = np.quantile(rates, 0.5, method="nearest")
-    rate = float(1 / np.mean(1 / rates[np.abs(rates - typical) <= 0.1 * typical]))
-    return float(round(rate)) if abs(rate - round(rate)) < 0.001 * rate else rate
-
-
-def _units_per_g(blocks: Iterable[Samples], notes: list[str]) -> float:
-    """Tell g, m/s2 and mg apart by the size of gravity."""
-    for block in blocks:
-        length = np.linalg.norm(block.xyz, axis=1)
-        if (length > 0).any():
-            gravity = np.median(length[length > 0])
-            for per_g, unit in ((STANDARD_GRAVITY, "m/s2"), (1000.0, "mg")):
-                if 0.7 < gravity / per_g < 1.4:
-                    add_note(notes, f"Acceleration was read as {unit}, judging by the size of gravity.")
-                    return per_g
-            break
-    return 1.0
-
-
-def _spread(blocks: Iterable[Samples], rate: float) -> Iterator[Samples]:
-    """Spread samples that share a timestamp evenly over their second."""
-    waiting, is_start, tick = None, True, np.inf
-    for block in itertools.chain(blocks, [None]):
-        parts = [part for part in (waiting, block) if part is not None]
-        time, xyz = np.concatenate([part.time for part in parts]), np.concatenate([part.xyz for part in parts])
-        warmths = [part.temperature for part in parts if part.temperature is not None]
-        warmth = np.concatenate(warmths) if warmths else None
-        firsts = np.flatnonzero(np.diff(time, prepend=np.nan) != 0)
-        tick = np.abs(np.diff(time[firsts])).min(initial=tick)
-        # The last timestamp may go on in the next block.
-        ready = len(time) if block is None else int(firsts[-1])
-        if len(time) - ready > _MAX_ROWS_WITH_ONE_TIME:
-            raise SleepclassError("repeats one time without end. Export it again with the true times.")
-        waiting = Samples(time[ready:], xyz[ready:], None if warmth is None else warmth[ready:])
-        if ready:
-            firsts = firsts[firsts < ready]
-            counts = np.diff(firsts, append=ready)
-            per_second = np.where(counts > 0.95 * rate * tick, counts / tick, rate)
-            offset = (np.arange(ready) - np.repeat(firsts, counts)) / np.repeat(per_second, counts)
-            if is_start:
-                offset[: counts[0]] += tick - counts[0] / per_second[0]
-            is_start = False
-            yield Samples(time[:ready] + offset, xyz[:ready], None if warmth is None else warmth[:ready])
-
-
-def epochs_from_rows(
-    name: str, source: str, time: Floats, values: dict[str, Floats], tz: tzinfo, notes: list[str]
-) -> Epochs:
-    """Lay rows out on a regular grid. Rows that are missing become NaN."""
-    check_span(np.ptp(time))
-    stamps = np.unique(np.round(time, 1))
-    if len(stamps) < 2:
-        raise SleepclassError("holds a single epoch. Give a longer recording.")
-    spacing = np.diff(stamps)
-    seconds = round(float(np.median(spacing)))
-    if seconds == 60 and len(time) > 1.9 * len(stamps):
-        raise SleepclassError(
-            "has several rows for each minute, but no seconds in its times; a spreadsheet drops them on saving. "
-            "Use the original export."
-        )
-    start = float(np.round(time.min()))
-    exact = (time - start) / max(seconds, 1)
-    place = np.rint(exact).astype(int)
-    if seconds < 1 or np.mean(np.abs(exact - place) > 0.25) > 0.5:
-        raise SleepclassError("its epochs are not evenly spaced, whole seconds apart. Export GGIR's 5 s epochs.")
-    angle = values["anglez"]
-    if (np.abs(angle) > 90.001).any():
-        raise SleepclassError("anglez goes past 90 degrees. Check the decimal mark and the order of the columns.")
-    if len(angle) * seconds > 6 * 3600 and not (np.abs(angle) > 1.571).any() and (np.abs(np.diff(angle)) > 0.5).any():
-        raise SleepclassError("anglez seems to be in radians. Give it in degrees, as GGIR does.")
-
-    laid = {role: np.full(place.max() + 1, np.nan) for role in values}
-    for role, column in values.items():
-        laid[role][place] = column
-    if not np.array_equal(laid["anglez"][place], angle, equal_nan=True):
-        raise SleepclassError(
-            "has different values for one time. If the clocks changed, give the time zone; "
-            "if it holds several recordings, add a series_id column."
-        )
-    if missing := int(np.isnan(laid["anglez"]).sum()):
-        add_note(notes, f"{missing} of {len(laid['anglez'])} epochs have no data.")
-    enmo = laid.get("enmo")
-    if enmo is not None and np.mean(enmo > 2) > 0.05:
-        enmo = enmo / 1000
-        add_note(notes, "ENMO was read as mg.")
-    epochs = Epochs(name, start, laid["anglez"], enmo, seconds, tz, source, notes=notes)
-    if "temperature" in laid:
-        epochs.temperature = epochs.by_step(laid["temperature"]).mean(axis=1)
-    if "zcy" in laid:
-        counts = np.nan_to_num(epochs.by_step(laid["zcy"])).sum(axis=1, keepdims=True)
-        epochs.measures["counts"] = counts / max(seconds / 30, 1)
-    return epochs
