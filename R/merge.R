@@ -53,7 +53,7 @@ sleepclass_ggir <- function(datadir, outputdir, ..., model = "default", nonwear 
       first$myfun <- measuring
     }
     dir.create(outputdir, recursive = TRUE, showWarnings = FALSE)
-    do.call(GGIR::GGIR, first)
+    call_ggir(first)
   }
   job$raw_files <- if (is_list) datadir else list.files(datadir, recursive = TRUE, full.names = TRUE)
   if (max(job$mode) > 1) merge_folder(dir, job) else invisible()

@@ -36,10 +36,19 @@ run_ggir <- function(job, mode, myfun = NULL, reports = NULL, last = FALSE) {
   if ("use_trycatch_serial" %in% names(job$parameters)) arguments$use_trycatch_serial <- TRUE
   if (is.null(job$raw_files)) arguments$storefolderstructure <- FALSE
   unlink(file.path(workspace$output, "config.csv")) # or the settings of one call would leak into the next
-  do.call(GGIR::GGIR, c(arguments, list(
+  call_ggir(c(arguments, list(
     mode = as.numeric(mode), do.report = as.numeric(reports), myfun = myfun, configfile = job$config,
     # With a list of files GGIR names its folder after the study. It opens none of them after part 1.
     datadir = c(job$raw_files, "none/1.csv", "none/2.csv"), outputdir = workspace$home, studyname = workspace$study,
     verbose = or_else(job$given[["verbose"]], TRUE)
   )))
+}
+
+# In parallel, GGIR carries on past a failing file only if it is attached.
+call_ggir <- function(arguments) {
+  if (!"GGIR" %in% .packages()) {
+    attachNamespace("GGIR")
+    on.exit(detach("package:GGIR"))
+  }
+  do.call(GGIR::GGIR, arguments)
 }
