@@ -14,7 +14,8 @@
 #' @param dir GGIR's output folder, such as `"output_mystudy"`.
 #' @param ... Any named argument of `GGIR()`, such as `loglocation`, `configfile`, `mode` or your own `myfun`.
 #' @param model The name of a shipped model, or the path of a model file.
-#' @param nonwear Whether our nonwear is added to GGIR's invalid time.
+#' @param nonwear Whether our nonwear is added to GGIR's invalid time. If so, `ignorenonwear` is `FALSE` unless
+#'   the call sets it, so that part 4 counts exactly our sleep.
 #' @param guider `"ggir"` keeps GGIR's guider; `"sleepclass"` uses our rest windows. A sleep log goes before both.
 #' @param threshold The probability from which an epoch is Sleep. By default the model's own.
 #' @param min_nap_min The shortest nap, in minutes.
@@ -80,8 +81,11 @@ new_job <- function(given, settings, nonwear, guider, cores) {
   call_python(runtime, "describe", list(settings = settings))
   mode <- or_else(given[["mode"]], 1:5)
   if (0 %in% mode) mode <- union(1:5, mode)
+  input <- given[!names(given) %in% own]
+  # Our labels have weighed GGIR's nonwear already. Erasing sleep there again would set part 4 against them.
+  if (nonwear && is.null(input[["ignorenonwear"]])) input$ignorenonwear <- FALSE
   list(
-    given = given, ggir_input = given[!names(given) %in% own], myfun = given[["myfun"]], mode = mode,
+    given = given, ggir_input = input, myfun = given[["myfun"]], mode = mode,
     parts = 2:max(mode, 2), reports = if ("do.report" %in% names(given)) given[["do.report"]] else c(2, 4, 5, 6),
     settings = settings, nonwear = nonwear, guider = guider, cores = cores, runtime = runtime
   )

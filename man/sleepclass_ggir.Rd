@@ -39,7 +39,8 @@ sleepclass_merge(
 
 \item{model}{The name of a shipped model, or the path of a model file.}
 
-\item{nonwear}{Whether our nonwear is added to GGIR's invalid time.}
+\item{nonwear}{Whether our nonwear is added to GGIR's invalid time. If so, \code{ignorenonwear} is \code{FALSE} unless
+the call sets it, so that part 4 counts exactly our sleep.}
 
 \item{guider}{\code{"ggir"} keeps GGIR's guider; \code{"sleepclass"} uses our rest windows. A sleep log goes before both.}
 

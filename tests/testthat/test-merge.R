@@ -76,3 +76,13 @@ test_that("on a real week, part 4's sleep duration is our Sleep inside GGIR's wi
   expect_equal(nrow(nights), 7)
   expect_lt(max(spt_discrepancy(nights, dir)), 1)
 })
+
+test_that("sleep that GGIR takes for nonwear counts, unless the call asks GGIR to erase it", {
+  skip_without_ggir()
+  dir <- withr::local_tempdir()
+  write_part1(dir, "a.csv", simulated_metashort(1), long = list(nonwearscore = rep(c(0, 3, 0), c(56, 4, 36))))
+  kept <- merge_quietly(dir, mode = 2:4)$nights
+  expect_lt(spt_discrepancy(kept, dir), 1)
+  erased <- merge_quietly(dir, mode = 2:4, ignorenonwear = TRUE)$nights
+  expect_equal(kept$SleepDurationInSpt - erased$SleepDurationInSpt, 1, tolerance = 0.01)
+})
