@@ -8,8 +8,8 @@
 #' @param ... Further arguments of the Python function of the same name, such as `device_tz`, `date_order`,
 #'   `diary`, `threshold` or `min_nap_min`. `stages = TRUE` adds sleep stages, which are for group averages at best.
 #' @return `sleepclass_classify()` returns a list of the data frames `epochs`, `nights`, `naps`, `days`, `summary`,
-#'   `events` and `failures`, with `print()`, `summary()` and `plot()` methods. `sleepclass_features()` returns a data frame
-#'   with a row for each 30 s.
+#'   `events` and `failures`, with `print()`, `summary()` and `plot()` methods. `sleepclass_features()` returns a
+#'   data frame with a row for each 30 s.
 #' @examples
 #' \dontrun{
 #' load("output_mystudy/meta/basic/meta_p01.cwa.RData")

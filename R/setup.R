@@ -16,6 +16,13 @@
 #' }
 #' @export
 sleepclass_install <- function(python = NULL) {
+  # R puts the system's libraries first, which makes a pyenv or conda Python load another's libpython, and lose SSL.
+  libraries <- Sys.getenv("LD_LIBRARY_PATH")
+  if (nzchar(libraries)) {
+    on.exit(Sys.setenv(LD_LIBRARY_PATH = libraries))
+    own <- grep("^/(usr/)?lib", strsplit(libraries, ":")[[1]], invert = TRUE, value = TRUE)
+    Sys.setenv(LD_LIBRARY_PATH = paste(own, collapse = ":"))
+  }
   target <- own_python()
   if (!is.null(python) || !is_usable_python(target)) {
     usual <- c(Sys.getenv("RETICULATE_PYTHON"), Sys.which(c("python3", "python", paste0("python3.", 14:10), "py")))

@@ -24,8 +24,8 @@ GGIR's \code{M$metashort}). Or the path of a device file, a table, or GGIR outpu
 }
 \value{
 \code{sleepclass_classify()} returns a list of the data frames \code{epochs}, \code{nights}, \code{naps}, \code{days}, \code{summary},
-\code{events} and \code{failures}, with \code{print()}, \code{summary()} and \code{plot()} methods. \code{sleepclass_features()} returns a data frame
-with a row for each 30 s.
+\code{events} and \code{failures}, with \code{print()}, \code{summary()} and \code{plot()} methods. \code{sleepclass_features()} returns a
+data frame with a row for each 30 s.
 }
 \description{
 Classify, or compute features, without GGIR
