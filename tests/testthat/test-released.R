@@ -1,0 +1,57 @@
+# A program written against a release keeps working. These lists only ever grow.
+
+released_functions <- list(
+  sleepclass_check = function() NULL,
+  sleepclass_install = function(python = NULL) NULL,
+  sleepclass_classify = function(x, model = "default", tz = NULL, ...) NULL,
+  sleepclass_features = function(x, set = "context", tz = NULL, ...) NULL,
+  sleepclass_myfun = function(output = c("labels", "features"), model = "default", set = NULL, threshold = NULL,
+                              stages = FALSE) NULL,
+  sleepclass_ggir = function(datadir, outputdir, ..., model = "default", nonwear = TRUE,
+                             guider = c("ggir", "sleepclass"), threshold = NULL, min_nap_min = 15, stages = FALSE,
+                             window_model = NULL, cores = NULL) NULL,
+  sleepclass_merge = function(dir, ..., model = "default", nonwear = TRUE, guider = c("ggir", "sleepclass"),
+                              threshold = NULL, min_nap_min = 15, stages = FALSE, window_model = NULL,
+                              cores = NULL) NULL
+)
+
+expect_holds <- function(found, released) testthat::expect_equal(setdiff(released, found), character())
+
+test_that("released functions keep their arguments, in order and with their defaults", {
+  for (name in names(released_functions)) {
+    released <- as.list(formals(released_functions[[name]]))
+    today <- as.list(formals(getExportedValue("ggirsleepclass", name)))
+    expect_equal(today[seq_along(released)], released, label = name)
+  }
+  for (generic in c("print", "summary", "plot")) expect_true(is.function(utils::getS3method(generic, "sleepclass")))
+  expect_named(formals(utils::getS3method("plot", "sleepclass"))[1:2], c("x", "id"))
+})
+
+test_that("a classification keeps its tables, and the hook its columns", {
+  skip_without_python()
+  result <- sleepclass_classify(simulated_metashort(0.1))
+  expect_holds(names(result), c("epochs", "nights", "naps", "days", "summary", "events", "failures"))
+  expect_equal(sleepclass_myfun(stages = TRUE)$colnames, c("wake_sleep", "sleep_stage"))
+  features <- sleepclass_myfun("features")$colnames
+  expect_equal(features, paste0("context_", names(sleepclass_features(simulated_metashort(0.1)))[-1]))
+  expect_equal(features[1], "context_s5_size_now")
+})
+
+test_that("a merge keeps its tables, files and columns", {
+  skip_without_ggir()
+  dir <- file.path(withr::local_tempdir(), "output_study")
+  write_part1(dir, "a.csv", simulated_metashort(1.3))
+  merged <- merge_quietly(dir, mode = 2:4)
+  added <- c("sleepclass_nap_count", "sleepclass_nap_min", "sleepclass_nonwear_min", "sleepclass_model")
+  for (table in c("nights", "summary", "nights_cleaned", "summary_cleaned")) expect_holds(names(merged[[table]]), added)
+  header <- function(file) names(utils::read.csv(file.path(dir, "results", file)))
+  naps <- c("ID", "filename", "night", "calendar_date", "start", "end", "duration_min")
+  expect_holds(names(merged$naps), naps)
+  expect_holds(header("sleepclass_naps.csv"), naps)
+  expect_holds(names(merged$failures), c("filename", "reason"))
+  expect_holds(header("sleepclass_failures.csv"), c("filename", "reason"))
+  expect_holds(header("sleepclass_epochs/a.csv.csv"),
+               c("time", "state", "p_sleep", "p_nonwear", "in_window", "nap", "imputed"))
+  run <- jsonlite::read_json(file.path(dir, "results", "sleepclass_run.json"))
+  expect_holds(names(run), c("version", "models", "threshold", "min_nap_min", "stages", "nonwear", "guider", "GGIR"))
+})
