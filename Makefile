@@ -18,6 +18,7 @@ lint: .venv/.dev .rlib/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
 	$(MAKE) --no-print-directory r-package
 	Rscript -e 'found <- lintr::lint_dir(); print(found); quit(status = length(found) > 0)'
 
@@ -32,13 +33,13 @@ check-r: .venv/.dev .rlib/.dev
 	mkdir -p build && cd build && R CMD build .. && R CMD check --no-manual ggirsleepclass_*.tar.gz
 
 models: .venv/.base
-	$(BIN)/python -m training.shipped
+	$(BIN)/python -m weights.shipped
 
 r-package:
 	@mkdir -p .rlib
 	R CMD INSTALL --library=.rlib . >.rlib/install.log 2>&1 || (cat .rlib/install.log; false)
 
-.venv/.base: pyproject.toml inst/python/requirements.txt
+.venv/.base: pyproject.toml ggir_sleepclass/requirements.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable .
 	touch $@

@@ -13,6 +13,14 @@ write_atomically <- function(path, write) {
   }
 }
 
+# Also for a path that does not exist yet.
+absolute_path <- function(path) {
+  if (file.exists(path) || dirname(path) == path) {
+    return(normalizePath(path, winslash = "/", mustWork = FALSE))
+  }
+  file.path(absolute_path(dirname(path)), basename(path))
+}
+
 checksum <- function(paths) unname(tools::md5sum(paths))
 
 load_rdata <- function(path) {

@@ -38,26 +38,16 @@ sleepclass_ggir <- function(datadir, outputdir, ..., model = "default", nonwear 
                             window_model = NULL, cores = NULL) {
   settings <- as_settings(model = model, threshold = threshold, min_nap_min = min_nap_min, stages = stages,
                           window_model = window_model)
-  job <- new_job(list(...), settings, nonwear, match.arg(guider), cores)
+  given <- list(...)
+  check_argument_names(given)
   is_list <- GGIR::isfilelist(datadir)
-  if (is_list && is.null(job$given[["studyname"]])) fail("datadir is a list of files. Give a studyname as well.")
-  dir <- file.path(outputdir, paste0("output_", if (is_list) job$given[["studyname"]] else basename(datadir)))
+  if (is_list && is.null(given[["studyname"]])) fail("datadir is a list of files. Give a studyname as well.")
+  dir <- file.path(outputdir, paste0("output_", if (is_list) given[["studyname"]] else basename(datadir)))
+  raw_files <- if (is_list) datadir else list.files(datadir, recursive = TRUE, full.names = TRUE)
+  job <- new_job(dir, given, settings, nonwear, match.arg(guider), cores, raw_files)
 
-  if (1 %in% job$mode) {
-    first <- c(list(datadir = datadir, outputdir = outputdir), job$given)
-    first[c("mode", "do.report")] <- list(1, numeric())
-    measuring <- new_hook(job$runtime, settings, "measures")
-    if (!is.null(measuring)) {
-      if (!is.null(first[["myfun"]])) {
-        fail("This model needs GGIR's one hook for the raw data, so it cannot go with your myfun. Use the default.")
-      }
-      first$myfun <- measuring
-    }
-    dir.create(outputdir, recursive = TRUE, showWarnings = FALSE)
-    call_ggir(first)
-  }
-  job$raw_files <- if (is_list) datadir else list.files(datadir, recursive = TRUE, full.names = TRUE)
-  if (max(job$mode) > 1) merge_folder(dir, job) else invisible()
+  if (1 %in% job$ggir$mode) run_part1(c(list(datadir = datadir, outputdir = outputdir), given), job$classifier)
+  if (max(job$ggir$mode) > 1) merge_folder(job) else invisible()
 }
 
 #' @rdname sleepclass_ggir
@@ -66,64 +56,27 @@ sleepclass_merge <- function(dir, ..., model = "default", nonwear = TRUE, guider
                              threshold = NULL, min_nap_min = 15, stages = FALSE, window_model = NULL, cores = NULL) {
   settings <- as_settings(model = model, threshold = threshold, min_nap_min = min_nap_min, stages = stages,
                           window_model = window_model)
-  merge_folder(dir, new_job(list(...), settings, nonwear, match.arg(guider), cores))
+  check_argument_names(list(...))
+  merge_folder(new_job(dir, list(...), settings, nonwear, match.arg(guider), cores))
 }
 
-# Whatever can be wrong with the call is found here, before GGIR starts.
-new_job <- function(given, settings, nonwear, guider, cores) {
-  require_ggir()
-  if (!isTRUE(nonwear) && !isFALSE(nonwear)) fail("nonwear must be TRUE or FALSE.")
-  if (sum(nzchar(names(given))) < length(given)) fail("Name each argument for GGIR, such as mode = 1:4.")
-  own <- names(formals(GGIR::GGIR))
-  unknown <- setdiff(names(given), c(own, unlist(lapply(GGIR::load_params(), names))))
-  if (length(unknown) > 0) fail("GGIR has no argument ", toString(unknown), ". Check the spelling.")
-  runtime <- python_runtime()
-  call_python(runtime, "describe", list(settings = settings))
-  mode <- or_else(given[["mode"]], 1:5)
-  if (0 %in% mode) mode <- union(1:5, mode)
-  input <- given[!names(given) %in% own]
-  # Our labels have weighed GGIR's nonwear already. Erasing sleep there again would set part 4 against them.
-  if (nonwear && is.null(input[["ignorenonwear"]])) input$ignorenonwear <- FALSE
-  list(
-    given = given, ggir_input = input, myfun = given[["myfun"]], mode = mode,
-    parts = 2:max(mode, 2), reports = if ("do.report" %in% names(given)) given[["do.report"]] else c(2, 4, 5, 6),
-    settings = settings, nonwear = nonwear, guider = guider, cores = cores, runtime = runtime
-  )
-}
-
-# Adds what depends on the folder: GGIR's parameters in force, and the workspace.
-for_folder <- function(job, dir) {
-  job$workspace <- workspace_of(normalizePath(dir, winslash = "/"))
-  job$config <- or_else(job$given[["configfile"]], Find(file.exists, file.path(job$workspace$dir, "config.csv")))
-  if (!is.null(job$config) && !file.exists(job$config)) fail(job$config, ": no such configfile. Check the path.")
-  groups <- GGIR::extract_params(input = job$ggir_input, configfile_csv = job$config)
-  job$parameters <- do.call(c, unname(groups))
-  job$style <- list(sep = job$parameters$sep_reports, dec = job$parameters$dec_reports)
-  # overwrite = TRUE in a config file tells of the run that wrote it, not of this one.
-  job$overwrite <- isTRUE(job$given[["overwrite"]])
-  if (job$parameters$sensor.location != "wrist") job$settings$wear_site <- job$parameters$sensor.location
-  job$record <- call_python(job$runtime, "describe", list(settings = job$settings))$record
-  job$stamp <- settings_stamp(job)
-  job
-}
-
-merge_folder <- function(dir, job) {
+merge_folder <- function(job) {
+  workspace <- job$workspace
+  dir <- workspace$dir
   names <- sub("^meta_", "", list.files(file.path(dir, "meta", "basic"), "^meta_"))
   if (length(names) == 0) {
     fail(dir, ": has no part-1 files in meta/basic. Give GGIR's output folder, whose name starts with output_.")
   }
-  job <- for_folder(job, dir)
-  workspace <- job$workspace
   open_workspace(workspace, names)
-  last <- or_else(job$given[["f1"]], 0)
-  asked <- names[seq_along(names) >= or_else(job$given[["f0"]], 1) & (last == 0 | seq_along(names) <= last)]
-  reasons <- stats::setNames(as.character(for_each(asked, "prepare_recording", job)), asked)
+  batch <- job$ggir$batch
+  asked <- names[seq_along(names) >= batch$first & (batch$last == 0 | seq_along(names) <= batch$last)]
+  reasons <- stats::setNames(as.character(for_each(asked, prepare_recording, job)), asked)
   ready <- names[file.exists(milestone(workspace, 1, names))]
   if (length(asked) == 0) fail(dir, ": has only ", length(names), " part-1 files. Lower f0.")
   if (length(ready) == 0) fail(paste(utils::head(reasons, 10), collapse = "\n"))
 
   run_later_parts(ready, job)
-  for (part in rev(intersect(2:3, job$parts))) {
+  for (part in rev(intersect(2:3, job$ggir$parts))) {
     lost <- ready[!file.exists(milestone(workspace, part, ready))]
     reasons[lost] <- paste0(lost, ": GGIR's part ", part, " gave no result; the recording may be too short for it.")
   }
@@ -132,7 +85,7 @@ merge_folder <- function(dir, job) {
 
 write_results <- function(ready, reasons, job) {
   results <- file.path(job$workspace$dir, "results")
-  reported <- for_each(ready, "report_recording", job)
+  reported <- for_each(ready, report_recording, job)
   publish(job, do.call(rbind, lapply(reported, `[[`, "nights")))
   epochs <- list.files(file.path(results, "sleepclass_epochs"), full.names = TRUE)
   unlink(epochs[!basename(epochs) %in% paste0(raw_name(ready), ".csv")])
@@ -142,7 +95,7 @@ write_results <- function(ready, reasons, job) {
   write_table(naps, file.path(results, "sleepclass_naps.csv"), job$style)
   write_table(failures, file.path(results, "sleepclass_failures.csv"), job$style)
   write_atomically(file.path(results, "sleepclass_run.json"), function(scratch) {
-    run <- c(job$record, job[c("nonwear", "guider")], GGIR = format(require_ggir()))
+    run <- c(job$classifier$record, job[c("nonwear", "guider")], GGIR = format(require_ggir()))
     jsonlite::write_json(run, scratch, auto_unbox = TRUE, pretty = TRUE, null = "null")
   })
   if (nrow(failures) > 0) {
@@ -153,16 +106,4 @@ write_results <- function(ready, reasons, job) {
     read_report(file.path(results, file), job$style, colClasses = c(ID = "character", filename = "character"))
   })
   c(tables, list(naps = naps, failures = failures))
-}
-
-for_each <- function(names, task, job) {
-  # Starting a worker takes as long as several recordings do.
-  usual <- min(parallel::detectCores(), job$parameters$maxNcores, length(names) %/% 8, na.rm = TRUE)
-  cores <- min(or_else(job$cores, if (job$parameters$do.parallel) usual else 1), length(names))
-  if (cores <= 1) {
-    return(lapply(names, get(task), job))
-  }
-  cluster <- parallel::makeCluster(cores)
-  on.exit(parallel::stopCluster(cluster))
-  parallel::parLapply(cluster, names, portable(task), job[!names(job) %in% c("given", "myfun", "raw_files")])
 }

@@ -23,27 +23,23 @@ sleepclass_myfun <- function(output = c("labels", "features"), model = "default"
                              stages = FALSE) {
   output <- match.arg(output)
   if (output == "labels" && !is.null(set)) fail("`set` goes with output = \"features\"; a model knows its own set.")
-  new_hook(python_runtime(), as_settings(model = model, threshold = threshold, stages = stages), output, set)
+  new_hook(new_classifier(as_settings(model = model, threshold = threshold, stages = stages), output, set))
 }
 
-# NULL if `output` is "measures" and the models need none.
-new_hook <- function(runtime, settings, output, set = NULL) {
-  plan <- call_python(runtime, "describe", list(settings = settings, output = output, set = set))
-  if (length(plan$columns) == 0) {
-    return(NULL)
-  }
+new_hook <- function(classifier) {
+  plan <- classifier$hook
   hook <- list(
-    FUN = portable("run_hook"),
-    parameters = list(runtime = runtime, settings = settings, output = output, sets = I(plan$sets),
-                      width = length(plan$columns)),
+    FUN = portable(run_hook),
+    parameters = list(runtime = classifier$runtime, settings = classifier$settings, output = plan$output,
+                      sets = I(plan$sets), width = length(plan$columns)),
     expected_sample_rate = plan$rate,
     expected_unit = "g",
     minlength = 1,
     outputres = 30,
     colnames = plan$columns
   )
-  if (output == "labels") {
-    return(c(hook, outputtype = "character", aggfunction = portable("most_common")))
+  if (plan$output == "labels") {
+    return(c(hook, outputtype = "character", aggfunction = portable(most_common)))
   }
   c(hook, list(outputtype = "numeric", aggfunction = mean, reporttype = rep("scalar", length(plan$columns))))
 }

@@ -6,7 +6,7 @@ prepare_recording <- function(name, job) {
   source <- file.path(workspace$dir, "meta", "basic", paste0("meta_", name))
   stamp <- c(checksum(source), job$stamp)
   made <- c(labels_file(workspace, name), milestone(workspace, 1, name))
-  if (!job$overwrite && identical(read_rds(stamp_file(workspace, name)), stamp) && all(file.exists(made))) {
+  if (!job$ggir$overwrite && identical(read_rds(stamp_file(workspace, name)), stamp) && all(file.exists(made))) {
     return("")
   }
   forget(workspace, name)
@@ -37,16 +37,18 @@ classify_part1 <- function(stored, name, job) {
   }
   short <- meta$metashort[grepl("^(anglez$|ENMO$|ZCY$|sleepclass_)", names(meta$metashort))]
   long <- meta$metalong[names(meta$metalong) %in% c("nonwearscore", "temperaturemean")]
-  sizes <- meta$windowsizes
+  short_seconds <- meta$windowsizes[1]
+  long_seconds <- meta$windowsizes[2]
   arguments <- list(
-    settings = job$settings,
+    settings = job$classifier$settings,
     id = raw_name(name),
-    times = I(as.character(meta$metashort$timestamp[seq(1, nrow(short), by = sizes[2] / sizes[1])])),
-    tz = c(stored$desiredtz_part1, job$parameters$desiredtz, "")[1],
-    seconds = sizes[1],
-    long_seconds = sizes[2]
+    times = I(as.character(meta$metashort$timestamp[seq(1, nrow(short), by = long_seconds / short_seconds)])),
+    tz = c(stored$desiredtz_part1, job$ggir$parameters$desiredtz, "")[1],
+    seconds = short_seconds,
+    long_seconds = long_seconds
   )
-  reply <- call_python(job$runtime, "part1", arguments, lapply(c(short = short, long = long), as_number))
+  columns <- lapply(c(short = short, long = long), as_number)
+  reply <- call_python(job$classifier$runtime, "part1", arguments, columns)
   # GGIR's first night is the one before, if the recording starts by 04:00.
   began <- as.POSIXct(sub("T", " ", substr(as.character(meta$metashort$timestamp[1]), 1, 19)), tz = "UTC")
   c(lapply(reply$tables, as_data_frame), reply[c("start", "tz", "model")],

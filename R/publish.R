@@ -4,7 +4,7 @@ publish <- function(job, measures) {
   workspace <- job$workspace
   from <- file.path(workspace$output, "results")
   to <- file.path(workspace$dir, "results")
-  merged <- if (4 %in% intersect(job$reports, job$parts)) merged_part4(from, measures, job$style)
+  merged <- if (4 %in% intersect(job$ggir$reports, job$ggir$parts)) merged_part4(from, measures, job$style)
   staged <- tempfile()
   on.exit(unlink(staged, recursive = TRUE))
   files <- list.files(from, recursive = TRUE)
@@ -19,7 +19,7 @@ publish <- function(job, measures) {
   ours <- union(read_rds(ledger), checksum(sources))
   save_rds(ours, ledger)
   # A report that this run has no successor for would pass as one of ours.
-  parts <- paste(c(intersect(job$reports, job$parts), "none"), collapse = "|")
+  parts <- paste(c(intersect(job$ggir$reports, job$ggir$parts), "none"), collapse = "|")
   outdated <- setdiff(list.files(to, paste0("^part(", parts, ")_.*[.]csv$"), recursive = TRUE), files)
   for (file in c(files, outdated)) {
     target <- file.path(to, file)

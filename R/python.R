@@ -5,6 +5,8 @@ host_python <- function() getOption("ggirsleepclass.host")
 
 python_source <- function() or_else(host_python()$source, system.file("python", package = "ggirsleepclass"))
 
+requirements_file <- function(source) file.path(source, "ggir_sleepclass", "requirements.txt")
+
 own_python <- function() {
   home <- file.path(tools::R_user_dir("ggirsleepclass", "data"), "venv")
   file.path(home, if (.Platform$OS.type == "windows") "Scripts/python.exe" else "bin/python")
@@ -38,7 +40,7 @@ start_python <- function(runtime) {
   } else if (file.exists(own_python())) {
     reticulate::use_python(own_python(), required = FALSE) # a hint: the user's own choice goes first
   } else if ("py_require" %in% getNamespaceExports("reticulate")) {
-    getExportedValue("reticulate", "py_require")(readLines(file.path(runtime$source, "requirements.txt")))
+    getExportedValue("reticulate", "py_require")(readLines(requirements_file(runtime$source)))
   }
   tryCatch(reticulate::py_config(), error = function(error) {
     fail("Python could not be started (", conditionMessage(error), "). Run sleepclass_install() and restart R.")
@@ -56,7 +58,7 @@ import_bridge <- function(runtime) {
       if (utils::compareVersion(as.character(config$version), "3.10") < 0) cause <- "it is older than 3.10"
       fail("The Python at ", config$python, " cannot run the classifier (", cause, "). Run sleepclass_install() and ",
            "restart R. If you chose this Python yourself, unset RETICULATE_PYTHON, or install into it: pip install -r ",
-           shQuote(file.path(runtime$source, "requirements.txt")))
+           shQuote(requirements_file(runtime$source)))
     }
   )
   declared <- readLines(file.path(runtime$source, "ggir_sleepclass", "_version.py"))
@@ -86,23 +88,20 @@ as_data_frame <- function(columns) {
   }))
 }
 
-# The arguments of Python's Settings. Paths are made absolute, as workers may start elsewhere.
+# The arguments of Python's Settings. Only R knows where "~" is: on Windows, Python takes it for another folder.
 as_settings <- function(...) {
   settings <- Filter(Negate(is.null), list(...))
-  for (name in intersect(names(settings), c("model", "window_model", "diary"))) {
-    if (utils::file_test("-f", settings[[name]])) settings[[name]] <- normalizePath(settings[[name]])
-  }
-  settings
+  lapply(settings, function(value) if (is.character(value)) path.expand(value) else value)
 }
 
-# A copy of one of this package's functions that runs in a worker which cannot load the package.
-portable <- function(name) {
-  package <- environment(portable)
-  home <- new.env(parent = baseenv())
-  for (each in ls(package)) {
-    value <- package[[each]]
-    if (is.function(value)) environment(value) <- home
-    home[[each]] <- value
-  }
-  home[[name]]
+# Our side of a run, as plain values that Python has checked.
+#
+# runtime   how to start Python; see python_runtime()
+# settings  with absolute paths, since a worker may start in another folder
+# record    the settings, models and version, as they are saved beside the output
+# hook      what GGIR's external function must deliver for `output`, or NULL if nothing is needed
+new_classifier <- function(settings, output, set = NULL) {
+  runtime <- python_runtime()
+  described <- call_python(runtime, "describe", list(settings = settings, output = output, set = set))
+  list(runtime = runtime, settings = described$settings, record = described$record, hook = described$hook)
 }

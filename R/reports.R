@@ -25,10 +25,10 @@ nights_to_report <- function(name, labels, workspace) {
 report_recording <- function(name, job) {
   labels <- readRDS(labels_file(job$workspace, name))
   nights <- nights_to_report(name, labels, job$workspace)
-  arguments <- list(start = labels$start, tz = labels$tz, min_nap_min = job$settings$min_nap_min,
+  arguments <- list(start = labels$start, tz = labels$tz, min_nap_min = job$classifier$settings$min_nap_min,
                     ours = lapply(labels$windows, I), theirs = lapply(nights, I))
   states <- list(sleep = labels$epochs$state == "Sleep", nonwear = labels$epochs$state == "Nonwear")
-  tables <- lapply(call_python(job$runtime, "report", arguments, states), as_data_frame)
+  tables <- lapply(call_python(job$classifier$runtime, "report", arguments, states), as_data_frame)
 
   labels$epochs[names(tables$epochs)] <- tables$epochs
   epochs_file <- file.path(job$workspace$dir, "results", "sleepclass_epochs", paste0(raw_name(name), ".csv"))
@@ -74,9 +74,10 @@ merged_part4 <- function(results, measures, style) {
   tables$summary <- with_rows(tables$summary, unique(unseen))
 
   merged <- list()
-  for (pair in list(1:2, 3:4)) {
-    nights <- tables[[pair[1]]]
-    people <- tables[[pair[2]]]
+  for (suffix in c("", "_cleaned")) {
+    pair <- paste0(c("nights", "summary"), suffix)
+    nights <- tables[[paste0("nights", suffix)]]
+    people <- tables[[paste0("summary", suffix)]]
     if (nrow(nights) == 0) next
     row <- match(paste(nights$filename, as.integer(nights$night)), paste(measures$filename, measures$night))
     for (name in added_measures) {

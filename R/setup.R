@@ -35,7 +35,7 @@ sleepclass_install <- function(python = NULL) {
     dir.create(home, recursive = TRUE, showWarnings = FALSE)
     run_step(python, c("-m", "venv", "--clear", home), "On Debian and Ubuntu, install python3-venv first.")
   }
-  requirements <- file.path(python_source(), "requirements.txt")
+  requirements <- requirements_file(python_source())
   run_step(target, c("-m", "pip", "install", "--quiet", "-r", requirements), "Check the internet connection.")
   message("Python is set up at ", target, ".")
   if (reticulate::py_available(initialize = FALSE)) message("Restart R to use it.")

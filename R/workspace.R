@@ -43,15 +43,3 @@ forget <- function(workspace, name) {
     unlink(file.path(folder, outer(stems, c("_sleep.RData", "_sleep.csv"), paste0)))
   }
 }
-
-# Everything besides the part-1 file that decides a recording's results.
-settings_stamp <- function(job) {
-  parameters <- job$parameters[!names(job$parameters) %in% c("overwrite", "do.parallel", "maxNcores")]
-  paths <- Filter(function(path) utils::file_test("-f", path), unlist(Filter(is.character, parameters)))
-  facts <- list(job$record, job$nonwear, job$guider, parameters, checksum(as.character(paths)), job$myfun$colnames,
-                format(require_ggir()))
-  scratch <- tempfile()
-  on.exit(unlink(scratch))
-  writeLines(jsonlite::toJSON(facts, digits = NA, force = TRUE), scratch)
-  checksum(scratch)
-}

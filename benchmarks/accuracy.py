@@ -1,4 +1,4 @@
-"""The default model beyond its card. Usage: python -m benchmarks.accuracy, after python -m training.shipped default
+"""The default model beyond its card. Usage: python -m benchmarks.accuracy, after python -m weights.shipped default
 
 Cases called constructed are real signal spliced into other real signal.
 """
@@ -11,17 +11,17 @@ import numpy as np
 import pandas as pd
 
 from ggir_sleepclass import classify, load_model
-from ggir_sleepclass.labels import Label
+from ggir_sleepclass.core.labels import Label
+from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Epochs, Floats
+from ggir_sleepclass.core.series import centred_mean, long_runs
 from ggir_sleepclass.models.model import Model
-from ggir_sleepclass.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Epochs, Floats
-from ggir_sleepclass.series import centred_mean, long_runs
 from ggir_sleepclass.sleep.nonwear import nonwear_score
-from ggir_sleepclass.train.events import event_scores
-from ggir_sleepclass.train.night import Night
-from ggir_sleepclass.train.scores import apply, binary_scores, sleep_scores
-from ggir_sleepclass.train.splits import folds
-from training import datasets
-from training.shipped import fold_model_file
+from ggir_sleepclass.studies.night import Night
+from ggir_sleepclass.studies.splits import folds
+from ggir_sleepclass.validation.events import event_scores
+from ggir_sleepclass.validation.scores import apply, binary_scores, sleep_scores
+from weights import datasets
+from weights.shipped import fold_model_file
 
 from .printing import show
 

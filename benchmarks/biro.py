@@ -1,13 +1,13 @@
 """Biró et al. (2023) on the one Child Mind recording, whole nights held out. Usage: python -m benchmarks.biro"""
 
 from ggir_sleepclass import load_model
-from ggir_sleepclass.train.events import event_scores
-from ggir_sleepclass.train.night import day_by_day
-from ggir_sleepclass.train.options import TrainOptions
-from ggir_sleepclass.train.recipes import biro
-from ggir_sleepclass.train.scores import apply
-from ggir_sleepclass.train.splits import folds
-from training import datasets
+from ggir_sleepclass.studies.night import day_by_day
+from ggir_sleepclass.studies.splits import folds
+from ggir_sleepclass.training.options import TrainOptions
+from ggir_sleepclass.training.recipes import biro
+from ggir_sleepclass.validation.events import event_scores
+from ggir_sleepclass.validation.scores import apply
+from weights import datasets
 
 from .printing import show
 

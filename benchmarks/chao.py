@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 
-from ggir_sleepclass.features.chao import inclinations
-from ggir_sleepclass.recording import STEP_S, Floats
-from ggir_sleepclass.train import splits
-from ggir_sleepclass.train.night import Night
-from ggir_sleepclass.train.options import TrainOptions
-from ggir_sleepclass.train.recipes import chao
-from ggir_sleepclass.train.scores import apply, by_person, sleep_scores
-from training import datasets
+from ggir_sleepclass.core.recording import STEP_S, Floats
+from ggir_sleepclass.feature_sets.chao import inclinations
+from ggir_sleepclass.studies import splits
+from ggir_sleepclass.studies.night import Night
+from ggir_sleepclass.training.options import TrainOptions
+from ggir_sleepclass.training.recipes import chao
+from ggir_sleepclass.validation.scores import apply, by_person, sleep_scores
+from weights import datasets
 
 from .printing import show
 

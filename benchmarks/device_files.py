@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ggir_sleepclass.recording import Floats, Raw
+from ggir_sleepclass.core.recording import Floats, Raw
 
 
 def _packets(raw: Raw, size: int) -> Iterator[tuple[Floats, Floats]]:

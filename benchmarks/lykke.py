@@ -7,22 +7,22 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 from ggir_sleepclass import read
-from ggir_sleepclass.features import feature_set
-from ggir_sleepclass.labels import Label
+from ggir_sleepclass.core.labels import Label
+from ggir_sleepclass.core.recording import STEP_S
+from ggir_sleepclass.core.series import majority
+from ggir_sleepclass.feature_sets import feature_set
 from ggir_sleepclass.models.classifiers import probability
 from ggir_sleepclass.models.model import Model
 from ggir_sleepclass.models.window_finders import IN_BED_FILTER_STEPS
 from ggir_sleepclass.pipeline import prepare
-from ggir_sleepclass.recording import STEP_S
-from ggir_sleepclass.series import majority
-from ggir_sleepclass.train.agreement import agreement_table, night_pairs
-from ggir_sleepclass.train.night import Night
-from ggir_sleepclass.train.options import TrainOptions
-from ggir_sleepclass.train.recipes import lykke
-from ggir_sleepclass.train.relabel import with_median_filter
-from ggir_sleepclass.train.scores import Outcome, apply, binary_scores, sleep_scores
-from ggir_sleepclass.train.splits import folds, holdout
-from training import datasets
+from ggir_sleepclass.studies.night import Night
+from ggir_sleepclass.studies.relabel import with_median_filter
+from ggir_sleepclass.studies.splits import folds, holdout
+from ggir_sleepclass.training.options import TrainOptions
+from ggir_sleepclass.training.recipes import lykke
+from ggir_sleepclass.validation.agreement import agreement_table, night_pairs
+from ggir_sleepclass.validation.scores import Outcome, apply, binary_scores, sleep_scores
+from weights import datasets
 
 from .printing import show
 

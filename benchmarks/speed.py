@@ -36,7 +36,7 @@ print(time.perf_counter() - began)
 """
 OUR_FEATURES = """from datetime import timezone
 from ggir_sleepclass import features
-from ggir_sleepclass.recording import Raw, Samples
+from ggir_sleepclass.core.recording import Raw, Samples
 blocks = lambda: (Samples(part[:, 0], part[:, 1:]) for part in np.array_split(data, 24))
 compute = lambda: features(Raw("", "", 30, timezone.utc, blocks), "sundararajan", calibrate=False)"""
 THEIR_FEATURES = """sys.path.insert(0, sys.argv[2])

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ggir_sleepclass import load_model
-from ggir_sleepclass.train.evaluation import group_tests, per_person
-from ggir_sleepclass.train.hierarchy import level_scores
-from ggir_sleepclass.train.options import TrainOptions
-from ggir_sleepclass.train.recipes.sundararajan import nested
-from ggir_sleepclass.train.scores import Outcome, apply, sleep_scores
-from ggir_sleepclass.train.splits import holdout
-from ggir_sleepclass.train.training import TEST_SHARE
-from training import datasets
+from ggir_sleepclass.studies.splits import holdout
+from ggir_sleepclass.training.options import TrainOptions
+from ggir_sleepclass.training.recipes.sundararajan import nested
+from ggir_sleepclass.training.train import TEST_SHARE
+from ggir_sleepclass.validation.evaluation import group_tests, per_person
+from ggir_sleepclass.validation.hierarchy import level_scores
+from ggir_sleepclass.validation.scores import Outcome, apply, sleep_scores
+from weights import datasets
 
 from .printing import show
 

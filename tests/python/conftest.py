@@ -5,10 +5,10 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import settings
 
-from ggir_sleepclass.cli import main
+from ggir_sleepclass.cli.common import main
 from ggir_sleepclass.simulate import simulate
-from studies import write_study
-from training import datasets
+from simulated_studies import write_study
+from weights import datasets
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")

@@ -12,8 +12,8 @@ import pandas as pd
 from click.testing import CliRunner
 
 import ggir_sleepclass
-from ggir_sleepclass.cli import main
-from studies import short_night, write_study
+from ggir_sleepclass.cli.common import main
+from simulated_studies import short_night, write_study
 
 RELEASED = Path(__file__).parent / "released"
 

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from ggir_sleepclass import classify
-from studies import short_night
+from simulated_studies import short_night
 
 STORED = Path(__file__).parent / "stored"
 EXPECTED = pd.read_csv(STORED / "p_sleep.csv")

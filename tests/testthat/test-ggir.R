@@ -72,6 +72,10 @@ test_that("sleepclass_ggir() runs the user's own myfun, which GGIR calls as we a
   merged <- do.call(sleepclass_ggir, c(arguments, quietly))
   dir <- file.path(root, "output_study")
   expect_lt(spt_discrepancy(merged$nights_cleaned, dir), 1)
+  # Part 1 has written config.csv since, which must not count as a change of settings.
+  stamp <- read_rds(stamp_file(workspace_of(dir), "a.csv.RData"))
+  do.call(sleepclass_ggir, c(arguments, quietly))
+  expect_equal(read_rds(stamp_file(workspace_of(dir), "a.csv.RData")), stamp)
   expect_named(part1_of(dir, "a.csv")$metashort, c("timestamp", "anglez", "ENMO", "steps"))
   expect_match(readLines(file.path(dir, "results", "part2_daysummary.csv"), 1), "steps")
   expect_gt(length(list.files(file.path(dir, "results", "QC"), "^part5.*_sleep.csv")), 0)

@@ -1,8 +1,8 @@
 # The handling of part-1 files, without GGIR.
 
 job_for <- function(dir, nonwear = TRUE) {
-  list(workspace = workspace_of(dir), runtime = python_runtime(), settings = list(model = "default"),
-       nonwear = nonwear, overwrite = FALSE, stamp = nonwear)
+  list(workspace = workspace_of(dir), classifier = new_classifier(list(model = "default"), "measures"),
+       ggir = list(overwrite = FALSE), nonwear = nonwear, stamp = nonwear)
 }
 
 test_that("the copy gets our nonwear and labels, and the original is untouched", {

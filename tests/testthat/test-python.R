@@ -10,6 +10,14 @@ test_that("the two sides have one version", {
   expect_match(declared, format(packageVersion("ggirsleepclass")), fixed = TRUE)
 })
 
+test_that("the installed package carries every Python source and model", {
+  sources <- test_path("../../ggir_sleepclass")
+  skip_if_not(dir.exists(sources), "the sources are only in the repository")
+  carried <- list.files(file.path(python_source(), "ggir_sleepclass"), recursive = TRUE)
+  without_caches <- function(files) grep("__pycache__", files, invert = TRUE, value = TRUE)
+  expect_equal(without_caches(carried), without_caches(list.files(sources, recursive = TRUE)))
+})
+
 test_that("a missing Python gets a message that says what to do", {
   output <- in_fresh_r("ggirsleepclass::sleepclass_myfun()", "/no/such/python")
   expect_match(output, "does not exist.*sleepclass_install")

@@ -1,0 +1,81 @@
+# One call of sleepclass_ggir() or sleepclass_merge(). Whatever can be wrong with the call is found here, before
+# GGIR starts. A job is never changed afterwards, and holds no Python handle, so it can go to a parallel worker.
+#
+# workspace   the folders; see workspace_of()
+# classifier  our Python side; see new_classifier()
+# ggir        what the user asked of GGIR; see ggir_request()
+# nonwear     whether our nonwear is added to GGIR's invalid time
+# guider      "ggir" or "sleepclass"
+# cores       how many recordings to work on at once, or NULL to follow GGIR's parameters
+# style       the separator and the decimal mark of the reports
+# stamp       a checksum of all that decides a recording's results, besides its part-1 file
+new_job <- function(dir, given, settings, nonwear, guider, cores, raw_files = NULL) {
+  if (!isTRUE(nonwear) && !isFALSE(nonwear)) fail("nonwear must be TRUE or FALSE.")
+  workspace <- workspace_of(absolute_path(dir))
+  ggir <- ggir_request(given, workspace$dir, nonwear, raw_files)
+  site <- ggir$parameters$sensor.location
+  classifier <- new_classifier(c(settings, if (site != "wrist") list(wear_site = site)), output = "measures")
+  list(
+    workspace = workspace,
+    classifier = classifier,
+    ggir = ggir,
+    nonwear = nonwear,
+    guider = guider,
+    cores = cores,
+    style = list(sep = ggir$parameters$sep_reports, dec = ggir$parameters$dec_reports),
+    stamp = settings_stamp(classifier, ggir, nonwear, guider)
+  )
+}
+
+# input       the parameters that the call gave, to be passed on
+# parameters  all parameters in force: the call's, then the config file's, then GGIR's defaults
+# config      the config file, or NULL
+# mode        the parts that were asked for; `parts` are those from 2 on that must run for them
+# reports     do.report
+# batch       f0 and f1
+# myfun       the user's own external function, or NULL
+# raw_files   the raw files, if they are known
+ggir_request <- function(given, dir, nonwear, raw_files) {
+  config <- or_else(given[["configfile"]], Find(file.exists, file.path(dir, "config.csv")))
+  if (!is.null(config) && !file.exists(config)) fail(config, ": no such configfile. Check the path.")
+  input <- given[!names(given) %in% names(formals(GGIR::GGIR))]
+  # Our labels have weighed GGIR's nonwear already. Erasing sleep there again would set part 4 against them.
+  if (nonwear && is.null(input[["ignorenonwear"]])) input$ignorenonwear <- FALSE
+  mode <- or_else(given[["mode"]], 1:5)
+  if (0 %in% mode) mode <- union(1:5, mode)
+  list(
+    input = input,
+    parameters = do.call(c, unname(GGIR::extract_params(input = input, configfile_csv = config))),
+    config = config,
+    mode = mode,
+    parts = 2:max(mode, 2),
+    reports = if ("do.report" %in% names(given)) given[["do.report"]] else c(2, 4, 5, 6),
+    batch = list(first = or_else(given[["f0"]], 1), last = or_else(given[["f1"]], 0)),
+    myfun = given[["myfun"]],
+    raw_files = raw_files,
+    # overwrite = TRUE in a config file tells of the run that wrote it, not of this one.
+    overwrite = isTRUE(given[["overwrite"]]),
+    verbose = or_else(given[["verbose"]], TRUE)
+  )
+}
+
+check_argument_names <- function(given) {
+  require_ggir()
+  if (sum(nzchar(names(given))) < length(given)) fail("Name each argument for GGIR, such as mode = 1:4.")
+  known <- c(names(formals(GGIR::GGIR)), unlist(lapply(GGIR::load_params(), names)))
+  unknown <- setdiff(names(given), known)
+  if (length(unknown) > 0) fail("GGIR has no argument ", toString(unknown), ". Check the spelling.")
+}
+
+settings_stamp <- function(classifier, ggir, nonwear, guider) {
+  parameters <- ggir$parameters[!names(ggir$parameters) %in% c("overwrite", "do.parallel", "maxNcores")]
+  # As text, since a value that has been through config.csv may come back with another type.
+  parameters <- Filter(length, lapply(parameters, as.character))
+  paths <- Filter(function(path) utils::file_test("-f", path), unlist(parameters))
+  facts <- list(classifier$record, nonwear, guider, parameters[order(names(parameters))],
+                checksum(as.character(paths)), ggir$myfun$colnames, format(require_ggir()))
+  scratch <- tempfile()
+  on.exit(unlink(scratch))
+  writeLines(jsonlite::toJSON(facts, digits = NA, force = TRUE), scratch)
+  checksum(scratch)
+}

@@ -1,0 +1,271 @@
+"""The Python functions for reading and classifying."""
+
+import hashlib
+import os
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import TypeAlias, TypeVar
+
+import pandas as pd
+
+from ggir_sleepclass.batch.cohort import attempt
+from ggir_sleepclass.batch.workers import run_jobs
+from ggir_sleepclass.core.diary import Diary
+from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning, naming
+from ggir_sleepclass.core.files import PathLike
+from ggir_sleepclass.core.names import unique_names
+from ggir_sleepclass.core.recording import Epochs, Raw, local_times
+from ggir_sleepclass.feature_sets import feature_set
+from ggir_sleepclass.method import Method
+from ggir_sleepclass.models.model import Model
+from ggir_sleepclass.outputs.folder import FAILURE_COLUMNS, remarks
+from ggir_sleepclass.outputs.result import Result
+from ggir_sleepclass.pipeline import classify_recording, prepare
+from ggir_sleepclass.readers.options import ReadOptions
+from ggir_sleepclass.readers.sources import Source, find_sources
+from ggir_sleepclass.readers.tables.columns import frame_columns
+from ggir_sleepclass.readers.tables.signal_table import SignalTable, series_in
+from ggir_sleepclass.settings import Settings
+from ggir_sleepclass.sleep.classified import Classified
+from ggir_sleepclass.sleep.findings import Findings
+
+Input: TypeAlias = PathLike | pd.DataFrame | Raw | Epochs
+Readable = TypeVar("Readable", Source, SignalTable)
+_IN_MEMORY = "the data frame"
+
+
+def read(
+    source: Input,
+    *,
+    tz: str | None = None,
+    device_tz: str | None = None,
+    date_order: str | None = None,
+    series: str | None = None,
+) -> Raw | Epochs:
+    """Read one recording, without classifying it.
+
+    Parameters
+    ----------
+    source : path or DataFrame
+        A device file, a raw table (time, x, y, z), an epoch table (timestamp, anglez, ENMO) or GGIR output.
+    tz : str, optional
+        Where the study took place, such as "Europe/London". Output times are in this zone. By default, the zone that
+        the file's times carry, else UTC.
+    device_tz : str, optional
+        The zone that the device's clock was set to, if that was not `tz`.
+    date_order : {"dmy", "mdy"}, optional
+        How to read a date such as 01/02/2024, where the file does not settle it.
+    series : str, optional
+        The id of the recording to take, if `source` holds several.
+
+    Returns
+    -------
+    Raw or Epochs
+        `Raw` for samples, and `Epochs` for epochs. Both have `.to_frame()`, and `classify` takes both.
+
+    Examples
+    --------
+    >>> read("p01.cwa", tz="Europe/London").to_frame().columns.tolist()  # doctest: +SKIP
+    ['time', 'x', 'y', 'z']
+    """
+    options = ReadOptions(tz, device_tz, date_order)
+    if isinstance(source, Raw | Epochs):
+        return source if options.study_zone is None else replace(source, tz=options.study_zone)
+    if isinstance(source, pd.DataFrame):
+        with naming(_IN_MEMORY):
+            return _only(_frame_tables(source, options), series).read()
+    with naming(source):
+        chosen = _only(find_sources([source]).sources, series)
+    return chosen.read(options)
+
+
+def _frame_tables(frame: pd.DataFrame, options: ReadOptions) -> list[SignalTable]:
+    names: list[str | None] = [*series_in(frame_columns(frame))] or [None]
+    return [SignalTable(frame_columns(frame), name or "recording", "", options, name) for name in names]
+
+
+def _only(candidates: Sequence[Readable], wanted: str | None) -> Readable:
+    chosen = [one for one in candidates if wanted in (None, one.id)]
+    if len(chosen) != 1:
+        held = ", ".join(one.id for one in candidates[:10])
+        raise SleepclassError(f"holds {len(candidates)} recordings ({held}). Pick one by its id, with `series`.")
+    return chosen[0]
+
+
+def classify(
+    source: Input | Sequence[PathLike],
+    *,
+    model: Model | PathLike = "default",
+    window_model: Model | PathLike | None = None,
+    wear_site: str | None = None,
+    tz: str | None = None,
+    device_tz: str | None = None,
+    date_order: str | None = None,
+    diary: PathLike | None = None,
+    stages: bool = False,
+    threshold: float | None = None,
+    min_nap_min: float = 15,
+    max_nonwear_pct: float = 30,
+    calibrate: bool = True,
+    jobs: int = 1,
+) -> Result:
+    """Classify sleep, wake, nonwear and naps, every 30 s.
+
+    Parameters
+    ----------
+    source : path, list of paths or DataFrame
+        Device files, raw tables (time, x, y, z), epoch tables (timestamp, anglez, ENMO), GGIR output, or folders of
+        these. What `read` returns is taken too.
+    model : str, path or Model, default "default"
+        The name of a shipped model, or a model file.
+    window_model : path or Model, optional
+        A trained model that finds the rest windows in place of the rule.
+    wear_site : str, optional
+        Where the device was worn. You get a warning if the model was made for another site.
+    tz : str, optional
+        Where the study took place, such as "Europe/London". Output times are in this zone. By default, the zone that
+        the file's times carry, else UTC.
+    device_tz : str, optional
+        The zone that the device's clock was set to, if that was not `tz`.
+    date_order : {"dmy", "mdy"}, optional
+        How to read a date such as 01/02/2024, where the file does not settle it.
+    diary : path, optional
+        A sleep diary, as csv or xlsx. A whole entry sets that night's rest window.
+    stages : bool, default False
+        Whether to add sleep stages. They need raw data, and are for group averages at best.
+    threshold : float, optional
+        The probability from which an epoch is Sleep. Lower gives more sleep. By default, the model's own.
+    min_nap_min : float, default 15
+        The shortest nap, in minutes.
+    max_nonwear_pct : float, default 30
+        A night with more nonwear than this in its rest window is invalid.
+    calibrate : bool, default True
+        Whether raw samples are autocalibrated to gravity first.
+    jobs : int, default 1
+        How many recordings to work on at once.
+
+    Returns
+    -------
+    Result
+        The tables `epochs`, `nights`, `naps`, `days`, `summary` and `events`, with `.plot()` and `.save()`. Files that
+        failed are in `failures`, and you get a warning.
+
+    Raises
+    ------
+    SleepclassError
+        If an argument is wrong, or if no recording could be classified.
+
+    Examples
+    --------
+    >>> result = classify("mystudy", tz="Europe/London")  # doctest: +SKIP
+    >>> result.nights.query("valid")[["id", "calendar_date", "tst_min"]]  # doctest: +SKIP
+    >>> result.save("results")  # doctest: +SKIP
+    """
+    settings = Settings(
+        model=model,
+        window_model=window_model,
+        wear_site=wear_site,
+        tz=tz,
+        device_tz=device_tz,
+        date_order=date_order,
+        diary=diary,
+        stages=stages,
+        threshold=threshold,
+        min_nap_min=min_nap_min,
+        max_nonwear_pct=max_nonwear_pct,
+        calibrate=calibrate,
+    )
+    method = Method.load(settings)
+    method.warn()
+    if isinstance(source, pd.DataFrame | Raw | Epochs):
+        done = _classify_in_memory(source, method)
+        return Result(done, pd.DataFrame(columns=FAILURE_COLUMNS), method.record(), _diary_facts(method.diary, done))
+
+    sources = find_sources([source] if isinstance(source, str | os.PathLike) else source).sources
+    outcomes = run_jobs(partial(attempt, settings=settings), sources, lambda s: f"{s.path}: its process died.", jobs)
+    names = unique_names([one.id for one in sources])
+    done, failed = [], []
+    for name, one, outcome in zip(names, sources, outcomes, strict=True):
+        if isinstance(outcome, str):
+            failed.append((name, str(one.path), outcome))
+        else:
+            done.append(outcome if outcome.id == name else outcome.renamed(name))
+    if not done:
+        raise SleepclassError(
+            "\n".join(reason for _, _, reason in failed[:10]) or "No input was given. Give a file or folder."
+        )
+    if failed:
+        warnings.warn(f"{len(failed)} of {len(sources)} recordings failed; see .failures.", SleepclassWarning, 2)
+    return Result(
+        done, pd.DataFrame(failed, columns=FAILURE_COLUMNS), method.record(), _diary_facts(method.diary, sources)
+    )
+
+
+def _diary_facts(diary: Diary | None, recordings: Sequence[Source | Classified]) -> dict[str, list[str]]:
+    facts = diary.mismatches([one.id for one in recordings]) if diary else {}
+    # One recording looked at alone leaves the rest of a study's diary unused, which is no fault.
+    for line in remarks({key: ids for key, ids in facts.items() if len(recordings) > 1 or "without_rec" not in key}):
+        warnings.warn(line, SleepclassWarning, 3)
+    return facts
+
+
+def _classify_in_memory(source: pd.DataFrame | Raw | Epochs, method: Method) -> list[Classified]:
+    settings = method.settings
+    with naming(_IN_MEMORY if isinstance(source, pd.DataFrame) else source.source or source.id):
+        if isinstance(source, pd.DataFrame):
+            recordings = [table.read() for table in _frame_tables(source, settings.read_options())]
+        else:
+            recordings = [read(source, tz=settings.tz)]
+        results = [classify_recording(recording, method) for recording in recordings]
+    return [replace(one, signature=hashlib.sha256(one.signal.anglez.tobytes()).hexdigest()[:16]) for one in results]
+
+
+def features(
+    source: Input,
+    set: str = "context",
+    *,
+    tz: str | None = None,
+    device_tz: str | None = None,
+    date_order: str | None = None,
+    series: str | None = None,
+    calibrate: bool = True,
+) -> pd.DataFrame:
+    """Compute one recording's features, for a model of your own.
+
+    Parameters
+    ----------
+    source : path or DataFrame
+        A device file, a raw table (time, x, y, z), an epoch table (timestamp, anglez, ENMO) or GGIR output.
+    set : {"context", "sundararajan", "chao", "lykke"}, default "context"
+        The feature set. All but "context" need raw samples.
+    tz : str, optional
+        Where the study took place, such as "Europe/London". Output times are in this zone. By default, the zone that
+        the file's times carry, else UTC.
+    device_tz : str, optional
+        The zone that the device's clock was set to, if that was not `tz`.
+    date_order : {"dmy", "mdy"}, optional
+        How to read a date such as 01/02/2024, where the file does not settle it.
+    series : str, optional
+        The id of the recording to take, if `source` holds several.
+    calibrate : bool, default True
+        Whether raw samples are autocalibrated to gravity first.
+
+    Returns
+    -------
+    DataFrame
+        A row for each 30 s: `time`, then a column for each feature.
+
+    Examples
+    --------
+    >>> features("p01.cwa", "sundararajan", tz="Europe/London").shape[1]  # doctest: +SKIP
+    37
+    """
+    wanted = feature_set(set)
+    recording = read(source, tz=tz, device_tz=device_tz, date_order=date_order, series=series)
+    with naming(recording.source or _IN_MEMORY):
+        epochs = prepare(recording, [wanted], calibrate, features_only=True)
+        table = wanted.compute(Findings(epochs))
+    table.insert(0, "time", local_times(epochs.step_times, epochs.tz))
+    return table

@@ -1,0 +1,1 @@
+"""Many recordings at once: cohorts, job arrays and workers."""

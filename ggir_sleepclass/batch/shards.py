@@ -1,0 +1,65 @@
+"""Job arrays: each task classifies its share, and `gather` makes the tables once all are in."""
+
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.files import atomic, write_json
+from ggir_sleepclass.outputs.folder import FORMAT, OutputFolder, Record, read_record
+
+
+class Shard(NamedTuple):
+    number: int  # from 1
+    total: int
+
+
+def receipt_file(folder: Path, shard: Shard) -> Path:
+    return folder / "shards" / f"{shard.number}-of-{shard.total}.json"
+
+
+def write_receipt(folder: OutputFolder, shard: Shard, names: list[str], facts: dict[str, Any]) -> None:
+    receipt = {"format": FORMAT, "shard": shard, "settings": folder.settings, "report": folder.report}
+    write_json(receipt_file(folder.path, shard), receipt | {"names": names, "facts": facts})
+
+
+def gather(folders: Sequence[Path], out: Path) -> Record:
+    """The shards may have written to one folder or to several."""
+    files = sorted((f for folder in folders for f in folder.glob("shards/*.json")), key=lambda f: f.stat().st_mtime_ns)
+    receipts = [(file.parents[1], receipt) for file in files if (receipt := read_record(file))]
+    if not receipts:
+        raise SleepclassError(f"{folders[0]}: holds no finished shard. Run classify with --shard I/N first.")
+    _, newest = receipts[-1]
+    count = Shard(*newest["shard"]).total
+    matching = {
+        Shard(*receipt["shard"]).number: (folder, receipt["names"])
+        for folder, receipt in receipts
+        if Shard(*receipt["shard"]).total == count and receipt["settings"] == newest["settings"]
+    }
+    if missing := [str(number) for number in range(1, count + 1) if number not in matching]:
+        raise SleepclassError(
+            f"{folders[0]}: of {count} shards, these are unfinished or have other settings: {', '.join(missing)}. "
+            "Run them, and gather again."
+        )
+    target = OutputFolder(out, newest["settings"], newest["report"])
+    for folder, names in matching.values():
+        if folder.resolve() != out.resolve():
+            for name in names:
+                _copy(name, OutputFolder(folder, target.settings, target.report), target)
+    target.forget_failures(but=[name for _, names in matching.values() for name in names])
+    return target.gather(newest["facts"])
+
+
+def _copy(name: str, source: OutputFolder, target: OutputFolder) -> None:
+    new, old = (read_record(folder.files_of(name).record) for folder in (source, target))
+    if new is None:
+        raise SleepclassError(f"{source.path}: the record of {name} is missing. Run that shard again.")
+    if old and not any(old["origin"][key] == new["origin"][key] for key in ("source", "signature")):
+        raise SleepclassError(f"{target.path}: already holds another recording named {name}. Gather into a new folder.")
+    for file, copy in reversed(list(zip(source.files_of(name), target.files_of(name), strict=True))):
+        if file.is_file():
+            with atomic(copy) as scratch:
+                shutil.copyfile(file, scratch)
+        else:
+            copy.unlink(missing_ok=True)

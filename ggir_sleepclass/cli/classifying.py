@@ -1,0 +1,116 @@
+"""The commands that classify."""
+
+import re
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ggir_sleepclass import api
+from ggir_sleepclass.batch import shards
+from ggir_sleepclass.batch.cohort import Tally, classify_cohort
+from ggir_sleepclass.batch.shards import Shard
+from ggir_sleepclass.cli.common import FILE, FOLDER, checking_the_call, main, reading_options
+from ggir_sleepclass.core.files import write_csv
+from ggir_sleepclass.feature_sets import PUBLIC_SETS
+from ggir_sleepclass.method import Method
+from ggir_sleepclass.models.loading import load_model
+from ggir_sleepclass.outputs.folder import remarks
+from ggir_sleepclass.settings import Settings
+from ggir_sleepclass.simulate import simulate
+
+
+def _shard(_ctx: click.Context, _option: click.Parameter, text: str | None) -> Shard | None:
+    if text is None:
+        return None
+    parts = re.fullmatch(r"(\d+)/(\d+)", text)
+    if not parts or not 1 <= int(parts[1]) <= int(parts[2]):
+        raise click.BadParameter("write it like 3/10, counting from 1.")
+    return Shard(int(parts[1]), int(parts[2]))
+
+
+class _StagesOption(click.Option):
+    """Quotes the stage model's own card, and reads it only when help is asked for."""
+
+    def get_help_record(self, ctx: click.Context) -> tuple[str, str]:
+        levels = load_model("stages").card["scores"]["F1 and average precision of each class"]
+        scores = ", ".join(f"{stage} {levels[stage][0]:.2f}" for stage in ("N1", "N2", "N3", "REM"))
+        return "--stages", f"Add sleep stages; needs raw data. They are for group averages at best (F1: {scores})."
+
+
+@main.command()
+@click.option("--out", type=FOLDER, default="demo_output", show_default=True)
+def demo(out: Path) -> None:
+    """Classify a simulated week."""
+    week = simulate().epochs("simulated_week")
+    week.notes.append("This recording is simulated. It shows the output, and says nothing about accuracy.")
+    result = api.classify(week)
+    result.save(out)
+    click.echo(f"{result}\n\nReport: {out.absolute() / 'reports' / 'simulated_week.html'}")
+
+
+@main.command()
+@click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
+@click.option("--out", type=FOLDER, required=True, help="The output folder.")
+@click.option("--model", default="default", metavar="NAME|FILE", help="See `models`.")
+@click.option("--window-model", metavar="FILE", help="A trained model that finds the rest windows.")
+@click.option("--wear-site", metavar="SITE", help="Where the device was worn; warns if the model is for elsewhere.")
+@click.option("--diary", type=FILE, help="A sleep diary that guides the windows, as csv or xlsx.")
+@click.option("--stages", is_flag=True, cls=_StagesOption)
+@reading_options
+@click.option("--threshold", type=float, help="p_sleep from which an epoch is Sleep; the model's own by default.")
+@click.option("--min-nap-min", default=15.0, show_default=True, help="The shortest nap, in minutes.")
+@click.option("--max-nonwear-pct", default=30.0, show_default=True, help="A night with more nonwear is invalid.")
+@click.option("--jobs", type=click.IntRange(1), default=1, help="Recordings to work on at once.")
+@click.option("--report/--no-report", default=True, help="Write the html pages (default).")
+@click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler whose workers see the same files.")
+@click.option("--shard", metavar="I/N", callback=_shard, help="Do the I-th of N shares, from 1; then run `gather`.")
+def classify(
+    inputs: tuple[str, ...], out: Path, jobs: int, report: bool, scheduler: str, shard: Shard, **options: Any
+) -> None:
+    """Classify device files, tables, GGIR output, or folders of these."""
+    if any(Path(path).resolve() == out.resolve() for path in inputs):
+        raise click.UsageError(f"{out} is an input too. Give the output a folder of its own.")
+    with checking_the_call():
+        method = Method.load(Settings(**options))
+    method.warn()
+    _conclude(classify_cohort(inputs, out, method, jobs, report, scheduler, shard), out)
+
+
+@main.command()
+@click.argument("folders", metavar="DIR...", nargs=-1, required=True, type=FOLDER)
+@click.option("--out", type=FOLDER, help="Where to gather; the first DIR by default.")
+def gather(folders: tuple[Path, ...], out: Path | None) -> None:
+    """Make the tables from the shards of a job array."""
+    run = shards.gather(folders, out or folders[0])
+    for line in remarks(run):
+        click.echo(line, err=True)
+    click.echo(f"{run['recordings']} recordings in the tables in {out or folders[0]}; {run['failed']} in failures.csv.")
+    if run["failed"]:
+        sys.exit(1)
+
+
+def _conclude(tally: Tally, out: Path) -> None:
+    for line in [*(f"Failed: {reason}" for reason in tally.failures), *remarks(tally.run)]:
+        click.echo(line, err=True)
+    click.echo(f"{tally.classified} classified, {tally.skipped} already done, {len(tally.failures)} failed.")
+    if "recordings" in tally.run:
+        click.echo(f"Recordings in the tables in {out}: {tally.run['recordings']}.")
+    if tally.failures:
+        sys.exit(1)
+
+
+@main.command()
+@click.argument("source", metavar="INPUT")
+@click.option("--set", "set", type=click.Choice(PUBLIC_SETS), default="context", show_default=True)
+@click.option("--out", type=FILE, required=True, metavar="FILE.csv")
+@click.option("--series", metavar="ID", help="Which recording, if INPUT holds several.")
+@reading_options
+def features(source: str, out: Path, **options: Any) -> None:
+    """Write one recording's features, a row for each 30 s."""
+    if out.resolve() == Path(source).resolve():
+        raise click.UsageError(f"{out} is the input. Give another name to --out.")
+    table = api.features(source, **options)
+    write_csv(out, table)
+    click.echo(f"{len(table)} rows of {table.shape[1] - 1} features written to {out}.")

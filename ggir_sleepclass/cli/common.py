@@ -1,0 +1,66 @@
+"""The command group, and the options that its commands share."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ggir_sleepclass._version import __version__
+from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.zones import zone
+from ggir_sleepclass.readers.options import DATE_ORDERS
+
+FOLDER = click.Path(file_okay=False, path_type=Path)
+FILE = click.Path(dir_okay=False, path_type=Path)
+
+
+class _Commands(click.Group):
+    """Turns input errors and warnings into one line each."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: click.echo(f"Warning: {message}", err=True)
+            try:
+                return super().invoke(ctx)
+            except SleepclassError as error:
+                raise click.ClickException(str(error)) from None
+            except BrokenPipeError:
+                raise
+            except OSError as error:
+                where = f"{error.filename}: " if error.filename else ""
+                message = f"{where}{error.strerror or error}. Check the path, its permissions and the free space."
+                raise click.ClickException(message) from None
+
+
+@contextmanager
+def checking_the_call() -> Iterator[None]:
+    try:
+        yield
+    except SleepclassError as error:
+        raise click.UsageError(str(error)) from None
+
+
+def _zone_name(_ctx: click.Context, _option: click.Parameter, name: str | None) -> str | None:
+    with checking_the_call():
+        return name and str(zone(name))
+
+
+def reading_options(command: Callable[..., None]) -> Callable[..., None]:
+    options = (
+        click.option("--tz", metavar="ZONE", callback=_zone_name, help="Where the study was, such as Europe/London."),
+        click.option("--device-tz", metavar="ZONE", callback=_zone_name, help="The device clock's zone, if not --tz."),
+        click.option("--date-order", type=click.Choice(DATE_ORDERS), help="How to read dates such as 01/02/2024."),
+        click.option("--calibrate/--no-calibrate", default=True, help="Autocalibrate raw data to gravity (default)."),
+    )
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__)
+def main() -> None:
+    """Sleep, wake, nonwear and naps from wrist accelerometers."""

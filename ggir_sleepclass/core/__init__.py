@@ -1,0 +1,1 @@
+"""What every other room builds on: recordings, labels, runs over a series, files and errors."""

@@ -1,0 +1,38 @@
+"""Dates for what was found on the continuous series."""
+
+from datetime import date, datetime, time, timedelta
+
+import numpy as np
+
+from ggir_sleepclass.core.recording import STEP_S, Epochs, Ints, local_times
+
+DAY_ENDS = timedelta(hours=16)  # rest centred before this hour belongs to the evening before
+MIDNIGHT_HOUR = 3
+
+
+def local_time(epochs: Epochs, step: float) -> datetime:
+    return datetime.fromtimestamp(epochs.start + step * STEP_S, epochs.tz)
+
+
+def step_at(epochs: Epochs, day: date, hours: float) -> int:
+    """The step at which the clock shows `hours` past the midnight that begins `day`."""
+    shown = datetime.combine(day, time(), epochs.tz) + timedelta(hours=hours)
+    return round((shown.timestamp() - epochs.start) / STEP_S)
+
+
+def night_date(epochs: Epochs, start: int, stop: int) -> date:
+    """The evening that a rest belongs to."""
+    return (local_time(epochs, (start + stop) / 2) - DAY_ENDS).date()
+
+
+def night_dates(epochs: Epochs) -> list[date]:
+    """The evenings whose night lies inside the recording from at least 02:00 to 04:00."""
+    first, last = (local_time(epochs, step).date() for step in (0, epochs.steps))
+    days = (first + timedelta(days=number) for number in range(-1, (last - first).days + 1))
+    return [day for day in days if step_at(epochs, day, 26) >= 0 and step_at(epochs, day, 28) <= epochs.steps]
+
+
+def night_numbers(steps: Ints, epochs: Epochs) -> Ints:
+    """The same number for all steps that are nearest to the same 03:00."""
+    shown = local_times(epochs.step_times[steps], epochs.tz).tz_localize(None).to_numpy()
+    return (shown + np.timedelta64(12 - MIDNIGHT_HOUR, "h")).astype("datetime64[D]").astype(int)

@@ -1,0 +1,46 @@
+"""What goes wrong, in words meant for the user."""
+
+import importlib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from types import ModuleType
+
+
+class SleepclassError(ValueError):
+    """Input that cannot be used. The message names the file, the cause and the way out."""
+
+
+class SleepclassWarning(UserWarning):
+    """A result was produced, but the user should know something about it."""
+
+
+@contextmanager
+def naming(source: object) -> Iterator[None]:
+    """Put the name of `source` in front of every input error raised inside."""
+    try:
+        yield
+    except SleepclassError as error:
+        if str(error).startswith(f"{source}"):
+            raise
+        raise SleepclassError(f"{source}: {error}") from None
+    except OSError as error:
+        raise SleepclassError(
+            f"{source}: cannot be opened ({error.strerror or error}). Check the path, and that the file is whole."
+        ) from error
+
+
+def import_extra(module: str, extra: str) -> ModuleType:
+    """Import an optional dependency, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise SleepclassError(
+            f"This needs {module.split('.')[0]}, which is not installed. "
+            f'Run pip install ".[{extra}]" in a clone of the project (the extra is ggir-sleepclass[{extra}]).'
+        ) from error
+
+
+def listed(items: Sequence[str], most: int = 10) -> str:
+    """For a message: the first items, and how many more there are."""
+    shown = ", ".join(items[:most])
+    return shown if len(items) <= most else f"{shown} and {len(items) - most} more"

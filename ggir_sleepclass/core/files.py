@@ -1,0 +1,86 @@
+"""Writing files so that a kill leaves either the old one or the new one."""
+
+import json
+import os
+import re
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+PathLike = str | os.PathLike[str]
+
+_FORMULA = re.compile(r"^(?=\s*[=+\-@]|[\t\r])")
+
+
+@contextmanager
+def atomic(path: PathLike) -> Iterator[Path]:
+    """Yield a scratch path, which replaces `path` once the block ends well."""
+    target = Path(path)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    scratch = target.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        yield scratch
+        os.replace(scratch, target)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_text(path: PathLike, text: str) -> None:
+    with atomic(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", errors="replace", newline="")
+
+
+def write_json(path: PathLike, content: Any) -> None:
+    write_text(path, json.dumps(plain(content), indent=1) + "\n")
+
+
+def write_csv(path: PathLike, table: pd.DataFrame) -> None:
+    write_text(path, csv_text(table))
+
+
+def csv_text(table: pd.DataFrame, header: bool = True) -> str:
+    """With ISO 8601 times, and with no text that a spreadsheet would run as a formula."""
+    text = with_iso_times(table)
+    for name in text.select_dtypes(exclude=["number", "bool"]):
+        risky = {v: "'" + v for v in text[name].unique() if isinstance(v, str) and _FORMULA.match(v)}
+        if risky:
+            text[name] = text[name].astype(object).replace(risky)
+    return text.to_csv(index=False, header=header, lineterminator="\n")
+
+
+def with_iso_times(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(**{str(name): iso_times(table[name]) for name in table.select_dtypes("datetimetz")})
+
+
+def iso_times(times: "pd.Series[Any]") -> Any:
+    """Like 2024-03-31T01:59:30+01:00. strftime takes twenty times as long."""
+    known = times.notna().to_numpy()
+    wall = times.dt.tz_localize(None).to_numpy()[known].astype("datetime64[s]")
+    minutes = (wall - times.dt.tz_convert(None).to_numpy()[known].astype("datetime64[s]")).astype(int) // 60
+    distinct, which = np.unique(minutes, return_inverse=True)
+    offsets = np.array([f"{'-' if m < 0 else '+'}{abs(m) // 60:02d}:{abs(m) % 60:02d}" for m in distinct], dtype=str)
+    text = np.full(len(times), None, dtype=object)
+    text[known] = np.char.add(np.datetime_as_string(wall), offsets[which])
+    return text
+
+
+def plain(value: Any) -> Any:
+    """`value` in the types that strict JSON has."""
+    if isinstance(value, pd.DataFrame):
+        return plain(with_iso_times(value).to_dict("records"))
+    if isinstance(value, dict):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [plain(item) for item in value]
+    if isinstance(value, np.generic):
+        return plain(value.item())
+    if isinstance(value, float):
+        return value if np.isfinite(value) else None
+    if value is None or value is pd.NA:
+        return None
+    return value if isinstance(value, str | int) else str(value)

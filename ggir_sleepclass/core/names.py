@@ -1,0 +1,43 @@
+"""Names for recordings that are safe as file names, and unique."""
+
+import itertools
+import re
+from collections.abc import Collection, Sequence
+
+_LONGEST_BYTES = 200
+_UNSAFE_IN_NAME = re.compile(r'[\x00-\x1f/\\:*?"<>|]|^\.|[\ud800-\udfff]')
+
+
+def safe_name(text: str) -> str:
+    """A file name that stays inside its folder, on every system."""
+    return _UNSAFE_IN_NAME.sub("_", text).encode()[:_LONGEST_BYTES].decode(errors="ignore") or "_"
+
+
+def file_key(name: str) -> str:
+    """Equal for names that would share a file. Windows and macOS do not tell case apart."""
+    return safe_name(name).casefold()
+
+
+def unique_names(
+    ids: Sequence[str], settled: Sequence[str | None] | None = None, taken: Collection[str] = ()
+) -> list[str]:
+    """A name for each id: the `settled` one, else the id, else id_2, id_3...
+
+    `taken` are names in use. A suffix never takes what another recording has as its own id.
+    """
+    used = {file_key(name) for name in taken}
+    wanted = {file_key(own) for own in ids}
+    names = []
+    for own, name in zip(ids, settled or [None] * len(ids), strict=True):
+        if name is None:
+            name = own if file_key(own) not in used else _with_suffix(own, used | wanted)
+        used.add(file_key(name))
+        names.append(name)
+    return names
+
+
+def _with_suffix(name: str, unavailable: Collection[str]) -> str:
+    has_room = len(safe_name(name).encode()) <= _LONGEST_BYTES - 10
+    stem = name if has_room else name[:45]
+    candidates = (f"{stem}_{number}" for number in itertools.count(2))
+    return next(candidate for candidate in candidates if file_key(candidate) not in unavailable)

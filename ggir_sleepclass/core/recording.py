@@ -1,0 +1,168 @@
+"""The two forms a recording takes: a stream of raw samples, and epochs held in memory."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from datetime import timezone, tzinfo
+from typing import Any, SupportsFloat
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ggir_sleepclass.core.errors import SleepclassError
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+
+STEP_S = 30  # one state is given for each step, as in polysomnography
+STEPS_PER_MIN = 60 // STEP_S
+STEPS_PER_HOUR = 3600 // STEP_S
+GGIR_EPOCH_S = 5
+DAY_S = 86400
+
+MAX_DAYS = 400
+MIN_RATE, MAX_RATE = 10, 3200
+
+
+@dataclass(frozen=True)
+class Samples:
+    """A block of raw samples: unix seconds, an (n, 3) array in g, and degrees Celsius where measured."""
+
+    time: Floats
+    xyz: Floats
+    temperature: Floats | None = None
+
+
+@dataclass
+class Raw:
+    """Raw acceleration. Each call of `blocks` reads the source again, a block at a time."""
+
+    id: str
+    source: str
+    rate: float
+    tz: tzinfo
+    blocks: Callable[[], Iterator[Samples]]
+    notes: list[str] = field(default_factory=list)
+    quality: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        # Real clocks run a few per cent off their nominal rate.
+        if not MIN_RATE * 0.97 <= self.rate <= MAX_RATE * 1.03:
+            raise SleepclassError(
+                f"the sample rate is {self.rate:.3g} Hz; raw data must be between {MIN_RATE} and {MAX_RATE} Hz. "
+                "Check the time column, or export the raw samples again."
+            )
+
+    def to_frame(self) -> pd.DataFrame:
+        """Read all samples as they were recorded: uncalibrated, and with gaps left open.
+
+        Returns
+        -------
+        DataFrame
+            The columns time, x, y and z (in g). It holds the whole file in memory.
+
+        Examples
+        --------
+        >>> read("p01.cwa").to_frame().head()  # doctest: +SKIP
+        """
+        blocks = list(self.blocks())
+        frame = pd.DataFrame(np.concatenate([block.xyz for block in blocks]), columns=["x", "y", "z"])
+        frame.insert(0, "time", local_times(np.concatenate([block.time for block in blocks]), self.tz))
+        return frame
+
+
+@dataclass
+class Epochs:
+    """A whole recording as GGIR's epochs, `seconds` long and without holes. NaN marks an epoch with no data.
+
+    `measures` holds what was taken from the raw samples for other feature sets, one row a 30 s step.
+    `imputed`, `ggir_nonwear` and `temperature` have one value a step too.
+    """
+
+    id: str
+    start: float
+    anglez: Floats
+    enmo: Floats | None = None
+    seconds: int = GGIR_EPOCH_S
+    tz: tzinfo = timezone.utc
+    source: str = ""
+    has_clock: bool = True
+    measures: dict[str, Floats] = field(default_factory=dict)
+    imputed: Bools | None = None
+    ggir_nonwear: Bools | None = None
+    temperature: Floats | None = None
+    notes: list[str] = field(default_factory=list)
+    quality: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.seconds not in (1, 2, 3, 5, 6, 10, 15, 30, 60):
+            raise SleepclassError(
+                f"the epochs are {self.seconds} s long; they must be 60 s or divide 30 s. "
+                "Run GGIR part 1 with windowsizes = c(5, 900, 3600), or give the raw file."
+            )
+        if self.steps == 0:
+            raise SleepclassError(f"holds less than {STEP_S} s of data. Give a longer recording.")
+        if np.isnan(self.anglez).all():
+            raise SleepclassError("anglez is empty throughout. Export the epochs again with do.anglez = TRUE.")
+        check_span(self.steps * STEP_S)
+
+    @property
+    def steps(self) -> int:
+        return len(self.anglez) * self.seconds // STEP_S
+
+    @property
+    def step_times(self) -> Floats:
+        return self.start + STEP_S * np.arange(self.steps, dtype=float)
+
+    def by_step(self, values: NDArray[Any]) -> NDArray[Any]:
+        """Per-epoch values laid out with one row a step."""
+        if self.seconds > STEP_S:
+            return np.repeat(values, self.seconds // STEP_S)[:, None]
+        width = STEP_S // self.seconds
+        return values[: self.steps * width].reshape(self.steps, width)
+
+    def held_angle(self) -> Floats:
+        """anglez, with the last posture held where there is no data."""
+        if not np.isnan(self.anglez).any():
+            return self.anglez
+        return pd.Series(self.anglez).ffill().bfill().to_numpy()
+
+    def to_frame(self) -> pd.DataFrame:
+        """Give the epochs under GGIR's column names.
+
+        Returns
+        -------
+        DataFrame
+            The columns timestamp, anglez (in degrees) and ENMO (in g).
+
+        Examples
+        --------
+        >>> read("output_mystudy", series="p01").to_frame().head()  # doctest: +SKIP
+        """
+        times = local_times(self.start + self.seconds * np.arange(len(self.anglez), dtype=float), self.tz)
+        enmo = np.nan if self.enmo is None else self.enmo
+        return pd.DataFrame({"timestamp": times, "anglez": self.anglez, "ENMO": enmo})
+
+
+def check_span(seconds: SupportsFloat) -> None:
+    days = abs(float(seconds)) / DAY_S
+    if days > MAX_DAYS:
+        raise SleepclassError(
+            f"spans {days:.0f} days, over the limit of {MAX_DAYS}; the clock was probably reset. "
+            "Remove the part with the wrong dates."
+        )
+
+
+def local_times(unix_seconds: Floats, tz: tzinfo) -> pd.DatetimeIndex:
+    """Zone-aware times; NaN becomes NaT."""
+    known = np.isfinite(unix_seconds)
+    micros = np.round(np.where(known, unix_seconds, 0) * 1e6).astype("datetime64[us]")
+    micros[~known] = np.datetime64("NaT")
+    return pd.DatetimeIndex(micros).tz_localize("UTC").tz_convert(tz)
+
+
+def add_note(notes: list[str], note: str) -> None:
+    """Raw files are read more than once; a note is kept once."""
+    if note not in notes:
+        notes.append(note)

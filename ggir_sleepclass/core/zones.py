@@ -1,0 +1,52 @@
+"""Time zones: by name, from UTC offsets, and as plain values."""
+
+from datetime import datetime, timedelta, timezone, tzinfo
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
+
+import numpy as np
+
+from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.recording import Floats, Ints
+
+# Tried first, so that the zone which is reported is a familiar one.
+_COMMON_ZONES = (
+    "Europe/London", "Europe/Berlin", "Europe/Helsinki", "America/New_York", "America/Chicago", "America/Denver",
+    "America/Los_Angeles", "Australia/Sydney", "Pacific/Auckland",
+)  # fmt: skip
+
+
+def zone(name: str) -> tzinfo:
+    try:
+        return ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise SleepclassError(f"{name!r} is not a time zone. Use a name such as Europe/London or UTC.") from None
+
+
+def offset_at(unix: float, zone: tzinfo) -> float:
+    return (datetime.fromtimestamp(unix, zone).utcoffset() or timedelta()).total_seconds()
+
+
+def offset_of_wall_time(shown: float, zone: tzinfo) -> float:
+    wall = datetime(1970, 1, 1) + timedelta(seconds=shown)
+    return (zone.utcoffset(wall) or timedelta()).total_seconds()
+
+
+def zone_from_offsets(unix: Floats, offsets: Ints) -> tzinfo:
+    """A zone that gives these UTC offsets at these times."""
+    changes = np.flatnonzero(np.diff(offsets))
+    if len(changes) == 0:
+        return timezone(timedelta(seconds=int(offsets[0])))
+    places = [0, *changes[:8], *(changes[:8] + 1), -1]
+    for name in (*_COMMON_ZONES, *sorted(available_timezones())):
+        if all(offset_at(unix[place], ZoneInfo(name)) == offsets[place] for place in places):
+            return ZoneInfo(name)
+    raise SleepclassError("its UTC offset changes in a way that fits no time zone. Give the study's zone with --tz.")
+
+
+def zone_as_plain(tz: tzinfo) -> str | float:
+    """For JSON: the zone's name, or its fixed offset in seconds."""
+    return str(tz) if isinstance(tz, ZoneInfo) else offset_at(0, tz)
+
+
+def zone_from_plain(stored: str | float) -> tzinfo:
+    return zone(stored) if isinstance(stored, str) else timezone(timedelta(seconds=stored))

@@ -1,0 +1,86 @@
+"""The settings with the files that they name loaded: all that decides a classification, but for the recording."""
+
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ggir_sleepclass._version import __version__
+from ggir_sleepclass.core.diary import Diary
+from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning
+from ggir_sleepclass.feature_sets import feature_set
+from ggir_sleepclass.feature_sets.base import FeatureSet
+from ggir_sleepclass.models.loading import load_model
+from ggir_sleepclass.models.model import Model
+from ggir_sleepclass.readers.diaries.diary import read_diary
+from ggir_sleepclass.settings import FILE_SETTINGS, Settings
+
+
+@dataclass(frozen=True)
+class Method:
+    """`stage_model` and `window_model` are there only if they were asked for."""
+
+    settings: Settings
+    sleep_model: Model
+    stage_model: Model | None
+    window_model: Model | None
+    diary: Diary | None
+
+    @classmethod
+    def load(cls, settings: Settings) -> "Method":
+        """Each file is read once a process, so a worker may call this for every recording."""
+        sleep_model = load_model(settings.model)
+        stage_model = window_model = diary = None
+        if settings.stages:
+            stage_model = sleep_model if "R" in sleep_model.classes else load_model("stages")
+        if settings.window_model is not None:
+            window_model = load_model(settings.window_model)
+            if not window_model.finds_windows:
+                raise SleepclassError(
+                    f"{settings.window_model}: finds no windows. Train one with a biro or lykke recipe."
+                )
+        if settings.diary is not None:
+            diary = read_diary(Path(settings.diary), settings.date_order)
+        return cls(settings, sleep_model, stage_model, window_model, diary)
+
+    @property
+    def models_by_role(self) -> dict[str, Model]:
+        roles = {"sleep": self.sleep_model, "stages": self.stage_model, "windows": self.window_model}
+        return {role: model for role, model in roles.items() if model is not None}
+
+    @property
+    def models(self) -> list[Model]:
+        """Each model once, though it may have two roles."""
+        return list(dict.fromkeys(self.models_by_role.values()))
+
+    @property
+    def feature_sets(self) -> list[FeatureSet]:
+        return [feature_set(name) for name in dict.fromkeys(model.feature_set for model in self.models)]
+
+    def site_cautions(self) -> list[str]:
+        site = (self.settings.wear_site or "").lower()
+        return [
+            f"The model {model.name} was made for the {model.wear_site}, and the device was on the {site}: "
+            "its accuracy there is not known."
+            for model in self.models
+            if site and model.wear_site.lower() not in site
+        ]
+
+    def warn(self) -> None:
+        for caution in self.site_cautions():
+            warnings.warn(caution, SleepclassWarning, 3)
+
+    def record(self) -> dict[str, Any]:
+        """What is saved beside the output. Two runs with equal records give equal results."""
+        settings = self.settings
+        record = {name: value for name, value in vars(settings).items() if name not in FILE_SETTINGS}
+        return record | {
+            "min_nap_min": float(settings.min_nap_min),
+            "max_nonwear_pct": float(settings.max_nonwear_pct),
+            "diary": self.diary.fingerprint if self.diary else None,
+            "version": __version__,
+            "models": {
+                role: {"name": model.name, "fingerprint": model.fingerprint}
+                for role, model in self.models_by_role.items()
+            },
+        }

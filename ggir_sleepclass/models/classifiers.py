@@ -1,0 +1,103 @@
+"""Trained two-class classifiers, run in NumPy.
+
+A classifier is a dict: its `type`, the `features` it reads, their `center` and `scale`, and its weights.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ggir_sleepclass.core.recording import Floats, Ints
+
+Classifier = dict[str, Any]
+_PAIRS_AT_ONCE = 100_000
+
+
+def logistic(x: Floats) -> Floats:
+    return 0.5 + 0.5 * np.tanh(x / 2)
+
+
+def logit(p: Floats) -> Floats:
+    bounded = np.clip(p, 1e-4, 1 - 1e-4)
+    return np.log(bounded / (1 - bounded))
+
+
+def standardised(classifier: Classifier, table: pd.DataFrame) -> Floats:
+    """A missing value counts as the training mean."""
+    x = (table[classifier["features"]].to_numpy() - classifier["center"]) / classifier["scale"]
+    x = x.astype(np.float32, copy=False)
+    return x if np.isfinite(x).all() else np.nan_to_num(x, posinf=0, neginf=0)
+
+
+def probability(ensemble: Sequence[Classifier], table: pd.DataFrame) -> Floats:
+    """The mean probability of the positive class."""
+    return np.mean([_RUN[member["type"]](member, standardised(member, table)) for member in ensemble], axis=0)
+
+
+def dense_layers(layers: Sequence[Sequence[Floats]], x: Floats) -> Floats:
+    """Weights and biases applied in turn, with ReLU between them."""
+    for number, (weights, bias) in enumerate(layers):
+        x = (np.maximum(x, 0) if number else x) @ weights + bias
+    return x
+
+
+def _networks(classifier: Classifier, x: Floats) -> Floats:
+    return np.mean([logistic(dense_layers(layers, x)[:, 0].astype(float)) for layers in classifier["networks"]], axis=0)
+
+
+def descend(trees: Classifier, x: Floats, nodes: Ints, levels: float = np.inf) -> Ints:
+    """Move `nodes`, which has a row a tree and a column a sample, down by `levels` or to the leaves."""
+    children, feature, threshold = trees["children"].ravel(), trees["feature"], trees["threshold"]
+    values, flat = np.ascontiguousarray(x).ravel(), nodes.astype(np.intp).ravel()
+    active = np.flatnonzero(feature[flat] >= 0)
+    node, row = flat[active], active % len(x) * x.shape[1]
+    while len(active) and levels > 0:
+        node = children[2 * node + (values[row + feature[node]] > threshold[node])].astype(np.intp)
+        flat[active] = node
+        inner = feature[node] >= 0
+        active, node, row, levels = active[inner], node[inner], row[inner], levels - 1
+    return flat.reshape(nodes.shape)
+
+
+def _leaf_sum(trees: Classifier, x: Floats) -> Floats:
+    total, batch = np.zeros(len(x)), max(_PAIRS_AT_ONCE // max(len(x), 1), 1)
+    for first in range(0, len(trees["roots"]), batch):
+        roots = np.repeat(trees["roots"][first : first + batch, None], len(x), axis=1)
+        total += trees["value"][descend(trees, x, roots)].sum(axis=0, dtype=float)
+    return total
+
+
+_RUN = {
+    "networks": _networks,
+    "forest": lambda trees, x: _leaf_sum(trees, x) / len(trees["roots"]),
+    "boosted": lambda trees, x: logistic(_leaf_sum(trees, x) + trees["bias"]),
+}
+
+
+def pack_trees(trees: Sequence[tuple[Ints, Ints, Floats, Floats]]) -> Classifier:
+    """Join trees, each given as (children, feature, threshold, value). A sample goes left if x <= threshold."""
+    roots = np.cumsum([0] + [len(tree[1]) for tree in trees[:-1]])
+    children, feature, threshold, value = (np.concatenate(column) for column in zip(*trees, strict=True))
+    leaf = children[:, 0] < 0
+    children = children + np.repeat(roots, [len(tree[1]) for tree in trees])[:, None]
+    # Samples are float32, so rounding a threshold down to float32 changes no decision.
+    single = threshold.astype(np.float32)
+    single = np.where(single > threshold, np.nextafter(single, np.float32(-np.inf)), single)
+    return {
+        "roots": roots.astype(np.int32),
+        "children": np.where(leaf[:, None], 0, children).astype(np.int32),
+        "feature": np.where(leaf, -1, feature).astype(np.int16),
+        "threshold": np.where(leaf, np.float32(0), single),
+        "value": value.astype(np.float32),
+    }
+
+
+def check_trees(trees: Classifier) -> None:
+    """Children must come after their parents, or a walk might never end."""
+    inner = np.flatnonzero(trees["feature"] >= 0)
+    children, size = trees["children"][inner], len(trees["feature"])
+    in_order = (children > inner[:, None]).all() and (children < size).all()
+    if not in_order or trees["feature"].max() >= len(trees["features"]) or len(trees["value"]) != size:
+        raise ValueError("its trees are malformed")

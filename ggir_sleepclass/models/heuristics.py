@@ -1,0 +1,68 @@
+"""The published rules, giving the calls that GGIR gives."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ggir_sleepclass.core.recording import GGIR_EPOCH_S, STEPS_PER_MIN, Bools, Epochs, Floats
+from ggir_sleepclass.core.series import paint
+from ggir_sleepclass.models.model import Model, Prediction
+
+
+def van_hees(angle: Floats, seconds: int) -> Bools:
+    """For each epoch: no change of more than 5 degrees for over 5 minutes (van Hees et al. 2015)."""
+    changes = np.flatnonzero(np.abs(np.diff(angle)) > 5)
+    between = np.column_stack([changes[:-1], changes[1:] + 1])
+    bouts = between[np.diff(changes) > 300 / seconds]
+    return paint(bouts, len(angle)) if len(bouts) else np.full(len(angle), len(changes) < 10)
+
+
+def _delayed(calls: Bools, minutes: int) -> Bools:
+    """GGIR centres the window and then also leaves the first minutes unscored, which moves every call later."""
+    return np.concatenate([np.zeros(minutes, dtype=bool), calls])[: len(calls)]
+
+
+def sadeh(counts: Floats) -> Bools:
+    """For each minute, from its zero crossings (Sadeh et al. 1994)."""
+    window = sliding_window_view(np.pad(counts, 5, "edge"), 11)
+    moderate = ((window > 50) & (window < 100)).sum(axis=1)
+    spread = window[:, :6].std(axis=1, ddof=1)
+    score = 7.601 - 0.065 * window.mean(axis=1) - 1.08 * moderate - 0.056 * spread - 0.703 * np.log(counts + 1)
+    return _delayed(score >= 0, 5)
+
+
+def cole_kripke(counts: Floats) -> Bools:
+    """For each minute, from its zero crossings (Cole et al. 1992, the weights for mean counts in 10 s)."""
+    window = sliding_window_view(np.pad(counts / 6, 3, "edge"), 7)
+    return _delayed(window @ np.array([106, 54, 58, 76, 230, 74, 67]) / 1000 < 1, 4)
+
+
+def run_heuristic(parts: dict[str, Any], table: pd.DataFrame, epochs: Epochs) -> Prediction:
+    if parts["rule"] == "vanhees2015":
+        width = max(GGIR_EPOCH_S // epochs.seconds, 1)
+        angle = epochs.held_angle()
+        calls = van_hees(angle[: len(angle) // width * width].reshape(-1, width).mean(axis=1), epochs.seconds * width)
+        return Prediction(epochs.by_step(np.repeat(calls, width)).mean(axis=1))
+    per_minute = np.pad(table["zcy"], (0, epochs.steps % STEPS_PER_MIN)).reshape(-1, STEPS_PER_MIN).sum(axis=1)
+    calls = {"sadeh1994": sadeh, "colekripke1992": cole_kripke}[parts["rule"]](per_minute)
+    return Prediction(np.repeat(calls, STEPS_PER_MIN)[: epochs.steps].astype(float))
+
+
+def _rule(name: str, features: str, summary: str) -> Model:
+    card = {
+        "summary": summary,
+        "limits": "A rule gives no probability: p_sleep is the share of the epoch called sleep.",
+    }
+    return Model(name, "heuristic", features, {"rule": name}, card=card)
+
+
+HEURISTICS = {
+    model.name: model
+    for model in (
+        _rule("vanhees2015", "angle", "GGIR's default rule: 5 min without a change of 5 degrees"),
+        _rule("sadeh1994", "counts", "Sadeh's rule on zero crossings, as GGIR runs it; needs raw data or ZCY"),
+        _rule("colekripke1992", "counts", "Cole and Kripke's rule on zero crossings, as GGIR runs it; the same"),
+    )
+}

@@ -1,0 +1,109 @@
+"""Find a model by name or path, and refuse one that cannot be trusted to run."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import fields
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ggir_sleepclass.core.errors import SleepclassError, naming
+from ggir_sleepclass.core.files import PathLike
+from ggir_sleepclass.core.recording import Epochs
+from ggir_sleepclass.feature_sets import feature_set
+from ggir_sleepclass.models.archive import read_archive
+from ggir_sleepclass.models.classifiers import check_trees
+from ggir_sleepclass.models.heuristics import HEURISTICS
+from ggir_sleepclass.models.model import FORMAT, Model
+from ggir_sleepclass.models.predictors import PREDICTORS, predict
+from ggir_sleepclass.sleep.findings import Findings
+
+SHIPPED = Path(__file__).parent / "shipped"
+SUFFIX = ".sleepmodel"
+_ALIASES = {"context": "default", "vanhees": "vanhees2015", "sadeh": "sadeh1994", "colekripke": "colekripke1992"}
+
+
+def model_names() -> list[str]:
+    return [*sorted(path.stem for path in SHIPPED.glob("*" + SUFFIX)), *HEURISTICS]
+
+
+def load_model(model: Model | PathLike = "default") -> Model:
+    """Open a model. A file is read once a process, unless it changes.
+
+    Parameters
+    ----------
+    model : str, path or Model, default "default"
+        The name of a shipped model, as `ggir-sleepclass models` lists them, or a model file.
+
+    Returns
+    -------
+    Model
+        It has `.describe()` and `.save()`, and `classify` and `evaluate` take it.
+
+    Examples
+    --------
+    >>> load_model("default").classes
+    ['Wake', 'Sleep']
+    """
+    if isinstance(model, Model):
+        return model
+    # A file that has a shipped model's name is the user's own.
+    key = "" if Path(model).is_file() else re.sub(r"[-_ ]", "", str(model).lower())
+    key = _ALIASES.get(key, key)
+    if key in HEURISTICS:
+        return HEURISTICS[key]
+    path = SHIPPED / (key + SUFFIX) if key in model_names() else Path(model).expanduser()
+    if not path.is_file():
+        raise SleepclassError(f"{model}: no such model file. The models with a name are {', '.join(model_names())}.")
+    with naming(path):
+        return _read(path.resolve(), path.stat().st_mtime_ns, path.stat().st_size)
+
+
+@lru_cache(maxsize=8)
+def _read(path: Path, *_version_of_file: int) -> Model:
+    tree = read_archive(path)
+    if isinstance(tree.get("format"), int) and tree["format"] > FORMAT:
+        raise SleepclassError(
+            f"has model format {tree['format']}, newer than the {FORMAT} that this version reads. "
+            "Update ggir_sleepclass."
+        )
+    try:
+        model = Model(**{item.name: tree[item.name] for item in fields(Model)})
+        _check(model)
+    except SleepclassError:
+        raise
+    except (KeyError, IndexError, TypeError, ValueError, AttributeError) as error:
+        raise SleepclassError(f"is a damaged model file ({error}). Copy or train it again.") from error
+    return model
+
+
+def _check(model: Model) -> None:
+    if model.kind not in PREDICTORS:
+        raise SleepclassError(f"is a model of the unknown kind {model.kind!r}. Update ggir_sleepclass.")
+    known = feature_set(model.feature_set).names
+    for part in _walk(model.parts):
+        if unknown := set(part.get("features", ())) - set(known):
+            raise SleepclassError(
+                f"was trained on other features than the set '{model.feature_set}' has, such as {min(unknown)!r}. "
+                "Train it again with this version."
+            )
+        if any(isinstance(value, np.ndarray) and not np.isfinite(value).all() for value in part.values()):
+            raise ValueError("its weights are not finite")
+        if "roots" in part:
+            check_trees(part)
+    seconds = min(map(int, model.parts.get("views", [5])))
+    trial = Epochs("trial", 0.0, np.zeros(120 // seconds), np.zeros(120 // seconds), seconds)
+    blank = pd.DataFrame(np.zeros((trial.steps, len(known))), columns=known)
+    if not np.isfinite(predict(model, Findings(trial), blank).p_sleep).all():
+        raise ValueError("its output is not finite")
+
+
+def _walk(node: Any) -> Iterator[dict[str, Any]]:
+    if isinstance(node, dict):
+        yield node
+    if isinstance(node, dict | list):
+        for item in node.values() if isinstance(node, dict) else node:
+            yield from _walk(item)

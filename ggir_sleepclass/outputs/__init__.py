@@ -1,0 +1,1 @@
+"""What a run leaves behind: the result, the output folder, pictures and pages."""

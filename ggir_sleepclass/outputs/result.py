@@ -1,0 +1,95 @@
+"""What classifying gives: the tables of one or more recordings."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.files import PathLike
+from ggir_sleepclass.outputs.folder import Origin, OutputFolder
+from ggir_sleepclass.sleep.classified import Classified
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(repr=False)
+class Result:
+    """The tables of one or more recordings, as DataFrames; docs/outputs.md describes every column.
+
+    Times are in the recording's zone, or in UTC where the recordings' zones differ.
+    """
+
+    _recordings: list[Classified]
+    failures: pd.DataFrame
+    settings: dict[str, Any]
+    _facts: dict[str, Any] = field(default_factory=dict)
+
+    def _stacked(self, table: str) -> pd.DataFrame:
+        parts = [getattr(one, table) for one in self._recordings]
+        if len({str(one.signal.tz) for one in self._recordings}) > 1:
+            parts = [p.assign(**{c: p[c].dt.tz_convert("UTC") for c in p.select_dtypes("datetimetz")}) for p in parts]
+        if table == "epochs":
+            parts = [part.assign(id=one.id) for part, one in zip(parts, self._recordings, strict=True)]
+        return pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
+
+    epochs = cached_property(lambda self: self._stacked("epochs"))
+    nights = cached_property(lambda self: self._stacked("nights"))
+    naps = cached_property(lambda self: self._stacked("naps"))
+    days = cached_property(lambda self: self._stacked("days"))
+    summary = cached_property(lambda self: self._stacked("summary"))
+    events = cached_property(lambda self: self._stacked("events"))
+
+    def plot(self, id: str | None = None) -> "Figure":
+        """Draw the actogram of one recording.
+
+        Parameters
+        ----------
+        id : str, optional
+            Which recording, if the result holds several.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A row for each day, from noon to noon.
+
+        Examples
+        --------
+        >>> classify("mystudy").plot("p01").savefig("p01.png")  # doctest: +SKIP
+        """
+        from ggir_sleepclass.outputs.actogram import actogram  # slow to import
+
+        chosen = [one for one in self._recordings if id in (None, one.id)]
+        if len(chosen) != 1:
+            raise SleepclassError(f"Give one id to plot: {', '.join(one.id for one in self._recordings)}.")
+        return actogram(chosen[0])
+
+    def save(self, out: PathLike, report: bool = True) -> None:
+        """Write the files that the command line writes, beside the recordings that `out` already holds.
+
+        Parameters
+        ----------
+        out : path
+            The output folder. It is made if need be.
+        report : bool, default True
+            Whether to write the html pages too.
+
+        Examples
+        --------
+        >>> classify("mystudy").save("results", report=False)  # doctest: +SKIP
+        """
+        folder = OutputFolder(out, self.settings, report)
+        origins = [Origin(one.id, one.signal.source, one.signature) for one in self._recordings]
+        origins += [Origin(name, source) for name, source, _ in self.failures.itertuples(index=False)]
+        outcomes: list[Classified | str] = [*self._recordings, *self.failures["reason"]]
+        for name, origin, outcome in zip(folder.names_for(origins), origins, outcomes, strict=True):
+            folder.store(name, origin, outcome)
+        folder.gather(self._facts)
+
+    def __repr__(self) -> str:
+        shown = [repr(one) for one in self._recordings[:3]]
+        if len(self._recordings) > 3:
+            shown.append(f"... and {len(self._recordings) - 3} more; see .summary")
+        return "\n\n".join([*shown, *(f"Failed: {reason}" for reason in self.failures["reason"])])

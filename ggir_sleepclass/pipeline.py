@@ -1,0 +1,133 @@
+"""From one recording to its result. Every way in ends here."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ggir_sleepclass.core.recording import GGIR_EPOCH_S, STEPS_PER_HOUR, Epochs, Ints, Raw
+from ggir_sleepclass.core.series import paint
+from ggir_sleepclass.feature_sets.base import FeatureSet
+from ggir_sleepclass.method import Method
+from ggir_sleepclass.models.model import Prediction
+from ggir_sleepclass.models.predictors import predict
+from ggir_sleepclass.signal.calibration import calibrate
+from ggir_sleepclass.signal.epochs import to_epochs
+from ggir_sleepclass.sleep.classified import Classified
+from ggir_sleepclass.sleep.decision import Decision
+from ggir_sleepclass.sleep.events import event_table
+from ggir_sleepclass.sleep.findings import Findings
+from ggir_sleepclass.sleep.guided import with_diary
+from ggir_sleepclass.sleep.naps import find_naps
+from ggir_sleepclass.sleep.nonwear import no_data
+from ggir_sleepclass.sleep.tables import States, day_table, nap_table, night_table, summary_table
+from ggir_sleepclass.sleep.windows import Window, rest_windows
+
+DECIMALS = 6
+
+
+def prepare(
+    recording: Raw | Epochs, feature_sets: Sequence[FeatureSet], calibrated: bool, features_only: bool = False
+) -> Epochs:
+    """The recording as epochs, with all that these feature sets need from the raw samples."""
+    if isinstance(recording, Epochs):
+        return recording
+    meters = {features.name: features.meter for features in feature_sets if features.meter}
+    meters_only = features_only and len(meters) == len(feature_sets)
+    return to_epochs(calibrate(recording) if calibrated else recording, meters, meters_only)
+
+
+def decide(prediction: Prediction, findings: Findings, threshold: float | None = None) -> Decision:
+    """Nonwear overrides sleep. It comes from the rule, unless the model has learnt its own."""
+    if prediction.p_nonwear is None:
+        p_nonwear = findings.nonwear_score
+    else:
+        p_nonwear = np.maximum(prediction.p_nonwear, no_data(findings.epochs))
+    nonwear = p_nonwear >= 0.5
+    sleep = (prediction.p_sleep >= (threshold or prediction.threshold)) & ~nonwear
+    return Decision(prediction.p_sleep, p_nonwear, sleep, nonwear)
+
+
+@dataclass(frozen=True)
+class Labelled:
+    """What the models made of a recording. `stages` and `learnt_windows` are there only if a model gives them."""
+
+    decision: Decision
+    stages: NDArray[np.str_] | None
+    learnt_windows: Ints | None
+
+
+def label(findings: Findings, method: Method) -> Labelled:
+    predictions = {model: predict(model, findings) for model in method.models}
+    decision = decide(predictions[method.sleep_model], findings, method.settings.threshold)
+    stages = None
+    if method.stage_model is not None:
+        # Stages divide up what was called sleep, so the two never disagree.
+        stages = np.select(
+            [decision.nonwear, decision.wake], ["Nonwear", "W"], predictions[method.stage_model].stages()
+        )
+    return Labelled(decision, stages, predictions[method.window_model or method.sleep_model].windows)
+
+
+def classify_recording(recording: Raw | Epochs, method: Method) -> Classified:
+    epochs = prepare(recording, method.feature_sets, method.settings.calibrate)
+    labelled = label(Findings(epochs), method)
+    decision = labelled.decision
+    windows = rest_windows(epochs, decision.nonwear, labelled.learnt_windows)
+    notes = [*epochs.notes, *_cautions(epochs, method)]
+    if diary := method.diary:
+        windows = with_diary(epochs, windows, diary.entries.get(epochs.id, {}).values())
+        notes += _diary_cautions(windows, decision, is_listed=epochs.id in diary.entries)
+    result = tabulate(epochs, decision, windows, method, notes)
+    if labelled.stages is not None:
+        result.epochs["stage"] = labelled.stages
+    return result
+
+
+def _cautions(epochs: Epochs, method: Method) -> list[str]:
+    notes = []
+    if method.settings.stages:
+        notes.append("Sleep stages from movement are for group averages at best.")
+    notes += method.site_cautions()
+    if epochs.temperature is None and any(model.uses_temperature for model in method.models):
+        notes.append("The model was trained with temperature, which this recording lacks; its mean stood in.")
+    if epochs.seconds > GGIR_EPOCH_S:
+        notes.append(f"The epochs are {epochs.seconds} s long; GGIR's usual 5 s epochs show more of the movement.")
+    if epochs.imputed is not None and epochs.imputed.any():
+        notes.append(f"{epochs.imputed.sum() / STEPS_PER_HOUR:.1f} h without samples hold the last posture.")
+    if epochs.steps < 4 * STEPS_PER_HOUR:
+        notes.append("The recording is shorter than a night, so the model had little context.")
+    return notes
+
+
+def _diary_cautions(windows: list[Window], decision: Decision, is_listed: bool) -> list[str]:
+    spans = [slice(max(window.start, 0), window.stop) for window in windows if window.guider == "diary"]
+    if not spans:
+        return ["No diary entry fits this recording's dates." if is_listed else "The diary does not have this id."]
+    awake = sum(decision.wake[span].mean() > 0.75 for span in spans)
+    return [f"{awake} diary window(s) are mostly wake; check the diary's dates and times."] if awake else []
+
+
+def tabulate(epochs: Epochs, decision: Decision, windows: list[Window], method: Method, notes: list[str]) -> Classified:
+    settings = method.settings
+    states = States(epochs, decision.sleep, decision.nonwear)
+    spans = np.array([[window.start, window.stop] for window in windows], dtype=int).reshape(-1, 2)
+    in_window = paint(np.clip(spans, 0, epochs.steps), epochs.steps)
+    naps = find_naps(decision.sleep, in_window, settings.min_nap_min)
+    per_step = pd.DataFrame(
+        {
+            "time": states.times(np.arange(epochs.steps)),
+            "state": decision.states,
+            "p_sleep": decision.p_sleep.round(DECIMALS),
+            "p_nonwear": decision.p_nonwear.round(DECIMALS),
+            "in_window": in_window,
+            "nap": paint(naps, epochs.steps),
+            "imputed": False if epochs.imputed is None else epochs.imputed,
+        }
+    )
+    nights, days = night_table(states, windows, settings.max_nonwear_pct), day_table(states, naps)
+    summary = summary_table(states, nights, days, method.sleep_model.name, notes)
+    events = event_table(nights, decision.p_sleep, epochs)
+    return Classified(epochs.id, per_step, nights, nap_table(states, naps), days, summary, events, notes, epochs)

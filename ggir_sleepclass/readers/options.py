@@ -1,0 +1,35 @@
+"""What a file cannot say about itself."""
+
+from dataclasses import dataclass
+from datetime import timezone, tzinfo
+
+from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.zones import zone
+
+DATE_ORDERS = ("dmy", "mdy")
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """`tz` is where the study took place; `device_tz` is the zone that the device's clock was set to."""
+
+    tz: str | None = None
+    device_tz: str | None = None
+    date_order: str | None = None
+
+    def __post_init__(self) -> None:
+        for name in (self.tz, self.device_tz):
+            if name is not None:
+                zone(name)
+        if self.date_order not in (None, *DATE_ORDERS):
+            raise SleepclassError(f"date_order is {self.date_order!r}; use 'dmy' or 'mdy'.")
+
+    @property
+    def study_zone(self) -> tzinfo | None:
+        name = self.tz or self.device_tz
+        return zone(name) if name else None
+
+    @property
+    def device_zone(self) -> tzinfo:
+        name = self.device_tz or self.tz
+        return zone(name) if name else timezone.utc

@@ -1,0 +1,1 @@
+"""What all readers of text share: encodings, cells, numbers and times."""

@@ -1,0 +1,46 @@
+"""Numbers as tables hold them: with blanks, decimal commas and typographic signs."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.recording import Floats
+
+_BLANKS = ("", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None", "-", ".")
+
+
+def numbers(column: pa.Array, name: str) -> Floats:
+    """A column as floats, with NaN for blanks."""
+    try:
+        return np.asarray(column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+        text = pc.utf8_trim_whitespace(column.cast(pa.string()))
+    _refuse_thousands(text, name)
+    text = pc.replace_substring(pc.replace_substring(text, ",", "."), "\N{MINUS SIGN}", "-")
+    try:
+        return numbers(pc.if_else(is_blank(text), None, text).cast(pa.float64()), name)
+    except pa.ArrowInvalid as error:
+        value = re.search(r"'(.*)'", str(error))
+        raise SleepclassError(
+            f"the column {name} holds {value[0] if value else 'text'}, which is not a number. Mend or remove that row."
+        ) from None
+
+
+def _refuse_thousands(text: pa.Array, name: str) -> None:
+    """1,012 beside 987 or 0.5 has no decimal comma."""
+    with_comma = text.filter(pc.match_substring(text, ","))
+    could_be = pc.all(pc.match_substring_regex(with_comma, r"^-?[1-9]\d{0,2},\d{3}$")).as_py()
+    if could_be and pc.any(pc.match_substring_regex(text, r"\.\d|^-?\d{2,3}$")).as_py():
+        raise SleepclassError(
+            f"the column {name} holds {with_comma[0].as_py()!r}, where the comma may mark thousands. "
+            "Save the numbers without thousands separators."
+        )
+
+
+def is_blank(column: pa.Array) -> pa.Array:
+    if pa.types.is_string(column.type) or pa.types.is_large_string(column.type):
+        return pc.or_(column.is_null(), pc.is_in(pc.utf8_trim_whitespace(column), pa.array(_BLANKS, column.type)))
+    return column.is_null(nan_is_null=True)

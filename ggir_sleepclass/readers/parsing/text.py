@@ -1,0 +1,140 @@
+"""Delimited text as people save it: any encoding, any delimiter, compressed or not, with titles above the header."""
+
+import codecs
+import csv
+import gzip
+import io
+import re
+import zlib
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import IO
+
+from ggir_sleepclass.core.errors import SleepclassError
+
+Synonyms = Mapping[str, Sequence[str]]
+
+BLOCK_BYTES = 1 << 23
+MAX_LINE_BYTES = 1 << 20
+_MAX_EXPANSION = 250  # real recordings compress 5 to 20 times
+_ALWAYS_ALLOWED_BYTES = 1 << 26
+_DELIMITERS = ("\t", ";", ",", "|")
+_BOMS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def check_expansion(packed_bytes: int, unpacked_bytes: int) -> None:
+    if unpacked_bytes > max(_ALWAYS_ALLOWED_BYTES, _MAX_EXPANSION * packed_bytes):
+        raise SleepclassError(
+            f"unpacks to more than {_MAX_EXPANSION} times its size, which no real recording does. "
+            "If you trust it, unpack it yourself and give the unpacked file."
+        )
+
+
+def byte_blocks(path: Path, size: int = BLOCK_BYTES) -> Iterator[bytes]:
+    """The file's content, unpacked if it is gzip."""
+    packed = path.stat().st_size
+    with path.open("rb") as plain:
+        stream: IO[bytes] | gzip.GzipFile = plain
+        if plain.peek(2)[:2] == b"\x1f\x8b":
+            plain.seek(max(packed - 4, 0))
+            declared = int.from_bytes(plain.read(4), "little")
+            # The last four bytes give the size, unless the file is cut off and they are noise.
+            if declared <= 1040 * packed:
+                check_expansion(packed, declared)
+            plain.seek(0)
+            stream = gzip.GzipFile(fileobj=plain)
+        total = 0
+        try:
+            while block := stream.read(size):
+                total += len(block)
+                check_expansion(packed, total)
+                yield block
+        except (EOFError, zlib.error, gzip.BadGzipFile):
+            raise SleepclassError("the gzip file is cut short or damaged. Copy or compress it again.") from None
+
+
+def first_bytes(path: Path, size: int) -> bytes:
+    return next(byte_blocks(path, size), b"")
+
+
+def text_blocks(path: Path, size: int = BLOCK_BYTES) -> Iterator[str]:
+    """The file's text in blocks of whole lines, each line ended by one newline."""
+    decoder, rest = None, ""
+    for block in byte_blocks(path, size):
+        if decoder is None:
+            inner = codecs.getincrementaldecoder(encoding_of(block))(errors="replace")
+            decoder = io.IncrementalNewlineDecoder(inner, translate=True)
+        text = rest + decoder.decode(block)
+        cut = text.rfind("\n") + 1
+        rest = text[cut:]
+        if len(rest) > MAX_LINE_BYTES:
+            raise SleepclassError("has a line over a megabyte long, so it is not a table. Check that it is a csv file.")
+        if cut:
+            yield text[:cut]
+    if rest.strip("\x00\x1a \t"):
+        yield rest + "\n"
+
+
+def encoding_of(head: bytes) -> str:
+    for mark, name in _BOMS:
+        if head.startswith(mark):
+            return name
+    sample = head[:4096]
+    for zeros, others, name in ((sample[1::2], sample[::2], "utf-16-le"), (sample[::2], sample[1::2], "utf-16-be")):
+        if zeros.count(0) > 0.8 * len(zeros) and others.count(0) < 0.1 * len(others):
+            return name
+    if sample.rstrip(b"\0").count(0) or sample.startswith(b"\0"):
+        raise SleepclassError("is neither a text table nor a device file that is read here. Save it as csv.")
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def find_delimiter(lines: Sequence[str]) -> str:
+    """The delimiter that splits most lines alike. Commas come late, as they may be decimal commas."""
+    filled = [line for line in lines if line.strip()]
+    if filled and (declared := re.fullmatch(r'"?sep=(.)"?\s*', filled[0], re.IGNORECASE)):
+        return declared[1]
+    sample = filled[-100:]
+
+    def agreement(delimiter: str) -> int:
+        widths = Counter(len(row) for row in split_lines(sample, delimiter) if len(row) > 1)
+        return max(widths.values(), default=0)
+
+    best = max(_DELIMITERS, key=agreement)
+    return best if agreement(best) > agreement(" ") / 2 else " "
+
+
+def split_lines(lines: Sequence[str], delimiter: str) -> list[list[str]]:
+    source = [line.strip() for line in lines] if delimiter == " " else lines
+    try:
+        rows = csv.reader(source, delimiter=delimiter, skipinitialspace=True)
+        return [[cell.strip() for cell in row] for row in rows]
+    except csv.Error as error:
+        raise SleepclassError(f"cannot be read as a table ({error}). Check its quotation marks.") from None
+
+
+def column_key(name: str) -> str:
+    """A header reduced to lower-case letters and digits, without a unit in brackets."""
+    return re.sub(r"[^a-z0-9]", "", re.sub(r"\(.*?\)|\[.*?\]", "", name.lower()))
+
+
+def match_columns(header: Sequence[str], synonyms: Synonyms) -> dict[str, int]:
+    """Where each known column stands. Earlier synonyms win."""
+    keys = [column_key(name) for name in header]
+    found = {}
+    for role, names in synonyms.items():
+        if name := next((name for name in names if name in keys), None):
+            if keys.count(name) > 1:
+                raise SleepclassError(f"has two columns named {header[keys.index(name)]!r}. Remove or rename one.")
+            found[role] = keys.index(name)
+    return found

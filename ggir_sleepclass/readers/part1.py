@@ -1,0 +1,116 @@
+"""GGIR's part-1 files (meta/basic/meta_*.RData), read without R."""
+
+import bz2
+import gzip
+import lzma
+import warnings
+from collections.abc import Mapping
+from datetime import tzinfo
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.recording import STEP_S, Epochs, Floats
+from ggir_sleepclass.core.zones import zone, zone_from_offsets
+from ggir_sleepclass.readers.options import ReadOptions
+from ggir_sleepclass.readers.parsing.clock import WallClock
+from ggir_sleepclass.readers.parsing.numbers import numbers
+from ggir_sleepclass.readers.parsing.text import BLOCK_BYTES, check_expansion
+from ggir_sleepclass.readers.parsing.times import parse_times
+from ggir_sleepclass.readers.tables.epoch_rows import epochs_from_rows
+
+COLUMN_PREFIX = "sleepclass_"  # of the columns that the hook adds to metashort
+_ROLES = {"anglez": "anglez", "angle": "anglez", "ENMO": "enmo", "ZCY": "zcy"}
+
+
+def read_part1(path: Path, name: str, options: ReadOptions) -> Epochs:
+    stored = _load(path)
+    meta = stored["M"]
+    if np.any(meta.get("filecorrupt")) or np.any(meta.get("filetooshort")) or meta.get("metashort") is None:
+        raise SleepclassError("GGIR found the recording corrupt or too short, and stored no epochs. Leave it out.")
+    short, long = meta["metashort"], meta["metalong"]
+    times = parse_times(pa.array(short["timestamp"].astype(str).tolist()), None)
+    ggir_zone = str(np.ravel(stored.get("desiredtz_part1", [""]))[0] or "")
+    tz = options.study_zone or (zone(ggir_zone) if ggir_zone else None)
+    if tz is None and times.offsets is not None:
+        tz = zone_from_offsets(times.seconds, times.offsets)
+    tz = tz or options.device_zone
+    seconds = times.seconds if times.absolute else WallClock(tz).to_unix(times.seconds)
+    return epochs_from_part1(
+        name, str(path), seconds, _numeric(short), _numeric(long), float(meta["windowsizes"][1]), tz
+    )
+
+
+def epochs_from_part1(
+    name: str,
+    source: str,
+    time: Floats,
+    short: Mapping[str, Floats],
+    long: Mapping[str, Floats],
+    long_seconds: float,
+    tz: tzinfo,
+) -> Epochs:
+    """Epochs from the columns of `M$metashort` and `M$metalong`."""
+    score = long.get("nonwearscore", np.empty(0))
+    # GGIR marks the tail that it invents (expand_tail_max_hours) with a score of -1.
+    invented = np.flatnonzero(score < 0)
+    real = time < time[0] + invented[0] * long_seconds if len(invented) else slice(None)
+    values = {role: short[column][real] for column, role in _ROLES.items() if column in short}
+    if "anglez" not in values:
+        raise SleepclassError(
+            "has no anglez, which sleep is classified from. "
+            "Run GGIR part 1 again with do.anglez = TRUE and overwrite = TRUE."
+        )
+    epochs = epochs_from_rows(name, source, time[real], values, tz, [])
+
+    def at_steps(column: Floats) -> Floats:
+        place = (np.arange(epochs.steps) * STEP_S // long_seconds).astype(int)
+        return np.append(column, np.nan)[np.minimum(place, len(column))]
+
+    if len(score):
+        epochs.ggir_nonwear = at_steps(score) >= 2
+    if "temperaturemean" in long:
+        epochs.temperature = at_steps(long["temperaturemean"])
+    # The hook names its columns sleepclass_<feature set>_<measure>.
+    added = [column for column in short if column.startswith(COLUMN_PREFIX)]
+    for feature_set in {column.split("_")[1] for column in added}:
+        own = [column for column in added if column.split("_")[1] == feature_set]
+        epochs.measures[feature_set] = np.column_stack([epochs.by_step(short[column])[:, 0] for column in own])
+    return epochs
+
+
+def _numeric(table: Any) -> dict[str, Floats]:
+    """Old versions of GGIR stored numbers as text or factors."""
+    wanted = (*_ROLES, "nonwearscore", "temperaturemean")
+    return {
+        str(name): numbers(pa.array(column.astype(str) if column.dtype == "category" else column), name)
+        for name, column in table.items()
+        if name in wanted or name.startswith(COLUMN_PREFIX)
+    }
+
+
+def _load(path: Path) -> dict[str, Any]:
+    import rdata
+
+    with path.open("rb") as file:
+        magic = file.read(2)
+    opener: Any = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open, b"\xfd7": lzma.open}.get(magic, open)
+    try:
+        content = bytearray()
+        with opener(path, "rb") as stream:
+            while block := stream.read(BLOCK_BYTES):
+                content += block
+                check_expansion(path.stat().st_size, len(content))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about R classes that are of no use here
+            stored = rdata.conversion.convert(rdata.parser.parse_data(bytes(content), extension=".rda"))
+    except SleepclassError:
+        raise
+    except Exception as error:  # a damaged file can fail anywhere in the parser
+        raise SleepclassError("is cut short, or is no RData file. Run GGIR part 1 again for this recording.") from error
+    if not isinstance(stored, dict) or not isinstance(stored.get("M"), dict):
+        raise SleepclassError("is not a GGIR part-1 file. Give a file from meta/basic, or GGIR's output folder.")
+    return stored

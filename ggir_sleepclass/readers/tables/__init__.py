@@ -1,0 +1,1 @@
+"""Raw samples and epochs in csv files, Parquet files and data frames."""

@@ -1,0 +1,57 @@
+"""Rows of epochs, from a table or from GGIR, checked and laid on a regular grid."""
+
+from datetime import tzinfo
+
+import numpy as np
+
+from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.recording import Epochs, Floats, add_note, check_span
+
+
+def epochs_from_rows(
+    name: str, source: str, time: Floats, values: dict[str, Floats], tz: tzinfo, notes: list[str]
+) -> Epochs:
+    """Lay rows out on a regular grid. Rows that are missing become NaN."""
+    check_span(np.ptp(time))
+    stamps = np.unique(np.round(time, 1))
+    if len(stamps) < 2:
+        raise SleepclassError("holds a single epoch. Give a longer recording.")
+    spacing = np.diff(stamps)
+    seconds = round(float(np.median(spacing)))
+    if seconds == 60 and len(time) > 1.9 * len(stamps):
+        raise SleepclassError(
+            "has several rows for each minute, but no seconds in its times; a spreadsheet drops them on saving. "
+            "Use the original export."
+        )
+    start = float(np.round(time.min()))
+    exact = (time - start) / max(seconds, 1)
+    place = np.rint(exact).astype(int)
+    if seconds < 1 or np.mean(np.abs(exact - place) > 0.25) > 0.5:
+        raise SleepclassError("its epochs are not evenly spaced, whole seconds apart. Export GGIR's 5 s epochs.")
+    angle = values["anglez"]
+    if (np.abs(angle) > 90.001).any():
+        raise SleepclassError("anglez goes past 90 degrees. Check the decimal mark and the order of the columns.")
+    if len(angle) * seconds > 6 * 3600 and not (np.abs(angle) > 1.571).any() and (np.abs(np.diff(angle)) > 0.5).any():
+        raise SleepclassError("anglez seems to be in radians. Give it in degrees, as GGIR does.")
+
+    laid = {role: np.full(place.max() + 1, np.nan) for role in values}
+    for role, column in values.items():
+        laid[role][place] = column
+    if not np.array_equal(laid["anglez"][place], angle, equal_nan=True):
+        raise SleepclassError(
+            "has different values for one time. If the clocks changed, give the time zone; "
+            "if it holds several recordings, add a series_id column."
+        )
+    if missing := int(np.isnan(laid["anglez"]).sum()):
+        add_note(notes, f"{missing} of {len(laid['anglez'])} epochs have no data.")
+    enmo = laid.get("enmo")
+    if enmo is not None and np.mean(enmo > 2) > 0.05:
+        enmo = enmo / 1000
+        add_note(notes, "ENMO was read as mg.")
+    epochs = Epochs(name, start, laid["anglez"], enmo, seconds, tz, source, notes=notes)
+    if "temperature" in laid:
+        epochs.temperature = epochs.by_step(laid["temperature"]).mean(axis=1)
+    if "zcy" in laid:
+        counts = np.nan_to_num(epochs.by_step(laid["zcy"])).sum(axis=1, keepdims=True)
+        epochs.measures["counts"] = counts / max(seconds / 30, 1)
+    return epochs

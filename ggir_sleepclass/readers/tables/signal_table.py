@@ -1,0 +1,190 @@
+"""Raw tables and epoch tables, from their columns."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import timezone, tzinfo
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.recording import Epochs, Floats, Raw, Samples, add_note, check_span
+from ggir_sleepclass.core.zones import zone_from_offsets
+from ggir_sleepclass.readers.options import ReadOptions
+from ggir_sleepclass.readers.parsing.clock import NO_ZONE_NOTE, WallClock
+from ggir_sleepclass.readers.parsing.numbers import is_blank, numbers
+from ggir_sleepclass.readers.parsing.times import DAY_AND_MONTH, Times, date_order_of, parse_times
+from ggir_sleepclass.readers.tables.actigraph import actigraph_clock
+from ggir_sleepclass.readers.tables.columns import Block, Columns
+from ggir_sleepclass.readers.tables.epoch_rows import epochs_from_rows
+from ggir_sleepclass.readers.tables.raw_rows import sample_rate, spread_repeats, units_per_g
+from ggir_sleepclass.signal.repeats import filled_in
+
+
+def series_in(columns: Columns) -> list[str]:
+    """The ids of the recordings in a table that holds several, or that has the Child Mind layout."""
+    if "series" not in columns.names:
+        return []
+    found: dict[str, None] = {}
+    for block in columns.blocks(["series"]):
+        found |= dict.fromkeys(_series_ids(block).unique().to_pylist())
+    ids = [name for name in found if name]
+    return ids if len(ids) > 1 or columns.names["series"].lower().startswith("series") else []
+
+
+def _series_ids(block: Block) -> pa.Array:
+    return pc.utf8_trim_whitespace(block["series"].cast(pa.string()))
+
+
+@dataclass
+class SignalTable:
+    """One recording in a table."""
+
+    columns: Columns
+    id: str
+    source: str
+    options: ReadOptions
+    series: str | None = None
+
+    def read(self) -> Raw | Epochs:
+        names = self.columns.names
+        is_raw = {"x", "y", "z"} <= names.keys()
+        if is_raw and self.columns.preamble and "actigraph" in self.columns.preamble[0].lower():
+            return self._actigraph()
+        if not names.keys() & {"time", "date"}:
+            raise SleepclassError("has no time column. Add one named time or timestamp.")
+        self._settle_date_order()
+        return self._raw() if is_raw else self._epochs()
+
+    def _blocks(self, *wanted: str) -> Iterator[Block]:
+        """This recording's rows, with date and time as one column, and without rows that have no time."""
+        names = self.columns.names
+        roles = [role for role in (*wanted, "time", "date") if role in names]
+        for block in self.columns.blocks([*roles, "series"] if self.series else roles):
+            if "date" in block:
+                block["time"] = _joined(block.pop("date"), block.get("time"))
+            keep = pc.invert(is_blank(block["time"]))
+            if self.series:
+                keep = pc.and_(keep, pc.equal(_series_ids(block), self.series).fill_null(False))
+            if keep.true_count:
+                yield block if keep.false_count == 0 else {role: rows.filter(keep) for role, rows in block.items()}
+
+    def _first_block(self, *wanted: str) -> Block:
+        block = next(self._blocks(*wanted), None)
+        if block is None:
+            raise SleepclassError("has no rows with a time. Export the recording again.")
+        return block
+
+    def _settle_date_order(self) -> None:
+        """The day that tells day from month may come late in the file."""
+        if self.options.date_order is None:
+            for block in self._blocks():
+                if not re.match(DAY_AND_MONTH, str(block["time"][0].as_py()).strip()):
+                    return
+                if order := date_order_of(pc.utf8_trim_whitespace(block["time"])):
+                    self.options = replace(self.options, date_order=order)
+                    return
+
+    def _times(self, block: Block) -> Times:
+        times = parse_times(block["time"], self.options.date_order)
+        if self.columns.headerless and "x" in self.columns.names and times.absolute and times.offsets is None:
+            add_note(self.columns.notes, "Read as an Axivity export, whose unix times show the device's own clock.")
+            return Times(times.seconds, absolute=False)
+        return times
+
+    def _zone(self, times: Times) -> tzinfo:
+        if self.options.study_zone is not None:
+            return self.options.study_zone
+        if times.offsets is not None:
+            return zone_from_offsets(times.seconds, times.offsets)
+        add_note(self.columns.notes, NO_ZONE_NOTE)
+        return timezone.utc
+
+    def _epochs(self) -> Epochs:
+        blocks = list(self._blocks("anglez", "enmo", "zcy", "temperature")) or [self._first_block()]
+        whole = {role: pa.concat_arrays([block[role] for block in blocks]) for role in blocks[0]}
+        times = self._times(whole)
+        seconds = times.seconds
+        if len(seconds) > 1 and np.median(np.diff(seconds)) < 0:
+            whole = {role: rows[::-1] for role, rows in whole.items()}
+            times = self._times(whole)
+            seconds = times.seconds
+        if not times.absolute:
+            seconds = WallClock(self.options.device_zone).to_unix(seconds)
+        values = {role: numbers(rows, role) for role, rows in whole.items() if role not in ("time", "series")}
+        epochs = epochs_from_rows(self.id, self.source, seconds, values, self._zone(times), self.columns.notes)
+        filled = filled_in(epochs.anglez, epochs.seconds)
+        if filled.any():
+            epochs.anglez[filled] = np.nan
+            hours = filled.sum() * epochs.seconds / 3600
+            epochs.notes.append(
+                f"{hours:.1f} h repeat another day exactly, as imputed data does; they count as nonwear."
+            )
+        return epochs
+
+    def _raw(self) -> Raw:
+        def stamped() -> Iterator[Samples]:
+            clock = WallClock(self.options.device_zone)
+            for block in self._blocks("x", "y", "z", "temperature"):
+                times = self._times(block)
+                yield _samples(block, times.seconds if times.absolute else clock.to_unix(times.seconds))
+
+        first = next(stamped(), None)
+        if first is None or len(first.time) < 2:
+            raise SleepclassError("holds fewer than two samples. Export the recording again.")
+        check_span(np.ptp(first.time))
+        repeated = bool(np.median(np.diff(first.time)) == 0)
+        rate = sample_rate(first.time, repeated)
+        per_g = units_per_g(stamped(), self.columns.notes)
+
+        def blocks() -> Iterator[Samples]:
+            for block in spread_repeats(stamped(), rate) if repeated else stamped():
+                yield block if per_g == 1 else replace(block, xyz=block.xyz / per_g)
+
+        return Raw(self.id, self.source, rate, self._raw_zone(), blocks, self.columns.notes)
+
+    def _raw_zone(self) -> tzinfo:
+        times = self._times(self._first_block())
+        if self.options.study_zone is None and times.offsets is not None:
+            # The clocks may change anywhere in the file; the rows around each change settle the zone.
+            seconds, offsets = [], []
+            for part in map(self._times, self._blocks()):
+                if part.offsets is None:
+                    raise SleepclassError("gives a UTC offset with only some of its times. Write all times alike.")
+                changes = np.flatnonzero(np.diff(part.offsets))
+                places = np.sort([0, *changes, *(changes + 1), len(part.offsets) - 1])
+                seconds.append(part.seconds[places])
+                offsets.append(part.offsets[places])
+            times = Times(np.concatenate(seconds), True, np.concatenate(offsets))
+        return self._zone(times)
+
+    def _actigraph(self) -> Raw:
+        shown_start, rate = actigraph_clock(self.columns.preamble, self.options.date_order)
+        start = WallClock(self.options.device_zone).to_unix(np.array([shown_start]))[0]
+
+        def blocks() -> Iterator[Samples]:
+            done = 0
+            for block in self.columns.blocks(["x", "y", "z"]):
+                rows = len(block["x"])
+                yield _samples(block, start + (done + np.arange(rows)) / rate)
+                done += rows
+
+        zone = self._zone(Times(np.array([shown_start]), absolute=False))
+        return Raw(self.id, self.source, rate, zone, blocks, self.columns.notes)
+
+
+def _joined(date: pa.Array, time: pa.Array | None) -> pa.Array:
+    if time is None:
+        return date
+    filled = time.filter(pc.invert(is_blank(time)))
+    if len(filled) == 0 or not re.match(r"\s*\d{1,2}:", str(filled[0].as_py())):
+        return time
+    parts = (pc.utf8_trim_whitespace(column.cast(pa.string())) for column in (date, time))
+    return pc.binary_join_element_wise(*parts, " ")
+
+
+def _samples(block: Block, time: Floats) -> Samples:
+    temperature = numbers(block["temperature"], "temperature") if "temperature" in block else None
+    return Samples(time, np.stack([numbers(block[axis], axis) for axis in "xyz"]).T, temperature)

@@ -1,0 +1,122 @@
+"""Autocalibration to gravity (van Hees et al. 2014): at rest, the signal must lie on the unit sphere."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ggir_sleepclass.core.recording import Floats, Raw, Samples, check_span
+
+WINDOW_S = 10
+STILL_SD_G = 0.013
+SPHERE_REACH_G = 0.3  # each axis must be seen this far on both sides of zero
+ENOUGH_HOURS = 72
+FEW_POSTURES_HOURS = 12
+GOOD_ERROR_G = 0.01
+_MAX_CORRECTION = 0.25  # a fit that wants more has run away
+_MIN_SPREAD = 0.01
+
+
+def calibrate(raw: Raw) -> Raw:
+    """`raw` with offset and gain corrected, or as it was when the postures do not settle them."""
+    points, hours = _still_points(raw)
+    before = _error(points) if len(points) else np.nan
+    offset: Floats = np.zeros(3)
+    gain: Floats = np.ones(3)
+    after = before
+    if not _covers_sphere(points):
+        outcome = "declined: the postures do not cover the sphere"
+    else:
+        fitted_offset, fitted_gain = _fit(points)
+        error = _error((points + fitted_offset) * fitted_gain)
+        # A single night shows few postures, and a fit to them may spoil the others: it must earn its place.
+        to_beat = before if hours >= FEW_POSTURES_HOURS else before / 2
+        if error < to_beat and np.abs([fitted_offset, fitted_gain - 1]).max() < _MAX_CORRECTION:
+            offset, gain, after, outcome = fitted_offset, fitted_gain, error, "applied"
+        else:
+            outcome = "declined: the fit was no clear improvement"
+    raw.quality.update(
+        calibration=outcome,
+        cal_error_before_mg=round(before * 1000, 2),
+        cal_error_after_mg=round(after * 1000, 2),
+        cal_offset=offset.round(5).tolist(),
+        cal_gain=gain.round(5).tolist(),
+    )
+    if outcome != "applied":
+        return raw
+
+    def corrected() -> Iterator[Samples]:
+        for block in raw.blocks():
+            xyz = np.array(block.xyz.T, order="C", dtype=np.result_type(block.xyz, np.float32))
+            idle = (xyz[0] == 0) & (xyz[1] == 0) & (xyz[2] == 0)
+            xyz += offset[:, None].astype(xyz.dtype)
+            xyz *= gain[:, None].astype(xyz.dtype)
+            xyz[:, idle] = 0
+            yield replace(block, xyz=xyz.T)
+
+    return replace(raw, blocks=corrected)
+
+
+def _still_points(raw: Raw) -> tuple[Floats, float]:
+    """Mean x, y, z of the windows without movement, and the hours read. Like GGIR, stop once they suffice."""
+    width = round(WINDOW_S * raw.rate)
+    found: list[Floats] = [np.empty((0, 3))]
+    rest: Floats = np.empty((3, 0))
+    origin = np.nan
+    hours, hours_to_check = 0.0, ENOUGH_HOURS
+    for block in raw.blocks():
+        if len(block.time) == 0:
+            continue
+        origin = np.fmin(origin, block.time[0])
+        check_span(block.time.max() - origin)
+        axes = np.concatenate([rest, block.xyz.T], axis=1)
+        whole = axes.shape[1] // width * width
+        windows, rest = axes[:, :whole].reshape(3, -1, width), axes[:, whole:]
+        means = windows.mean(axis=2)
+        variance = np.einsum("ijk,ijk->ij", windows, windows) / width - means**2
+        length = np.linalg.norm(means, axis=0)
+        found.append(means.T[(variance < STILL_SD_G**2).all(axis=0) & (length > 0.5) & (length < 1.5)])
+        hours = (block.time[-1] - origin) / 3600
+        if hours > hours_to_check:
+            hours_to_check = int(hours) + 12
+            points = _without_repeats(np.concatenate(found))
+            if _covers_sphere(points):
+                offset, gain = _fit(points)
+                if _error((points + offset) * gain) < GOOD_ERROR_G:
+                    break
+    return _without_repeats(np.concatenate(found)), hours
+
+
+def _without_repeats(points: Floats) -> Floats:
+    """A value that idle sleep mode repeats for hours is one observation."""
+    return points[(np.diff(points, axis=0, prepend=np.nan) != 0).any(axis=1)]
+
+
+def _covers_sphere(points: Floats) -> bool:
+    if len(points) < 6 or (points.min(axis=0) > -SPHERE_REACH_G).any() or (points.max(axis=0) < SPHERE_REACH_G).any():
+        return False
+    # Two opposite postures pass that test, yet cannot settle six unknowns.
+    postures = np.unique((points / np.linalg.norm(points, axis=1, keepdims=True)).round(1), axis=0)
+    spread = np.linalg.svd(np.hstack([postures, postures**2]), compute_uv=False)
+    return len(spread) == 6 and bool(spread[-1] > _MIN_SPREAD * spread[0])
+
+
+def _fit(points: Floats) -> tuple[Floats, Floats]:
+    """Offset and gain by least squares, with GGIR's weights: the inverse distance to the sphere, at most 100."""
+    offset, gain, weights = np.zeros(3), np.ones(3), np.ones(len(points))
+    for _ in range(100):
+        moved = (points + offset) * gain
+        length = np.linalg.norm(moved, axis=1)
+        direction = moved / length[:, None]
+        slopes = np.hstack([direction * gain, direction * (points + offset)])
+        weighted = slopes.T * weights
+        change = np.linalg.lstsq(weighted @ slopes, weighted @ (1 - length), rcond=None)[0]
+        offset, gain = offset + change[:3], gain + change[3:]
+        weights = 1 / np.maximum(np.abs(length - 1), 0.01)
+        if np.abs(change).max() < 1e-7:
+            break
+    return offset, gain
+
+
+def _error(points: Floats) -> float:
+    return float(np.abs(np.linalg.norm(points, axis=1) - 1).mean())

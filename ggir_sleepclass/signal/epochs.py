@@ -1,0 +1,88 @@
+"""GGIR's 5 s anglez and ENMO from raw samples, with whatever else is asked for in the same pass."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.recording import GGIR_EPOCH_S, STEP_S, Epochs, Floats, Raw
+from ggir_sleepclass.signal.grid import Span, spans
+
+# A meter is fed the spans of one recording in order, and returns a row for each step.
+Meter = Callable[[Span], Floats]
+MeterFactory = Callable[[float], Meter]
+
+
+def to_epochs(raw: Raw, meters: Mapping[str, MeterFactory] | None = None, meters_only: bool = False) -> Epochs:
+    """Stream through `raw` once. Only per-epoch values are kept.
+
+    `meters_only` is for features that read neither anglez nor ENMO, and leaves those two at zero.
+    """
+    rate = round(raw.rate, 1)  # a whole number of samples in each step
+    extra = {name: make(rate) for name, make in (meters or {}).items()}
+    parts: list[dict[str, Floats]] = []
+    start, gaps_in_a_row = np.nan, 0
+    for span in spans(raw):
+        start = np.fmin(start, span.start)
+        gaps_in_a_row = gaps_in_a_row + 1 if span.is_one_gap else 0
+        if (gaps_in_a_row - 2) * span.steps * STEP_S >= 3600 and span.steps == len(parts[-1]["held"]):
+            parts.append(parts[-1])  # after an hour of one posture no filter changes any more
+            continue
+        part = {"held": span.step_means(span.held), "norm": magnitude(span.each_second(span.xyz)).mean(axis=-1)}
+        blank = np.zeros(span.steps * STEP_S // GGIR_EPOCH_S)
+        part |= {"anglez": blank, "enmo": blank} if meters_only else _ggir_metrics(span, rate)
+        if span.temperature is not None:
+            part["temperature"] = span.step_means(span.temperature)
+        parts.append(part | {name: meter(span) for name, meter in extra.items()})
+    if not parts:
+        raise SleepclassError(f"holds less than {STEP_S} s of data. Give a longer recording.")
+    whole = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    _check_gravity(whole["norm"], whole["held"])
+    return Epochs(
+        id=raw.id,
+        source=raw.source,
+        start=float(start),
+        tz=raw.tz,
+        anglez=whole["anglez"].round(4),
+        enmo=whole["enmo"].round(4),
+        imputed=whole["held"] > 0.5,
+        temperature=whole.get("temperature"),
+        measures={name: whole[name] for name in extra},
+        notes=raw.notes,
+        quality=raw.quality | {"sample_rate_hz": rate},
+    )
+
+
+def _ggir_metrics(span: Span, rate: float) -> dict[str, Floats]:
+    from scipy.ndimage import median_filter  # slow to import, and epoch input never needs it
+
+    edges = np.rint(np.arange(span.steps * STEP_S // GGIR_EPOCH_S + 1) * GGIR_EPOCH_S * rate).astype(int)
+    norm = magnitude(span.regular(rate))
+    enmo = np.add.reduceat(np.maximum(norm - 1, 0), edges[:-1]) / np.diff(edges)
+
+    stride = max(int(rate // 10), 1)
+    half = 25 if stride > 1 else round(rate * 5) // 2
+    thinned = span.regular(rate, margin=half * stride)[:, ::stride]
+    x, y, z = (median_filter(axis, 2 * half + 1)[half:-half] for axis in thinned)
+    total = np.concatenate([[0.0], np.cumsum(angle(z, x, y))])
+    anglez = np.diff(np.interp(edges / stride, np.arange(len(total)), total)) / np.diff(edges) * stride
+    return {"anglez": anglez, "enmo": enmo}
+
+
+def _check_gravity(norm: Floats, held: Floats) -> None:
+    measured = norm[held < 0.5]
+    if len(measured) and (np.median(measured) < 0.6 or measured.min() > 1.6):
+        raise SleepclassError(
+            f"the signal is typically {np.median(measured):.2f} g long, where gravity alone gives 1 g. "
+            "Give raw acceleration with gravity left in, not filtered values or counts."
+        )
+
+
+def magnitude(xyz: Floats) -> Floats:
+    x, y, z = xyz
+    return np.sqrt(x * x + y * y + z * z)
+
+
+def angle(axis: Floats, other: Floats, third: Floats) -> Floats:
+    """Degrees between `axis` and the horizontal plane."""
+    return np.arctan2(axis, np.sqrt(other * other + third * third)) * (180 / np.pi)

@@ -1,0 +1,37 @@
+"""How much the wrist turns: the one signal that carries over between sensors."""
+
+import numpy as np
+
+from ggir_sleepclass.core.recording import GGIR_EPOCH_S, STEP_S, Bools, Epochs, Floats
+
+MOVING_DEG = 2.0
+
+
+def resolutions(epochs: Epochs) -> tuple[int, ...]:
+    """The epoch lengths, finest first, at which the default model looks at this recording."""
+    if GGIR_EPOCH_S % epochs.seconds == 0:
+        return GGIR_EPOCH_S, STEP_S
+    return (max(epochs.seconds, STEP_S),)
+
+
+def angle_changes(epochs: Epochs, seconds: int) -> Floats:
+    """Absolute changes between mean angles `seconds` apart, one row a step.
+
+    At 30 s and 60 s the row holds the change into the epoch and the change out of it, since a movement shows in both.
+    """
+    width = seconds // epochs.seconds
+    angle = epochs.held_angle()
+    angle = angle[: len(angle) // width * width].reshape(-1, width).mean(axis=1)
+    change = np.abs(np.diff(angle, prepend=angle[0]))
+    if seconds < STEP_S:
+        return change[: epochs.steps * STEP_S // seconds].reshape(epochs.steps, -1)
+    return np.repeat(np.column_stack([change, np.append(change[1:], change[-1])]), seconds // STEP_S, axis=0)
+
+
+def finest_changes(epochs: Epochs) -> Floats:
+    return angle_changes(epochs, resolutions(epochs)[0])
+
+
+def moving(epochs: Epochs) -> Bools:
+    """Steps with a clear change of posture."""
+    return finest_changes(epochs).max(axis=1) > MOVING_DEG

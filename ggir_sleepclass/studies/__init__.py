@@ -1,0 +1,1 @@
+"""Recordings with reference labels, and ways to divide them by person."""

@@ -1,0 +1,88 @@
+"""One labelled recording of a study."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ggir_sleepclass.core.calendar import night_numbers
+from ggir_sleepclass.core.labels import Label, is_scored, is_sleep
+from ggir_sleepclass.core.recording import STEP_S, Bools, Epochs, Ints
+from ggir_sleepclass.core.series import runs
+from ggir_sleepclass.feature_sets import feature_set
+from ggir_sleepclass.sleep.findings import Findings
+
+
+@dataclass(eq=False)
+class Night:
+    """`labels` has a Label for each step. `lag` moves them that many steps later, for training only.
+
+    A copy is an altered version of a real night: it is trained on, and never scored.
+    """
+
+    id: str
+    person: str
+    epochs: Epochs
+    labels: Ints
+    group: str = ""
+    dataset: str = ""
+    lag: int = 0
+    is_copy: bool = False
+    events: Ints | None = None  # the steps (onset, wake-up), if the labels came as events
+    _features: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
+
+    @cached_property
+    def findings(self) -> Findings:
+        return Findings(self.epochs)
+
+    @property
+    def scored(self) -> Bools:
+        """Steps that count in a sleep/wake score."""
+        return is_scored(self.labels)
+
+    @property
+    def sleep(self) -> Bools:
+        return is_sleep(self.labels)
+
+    @property
+    def training_labels(self) -> Ints:
+        moved = np.roll(self.labels, self.lag)
+        moved[slice(0, self.lag) if self.lag >= 0 else slice(self.lag, None)] = Label.UNSCORED
+        return moved
+
+    def features(self, name: str) -> pd.DataFrame:
+        if name not in self._features:
+            self._features[name] = feature_set(name).compute(self.findings)
+        return self._features[name]
+
+    def marks(self) -> list[str]:
+        """Short hashes by which a model knows this person or recording again, without holding their id."""
+        scored = self.epochs.step_times[self.scored]
+        facts = [f"person {self.person.lower().removeprefix('p')}"]
+        if self.epochs.has_clock and len(scored):
+            facts.append(f"scored {scored[0] // 600:.0f} {scored[-1] // 600:.0f}")
+        return [hashlib.sha256(fact.encode()).hexdigest()[:12] for fact in facts]
+
+
+def people_of(nights: Sequence[Night]) -> list[str]:
+    return sorted({night.person for night in nights})
+
+
+def day_by_day(night: Night) -> list[Night]:
+    """A long recording cut at 15:00 into its labelled days, each standing in for a person. Only epochs are kept."""
+    epochs = night.epochs
+    pieces: list[Night] = []
+    number = night_numbers(np.arange(epochs.steps), epochs)
+    for start, stop in (runs(number == day)[0] for day in np.unique(number[night.sleep])):
+        rows = slice(start * STEP_S // epochs.seconds, stop * STEP_S // epochs.seconds)
+        enmo = None if epochs.enmo is None else epochs.enmo[rows]
+        name = f"{night.id} day {len(pieces) + 1}"
+        part = Epochs(name, epochs.start + start * STEP_S, epochs.anglez[rows], enmo, epochs.seconds, epochs.tz)
+        events = night.events
+        if events is not None:
+            events = np.clip(events[number[events.sum(axis=1) // 2] == number[start]], start, stop) - start
+        pieces.append(Night(name, name, part, night.labels[start:stop], night.group, night.dataset, events=events))
+    return pieces

@@ -1,0 +1,86 @@
+"""STUDY.csv: which signal goes with which labels, and whose they are."""
+
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning, naming
+from ggir_sleepclass.core.progress import progress
+from ggir_sleepclass.feature_sets.base import FeatureSet
+from ggir_sleepclass.readers.hypnograms.stages import read_labels
+from ggir_sleepclass.readers.options import ReadOptions
+from ggir_sleepclass.readers.parsing.sheet import read_sheet
+from ggir_sleepclass.readers.sources import Source, find_sources
+from ggir_sleepclass.studies.cache import cached_epochs
+from ggir_sleepclass.studies.lag import clock_offset_min
+from ggir_sleepclass.studies.night import Night
+
+REQUIRED = ("id", "person", "signal", "labels")
+SYNONYMS = {
+    "id": ("id", "recording", "recordingid"),
+    "person": ("person", "participant", "subject", "personid", "participantid", "subjectid"),
+    "signal": ("signal", "signalfile", "file"),
+    "labels": ("labels", "label", "labelfile", "hypnogram"),
+    "group": ("group",),
+    "dataset": ("dataset",),
+}
+
+
+def read_study(
+    path: Path, feature_sets: Sequence[FeatureSet], options: ReadOptions, calibrate: bool, show_progress: bool
+) -> list[Night]:
+    with naming(path):
+        table = _checked_table(path)
+        nights: list[Night] = []
+        owner_of: dict[bytes, pd.Series] = {}
+        for number, row in progress(table.iterrows(), "reading", len(table), show_progress):
+            with naming(f"row {number} ({row['id']})"):
+                epochs = cached_epochs(_source(row["signal"], row["id"]), feature_sets, options, calibrate, path.parent)
+                owner = owner_of.setdefault(epochs.anglez.tobytes(), row)
+                if owner["person"] != row["person"]:
+                    raise SleepclassError(
+                        f"has the same signal as row {owner.name}, but another person, so it could be on both sides "
+                        "of a split. Correct the signal or the person."
+                    )
+                labels, events = read_labels(row["labels"], epochs, options.date_order)
+                night = Night(row["id"], row["person"], epochs, labels, row.get("group", ""), row.get("dataset", ""))
+                night.events = events
+                if not night.scored.any():
+                    raise SleepclassError("no sleep or wake label falls inside the signal. Check the label file.")
+                for wanted in feature_sets:
+                    night.features(wanted.name)
+            if night.events is None and (offset := clock_offset_min(night)):
+                warnings.warn(
+                    f"{path}: row {number} ({night.id}): the label clock seems offset from the signal. The labels fit "
+                    f"best {abs(offset):g} min {'later' if offset > 0 else 'earlier'}; they were used as they are.",
+                    SleepclassWarning,
+                    2,
+                )
+            nights.append(night)
+    return nights
+
+
+def _checked_table(path: Path) -> pd.DataFrame:
+    """Whatever can be found without reading a signal is found first."""
+    table = read_sheet(path).named_table(SYNONYMS, REQUIRED)
+    for number, row in table.iterrows():
+        if empty := [name for name in REQUIRED if not row[name]]:
+            raise SleepclassError(f"row {number} has no {empty[0]}. Fill it in.")
+        if (first := table.index[table["id"] == row["id"]][0]) != number:
+            raise SleepclassError(f"row {number} repeats the id {row['id']} of row {first}. Give each row its own.")
+        for name in ("signal", "labels"):
+            file = table.at[number, name] = path.parent / row[name].replace("\\", "/")
+            if not file.exists():
+                raise SleepclassError(f"row {number} ({row['id']}): there is no file {file}. Paths start at the study.")
+    # P01 and p01 are one person.
+    return table.assign(person=table.groupby(table["person"].str.casefold())["person"].transform("first"))
+
+
+def _source(path: Path, name: str) -> Source:
+    sources = find_sources([path]).sources
+    chosen = sources if len(sources) == 1 else [source for source in sources if source.id == name]
+    if len(chosen) != 1:
+        raise SleepclassError(f"{path} holds {len(sources)} recordings. Use the id of one of them as the row's id.")
+    return chosen[0]

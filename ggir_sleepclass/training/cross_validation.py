@@ -1,0 +1,44 @@
+"""Train on some people and score on the others."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from ggir_sleepclass.core.progress import progress
+from ggir_sleepclass.models.model import Model
+from ggir_sleepclass.studies.night import Night, people_of
+from ggir_sleepclass.studies.splits import Split
+from ggir_sleepclass.validation.events import event_scores
+from ggir_sleepclass.validation.scores import Outcome, apply, intervals, rounded, sleep_scores
+
+Fit = Callable[[Sequence[Night]], Model]
+_ACROSS_SPLITS = ["kappa", "macro_f1", "auc", "accuracy", "precision", "sensitivity", "specificity", "f1"]
+
+
+def cross_validate(fit: Fit, splits: Sequence[Split], show_progress: bool = False) -> list[list[Outcome]]:
+    """For each split, the outcomes on the people that it held out."""
+    return [apply(fit(train), test) for train, test in progress(splits, "validation", show=show_progress)]
+
+
+def summarise(splits: Sequence[Sequence[Outcome]], seed: int = 0) -> dict[str, Any]:
+    """Scores for a model's card. Epochs are pooled only if nobody was tested twice."""
+    outcomes = [outcome for split in splits for outcome in split]
+    summary: dict[str, Any] = {}
+    if len({id(outcome.night) for outcome in outcomes}) == len(outcomes):
+        summary |= rounded(sleep_scores(outcomes))
+        summary["kappa_95_interval"] = [round(bound, 3) for bound in intervals(outcomes, seed)["kappa"]]
+        summary |= {name: round(v, 3) for row in event_scores(outcomes).to_dict("records") for name, v in row.items()}
+    if len(splits) > 1:
+        each = pd.DataFrame([sleep_scores(split) for split in splits])[_ACROSS_SPLITS]
+        summary[f"median and sd over {len(splits)} splits"] = each.agg(["median", "std"]).round(3).to_dict("list")
+    return summary
+
+
+def training_facts(nights: Sequence[Night]) -> dict[str, Any]:
+    """For a model's card."""
+    real = [night for night in nights if not night.is_copy]
+    return {
+        "data": f"{len(real)} recordings of {len(people_of(real))} people, {sum(n.scored.sum() for n in real)} epochs",
+        "trained_on": sorted({mark for night in real for mark in night.marks()}),
+    }

@@ -1,0 +1,58 @@
+"""From fitted estimators to the arrays of a model file."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ggir_sleepclass.core.recording import Floats
+from ggir_sleepclass.models.classifiers import Classifier, pack_trees
+
+
+def scaler_for(table: pd.DataFrame) -> Classifier:
+    """The start of a classifier: the features it reads, and how to standardise them."""
+    spread = table.std(ddof=0).fillna(0).to_numpy()
+    return {
+        "features": list(table.columns),
+        "center": table.mean().fillna(0).to_numpy(dtype=np.float32),
+        "scale": np.where(spread > 1e-9, spread, 1).astype(np.float32),
+    }
+
+
+def as_networks(estimators: Sequence[Any]) -> Classifier:
+    """scikit-learn's perceptrons, or its logistic regressions, which are networks of one layer."""
+
+    def layers(estimator: Any) -> list[list[Floats]]:
+        weights = estimator.coefs_ if hasattr(estimator, "coefs_") else [estimator.coef_.T]
+        biases = estimator.intercepts_ if hasattr(estimator, "coefs_") else [estimator.intercept_]
+        return [[w.astype(np.float32), b.astype(np.float32)] for w, b in zip(weights, biases, strict=True)]
+
+    return {"type": "networks", "networks": [layers(estimator) for estimator in estimators]}
+
+
+def as_forest(trees: Sequence[Any]) -> Classifier:
+    """scikit-learn's fitted trees. Inner nodes keep their values, so that a tree can be read at any depth."""
+    arrays = [
+        (
+            np.column_stack([t.children_left, t.children_right]),
+            t.feature,
+            t.threshold,
+            t.value[:, 0, 1] / t.value.sum((1, 2)),
+        )
+        for t in (tree.tree_ for tree in trees)
+    ]
+    return {"type": "forest", **pack_trees(arrays)}
+
+
+def as_boosted(estimator: Any) -> Classifier:
+    """XGBoost's trees. A sample goes left there if x < threshold, and a leaf's threshold is its value."""
+    learner = json.loads(estimator.get_booster().save_raw("json"))["learner"]
+    trees = []
+    for tree in learner["gradient_booster"]["model"]["trees"]:
+        split = np.array(tree["split_conditions"], dtype=np.float32)
+        children = np.column_stack([tree["left_children"], tree["right_children"]])
+        trees.append((children, np.array(tree["split_indices"]), np.nextafter(split, np.float32(-np.inf)), split))
+    prior = float(learner["learner_model_param"]["base_score"].strip("[]"))
+    return {"type": "boosted", "bias": float(np.log(prior / (1 - prior))), **pack_trees(trees)}

@@ -1,0 +1,56 @@
+"""Recipes, one paper to a file. A recipe's module is imported only when it is used."""
+
+import importlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ggir_sleepclass.core.errors import SleepclassError, import_extra
+from ggir_sleepclass.models.model import Model
+from ggir_sleepclass.studies.night import Night
+from ggir_sleepclass.training.options import TrainOptions
+
+_LYKKE_EXTRAS = {"tree": None, "logistic": None, "network": None, "xgboost": "boost", "bilstm": "deep"}
+_EXTRA_MODULES = {"deep": "torch", "boost": "xgboost"}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """`fit` of `module` gets `arguments`. `validation` is the default; `questions` must have both answers."""
+
+    module: str
+    feature_set: str
+    validation: str = "folds"
+    arguments: dict[str, Any] = field(default_factory=dict)
+    questions: tuple[str, ...] = ("sleep",)
+    extra: str | None = None
+    can_split_by_day: bool = False  # when a study has too few people, but long recordings
+
+    def fit(self, nights: Sequence[Night], options: TrainOptions) -> Model:
+        model: Model = importlib.import_module(f"{__name__}.{self.module}").fit(nights, options, **self.arguments)
+        return model
+
+
+RECIPES = {
+    "context": Recipe("context", "context"),
+    "sundararajan": Recipe("sundararajan", "sundararajan", "holdout"),
+    "stages": Recipe("sundararajan", "sundararajan", "holdout", {"stages": True}, ("sleep", "rem", "n3", "n1")),
+    "chao": Recipe("chao", "chao", arguments={"learner": "forest"}),
+    "chao-logistic": Recipe("chao", "chao", arguments={"learner": "logistic"}),
+    **{
+        f"lykke-{learner}".removesuffix("-tree"): Recipe("lykke", "lykke", "holdout", {"learner": learner}, extra=extra)
+        for learner, extra in _LYKKE_EXTRAS.items()
+    },
+    "biro-cnn": Recipe("biro", "biro", arguments={"learner": "cnn"}, extra="deep", can_split_by_day=True),
+    "biro-lstm": Recipe("biro", "biro", arguments={"learner": "lstm"}, extra="deep", can_split_by_day=True),
+}
+ALIASES = {"chao-forest": "chao", "lykke-tree": "lykke", "biro": "biro-cnn"}
+
+
+def recipe_named(name: str) -> Recipe:
+    name = ALIASES.get(name, name)
+    if name not in RECIPES:
+        raise SleepclassError(f"There is no recipe {name!r}. Use one of {', '.join(RECIPES)}.")
+    if extra := RECIPES[name].extra:
+        import_extra(_EXTRA_MODULES[extra], extra)
+    return RECIPES[name]

@@ -1,0 +1,136 @@
+"""Lykke and Brønd (2023): in bed and then asleep as two models in sequence, or as one three-class biLSTM."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.linear_model import LogisticRegression
+from sklearn.metrics import f1_score
+from sklearn.model_selection import ParameterGrid
+from sklearn.neural_network import MLPClassifier
+from sklearn.tree import DecisionTreeClassifier
+
+from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.labels import answers
+from ggir_sleepclass.core.progress import progress
+from ggir_sleepclass.core.recording import STEPS_PER_MIN, Bools, Floats, Ints
+from ggir_sleepclass.models.classifiers import Classifier, standardised
+from ggir_sleepclass.models.model import Model
+from ggir_sleepclass.models.window_finders import ASLEEP, AWAKE_IN_BED, OUT_OF_BED
+from ggir_sleepclass.studies.night import Night
+from ggir_sleepclass.studies.splits import holdout, monte_carlo
+from ggir_sleepclass.training.export import as_boosted, as_forest, as_networks, scaler_for
+from ggir_sleepclass.training.options import TrainOptions
+from ggir_sleepclass.training.tabular import balanced, examples, has_both, thinned
+
+FEATURES = "lykke"
+SEARCH_SPLITS = 10
+SEARCH_EPOCHS = 3000
+SEQUENCE_STEPS = 10 * STEPS_PER_MIN
+GRIDS: dict[str, dict[str, list[Any]]] = {  # 20 points each
+    "logistic": {"C": np.logspace(-5, 1, 20).round(7).tolist()},
+    "tree": {"min_samples_leaf": [5, 20, 35, 50], "ccp_alpha": [0, 0.001, 0.002, 0.003, 0.004]},
+    "network": {"hidden_layer_sizes": [(4,), (12,), (20,), (28,)], "alpha": [0.001, 0.01, 0.1, 1.0, 10.0]},
+    "xgboost": {"max_depth": [2, 3, 4, 5], "learning_rate": [0.05, 0.1, 0.15, 0.2, 0.25]},
+}
+
+
+def fit(nights: Sequence[Night], options: TrainOptions, learner: str) -> Model:
+    if learner == "bilstm":
+        return _fit_bilstm(nights, options)
+    questions = ["in_bed", "sleep"] if _has_time_out_of_bed(nights) else ["sleep"]
+    stages = {question: fit_stage(nights, question, learner, options) for question in questions}
+    chosen = "; ".join(f"{question}: {settings}" for question, (_, settings) in stages.items())
+    card = {"method": f"{learner} for {' and then '.join(questions)}, by grid search on F1. Chosen for {chosen}."}
+    parts = {question: classifier for question, (classifier, _) in stages.items()}
+    return Model("lykke", "sequential", FEATURES, parts, card=card)
+
+
+def _has_time_out_of_bed(nights: Sequence[Night]) -> bool:
+    """Recordings cut to the PSG cannot teach it; their windows then come from the rule."""
+    out_of_bed = [applies & ~yes for yes, applies in (answers("in_bed", night.training_labels) for night in nights)]
+    return bool(np.median([steps.sum() for steps in out_of_bed]) >= 15 * STEPS_PER_MIN)
+
+
+def _known_everywhere(table: pd.DataFrame) -> pd.DataFrame:
+    """Temperature is used only if nearly all recordings have it."""
+    return table.loc[:, table.notna().mean() > 0.9]
+
+
+def fit_stage(
+    nights: Sequence[Night], question: str, learner: str, options: TrainOptions
+) -> tuple[Classifier, dict[str, Any]]:
+    """One of the two models, and the settings that the grid search chose. SMOTE is for the sleep stage only."""
+    table, truth = examples(nights, FEATURES, question)
+    if not has_both(truth):
+        raise SleepclassError(f"has too few epochs on one side of the question '{question}'. Add nights.")
+    scaler = scaler_for(_known_everywhere(table))
+
+    def part(some: Sequence[Night]) -> tuple[Floats, Bools]:
+        own, answered = examples(some, FEATURES, question)
+        return thinned(standardised(scaler, own), answered, SEARCH_EPOCHS)
+
+    def for_training(x: Floats, y: Bools) -> tuple[Floats, Bools]:
+        return balanced(x, y, options.seed) if question == "sleep" else (x, y)
+
+    grid = list(ParameterGrid(GRIDS[learner]))[:: 9 if options.quick else 1]
+    total = np.zeros(len(grid))
+    splits = monte_carlo(nights, 0.25, 2 if options.quick else SEARCH_SPLITS, options.seed)
+    for train, test in progress(splits, f"grid search, {question}", show=options.progress):
+        (x, y), (unseen, expected) = part(train), part(test)
+        if has_both(y):
+            x, y = for_training(x, y)
+            calls = [_fitted(learner, point, x, y, options.seed).predict(unseen).astype(bool) for point in grid]
+            total += [f1_score(expected, called, average="macro") for called in calls]
+    best = grid[int(np.argmax(total))]
+    estimator = _fitted(learner, best, *for_training(standardised(scaler, table), truth), options.seed)
+    if learner == "xgboost":
+        return scaler | as_boosted(estimator), best
+    return scaler | (as_forest([estimator]) if learner == "tree" else as_networks([estimator])), best
+
+
+def _fitted(learner: str, point: dict[str, Any], x: Floats, y: Bools, seed: int) -> Any:
+    if learner == "xgboost":
+        from xgboost import XGBClassifier
+
+        return XGBClassifier(n_estimators=50, colsample_bytree=0.3, max_bin=32, random_state=seed, **point).fit(x, y)
+    estimator = {
+        "logistic": LogisticRegression(max_iter=200),
+        "tree": DecisionTreeClassifier(max_depth=8, random_state=seed),
+        "network": MLPClassifier(max_iter=max(80_000 // len(x), 10), learning_rate_init=0.005, random_state=seed),
+    }[learner].set_params(**point)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)  # the number of passes is fixed on purpose
+        return estimator.fit(x, y)
+
+
+def _fit_bilstm(nights: Sequence[Night], options: TrainOptions) -> Model:
+    from ggir_sleepclass.training.networks import IGNORED, BiLstm, Examples, fit_network, sequences
+
+    scaler = scaler_for(_known_everywhere(examples(nights, FEATURES, "in_bed")[0]))
+    finds_bed = _has_time_out_of_bed(nights)
+
+    def classes(night: Night) -> Ints:
+        (asleep, scored), (in_bed, known) = (answers(q, night.training_labels) for q in ("sleep", "in_bed"))
+        return np.select([asleep, scored, known & ~in_bed & finds_bed], [ASLEEP, AWAKE_IN_BED, OUT_OF_BED], IGNORED)
+
+    def draw(some: Sequence[Night], count: int, rng: np.random.Generator) -> Examples:
+        x = [standardised(scaler, night.features(FEATURES)) for night in some]
+        return sequences(x, [classes(night) for night in some], SEQUENCE_STEPS, count, rng)
+
+    layers, hidden, passes, count = (1, 16, 5, 1000) if options.quick else (4, 128, 30, 2000)
+    train, validation = holdout(nights, 1 / 3, options.seed)
+    weights = fit_network(
+        lambda: BiLstm(len(scaler["features"]), hidden, layers, 3),
+        lambda rng: draw(train, count, rng),
+        passes,
+        options.seed,
+        draw(validation, count // 2, np.random.default_rng(options.seed)),
+        learning_rate=0.01 if options.quick else 0.001,
+    )
+    parts = {"network": scaler | weights | {"length": SEQUENCE_STEPS}, "in_bed": finds_bed}
+    method = f"A biLSTM of {layers} x {hidden} units on 10 min sequences, stopped early on a third of the people."
+    return Model("lykke", "three_class", FEATURES, parts, card={"method": method})

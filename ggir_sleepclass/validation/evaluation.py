@@ -1,0 +1,250 @@
+"""Compare models with a study's labels, all on the same epochs."""
+
+import os
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ggir_sleepclass._version import __version__
+from ggir_sleepclass.core.errors import SleepclassWarning, listed, naming
+from ggir_sleepclass.core.files import PathLike, write_csv, write_json, write_text
+from ggir_sleepclass.core.names import unique_names
+from ggir_sleepclass.feature_sets import feature_set
+from ggir_sleepclass.models.loading import load_model
+from ggir_sleepclass.models.model import Model
+from ggir_sleepclass.readers.options import ReadOptions
+from ggir_sleepclass.studies.night import Night, people_of
+from ggir_sleepclass.studies.relabel import with_median_filter
+from ggir_sleepclass.studies.study import read_study
+from ggir_sleepclass.validation.agreement import agreement_table, night_pairs
+from ggir_sleepclass.validation.counts import confusion_counts
+from ggir_sleepclass.validation.events import event_scores
+from ggir_sleepclass.validation.hierarchy import level_scores
+from ggir_sleepclass.validation.scores import Outcome, apply, by_person, intervals, scored_steps, sleep_scores
+
+TABLES = (
+    "scores",
+    "confusion",
+    "people",
+    "groups",
+    "group_tests",
+    "levels",
+    "nights",
+    "agreement",
+    "events",
+    "importances",
+)
+
+
+@dataclass(repr=False)
+class Evaluation:
+    """DataFrames with a column `model`; docs/training.md describes them. `notes` are cautions."""
+
+    scores: pd.DataFrame
+    confusion: pd.DataFrame
+    people: pd.DataFrame
+    groups: pd.DataFrame
+    group_tests: pd.DataFrame
+    levels: pd.DataFrame
+    nights: pd.DataFrame
+    agreement: pd.DataFrame
+    events: pd.DataFrame
+    importances: pd.DataFrame
+    notes: list[str]
+    _outcomes: dict[str, list[Outcome]] = field(default_factory=dict)
+
+    def save(self, out: PathLike) -> None:
+        """Write a csv file for each table, evaluation.json and evaluation.html.
+
+        Parameters
+        ----------
+        out : path
+            The folder. It is made if need be.
+
+        Examples
+        --------
+        >>> evaluate("study.csv").save("comparison")  # doctest: +SKIP
+        """
+        from ggir_sleepclass.validation.pages import evaluation_page  # slow to import
+
+        tables = {name: getattr(self, name) for name in TABLES}
+        for name, table in tables.items():
+            write_csv(Path(out) / f"{name}.csv", table.round(6))
+        write_json(Path(out) / "evaluation.json", {"version": __version__, "notes": self.notes, **tables})
+        steps = {name: scored_steps(outcomes) for name, outcomes in self._outcomes.items()}
+        write_text(Path(out) / "evaluation.html", evaluation_page(tables, steps, self.notes))
+
+    def __repr__(self) -> str:
+        shown = ["model", "kappa", "macro_f1", "auc", "sensitivity", "specificity", "tst_bias_min", "trained_on_people"]
+        return "\n".join([self.scores[shown].round(3).to_string(index=False), *self.notes])
+
+
+def evaluate(
+    study: PathLike,
+    model: Model | PathLike | Sequence[Model | PathLike] = "default",
+    out: PathLike | None = None,
+    *,
+    seed: int = 0,
+    label_filter: float = 0,
+    tz: str | None = None,
+    device_tz: str | None = None,
+    date_order: str | None = None,
+    calibrate: bool = True,
+    progress: bool = True,
+) -> Evaluation:
+    """Compare one model or several with the reference labels of a study.
+
+    Parameters
+    ----------
+    study : path
+        A table with the columns id, person, signal and labels, and optionally group and dataset.
+    model : str, path or Model, or a list of these, default "default"
+        The models to score. All are scored on the same epochs.
+    out : path, optional
+        A folder for the tables and evaluation.html.
+    seed : int, default 0
+        For the resampling behind the intervals.
+    label_filter : float, default 0
+        Minutes over which the reference labels are median-filtered. 0 leaves them as they are.
+    tz : str, optional
+        Where the study took place, such as "Europe/London". Output times are in this zone. By default, the zone that
+        the file's times carry, else UTC.
+    device_tz : str, optional
+        The zone that the device's clock was set to, if that was not `tz`.
+    date_order : {"dmy", "mdy"}, optional
+        How to read a date such as 01/02/2024, where the file does not settle it.
+    calibrate : bool, default True
+        Whether raw samples are autocalibrated to gravity first.
+    progress : bool, default True
+        Whether to show progress bars in a terminal.
+
+    Returns
+    -------
+    Evaluation
+        The tables `scores`, `agreement`, `people` and others, as DataFrames, with `.save()`.
+
+    Examples
+    --------
+    >>> evaluate("study.csv", ["default", "vanhees2015"]).scores[["model", "kappa"]]  # doctest: +SKIP
+    """
+    models = [load_model(one) for one in ([model] if isinstance(model, Model | str | os.PathLike) else model)]
+    sets = [feature_set(name) for name in dict.fromkeys(one.feature_set for one in models)]
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", SleepclassWarning)
+        nights = read_study(Path(study), sets, ReadOptions(tz, device_tz, date_order), calibrate, progress)
+    with naming(study):
+        evaluation = evaluate_nights([with_median_filter(night, label_filter) for night in nights], models, seed)
+    evaluation.notes += [str(warning.message) for warning in caught if warning.category is SleepclassWarning]
+    for note in evaluation.notes:
+        warnings.warn(note, SleepclassWarning, 2)
+    if label_filter:
+        evaluation.notes.append(f"The labels were median-filtered over {label_filter:g} min.")
+    if out is not None:
+        evaluation.save(out)
+    return evaluation
+
+
+def evaluate_nights(nights: Sequence[Night], models: Sequence[Model], seed: int = 0) -> Evaluation:
+    named = dict(zip(unique_names([model.name for model in models]), models, strict=True))
+    outcomes = {name: apply(model, nights) for name, model in named.items()}
+    seen = {name: _people_seen(model, nights) for name, model in named.items()}
+
+    def stacked(make: Callable[[str], pd.DataFrame]) -> pd.DataFrame:
+        tables = [make(name).assign(model=name) for name in named]
+        table = pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
+        return table[["model", *table.columns.drop("model")]]
+
+    people = stacked(lambda name: per_person(outcomes[name]))
+    pairs = stacked(lambda name: night_pairs(outcomes[name]))
+    return Evaluation(
+        scores=stacked(lambda name: _scores(outcomes[name], seed).assign(trained_on_people=len(seen[name]))),
+        confusion=stacked(lambda name: _confusion(outcomes[name])),
+        people=people,
+        groups=stacked(lambda name: _per_group(outcomes[name], seed)),
+        group_tests=stacked(lambda name: group_tests(people[people["model"] == name])),
+        levels=stacked(lambda name: level_scores(outcomes[name])),
+        nights=pairs,
+        agreement=stacked(lambda name: agreement_table(pairs[pairs["model"] == name], seed)),
+        events=stacked(lambda name: event_scores(outcomes[name])),
+        importances=stacked(lambda name: _importances(named[name])),
+        notes=[
+            f"{name} was trained on {len(known)} of the {len(people_of(nights))} people scored here, going by their "
+            f"ids or recording times ({listed(known, 5)}). If they are the same "
+            "people, its scores here are too high; the honest ones are in its card."
+            for name, known in seen.items()
+            if known
+        ],
+        _outcomes=outcomes,
+    )
+
+
+def _people_seen(model: Model, nights: Sequence[Night]) -> list[str]:
+    marks = set(model.card.get("trained_on", ()))
+    return people_of([night for night in nights if marks.intersection(night.marks())])
+
+
+def _scores(outcomes: Sequence[Outcome], seed: int) -> pd.DataFrame:
+    bounds = intervals(outcomes, seed)
+    row = {}
+    for name, value in sleep_scores(outcomes).items():
+        row[name] = value
+        row |= dict(zip((f"{name}_low", f"{name}_high"), bounds.get(name, ()), strict=False))
+    return pd.DataFrame([row])
+
+
+def _confusion(outcomes: Sequence[Outcome]) -> pd.DataFrame:
+    steps = scored_steps(outcomes)
+    called_wake, called_sleep = confusion_counts(steps.truth, steps.called).astype(int).T
+    return pd.DataFrame({"reference": ["Wake", "Sleep"], "called_wake": called_wake, "called_sleep": called_sleep})
+
+
+def per_person(outcomes: Sequence[Outcome]) -> pd.DataFrame:
+    rows = [
+        {"person": person, "group": own[0].night.group, "sleep_pct": 100 * scored_steps(own).truth.mean()}
+        | sleep_scores(own)
+        for person, own in by_person(outcomes).items()
+    ]
+    return pd.DataFrame(rows).drop(columns="people")
+
+
+def _per_group(outcomes: Sequence[Outcome], seed: int) -> pd.DataFrame:
+    tables = [
+        pd.DataFrame({"by": [column], "group": value}).join(
+            _scores([outcome for outcome in outcomes if getattr(outcome.night, column) == value], seed)
+        )
+        for column in ("group", "dataset")
+        for value in sorted({getattr(outcome.night, column) for outcome in outcomes} - {""})
+    ]
+    return pd.concat(tables) if tables else pd.DataFrame(columns=["by", "group"])
+
+
+def group_tests(people: pd.DataFrame) -> pd.DataFrame:
+    """Healthy against poor sleepers, or any groups: Welch's t on each person's F1, and its link with time asleep."""
+    from scipy import stats
+
+    groups = {name: own for name, own in people.groupby("group") if name and len(own) >= 3}
+    rows = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # constant scores leave a test undefined, which is given as NaN
+        for state, f1 in (("Sleep", "f1"), ("Wake", "f1_negative")):
+            for name, own in groups.items():
+                # By permutation: the usual approximation gives absurd p-values for a handful of people.
+                ranks = own[["sleep_pct", f1]].dropna().rank().to_numpy().T
+                if ranks.shape[1] < 3:
+                    continue
+                rho = stats.pearsonr(*ranks, method=stats.PermutationMethod(rng=np.random.default_rng(0)))
+                rows.append((state, "Spearman's rho with time asleep", name, rho.statistic, rho.pvalue))
+            for one, other in combinations(groups, 2):
+                test = stats.ttest_ind(groups[one][f1], groups[other][f1], equal_var=False, nan_policy="omit")
+                difference = groups[one][f1].mean() - groups[other][f1].mean()
+                rows.append((state, "difference in means, Welch's t-test", f"{one} - {other}", difference, test.pvalue))
+    return pd.DataFrame(rows, columns=["f1_of", "test", "group", "value", "p"])
+
+
+def _importances(model: Model) -> pd.DataFrame:
+    return pd.DataFrame(model.card.get("feature_importances", {}).items(), columns=["feature", "importance"])

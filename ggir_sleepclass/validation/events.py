@@ -1,0 +1,75 @@
+"""Event-detection average precision, the score of the Child Mind Institute's competition."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ggir_sleepclass.core.labels import EVENTS
+from ggir_sleepclass.core.recording import GGIR_EPOCH_S, STEP_S, Floats
+from ggir_sleepclass.sleep.events import window_score
+from ggir_sleepclass.sleep.windows import rest_windows
+from ggir_sleepclass.validation.scores import Outcome
+
+TOLERANCES_MIN = (1, 3, 5, 7.5, 10, 12.5, 15, 20, 25, 30)
+_PER_MIN = 60 // GGIR_EPOCH_S
+
+
+def event_average_precision(truth: pd.DataFrame, found: pd.DataFrame) -> float:
+    """The mean over both events and the ten tolerances. Tables have series_id, event and step; `found` a score too."""
+    areas = []
+    for event, marked in truth.dropna(subset="step").groupby("event"):
+        ranked = (
+            found[found["event"] == event].dropna(subset="step").sort_values("score", ascending=False, kind="stable")
+        )
+        areas += [
+            _area(_matches(marked, ranked, m * _PER_MIN), ranked["score"].to_numpy(), len(marked))
+            for m in TOLERANCES_MIN
+        ]
+    return float(np.mean(areas)) if areas else np.nan
+
+
+def _matches(marked: pd.DataFrame, ranked: pd.DataFrame, tolerance: float) -> Floats:
+    """Surest first, each detection takes the nearest free event that is closer than the tolerance."""
+    free = {series: list(steps) for series, steps in marked.groupby("series_id")["step"]}
+    hits = np.zeros(len(ranked))
+    for place, (series, step) in enumerate(zip(ranked["series_id"], ranked["step"], strict=True)):
+        errors = np.abs(np.array(free.get(series, []), dtype=float) - step)
+        if len(errors) and errors.min() < tolerance:
+            del free[series][int(errors.argmin())]
+            hits[place] = 1
+    return hits
+
+
+def _area(hits: Floats, scores: Floats, events: int) -> float:
+    """Detections with equal scores come in together."""
+    cuts = np.flatnonzero(np.diff(scores, append=np.nan) != 0)
+    found = hits.cumsum()[cuts]
+    return float(np.sum(np.diff(found, prepend=0) / events * found / (cuts + 1)))
+
+
+def event_scores(outcomes: Sequence[Outcome]) -> pd.DataFrame:
+    """One row for the nights whose labels came as events; none if there are no such nights."""
+    truth, found = [], []
+    per_step = STEP_S // GGIR_EPOCH_S
+    for outcome in outcomes:
+        night, decision = outcome.night, outcome.decision
+        if night.events is None:
+            continue
+        truth += [
+            (night.id, event, step * per_step) for row in night.events for event, step in zip(EVENTS, row, strict=True)
+        ]
+        for window in rest_windows(night.epochs, decision.nonwear, outcome.prediction.windows):
+            if decision.nonwear[window.start : window.stop].mean() < 0.5:
+                score = window_score(decision.p_sleep, window.start, window.stop)
+                found += [
+                    (night.id, e, s * per_step, score) for e, s in zip(EVENTS, (window.start, window.stop), strict=True)
+                ]
+    if not truth:
+        return pd.DataFrame(columns=["events"])
+    marked = pd.DataFrame(truth, columns=["series_id", "event", "step"])
+    detected = pd.DataFrame(found, columns=["series_id", "event", "step", "score"])
+    pairs = marked.reset_index().merge(detected, on=["series_id", "event"])
+    errors = (pairs["step_x"] - pairs["step_y"]).abs().groupby(pairs["index"]).min() / _PER_MIN
+    row = {"events": len(marked), "event_average_precision": event_average_precision(marked, detected)}
+    return pd.DataFrame([row | {f"within_{minutes}_min": int((errors <= minutes).sum()) for minutes in (5, 30)}])

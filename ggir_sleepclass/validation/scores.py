@@ -1,0 +1,97 @@
+"""Epoch-by-epoch agreement with a reference. Sleep is the positive class."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ggir_sleepclass.core.recording import STEPS_PER_MIN, Bools, Floats
+from ggir_sleepclass.models.model import Model, Prediction
+from ggir_sleepclass.models.predictors import predict
+from ggir_sleepclass.pipeline import decide
+from ggir_sleepclass.sleep.decision import Decision
+from ggir_sleepclass.studies.night import Night
+from ggir_sleepclass.validation.counts import confusion_counts, rank_counts, scores_from_counts
+
+RESAMPLES = 2000
+_RANK_BINS = 500
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a model made of a night."""
+
+    night: Night
+    prediction: Prediction
+    decision: Decision
+
+    @property
+    def tst_error_min(self) -> float:
+        return float(self.decision.sleep[self.night.scored].sum() - self.night.sleep.sum()) / STEPS_PER_MIN
+
+
+class ScoredSteps(NamedTuple):
+    """The reference, the call and the probability of sleep. A step called Nonwear counts as not asleep."""
+
+    truth: Bools
+    called: Bools
+    p: Floats
+
+
+def apply(model: Model, nights: Sequence[Night]) -> list[Outcome]:
+    outcomes = []
+    for night in nights:
+        prediction = predict(model, night.findings, night.features(model.feature_set))
+        outcomes.append(Outcome(night, prediction, decide(prediction, night.findings)))
+    return outcomes
+
+
+def scored_steps(outcomes: Sequence[Outcome]) -> ScoredSteps:
+    return ScoredSteps(
+        truth=np.concatenate([one.night.sleep[one.night.scored] for one in outcomes]),
+        called=np.concatenate([one.decision.sleep[one.night.scored] for one in outcomes]),
+        p=np.concatenate([one.decision.p_sleep[one.night.scored] for one in outcomes]),
+    )
+
+
+def binary_scores(truth: Bools, called: Bools, p: Floats) -> dict[str, float]:
+    scores = scores_from_counts(confusion_counts(truth, called), rank_counts(truth, p, np.unique(p)))
+    return {name: float(value) for name, value in scores.items()} | {"brier": float(np.mean((p - truth) ** 2))}
+
+
+def sleep_scores(outcomes: Sequence[Outcome]) -> dict[str, float]:
+    """Over the pooled epochs, with the error in total sleep time by night."""
+    errors = np.array([outcome.tst_error_min for outcome in outcomes])
+    steps = scored_steps(outcomes)
+    return binary_scores(*steps) | {
+        "tst_bias_min": float(errors.mean()),
+        "tst_mae_min": float(np.abs(errors).mean()),
+        "people": len(by_person(outcomes)),
+        "epochs": len(steps.truth),
+    }
+
+
+def by_person(outcomes: Sequence[Outcome]) -> dict[str, list[Outcome]]:
+    people: dict[str, list[Outcome]] = {}
+    for outcome in outcomes:
+        people.setdefault(outcome.night.person, []).append(outcome)
+    return people
+
+
+def intervals(outcomes: Sequence[Outcome], seed: int = 0) -> dict[str, tuple[float, float]]:
+    """95% percentile intervals from resampling people. One person gives none."""
+    people = [scored_steps(own) for own in by_person(outcomes).values()]
+    levels = np.unique(np.quantile(scored_steps(outcomes).p, np.linspace(0, 1, _RANK_BINS), method="lower"))
+    draws = np.random.default_rng(seed).multinomial(len(people), np.full(len(people), 1 / len(people)), RESAMPLES)
+    confusions = np.tensordot(draws, [confusion_counts(own.truth, own.called) for own in people], 1)
+    ranks = np.tensordot(draws, [rank_counts(own.truth, own.p, levels) for own in people], 1)
+    resampled = pd.DataFrame(scores_from_counts(confusions, ranks))
+    if len(people) == 1:
+        return dict.fromkeys(resampled, (np.nan, np.nan))
+    return {str(name): (scores.quantile(0.025), scores.quantile(0.975)) for name, scores in resampled.items()}
+
+
+def rounded(scores: dict[str, float]) -> dict[str, float]:
+    return {name: round(value, 3) for name, value in scores.items()}

@@ -1,6 +1,0 @@
-"""The command line. It only parses and prints. Exit codes: 0 all done, 1 some input failed, 2 wrong call."""
-
-from . import classifying, ggir, models, training
-from .common import main
-
-__all__ = ["classifying", "ggir", "main", "models", "training"]

@@ -1,1 +1,0 @@
-"""Everything that turns a file into samples, epochs, diaries or labels."""

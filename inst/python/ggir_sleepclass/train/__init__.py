@@ -1,1 +1,0 @@
-"""Studies, recipes, validation and agreement statistics."""

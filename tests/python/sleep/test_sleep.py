@@ -1,0 +1,113 @@
+"""Night metrics, naps, windows and nonwear, on cases worked by hand and on simulated recordings."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from ggir_sleepclass import classify
+from ggir_sleepclass.core.recording import Epochs
+from ggir_sleepclass.core.series import runs
+from ggir_sleepclass.simulate import ASLEEP, simulate
+from ggir_sleepclass.sleep.metrics import night_metrics
+from ggir_sleepclass.sleep.naps import find_naps
+from ggir_sleepclass.sleep.nonwear import nonwear_score
+
+HOUR = 720
+
+
+def states(*parts):
+    return np.array([letter for letter, steps in parts for _ in range(steps)])
+
+
+def test_night_metrics_by_hand():
+    night = states(("W", 10), ("S", 4), ("W", 6), ("S", 40), ("W", 2), ("S", 20), ("N", 10), ("S", 5), ("W", 3))
+    assert night_metrics(night == "S", night == "W") == {
+        "spt_min": 50,
+        "tst_min": 34.5,
+        "se_pct": 69,
+        "waso_min": 3,  # the two-step stir and the nonwear do not count, nor does wake at the ends
+        "awakenings": 1,
+        "lps_min": 10,  # from the first bout, only 18 of 24 steps are sleep
+    }
+
+
+def test_a_night_without_sleep_has_no_latency_and_no_waso():
+    metrics = night_metrics(np.zeros(20, bool), np.ones(20, bool))
+    assert metrics["tst_min"] == 0
+    assert np.isnan([metrics["lps_min"], metrics["waso_min"], metrics["awakenings"]]).all()
+
+
+def test_naps_by_hand():
+    day = states(("S", 29), ("W", 5), ("S", 30), ("W", 5), ("S", 100))
+    in_window = np.arange(len(day)) >= 150
+    assert find_naps(day == "S", in_window, 15).tolist() == [[34, 64]]
+    assert find_naps(day == "S", in_window, 10).tolist() == [[0, 29], [34, 64]]
+
+
+def test_the_simulated_week_is_recovered():
+    week = simulate()
+    result = classify(week.epochs())
+    nights = runs(week.truth == ASLEEP)
+    nights = nights[nights[:, 1] - nights[:, 0] > 4 * HOUR]
+    found = result.nights[["window_start", "window_end"]].map(pd.Timestamp.timestamp).to_numpy()
+    np.testing.assert_allclose(found, week.start + 5 * nights, atol=600)
+    assert result.nights["valid"].all()
+    assert result.days["nap_count"].tolist() == [0, 1, 0, 0, 0, 0, 0, 0]
+    assert result.summary["nonwear_min"][0] == pytest.approx(180, abs=2)
+    assert result.summary["nap_min_per_week"][0] == pytest.approx(result.naps["duration_min"][0] * 7 / 8, abs=0.1)
+
+
+@pytest.mark.parametrize("hours", [(10, 20), (10, 16), (13.5, 21)])
+def test_a_mostly_unworn_night_is_invalid_and_says_why(three_days, hours):
+    frame = three_days.copy()
+    frame.loc[hours[0] * HOUR : hours[1] * HOUR, "anglez"] = -3.0
+    result = classify(frame)
+    assert result.nights["valid"].tolist() == [False, True, True]
+    assert "nonwear" in result.nights["reason"][0]
+    assert len(result.naps) == 1
+
+
+def test_a_hole_in_an_epoch_table_is_nonwear_and_never_sleep(three_days):
+    result = classify(three_days.drop(range(14 * HOUR, 15 * HOUR)))
+    assert set(result.epochs["state"][14 * 120 : 15 * 120]) == {"Nonwear"}
+    assert result.nights["nonwear_pct"][0] == pytest.approx(100 * 60 / result.nights["spt_min"][0], abs=0.01)
+
+
+def test_an_average_day_put_in_for_nonwear_is_recognised():
+    frame = simulate(5).epochs().to_frame()
+    frame.loc[82 * HOUR : 92 * HOUR - 1, "anglez"] = frame["anglez"][10 * HOUR : 20 * HOUR].to_numpy()
+    assert classify(frame).nights["valid"].tolist() == [False, True, True, False, True]
+
+
+@pytest.mark.parametrize("evidence", ["ggir_nonwear", "temperature"])
+def test_further_evidence_turns_an_hour_of_stillness_at_night_into_nonwear(evidence):
+    angle = simulate(1).tilt
+    angle[14 * HOUR : 15 * HOUR] = 20
+    hour = np.arange(2880) // 120 == 14
+    told = {"ggir_nonwear": hour, "temperature": np.where(hour, 21.0, 31.0)}[evidence]
+    assert nonwear_score(Epochs("", 0, angle)).max() < 0.5
+    np.testing.assert_allclose((nonwear_score(Epochs("", 0, angle, **{evidence: told})) >= 0.5).sum(), 120, atol=2)
+
+
+@pytest.mark.parametrize("seconds", [10, 15, 30, 60])
+def test_coarser_epochs_give_nearly_the_same_states(three_days, seconds):
+    width = seconds // 5
+    coarse = three_days[::width].assign(anglez=three_days["anglez"].to_numpy().reshape(-1, width).mean(axis=1))
+    result = classify(coarse)
+    assert (result.epochs["state"] == classify(three_days).epochs["state"]).mean() > 0.95
+    assert result.nights["valid"].sum() == 3
+    assert f"{seconds} s long" in result.summary["notes"][0]
+
+
+def test_the_threshold_moves_the_states_and_not_the_probabilities(three_days):
+    low, high = (classify(three_days, threshold=threshold).epochs for threshold in (0.3, 0.8))
+    assert low["p_sleep"].equals(high["p_sleep"])
+    worn = high["state"] != "Nonwear"
+    assert ((high["state"] == "Sleep") == (high["p_sleep"] >= 0.8))[worn].all()
+    assert (low["state"] == "Sleep").sum() > (high["state"] == "Sleep").sum()
+
+
+def test_a_sagging_arm_is_worn_whatever_ggir_flags():
+    angle = simulate(1).tilt
+    angle[14 * HOUR : 15 * HOUR] = np.linspace(20, 22, HOUR)
+    assert nonwear_score(Epochs("", 0, angle, ggir_nonwear=np.arange(2880) // 120 == 14)).max() < 0.5
