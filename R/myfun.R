@@ -9,7 +9,8 @@
 #' @param output `"labels"` adds the column `wake_sleep` (Wake, Sleep or Nonwear); `"features"` adds a numeric
 #'   column for each feature.
 #' @param model The name of a shipped model, or the path of a model file.
-#' @param set The feature set, for `output = "features"`. By default the model's own.
+#' @param set The feature set, for `output = "features"`. By default `"context"`, or the set of a model that
+#'   needs raw data.
 #' @param threshold The probability from which an epoch is Sleep. By default the model's own.
 #' @param stages Whether to add the column `sleep_stage`. Stages from movement are for group averages at best:
 #'   F1 against polysomnography is 0.14 for N1, 0.27 for N2, 0.26 for N3 and 0.21 for REM.

@@ -21,9 +21,11 @@ from ggir_sleepclass.sleep.events import event_table
 from ggir_sleepclass.sleep.findings import Findings
 from ggir_sleepclass.sleep.guided import with_diary
 from ggir_sleepclass.sleep.naps import find_naps
-from ggir_sleepclass.sleep.nonwear import no_data
-from ggir_sleepclass.sleep.tables import States, day_table, nap_table, night_table, summary_table
-from ggir_sleepclass.sleep.windows import Window, rest_windows
+from ggir_sleepclass.sleep.rests import find_rests
+from ggir_sleepclass.sleep.states import States
+from ggir_sleepclass.sleep.stillness import no_data
+from ggir_sleepclass.sleep.tables import day_table, nap_table, night_table, summary_table
+from ggir_sleepclass.sleep.windows import Window, find_windows, in_windows
 
 DECIMALS = 6
 
@@ -47,7 +49,7 @@ def decide(prediction: Prediction, findings: Findings, threshold: float | None =
         p_nonwear = np.maximum(prediction.p_nonwear, no_data(findings.epochs))
     nonwear = p_nonwear >= 0.5
     sleep = (prediction.p_sleep >= (threshold or prediction.threshold)) & ~nonwear
-    return Decision(prediction.p_sleep, p_nonwear, sleep, nonwear)
+    return Decision(prediction.p_sleep, p_nonwear, sleep, nonwear, prediction.restless)
 
 
 @dataclass(frozen=True)
@@ -71,11 +73,21 @@ def label(findings: Findings, method: Method) -> Labelled:
     return Labelled(decision, stages, predictions[method.window_model or method.sleep_model].windows)
 
 
+def rest_windows(findings: Findings, decision: Decision, learnt: Ints | None) -> list[Window]:
+    """A model's own windows if it finds them, else those of the rule."""
+    if learnt is not None:
+        return [Window(start, stop, "model") for start, stop in learnt.tolist()]
+    has_own_nonwear = not np.array_equal(decision.nonwear, findings.nonwear)
+    rests = find_rests(findings.epochs, decision.nonwear) if has_own_nonwear else findings.rests
+    return find_windows(findings.epochs, rests, decision.nonwear)
+
+
 def classify_recording(recording: Raw | Epochs, method: Method) -> Classified:
     epochs = prepare(recording, method.feature_sets, method.settings.calibrate)
-    labelled = label(Findings(epochs), method)
+    findings = Findings(epochs)
+    labelled = label(findings, method)
     decision = labelled.decision
-    windows = rest_windows(epochs, decision.nonwear, labelled.learnt_windows)
+    windows = rest_windows(findings, decision, labelled.learnt_windows)
     notes = [*epochs.notes, *_cautions(epochs, method)]
     if diary := method.diary:
         windows = with_diary(epochs, windows, diary.entries.get(epochs.id, {}).values())
@@ -112,9 +124,8 @@ def _diary_cautions(windows: list[Window], decision: Decision, is_listed: bool) 
 
 def tabulate(epochs: Epochs, decision: Decision, windows: list[Window], method: Method, notes: list[str]) -> Classified:
     settings = method.settings
-    states = States(epochs, decision.sleep, decision.nonwear)
-    spans = np.array([[window.start, window.stop] for window in windows], dtype=int).reshape(-1, 2)
-    in_window = paint(np.clip(spans, 0, epochs.steps), epochs.steps)
+    states = States(epochs, decision.sleep, decision.nonwear, decision.restless)
+    in_window = in_windows(windows, epochs.steps)
     naps = find_naps(decision.sleep, in_window, settings.min_nap_min)
     per_step = pd.DataFrame(
         {

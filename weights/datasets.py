@@ -4,13 +4,14 @@ import os
 from collections.abc import Sequence
 from datetime import timezone
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from ggir_sleepclass import read
 from ggir_sleepclass.core.labels import Label
-from ggir_sleepclass.core.recording import DAY_S, STEP_S, Epochs, Floats, Ints, Raw, Samples
+from ggir_sleepclass.core.recording import DAY_S, STEP_S, STEPS_PER_MIN, Epochs, Floats, Ints, Raw, Samples
 from ggir_sleepclass.feature_sets import feature_set
 from ggir_sleepclass.pipeline import prepare
 from ggir_sleepclass.readers.hypnograms.stages import read_labels
@@ -55,16 +56,21 @@ def epochs_of(name: str, time: Floats, xyz: Floats, feature_sets: Sequence[str] 
     return prepare(raw, [feature_set(wanted) for wanted in feature_sets], calibrated=False)
 
 
-def ichi14(feature_sets: Sequence[str] = (), correct_lag: bool = False) -> list[Night]:
-    """`correct_lag` moves the training labels of nights with a clear clock error; scoring never uses that."""
-    lags = pd.read_csv(DATA / "ichi14" / "label_lag_estimates.csv", dtype={"id": str}, index_col="id")
+def ichi14(feature_sets: Sequence[str] = (), lags: Literal["none", "clear", "likely"] = "none") -> list[Night]:
+    """`lags` moves the training labels of nights with a clock error; `labels` stay as they were published.
+
+    "clear" takes the estimates with a clear peak. "likely" also takes the others of up to 10 min.
+    """
+    estimates = pd.read_csv(DATA / "ichi14" / "label_lag_estimates.csv", dtype={"id": str}, index_col="id")
+    is_clear, is_small = estimates["clear_peak"], estimates["lag_epochs"].abs() <= 10 * STEPS_PER_MIN
+    used = {"none": [], "clear": estimates.index[is_clear], "likely": estimates.index[is_clear | is_small]}[lags]
     diagnosis = pd.read_csv(DATA / "ichi14" / "patients.csv", dtype={"ID": str}, index_col="ID")["diagnosis"]
     nights = []
     for name in ichi14_ids():
         time, xyz, labels = ichi14_samples(name)
         told = diagnosis.get(name, "")
         group = "healthy" if told in ("healthy", "no SAS") else "poor sleeper" if told else "unknown"
-        lag = int(lags["lag_epochs"][name]) if correct_lag and lags["clear_peak"][name] else 0
+        lag = int(estimates["lag_epochs"][name]) if name in used else 0
         epochs = epochs_of(name, time, xyz, feature_sets)
         nights.append(Night(name, name.rstrip("ab"), epochs, labels, group, "ichi14", lag))
     return nights
@@ -87,6 +93,38 @@ def michigan() -> list[Night]:
         _night_of_angles("michigan", number, rows[axes], rows["Etiquetas"].map(_MICHIGAN_STAGES))
         for number, rows in enumerate(michigan_rows())
     ]
+
+
+def michigan_first_90_min() -> list[Night]:
+    """The people of `michigan` at 5 s, for scoring only: never train on one and score on the other.
+
+    Only the first 90 min are published finely enough, and only they are labelled here. The rest of each night is
+    constructed from its 15 s rows, so that a model can hold the start against the whole night.
+    """
+    folder = DATA / "michigan_fine"
+    seconds, quarters, stages = (
+        pd.read_csv(folder / f"{name}.csv.gz", index_col="t").groupby("id")
+        for name in ("peak_xyz_1s_first90min", "peak_xyz_15s", "hypnograms")
+    )
+
+    def angles(rows: pd.DataFrame) -> pd.Series:
+        return pd.Series(angle(*rows[["z", "x", "y"]].to_numpy().T), rows.index)
+
+    nights = []
+    for person, rows in seconds:
+        # GGIR's anglez is the mean of a 5 s rolling median.
+        fine = angles(rows).rolling(5, center=True, min_periods=1).median().groupby(rows.index // 5).mean()
+        coarse = angles(quarters.get_group(person))
+        grid = np.arange((coarse.index.max() + 15) // STEP_S * 6)
+        measured = fine.reindex(grid).to_numpy()
+        filled = coarse.groupby(coarse.index // 5).mean().reindex(grid).ffill().bfill()
+        whole = np.where(np.isnan(measured), filled, measured)
+        codes = stages.get_group(person)["stage"].reindex(5 * grid[::6], fill_value=-1)
+        is_measured = np.isfinite(measured).reshape(-1, 6).mean(axis=1) >= 0.8
+        labels = np.where(is_measured, codes.map(_MICHIGAN_STAGES), Label.UNSCORED)
+        name = f"michigan-fine-{person}"
+        nights.append(Night(name, name, Epochs(name, 0.0, whole, has_clock=False), labels, dataset="michigan"))
+    return [night for night in nights if night.scored.sum() > 10 * STEPS_PER_MIN]
 
 
 def stanford() -> list[Night]:

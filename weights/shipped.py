@@ -1,64 +1,27 @@
-"""Train the shipped models and write their cards. Usage: python -m weights.shipped [NAME...]"""
+"""Train the shipped models and write their cards. Usage: python -m weights.shipped [NAME...]
+
+`default-0.1` is never trained again: it is kept so that earlier analyses can be repeated.
+"""
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from joblib import Parallel, delayed
 from scipy.ndimage import uniform_filter1d
 
 from ggir_sleepclass.models.loading import SHIPPED, SUFFIX
 from ggir_sleepclass.models.model import Model
 from ggir_sleepclass.studies.night import Night
-from ggir_sleepclass.studies.splits import folds
-from ggir_sleepclass.training.cross_validation import summarise, training_facts
+from ggir_sleepclass.training.cross_validation import training_facts
 from ggir_sleepclass.training.options import TrainOptions
-from ggir_sleepclass.training.recipes import context, sundararajan
-from ggir_sleepclass.validation.scores import Outcome, apply
+from ggir_sleepclass.training.recipes import sundararajan
 
-from . import datasets
+from . import datasets, default
 
 OPTIONS = TrainOptions(seed=0)
 NOISE_G = (0.002, 0.013)
 COMPACT = sundararajan.Search(trees=(12,), depths=(12,), leaf=100, share=0.4)
-CACHE = datasets.ROOT / ".cache"
-
-
-def fold_model_file(name: str) -> str:
-    """Models that never saw some people are kept for the benchmarks."""
-    return str(CACHE / f"default-without-{name}{SUFFIX}")
-
-
-def _held_out(name: str, train: Sequence[Night], test: Sequence[Night]) -> list[Outcome]:
-    model = context.fit(train, OPTIONS)
-    model.save(fold_model_file(name))
-    return apply(model, test)
-
-
-def default_model() -> Model:
-    ichi14, michigan, stanford = datasets.ichi14(correct_lag=True), datasets.michigan(), datasets.stanford()
-    everyone = ichi14 + michigan + stanford
-    splits = {f"fold{k}": (train + michigan + stanford, test) for k, (train, test) in enumerate(folds(ichi14, 5, 0))}
-    splits |= {"michigan": (ichi14 + stanford, michigan), "stanford": (ichi14 + michigan, stanford)}
-    tasks = [delayed(_held_out)(name, *split) for name, split in splits.items()]
-    *by_fold, on_michigan, on_stanford, model = Parallel(-1)([*tasks, delayed(context.fit)(everyone, OPTIONS)])
-    model.card = {
-        "summary": "Sleep and wake from anglez alone; takes raw data and epochs of 1 to 60 s",
-        **training_facts(everyone),
-        "credit": "; ".join(datasets.CREDITS.values()),
-        "method": model.card["method"] + " Nonwear and rest windows follow rules.",
-        "scores": {
-            "ICHI14, five folds by person, labels as published": summarise(by_fold),
-            "Michigan, not trained on, 30 s epochs": summarise([on_michigan]),
-            "Stanford, not trained on, 30 s epochs at the hip": summarise([on_stanford]),
-        },
-        "limits": "Lying still awake looks like sleep, and restless sleep like wake: one night's total can be an hour "
-        "off. Most wake in the training data is from a sleep clinic, so sleep onset tends to come late. Smoothing "
-        "hides brief awakenings. No real nap was scored by PSG. The kinds of feature were chosen with these data in "
-        "view.",
-    }
-    return model
 
 
 def _with_sensor_noise(night: Night, rng: np.random.Generator) -> Night:
@@ -71,7 +34,7 @@ def _with_sensor_noise(night: Night, rng: np.random.Generator) -> Night:
 
 
 def forest_model(stages: bool) -> Model:
-    nights, rng = datasets.ichi14(["sundararajan"], correct_lag=True), np.random.default_rng(0)
+    nights, rng = datasets.ichi14(["sundararajan"], lags="clear"), np.random.default_rng(0)
     copies = [_with_sensor_noise(night, rng) for night in nights * 2]
     model = sundararajan.fit(nights + copies, OPTIONS, stages, COMPACT)
     summary = "The paper's forests, compact, trained on ICHI14; needs raw data"
@@ -85,7 +48,7 @@ def forest_model(stages: bool) -> Model:
 
 
 BUILDERS: dict[str, Callable[[], Model]] = {
-    "default": default_model,
+    "default": default.build,
     "sundararajan": lambda: forest_model(stages=False),
     "stages": lambda: forest_model(stages=True),
 }

@@ -8,12 +8,13 @@ from ggir_sleepclass.feature_sets.chao import CHAO
 from ggir_sleepclass.feature_sets.context import CONTEXT
 from ggir_sleepclass.feature_sets.counts import COUNTS
 from ggir_sleepclass.feature_sets.lykke import LYKKE
+from ggir_sleepclass.feature_sets.night import NIGHT
 from ggir_sleepclass.feature_sets.spread import SPREAD
 from ggir_sleepclass.feature_sets.sundararajan import SUNDARARAJAN
 
 _PUBLIC = (CONTEXT, SUNDARARAJAN, CHAO, LYKKE)
 PUBLIC_SETS = [features.name for features in _PUBLIC]
-_SETS = {features.name: features for features in (*_PUBLIC, ANGLE, BIRO, COUNTS, SPREAD)}
+_SETS = {features.name: features for features in (*_PUBLIC, NIGHT, ANGLE, BIRO, COUNTS, SPREAD)}
 
 
 def feature_set(name: str) -> FeatureSet:

@@ -1,13 +1,14 @@
-"""The default model's features: changes in anglez, summed up over a minute to hours on either side."""
+"""The features of `default-0.1`: changes in anglez, summed up over a minute to hours on either side."""
 
 import numpy as np
 import pandas as pd
 
-from ggir_sleepclass.core.recording import STEPS_PER_HOUR, Bools, Floats
+from ggir_sleepclass.core.recording import STEPS_PER_HOUR, Bools, Epochs, Floats
 from ggir_sleepclass.core.series import WindowMeans, steps_since
 from ggir_sleepclass.feature_sets.base import FeatureSet
 from ggir_sleepclass.sleep.findings import Findings
 from ggir_sleepclass.sleep.movement import angle_changes, resolutions
+from ggir_sleepclass.sleep.stillness import Evidence, cold_steps, stillness_score
 
 RESOLUTIONS = (5, 30, 60)
 _AROUND = (2, 5, 10, 20, 40, 80)  # steps on each side
@@ -57,8 +58,18 @@ def names_at(seconds: int) -> list[str]:
     return list(features_at(np.zeros((1, 1)), np.ones(1, dtype=bool), seconds))
 
 
+def worn_steps(epochs: Epochs) -> Bools:
+    """By stillness and cold alone. This set's models were trained with that rule, so it stays theirs."""
+    nothing = np.zeros(epochs.steps, dtype=bool)
+    evidence = Evidence(
+        cold=cold_steps(epochs, colder_by=4.0, below=26.0), turned=nothing, worn=nothing, unworn=nothing
+    )
+    return stillness_score(epochs, evidence) < 0.5
+
+
 def _derive(findings: Findings) -> pd.DataFrame:
-    epochs, worn = findings.epochs, ~findings.nonwear
+    epochs = findings.epochs
+    worn = worn_steps(epochs)
     found: dict[str, Floats] = {}
     for seconds in resolutions(epochs):
         found |= features_at(angle_changes(epochs, seconds), worn, seconds)

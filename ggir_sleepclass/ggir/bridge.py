@@ -25,6 +25,8 @@ from ggir_sleepclass.core.zones import (
     zone_from_plain,
 )
 from ggir_sleepclass.feature_sets import feature_set
+from ggir_sleepclass.feature_sets.context import CONTEXT
+from ggir_sleepclass.feature_sets.night import NIGHT
 from ggir_sleepclass.ggir import hook
 from ggir_sleepclass.ggir.nights import on_ggir_nights, windows_as_hours
 from ggir_sleepclass.method import Method
@@ -32,7 +34,7 @@ from ggir_sleepclass.pipeline import classify_recording
 from ggir_sleepclass.readers.parsing.times import parse_times
 from ggir_sleepclass.readers.part1 import epochs_from_part1
 from ggir_sleepclass.settings import Settings
-from ggir_sleepclass.sleep.tables import States
+from ggir_sleepclass.sleep.states import States
 
 VERSION = __version__
 Arrays = dict[str, Floats]
@@ -62,6 +64,8 @@ def _describe(_: Arrays, settings: dict[str, Any], output: str, set: str | None 
     method = _method(settings)
     method.warn()
     sets = [feature_set(set)] if set else method.feature_sets
+    if output == "features" and sets == [NIGHT]:
+        sets = [CONTEXT]  # the night's features have blanks, and scripts expect these columns of the default model
     if output == "measures":
         sets = [features for features in sets if features.meter]
     # With absolute paths, as Settings has made them.

@@ -11,7 +11,8 @@ from ggir_sleepclass.core.calendar import step_at
 from ggir_sleepclass.core.recording import STEPS_PER_MIN, Epochs, Ints
 from ggir_sleepclass.core.series import lengths, paint, span_sums
 from ggir_sleepclass.sleep.naps import find_naps
-from ggir_sleepclass.sleep.tables import States, nap_table
+from ggir_sleepclass.sleep.states import States
+from ggir_sleepclass.sleep.tables import nap_table
 
 
 def windows_as_hours(nights: pd.DataFrame) -> pd.DataFrame:

@@ -11,11 +11,11 @@ from ggir_sleepclass.core.series import paint
 from ggir_sleepclass.models.model import Model, Prediction
 
 
-def van_hees(angle: Floats, seconds: int) -> Bools:
-    """For each epoch: no change of more than 5 degrees for over 5 minutes (van Hees et al. 2015)."""
+def van_hees(angle: Floats, seconds: int, minutes: float = 5) -> Bools:
+    """For each epoch: no change of more than 5 degrees for over `minutes` (van Hees et al. 2015)."""
     changes = np.flatnonzero(np.abs(np.diff(angle)) > 5)
     between = np.column_stack([changes[:-1], changes[1:] + 1])
-    bouts = between[np.diff(changes) > 300 / seconds]
+    bouts = between[np.diff(changes) > 60 * minutes / seconds]
     return paint(bouts, len(angle)) if len(bouts) else np.full(len(angle), len(changes) < 10)
 
 

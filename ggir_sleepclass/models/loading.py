@@ -30,6 +30,10 @@ def model_names() -> list[str]:
     return [*sorted(path.stem for path in SHIPPED.glob("*" + SUFFIX)), *HEURISTICS]
 
 
+def _plain_name(name: str) -> str:
+    return re.sub(r"[-_ ]", "", name.lower())
+
+
 def load_model(model: Model | PathLike = "default") -> Model:
     """Open a model. A file is read once a process, unless it changes.
 
@@ -51,8 +55,8 @@ def load_model(model: Model | PathLike = "default") -> Model:
     if isinstance(model, Model):
         return model
     # A file that has a shipped model's name is the user's own.
-    key = "" if Path(model).is_file() else re.sub(r"[-_ ]", "", str(model).lower())
-    key = _ALIASES.get(key, key)
+    key = "" if Path(model).is_file() else _plain_name(str(model))
+    key = (_ALIASES | {_plain_name(name): name for name in model_names()}).get(key, key)
     if key in HEURISTICS:
         return HEURISTICS[key]
     path = SHIPPED / (key + SUFFIX) if key in model_names() else Path(model).expanduser()

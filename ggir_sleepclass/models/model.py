@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ggir_sleepclass.core.files import PathLike
 from ggir_sleepclass.core.labels import STAGE_QUESTIONS
-from ggir_sleepclass.core.recording import Floats, Ints
+from ggir_sleepclass.core.recording import Bools, Floats, Ints
 from ggir_sleepclass.models.archive import write_archive
 
 FORMAT = 1
@@ -20,13 +20,17 @@ STAGES = ("N1", "N2", "N3", "R")
 
 @dataclass(frozen=True)
 class Prediction:
-    """One value a step. `p_stages` answers the stage questions; `windows` are steps (start, stop), if found."""
+    """One value a step. `p_stages` answers the stage questions; `windows` are steps (start, stop), if found.
+
+    `restless` marks the nights that hold more movement than any that the model was trained on.
+    """
 
     p_sleep: Floats
     threshold: float = 0.5
     p_nonwear: Floats | None = None
     p_stages: dict[str, Floats] = field(default_factory=dict)
     windows: Ints | None = None
+    restless: Bools | None = None
 
     def stages(self) -> NDArray[np.str_]:
         """The stage that each step would have if asleep, going down the hierarchy."""

@@ -14,6 +14,7 @@ from ggir_sleepclass.models import window_finders
 from ggir_sleepclass.models.classifiers import Classifier, logistic, logit, probability
 from ggir_sleepclass.models.heuristics import run_heuristic
 from ggir_sleepclass.models.model import Model, Prediction
+from ggir_sleepclass.models.night import predict_night
 from ggir_sleepclass.sleep.findings import Findings
 from ggir_sleepclass.sleep.movement import resolutions
 
@@ -52,6 +53,7 @@ def _tabular(parts: dict[str, Any], table: pd.DataFrame, _epochs: Epochs) -> Pre
 
 
 PREDICTORS: dict[str, Predictor] = {
+    "night": predict_night,
     "context": _context,
     "tabular": _tabular,
     "heuristic": run_heuristic,

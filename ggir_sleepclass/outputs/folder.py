@@ -1,5 +1,7 @@
 """The output folder. Each recording has a record of its own, written last; the tables are gathered from the records."""
 
+import csv
+import io
 import json
 import platform
 from collections.abc import Iterator, Sequence
@@ -149,7 +151,7 @@ class OutputFolder:
                 elif self._is_current(record):
                     summaries.append(record["summary"])
                     for table, file in files.items():
-                        file.write(record["rows"][table])
+                        file.write(_with_all_columns(record["rows"][table], len(TABLES[table])))
                 else:
                     left_out.append(record["name"])
         failed = pd.DataFrame(failures, columns=FAILURE_COLUMNS)
@@ -176,6 +178,16 @@ class OutputFolder:
             (self.path / "index.html").unlink(missing_ok=True)
         write_json(self.path / "run.json", run)
         return run
+
+
+def _with_all_columns(rows: str, width: int) -> str:
+    """Columns are only ever added at the end, so the rows of an earlier release get empty cells there."""
+    cells = list(csv.reader(io.StringIO(rows, newline="")))
+    if not cells or len(cells[0]) == width:
+        return rows
+    padded = io.StringIO()
+    csv.writer(padded, lineterminator="\n").writerows(row + [""] * (width - len(row)) for row in cells)
+    return padded.getvalue()
 
 
 def remarks(run: Record, most: int = 10) -> list[str]:

@@ -16,6 +16,7 @@ class Decision:
     p_nonwear: Floats
     sleep: Bools
     nonwear: Bools
+    restless: Bools | None = None  # see Prediction
 
     @property
     def wake(self) -> Bools:

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from ggir_sleepclass.core.recording import Bools, Epochs, Floats
+from ggir_sleepclass.core.recording import Bools, Epochs, Floats, Ints
 from ggir_sleepclass.sleep.nonwear import nonwear_score
+from ggir_sleepclass.sleep.rests import find_rests
 
 
 @dataclass(eq=False)
@@ -20,3 +21,7 @@ class Findings:
     @property
     def nonwear(self) -> Bools:
         return self.nonwear_score >= 0.5
+
+    @cached_property
+    def rests(self) -> Ints:
+        return find_rests(self.epochs, self.nonwear)

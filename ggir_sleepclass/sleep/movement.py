@@ -35,3 +35,12 @@ def finest_changes(epochs: Epochs) -> Floats:
 def moving(epochs: Epochs) -> Bools:
     """Steps with a clear change of posture."""
     return finest_changes(epochs).max(axis=1) > MOVING_DEG
+
+
+def coarsened(epochs: Epochs, seconds: int) -> Epochs:
+    """The angle as if it had been stored in longer epochs."""
+    if seconds == epochs.seconds:
+        return epochs
+    width = seconds // epochs.seconds
+    angle = np.pad(epochs.held_angle(), (0, -len(epochs.anglez) % width), "edge").reshape(-1, width).mean(axis=1)
+    return Epochs(epochs.id, epochs.start, angle, seconds=seconds, tz=epochs.tz, has_clock=epochs.has_clock)

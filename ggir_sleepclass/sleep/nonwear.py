@@ -1,107 +1,80 @@
-"""Nonwear by rule: a stretch of perfect stillness is nonwear when it outlasts what a sleeper could do there."""
+"""Was the device worn? Stillness alone cannot tell, so it is weighed against the postures of the whole day.
+
+Stored models see a recording through this rule, so it must not change.
+"""
+
+from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
-from ggir_sleepclass.core.recording import GGIR_EPOCH_S, STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Epochs, Floats, Ints
-from ggir_sleepclass.core.series import close_gaps, lengths, long_runs, paint, span_sums
-from ggir_sleepclass.sleep.movement import finest_changes, moving
+from ggir_sleepclass.core.recording import STEPS_PER_MIN, Bools, Epochs, Floats
+from ggir_sleepclass.core.series import close_gaps, lengths, paint, runs, span_sums
+from ggir_sleepclass.sleep.stillness import LEVEL_DEG, Evidence, cold_steps, still_stretches, stillness_score
 
-STILL_DEG = 0.5  # the most that the angle may change from one epoch to the next
-RIGID_DEG = 1.0  # the most that it may wander over a short stretch; a resting arm sags further
-LEVEL_DEG = 75
-NO_DATA_MIN = 5
+# Degrees within which a sleeper does not stay for so many minutes.
+ONE_POSTURE = ((3.0, 120), (10.0, 240))
 
-# Minutes of stillness that make a stretch nonwear, by the evidence around it.
-ANYWHERE_MIN = 150
-RIGID_MIN = 90
-FLAGGED_BY_GGIR_MIN = 45
-BETWEEN_ACTIVITY_MIN = 20
-SURE_MIN = 5  # when cold, or amid or right beside hours of nonwear
+NEW_POSTURE_DEG = 15.0
+TURN_MIN = 10  # the longest that turning over takes
+LONGEST_POSTURE_MIN = 180
+NIGHT_MIN = 300
+WEARER_POSTURES, WEARER_MIN = 3, 120  # so many postures, over so long, show a wearer
 
-AWAKE_SHARE = 0.4  # of the steps in the 10 or the 40 minutes next to a stretch
-HANDLING_MIN = 10
-COLDER_THAN_WORN_C = 4.0
-COLD_C = 26.0
-ENCLOSED_SHARE = 0.4  # of the three hours on each side
-BESIDE_SHARE = 0.95  # of the three hours on one side
-NUDGED_MIN = 30
+COLDER_THAN_WORN_C = 4.0  # in bed a worn device gets warmer, not colder
 
 
 def nonwear_score(epochs: Epochs) -> Floats:
     """A score from 0 to 1 for each step; 0.5 and over is nonwear. It grades the evidence, and is no probability."""
+    cold = cold_steps(epochs, COLDER_THAN_WORN_C)
+    turned, worn = np.zeros((2, epochs.steps), dtype=bool)
+    for chain, postures in _chains_of_postures(epochs):
+        # Before and after a study the device lies about, and gets moved.
+        is_at_an_end = min(chain.start, epochs.steps - chain.stop) < TURN_MIN * STEPS_PER_MIN
+        is_long = chain.stop - chain.start >= WEARER_MIN * STEPS_PER_MIN
+        turned[chain] = postures >= (WEARER_POSTURES if is_long else 2) and not is_at_an_end
+        worn[chain] = postures >= WEARER_POSTURES and is_long
+    worn &= ~cold
+    return stillness_score(epochs, Evidence(cold, turned, worn, unworn=_in_one_posture(epochs) & ~worn))
+
+
+def _in_one_posture(epochs: Epochs) -> Bools:
+    """Hours in one posture show no wearer, however the device trembles."""
+    posture = pd.Series(np.median(epochs.by_step(epochs.held_angle()), axis=1))
+    found = np.zeros(epochs.steps, dtype=bool)
+    for degrees, minutes in ONE_POSTURE:
+        steps = minutes * STEPS_PER_MIN
+        before = posture.rolling(steps)
+        stops = 1 + np.flatnonzero(before.max() - before.min() < degrees)
+        found |= paint(np.column_stack([stops - steps, stops]), epochs.steps)
+    return found
+
+
+def _chains_of_postures(epochs: Epochs) -> Iterator[tuple[slice, int]]:
+    """Still stretches that follow each other closely, with the number of different postures among them.
+
+    A posture that is kept for over three hours belongs to no chain. A device that lies there gets moved now and then,
+    so a chain beside such a posture must itself be as long as a night. A chain that mostly lies level is left out.
+    """
     angle = epochs.by_step(epochs.held_angle()).mean(axis=1)
-    stretches = long_runs(finest_changes(epochs).max(axis=1) < STILL_DEG * _slack(angle), SURE_MIN * STEPS_PER_MIN)
-    minutes = lengths(stretches) / STEPS_PER_MIN
-    needed = _minutes_needed(epochs, stretches, angle)
-
-    score = np.zeros(epochs.steps)
-    for (start, stop), ratio in zip(stretches, minutes / needed, strict=True):
-        score[start:stop] = ratio**6 / (1 + ratio**6)
-    score[no_data(epochs)] = 1
-    # Someone who picks the device up and puts it down again has not worn it.
-    handled = close_gaps(score >= 0.5, HANDLING_MIN * STEPS_PER_MIN)
-    return np.where(handled, np.maximum(score, 0.5), score)
-
-
-def no_data(epochs: Epochs) -> Bools:
-    """Steps inside a hole in an epoch table."""
-    empty = np.isnan(epochs.by_step(epochs.anglez)).all(axis=1)
-    return paint(long_runs(empty, NO_DATA_MIN * STEPS_PER_MIN), epochs.steps)
+    stretches = still_stretches(epochs, angle)
+    is_endless = lengths(stretches) > LONGEST_POSTURE_MIN * STEPS_PER_MIN
+    endless, held = paint(stretches[is_endless], epochs.steps), stretches[~is_endless]
+    postures = span_sums(angle, held) / lengths(held)
+    turn = TURN_MIN * STEPS_PER_MIN
+    for start, stop in runs(close_gaps(paint(held, epochs.steps), turn)):
+        is_beside_endless = endless[max(start - turn, 0) : stop + turn].any()
+        is_level = np.mean(np.abs(angle[start:stop]) > LEVEL_DEG) > 0.5
+        if not is_level and (stop - start >= NIGHT_MIN * STEPS_PER_MIN or not is_beside_endless):
+            members = slice(*np.searchsorted(held[:, 0], [start, stop]))
+            yield slice(start, stop), _count_postures(postures[members])
 
 
-def _minutes_needed(epochs: Epochs, stretches: Ints, angle: Floats) -> Floats:
-    is_moving, size = moving(epochs), lengths(stretches)
-    rigid = np.array([np.ptp(angle[a + 1 : b - 1]) < RIGID_DEG * _slack(angle[a + 1]) for a, b in stretches], bool)
-    # Longer epochs hide a sleeper's small movements, and smear the large ones over two steps.
-    coarseness = 1.5 if epochs.seconds > GGIR_EPOCH_S else 1.0
-    needed = np.where(rigid, RIGID_MIN, ANYWHERE_MIN) * coarseness
-    if epochs.ggir_nonwear is not None:
-        # GGIR also flags sleepers who keep one posture for an hour; their arm still sags.
-        needed[rigid & (span_sums(epochs.ggir_nonwear, stretches) >= size / 2)] = FLAGGED_BY_GGIR_MIN
-    needed[rigid & _between_activity(stretches, rigid, is_moving, AWAKE_SHARE * coarseness)] = BETWEEN_ACTIVITY_MIN
-    needed[span_sums(_cold(epochs, is_moving), stretches) >= size / 2] = SURE_MIN
-
-    # A device on a table gets nudged, and one in the post gets shaken: one spell falls into many stretches.
-    while True:
-        found = paint(stretches[size >= needed * STEPS_PER_MIN], epochs.steps)
-        beside = np.maximum(*_either_side(found, stretches, 3 * STEPS_PER_HOUR)) >= BESIDE_SHARE
-        enclosed = np.minimum(*_either_side(found, stretches, 3 * STEPS_PER_HOUR)) >= ENCLOSED_SHARE
-        lowered = np.where(enclosed | (rigid & beside), SURE_MIN, needed)
-        if (lowered == needed).all():
-            return needed
-        needed = lowered
-
-
-def _slack(angle: Floats) -> Floats:
-    """A device that lies on its back or its face is given twice the room: wrists seldom rest that level."""
-    return np.where(np.abs(angle) > LEVEL_DEG, 2.0, 1.0)
-
-
-def _either_side(mask: Bools, spans: Ints, steps: int) -> tuple[Floats, Floats]:
-    """The share of True in the `steps` before each span, and after it."""
-    starts, stops = spans.T
-    before, after = np.column_stack([starts - steps, starts]), np.column_stack([stops, stops + steps])
-    return span_sums(mask, before) / steps, span_sums(mask, after) / steps
-
-
-def _between_activity(stretches: Ints, rigid: Bools, is_moving: Bools, share: float) -> Bools:
-    """Stillness that begins and ends abruptly. Two long stretches with a nudge between them count as one."""
-    long = rigid & (lengths(stretches) >= NUDGED_MIN * STEPS_PER_MIN)
-    nudged = long[:-1] & long[1:] & (stretches[1:, 0] - stretches[:-1, 1] <= 2 * STEPS_PER_MIN)
-    spans = stretches.copy()
-    spans[1:, 0][nudged], spans[:-1, 1][nudged] = stretches[:-1, 0][nudged], stretches[1:, 1][nudged]
-    context = 10 * STEPS_PER_MIN
-    before, after = np.maximum(_either_side(is_moving, spans, context), _either_side(is_moving, spans, 4 * context))
-    at_start, at_end = spans[:, 0] < context, spans[:, 1] > len(is_moving) - context
-    at_an_end = (at_start & (at_end | (after >= AWAKE_SHARE))) | (at_end & (before >= AWAKE_SHARE))
-    return at_an_end | (np.minimum(before, after) >= share)
-
-
-def _cold(epochs: Epochs, is_moving: Bools) -> Bools:
-    """Steps well below the device's temperature when it is moving. In bed it gets warmer, not colder."""
-    if epochs.temperature is None:
-        return np.zeros(epochs.steps, dtype=bool)
-    worn = epochs.temperature[is_moving & np.isfinite(epochs.temperature)]
-    if len(worn) < 60 * STEPS_PER_MIN:
-        return np.zeros(epochs.steps, dtype=bool)
-    return epochs.temperature < min(float(np.median(worn)) - COLDER_THAN_WORN_C, COLD_C)
+def _count_postures(angles: Floats) -> int:
+    """Lying level, face up or face down, counts once."""
+    is_level = np.abs(angles) > LEVEL_DEG
+    count, last = int(is_level.any()), -np.inf
+    for angle in np.sort(angles[~is_level]):
+        if angle - last >= NEW_POSTURE_DEG:
+            count, last = count + 1, angle
+    return count

@@ -1,6 +1,5 @@
 """The night, nap, day and summary tables of one recording."""
 
-from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
@@ -9,22 +8,23 @@ import pandas as pd
 
 from ggir_sleepclass.core.calendar import night_date, night_dates, step_at
 from ggir_sleepclass.core.recording import (
-    STEP_S,
     STEPS_PER_HOUR,
     STEPS_PER_MIN,
     Bools,
-    Epochs,
     Floats,
     Ints,
-    local_times,
 )
 from ggir_sleepclass.core.series import lengths
+from ggir_sleepclass.sleep.doubts import reason_invalid, things_to_check
 from ggir_sleepclass.sleep.metrics import NIGHT_METRICS, night_metrics
-from ggir_sleepclass.sleep.windows import APART_HOURS, Window
+from ggir_sleepclass.sleep.rests import APART_HOURS
+from ggir_sleepclass.sleep.states import States
+from ggir_sleepclass.sleep.windows import Window, in_windows
 
 NIGHT_TIMES = ("window_start", "window_end", "onset", "wakeup")
 NIGHT_COLUMNS = (
     "id", "night", "calendar_date", *NIGHT_TIMES, "guider", *NIGHT_METRICS, "nonwear_pct", "valid", "reason",
+    "check",
 )  # fmt: skip
 NAP_COLUMNS = ("id", "start", "end", "duration_min")
 DAY_COLUMNS = ("id", "date", "recorded_min", "sleep_min", "wake_min", "nonwear_min", "nap_count", "nap_min")
@@ -34,29 +34,17 @@ SUMMARY_COLUMNS = (
     "calibration", "cal_error_before_mg", "cal_error_after_mg", "damaged_blocks", "notes", "source",
 )  # fmt: skip
 
-LAB_NIGHT_HOURS = (4, 16)  # a recording of this length may begin at lights-out and end at waking
 NAP_DAY_WORN_HOURS = 10
 USUAL_NIGHT = (23, 31)
-
-
-@dataclass(frozen=True)
-class States:
-    """What the tables are made from. No step is both `sleep` and `nonwear`."""
-
-    epochs: Epochs
-    sleep: Bools
-    nonwear: Bools
-
-    def times(self, steps: Floats | Ints) -> pd.DatetimeIndex:
-        return local_times(self.epochs.start + STEP_S * steps, self.epochs.tz)
 
 
 def night_table(states: States, windows: list[Window], max_nonwear_pct: float) -> pd.DataFrame:
     """A row for each window, and an invalid row for each night without one."""
     epochs = states.epochs
-    rows = [_night(states, window, max_nonwear_pct) for window in windows]
+    in_any_window = in_windows(windows, epochs.steps)
+    rows = [_night(states, window, in_any_window, max_nonwear_pct) for window in windows]
     dated = {row["calendar_date"] for row in rows}
-    middles = np.array([(window.start + window.stop) / 2 for window in windows])
+    middles = np.array([window.middle for window in windows])
     for day in night_dates(epochs):
         # Rest centred near the hour at which the date turns can skip a date without any night missing.
         distance = np.abs(middles - step_at(epochs, day, 27))
@@ -71,37 +59,22 @@ def night_table(states: States, windows: list[Window], max_nonwear_pct: float) -
     ).astype({**dict.fromkeys((*NIGHT_METRICS, "nonwear_pct"), float), "awakenings": "Int64", "valid": bool})
 
 
-def _night(states: States, window: Window, max_nonwear_pct: float) -> dict[str, Any]:
-    steps = states.epochs.steps
-    start, stop = max(window.start, 0), min(window.stop, steps)
-    sleep, nonwear = states.sleep[start:stop], states.nonwear[start:stop]
-    asleep = start + np.flatnonzero(sleep)
-    nonwear_pct = round(100 * float(nonwear.mean()), 2)
-    shortest, longest = (hours * STEPS_PER_HOUR for hours in LAB_NIGHT_HOURS)
-    if window.guider == "diary":
-        is_cut = (window.stop - window.start) - (stop - start) > 15 * STEPS_PER_MIN
-    else:
-        is_cut = (start == 0 or stop == steps) and not (stop - start >= shortest and steps <= longest)
-    reason = ""
-    if nonwear_pct > max_nonwear_pct:
-        reason = f"nonwear in {nonwear_pct:.0f}% of the window"
-    elif is_cut:
-        reason = "the recording covers only part of the night"
-    elif len(asleep) == 0:
-        reason = "no sleep in the window"
-    elif stop - start > 20 * STEPS_PER_HOUR:
-        reason = "the window is over 20 h long"
+def _night(states: States, window: Window, in_any_window: Bools, max_nonwear_pct: float) -> dict[str, Any]:
+    inside = window.inside(states.epochs.steps)
+    asleep = inside.start + np.flatnonzero(states.sleep[inside])
+    reason = reason_invalid(states, window, max_nonwear_pct)
     return {
         "calendar_date": night_date(states.epochs, window.start, window.stop),
-        "window_start": start,
-        "window_end": stop,
+        "window_start": inside.start,
+        "window_end": inside.stop,
         "onset": asleep[0] if len(asleep) else np.nan,
         "wakeup": asleep[-1] + 1 if len(asleep) else np.nan,
         "guider": window.guider,
-        **night_metrics(sleep, ~sleep & ~nonwear),
-        "nonwear_pct": nonwear_pct,
+        **night_metrics(states.sleep[inside], states.wake[inside]),
+        "nonwear_pct": round(100 * float(states.nonwear[inside].mean()), 2),
         "valid": not reason,
         "reason": reason,
+        "check": "; ".join(things_to_check(states, window, in_any_window)),
     }
 
 
@@ -110,7 +83,8 @@ def _night_without_window(states: States, day: date, max_nonwear_pct: float) -> 
     nonwear_pct = round(100 * float(states.nonwear[start:stop].mean()), 2)
     unworn = nonwear_pct > max_nonwear_pct
     reason = f"nonwear in {nonwear_pct:.0f}% of 23:00 to 07:00" if unworn else "no long rest was found"
-    return {"calendar_date": day, "guider": "none", "nonwear_pct": nonwear_pct, "valid": False, "reason": reason}
+    row = {"calendar_date": day, "guider": "none", "nonwear_pct": nonwear_pct}
+    return row | {"valid": False, "reason": reason, "check": ""}
 
 
 def nap_table(states: States, naps: Ints) -> pd.DataFrame:
@@ -126,13 +100,12 @@ def day_table(states: States, naps: Ints) -> pd.DataFrame:
     def minutes(steps: Bools) -> Floats:
         return np.bincount(day[steps], minlength=len(dates)) / STEPS_PER_MIN
 
-    wake = ~states.sleep & ~states.nonwear
     columns = (
         states.epochs.id,
         dates.astype(str),
         np.bincount(day) / STEPS_PER_MIN,
         minutes(states.sleep),
-        minutes(wake),
+        minutes(states.wake),
         minutes(states.nonwear),
         np.bincount(day[naps[:, 0]], minlength=len(dates)),
         np.bincount(day[naps[:, 0]], lengths(naps), len(dates)) / STEPS_PER_MIN,

@@ -1,115 +1,120 @@
-"""Rest windows: when the person lay down and got up. Found without the clock, and dated afterwards."""
+"""Which rest is the night? Each date gets one rest window at most."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
+from itertools import pairwise
 
 import numpy as np
 
-from ggir_sleepclass.core.recording import GGIR_EPOCH_S, STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Epochs, Ints
-from ggir_sleepclass.core.series import centred_mean, close_gaps, lengths, long_runs, span_sums
-from ggir_sleepclass.sleep.movement import MOVING_DEG, finest_changes, resolutions
+from ggir_sleepclass.core.calendar import DAY_ENDS, night_date, step_at
+from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Epochs, Ints
+from ggir_sleepclass.core.series import close_gaps, lengths, long_runs, paint, runs
+from ggir_sleepclass.sleep.rests import APART_HOURS, MAIN_SLEEP_HOURS, SHORTEST_NIGHT_HOURS
 
-TURN_DEG = 1.0
-RESTING_SHARE = {True: 0.3, False: 0.5}  # of the changes in five minutes: at 5 s, and coarser
-STIRRING_MIN = 5  # movement this short does not end a spell of rest
-SPELL_MIN = 30
-BREAK_MIN = 30  # spells this close always join
-LONG_BREAK_MIN = 120  # spells this close join if the break is half rest, or half as long as either
-POSTURE_DEG = 5.0
-SETTLED_MIN = 3
-SHORTEST_HOURS = 2
-FULL_HOURS = 6
-APART_HOURS = 15  # between the middles of two nights
+UNBROKEN_HOURS = 20  # a longer rest is no night with a day around it
+UNBROKEN_SHARE = 0.8
+UNBROKEN_BREAK_HOURS = 2
 UNWORN_HOURS = 2
-ASSUMED_NIGHT_HOURS = 8
+BESIDE_MIN = 30
 
 
 @dataclass(frozen=True)
 class Window:
-    """Steps `start` up to `stop`, and what set them. A diary's window may reach outside the recording."""
+    """Steps `start` up to `stop`, and what set them. A diary's window may reach outside the recording.
+
+    `is_unbroken` marks one date's share of a rest that goes on through the day.
+    """
 
     start: int
     stop: int
     guider: str
+    is_unbroken: bool = False
+
+    @property
+    def steps(self) -> int:
+        return self.stop - self.start
+
+    @property
+    def is_detected(self) -> bool:
+        """Found in the signal, and not set by a person."""
+        return self.guider != "diary"
+
+    def inside(self, steps: int) -> slice:
+        """The part that lies in a recording of so many steps."""
+        return slice(max(self.start, 0), min(self.stop, steps))
+
+    @property
+    def middle(self) -> float:
+        return (self.start + self.stop) / 2
 
 
-def rest_windows(epochs: Epochs, nonwear: Bools, learnt: Ints | None) -> list[Window]:
-    """A model's own windows if it finds them, else those of the rule."""
-    if learnt is None:
-        return find_windows(epochs, nonwear)
-    return [Window(start, stop, "model") for start, stop in learnt.tolist()]
+def in_windows(windows: Sequence[Window], steps: int) -> Bools:
+    spans = np.array([[window.start, window.stop] for window in windows], dtype=int).reshape(-1, 2)
+    return paint(np.clip(spans, 0, steps), steps)
 
 
-def find_windows(epochs: Epochs, nonwear: Bools) -> list[Window]:
-    """At most one main rest a day."""
-    resting = _resting(epochs) & ~nonwear
-    periods = _join(long_runs(resting, SPELL_MIN * STEPS_PER_MIN), resting, nonwear)
-    settled = long_runs((finest_changes(epochs).max(axis=1) < POSTURE_DEG) & ~nonwear, SETTLED_MIN * STEPS_PER_MIN)
+def find_windows(epochs: Epochs, rests: Ints, nonwear: Bools) -> list[Window]:
+    """The longest rests are taken first."""
     unworn = long_runs(nonwear, UNWORN_HOURS * STEPS_PER_HOUR)
-    chosen: list[tuple[int, int]] = []
-    for start, stop in periods[np.argsort(-lengths(periods) + span_sums(nonwear, periods), kind="stable")].tolist():
-        apart = all(abs(start + stop - a - b) / 2 >= APART_HOURS * STEPS_PER_HOUR for a, b in chosen)
-        if apart and _could_be_night(start, stop, unworn, epochs.steps):
-            chosen.append(_with_lost_part(*_trimmed(start, stop, settled, epochs.steps), unworn))
-    return [Window(start, stop, "sleepclass") for start, stop in sorted(chosen)]
+    candidates = list(_candidates(epochs, rests))
+    candidates.sort(key=lambda window: nonwear[window.start : window.stop].sum() - window.steps)
+    chosen: list[Window] = []
+    for window in candidates:
+        if _could_be_night(window, unworn, epochs.steps) and all(_are_two_nights(window, x, epochs) for x in chosen):
+            chosen.append(window)
+    return sorted(chosen, key=lambda window: window.start)
 
 
-def _resting(epochs: Epochs) -> Bools:
-    fine = resolutions(epochs)[0] == GGIR_EPOCH_S
-    turning = (finest_changes(epochs) > (TURN_DEG if fine else MOVING_DEG)).mean(axis=1)
-    calm = centred_mean(turning, 5 * STEPS_PER_MIN + 1) < RESTING_SHARE[fine]
-    return close_gaps(calm, STIRRING_MIN * STEPS_PER_MIN)
-
-
-def _join(spells: Ints, resting: Bools, nonwear: Bools) -> Ints:
-    """Merge spells of rest across the breaks of one night. Time off the wrist is no sign of being up."""
-    periods = spells.tolist()
-    worn_so_far = np.concatenate([[0], np.cumsum(~nonwear)])
-    place = 0
-    while place < len(periods) - 1:
-        (a, b), (c, d) = periods[place : place + 2]
-        up = worn_so_far[c] - worn_so_far[b]
-        brief = up < BREAK_MIN * STEPS_PER_MIN and (c - b == up or d - a <= 14 * STEPS_PER_HOUR)
-        restless = c - b < LONG_BREAK_MIN * STEPS_PER_MIN and resting[b:c].mean() >= 0.5
-        if brief or restless or c - b < min(LONG_BREAK_MIN * STEPS_PER_MIN, (b - a) / 2, (d - c) / 2):
-            periods[place : place + 2] = [[a, d]]
-            place = max(place - 1, 0)
+def _candidates(epochs: Epochs, rests: Ints) -> Iterator[Window]:
+    """Each rest, unless it is one of a row that goes on through the day, as in someone who is bed-bound."""
+    resting = paint(rests, epochs.steps)
+    for start, stop in runs(close_gaps(resting, UNBROKEN_BREAK_HOURS * STEPS_PER_HOUR)).tolist():
+        members = rests[(rests[:, 0] >= start) & (rests[:, 1] <= stop)]
+        is_endless = lengths(members).max() > UNBROKEN_HOURS * STEPS_PER_HOUR
+        is_dense = stop - start > 24 * STEPS_PER_HOUR and resting[start:stop].mean() >= UNBROKEN_SHARE
+        if is_endless or is_dense:
+            yield from _date_by_date(epochs, start, stop)
         else:
-            place += 1
-    return np.array(periods, dtype=int).reshape(-1, 2)
+            yield from (Window(begins, ends, "sleepclass") for begins, ends in members.tolist())
 
 
-def _trimmed(start: int, stop: int, settled: Ints, steps: int) -> tuple[int, int]:
-    """Smoothing blurs the edges: move them to the first and last posture that is held, if one is near."""
-    inside = settled[(settled[:, 1] > start) & (settled[:, 0] < stop)]
-    if len(inside) == 0:
-        return start, stop
-    first, last, near = int(inside[0, 0]), int(inside[-1, 1]), 10 * STEPS_PER_MIN
-    return first if 0 < start < first <= start + near else start, last if stop - near <= last < stop < steps else stop
+def _date_by_date(epochs: Epochs, start: int, stop: int) -> Iterator[Window]:
+    """Cut at the hour at which the nights' dates turn."""
+    first, last = night_date(epochs, start, start), night_date(epochs, stop - 1, stop - 1)
+    days = (first + timedelta(days=number) for number in range(1, (last - first).days + 1))
+    cuts = [start, *(step_at(epochs, day, DAY_ENDS / timedelta(hours=1)) for day in days), stop]
+    for begins, ends in pairwise(cuts):
+        # A date has 25 hours when the clocks go back.
+        yield Window(begins, min(ends, begins + 24 * STEPS_PER_HOUR), "sleepclass", is_unbroken=True)
 
 
-def _could_be_night(start: int, stop: int, unworn: Ints, steps: int) -> bool:
-    if start == 0 or stop == steps or _touching(start, stop, unworn).any():
+def _are_two_nights(one: Window, other: Window, epochs: Epochs) -> bool:
+    """Rests 15 h apart always are. Closer ones are if both are main sleeps, on different dates."""
+    if abs(one.middle - other.middle) >= APART_HOURS * STEPS_PER_HOUR:
+        return True
+    both_main = all(x.is_unbroken or x.steps >= MAIN_SLEEP_HOURS * STEPS_PER_HOUR for x in (one, other))
+    return both_main and night_date(epochs, one.start, one.stop) != night_date(epochs, other.start, other.stop)
+
+
+def _could_be_night(window: Window, unworn: Ints, steps: int) -> bool:
+    if window.is_unbroken:
+        return window.steps >= SHORTEST_NIGHT_HOURS * STEPS_PER_HOUR
+    if window.start == 0 or window.stop == steps or len(beside(window, unworn)):
         return True  # the rest of it may be unseen
-    if stop - start >= 4 * STEPS_PER_HOUR:
+    if window.steps >= MAIN_SLEEP_HOURS * STEPS_PER_HOUR:
         return True
     # A short rest is a nap if the real night may lie in nonwear close by.
     reach = 12 * STEPS_PER_HOUR
-    hidden = (lengths(unworn) >= 4 * STEPS_PER_HOUR) & (unworn[:, 1] > start - reach) & (unworn[:, 0] < stop + reach)
-    return stop - start >= SHORTEST_HOURS * STEPS_PER_HOUR and not hidden.any()
+    starts, stops = unworn[lengths(unworn) >= MAIN_SLEEP_HOURS * STEPS_PER_HOUR].T
+    is_hidden = ((stops > window.start - reach) & (starts < window.stop + reach)).any()
+    return window.steps >= SHORTEST_NIGHT_HOURS * STEPS_PER_HOUR and not is_hidden
 
 
-def _touching(start: int, stop: int, unworn: Ints) -> Bools:
-    slack = BREAK_MIN * STEPS_PER_MIN
-    return ((unworn[:, 0] < start) & (unworn[:, 1] > start - slack)) | (
-        (unworn[:, 1] > stop) & (unworn[:, 0] < stop + slack)
-    )
-
-
-def _with_lost_part(start: int, stop: int, unworn: Ints) -> tuple[int, int]:
-    """A short rest that runs into long nonwear is part of a night; the window shows the part that was lost."""
-    beside = unworn[_touching(start, stop, unworn)]
-    if stop - start >= FULL_HOURS * STEPS_PER_HOUR or len(beside) == 0:
-        return start, stop
-    low, high = beside[np.argmax(lengths(beside))].tolist()
-    night = ASSUMED_NIGHT_HOURS * STEPS_PER_HOUR
-    return (max(low, stop - night), stop) if low < start else (start, min(high, start + night))
+def beside(window: Window, spans: Ints) -> Ints:
+    """The spans that carry on within half an hour of where the window begins or ends."""
+    slack = BESIDE_MIN * STEPS_PER_MIN
+    starts, stops = spans.T
+    before = (starts < window.start) & (stops >= window.start - slack)
+    after = (stops > window.stop) & (starts <= window.stop + slack)
+    return spans[before | after]

@@ -9,6 +9,7 @@ from ggir_sleepclass.core.progress import progress
 from ggir_sleepclass.models.model import Model
 from ggir_sleepclass.studies.night import Night, people_of
 from ggir_sleepclass.studies.splits import Split
+from ggir_sleepclass.validation.agreement import night_errors, night_pairs
 from ggir_sleepclass.validation.events import event_scores
 from ggir_sleepclass.validation.scores import Outcome, apply, intervals, rounded, sleep_scores
 
@@ -26,6 +27,7 @@ def summarise(splits: Sequence[Sequence[Outcome]], seed: int = 0) -> dict[str, A
     outcomes = [outcome for split in splits for outcome in split]
     summary: dict[str, Any] = {}
     if len({id(outcome.night) for outcome in outcomes}) == len(outcomes):
+        summary["nights (error is the mean absolute error)"] = rounded(night_errors(night_pairs(outcomes)))
         summary |= rounded(sleep_scores(outcomes))
         summary["kappa_95_interval"] = [round(bound, 3) for bound in intervals(outcomes, seed)["kappa"]]
         summary |= {name: round(v, 3) for row in event_scores(outcomes).to_dict("records") for name, v in row.items()}

@@ -9,7 +9,6 @@ import pandas as pd
 from ggir_sleepclass.core.labels import Label
 from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Floats, Ints
 from ggir_sleepclass.sleep.metrics import NIGHT_METRICS, night_metrics
-from ggir_sleepclass.sleep.windows import rest_windows
 from ggir_sleepclass.validation.scores import Outcome
 
 RESAMPLES = 10_000
@@ -29,7 +28,7 @@ def night_pairs(outcomes: Sequence[Outcome]) -> pd.DataFrame:
         asleep, awake = decision.sleep & night.scored, decision.wake & night.scored
         reference = night_metrics(night.sleep[start:stop], night.labels[start:stop] == Label.W)
         estimate = night_metrics(asleep[start:stop], awake[start:stop])
-        windows = rest_windows(night.epochs, decision.nonwear, outcome.prediction.windows)
+        windows = outcome.windows
         overlap = {(w.stop - w.start) / STEPS_PER_MIN: min(w.stop, stop) - max(w.start, start) for w in windows}
         best = max(overlap, key=overlap.__getitem__, default=np.nan)
         estimate["spt_min"] = best if overlap.get(best, 0) > 0 else np.nan
@@ -71,3 +70,15 @@ def agreement_table(pairs: pd.DataFrame, seed: int = 0) -> pd.DataFrame:
         for metric, own in pairs.dropna().groupby("metric", sort=False)
     ]
     return pd.DataFrame(rows)
+
+
+def night_errors(pairs: pd.DataFrame) -> dict[str, float]:
+    """The bias, mean absolute error and Pearson's r of the measures that papers report most."""
+    found = {}
+    for metric, name in (("tst_min", "tst"), ("waso_min", "waso"), ("awakenings", "awakenings")):
+        own = pairs.loc[pairs["metric"] == metric, ["reference", "estimate"]].astype(float).dropna()
+        error = own["estimate"] - own["reference"]
+        varies = own.nunique().min() > 1
+        found[f"{name}_bias"], found[f"{name}_error"] = error.mean(), error.abs().mean()
+        found[f"{name}_r"] = own["reference"].corr(own["estimate"]) if varies else np.nan
+    return found

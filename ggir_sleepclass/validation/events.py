@@ -8,7 +8,6 @@ import pandas as pd
 from ggir_sleepclass.core.labels import EVENTS
 from ggir_sleepclass.core.recording import GGIR_EPOCH_S, STEP_S, Floats
 from ggir_sleepclass.sleep.events import window_score
-from ggir_sleepclass.sleep.windows import rest_windows
 from ggir_sleepclass.validation.scores import Outcome
 
 TOLERANCES_MIN = (1, 3, 5, 7.5, 10, 12.5, 15, 20, 25, 30)
@@ -59,7 +58,7 @@ def event_scores(outcomes: Sequence[Outcome]) -> pd.DataFrame:
         truth += [
             (night.id, event, step * per_step) for row in night.events for event, step in zip(EVENTS, row, strict=True)
         ]
-        for window in rest_windows(night.epochs, decision.nonwear, outcome.prediction.windows):
+        for window in outcome.windows:
             if decision.nonwear[window.start : window.stop].mean() < 0.5:
                 score = window_score(decision.p_sleep, window.start, window.stop)
                 found += [

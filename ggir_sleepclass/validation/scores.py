@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +11,9 @@ import pandas as pd
 from ggir_sleepclass.core.recording import STEPS_PER_MIN, Bools, Floats
 from ggir_sleepclass.models.model import Model, Prediction
 from ggir_sleepclass.models.predictors import predict
-from ggir_sleepclass.pipeline import decide
+from ggir_sleepclass.pipeline import decide, rest_windows
 from ggir_sleepclass.sleep.decision import Decision
+from ggir_sleepclass.sleep.windows import Window
 from ggir_sleepclass.studies.night import Night
 from ggir_sleepclass.validation.counts import confusion_counts, rank_counts, scores_from_counts
 
@@ -26,6 +28,10 @@ class Outcome:
     night: Night
     prediction: Prediction
     decision: Decision
+
+    @cached_property
+    def windows(self) -> list[Window]:
+        return rest_windows(self.night.findings, self.decision, self.prediction.windows)
 
     @property
     def tst_error_min(self) -> float:

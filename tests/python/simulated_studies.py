@@ -34,3 +34,12 @@ def write_study(folder, raw=True):
     table = pd.DataFrame(rows, columns=["id", "person", "signal", "labels", "group"])
     table.assign(dataset=table["group"]).to_csv(folder / "study.csv", index=False)
     return folder / "study.csv"
+
+
+def awkward_days():
+    """Two days on which rules for nonwear disagree: a trembling table, a rigid arm, and a device at 27 °C."""
+    epochs, rng = simulate(2, seed=3).epochs(), np.random.default_rng(0)
+    epochs.anglez[3 * 720 : 7 * 720] = 10 + rng.normal(0, 0.4, 4 * 720)
+    epochs.anglez[35 * 720 : 43 * 720] = np.repeat([30.0, -20, 5, -45], 2 * 720)
+    epochs.temperature = np.where(np.arange(epochs.steps) // 120 == 14, 27.0, 33.0)
+    return epochs

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from ggir_sleepclass import classify
-from simulated_studies import short_night
+from simulated_studies import awkward_days, short_night
 
 STORED = Path(__file__).parent / "stored"
 EXPECTED = pd.read_csv(STORED / "p_sleep.csv")
@@ -27,4 +27,13 @@ def test_a_stored_output_folder_gathers_to_the_same_tables(cli, tmp_path):
     out = shutil.copytree(STORED / "output", tmp_path / "out")
     (out / "nights.csv").unlink()
     assert cli("gather", out).exit_code == 0
-    assert (out / "nights.csv").read_text() == (STORED / "output/nights.csv").read_text()
+    for name in ("nights", "naps", "days", "summary", "events"):
+        stored = pd.read_csv(STORED / "output" / f"{name}.csv", dtype=str)
+        pd.testing.assert_frame_equal(pd.read_csv(out / f"{name}.csv", dtype=str)[list(stored)], stored)
+
+
+@pytest.mark.parametrize("name", ["default-0.1", "context", "night"])
+def test_a_stored_model_still_sees_nonwear_and_rests_as_it_did(name):
+    model = name if name == "default-0.1" else STORED / f"{name}.sleepmodel"
+    expected = pd.read_csv(STORED / "p_sleep_with_nonwear.csv")[name]
+    np.testing.assert_allclose(classify(awkward_days(), model=model).epochs["p_sleep"][::20], expected, atol=1e-5)

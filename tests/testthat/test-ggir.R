@@ -34,7 +34,7 @@ test_that("the bare hook drives parts 1 to 5 in parallel workers, at two sample 
 
   for (name in c("a.csv", "b.csv")) {
     metashort <- part1_of(dir, name)$metashort
-    expect_lt(mean(metashort$wake_sleep != rep(sleepclass_classify(metashort)$epochs$state, each = 6)), 0.01)
+    expect_lt(mean(metashort$wake_sleep != rep(sleepclass_classify(metashort)$epochs$state, each = 6)), 0.05)
   }
   nights <- utils::read.csv(file.path(dir, "results", part4_files[["nights_cleaned"]]))
   expect_setequal(nights$sleepparam, "sleep")

@@ -32,6 +32,7 @@ class Recipe:
 
 
 RECIPES = {
+    "night": Recipe("night", "night"),
     "context": Recipe("context", "context"),
     "sundararajan": Recipe("sundararajan", "sundararajan", "holdout"),
     "stages": Recipe("sundararajan", "sundararajan", "holdout", {"stages": True}, ("sleep", "rem", "n3", "n1")),

@@ -1,4 +1,4 @@
-"""The default model's recipe: small networks on changes of angle, one group for each resolution."""
+"""The recipe of `default-0.1`: small networks on changes of angle, one group for each resolution."""
 
 import warnings
 from collections.abc import Iterator, Sequence
@@ -15,7 +15,7 @@ from sklearn.neural_network import MLPClassifier
 from ggir_sleepclass.core.labels import Label, is_scored, is_sleep
 from ggir_sleepclass.core.recording import STEP_S, Bools, Epochs, Floats, Ints
 from ggir_sleepclass.core.series import centred_mean
-from ggir_sleepclass.feature_sets.context import RESOLUTIONS, features_at
+from ggir_sleepclass.feature_sets.context import RESOLUTIONS, features_at, worn_steps
 from ggir_sleepclass.models.classifiers import Classifier, logit, standardised
 from ggir_sleepclass.models.model import Model
 from ggir_sleepclass.models.predictors import blend
@@ -72,7 +72,7 @@ def _table(epochs: Epochs, worn: Bools, seen_at: Sequence[int]) -> pd.DataFrame:
 
 def _predict(views: dict[str, Classifier], night: Night, seconds: int) -> Floats:
     seen_at = resolutions(replace(night.epochs, seconds=seconds))
-    return blend(views, _table(night.epochs, ~night.findings.nonwear, seen_at), seen_at)
+    return blend(views, _table(night.epochs, worn_steps(night.epochs), seen_at), seen_at)
 
 
 def _examples(nights: Sequence[Night], seconds: int, rng: np.random.Generator) -> Iterator[tuple[Floats, Ints]]:

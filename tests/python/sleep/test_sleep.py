@@ -79,14 +79,23 @@ def test_an_average_day_put_in_for_nonwear_is_recognised():
     assert classify(frame).nights["valid"].tolist() == [False, True, True, False, True]
 
 
-@pytest.mark.parametrize("evidence", ["ggir_nonwear", "temperature"])
-def test_further_evidence_turns_an_hour_of_stillness_at_night_into_nonwear(evidence):
+def test_cold_turns_an_hour_of_stillness_at_night_into_nonwear():
     angle = simulate(1).tilt
     angle[14 * HOUR : 15 * HOUR] = 20
-    hour = np.arange(2880) // 120 == 14
-    told = {"ggir_nonwear": hour, "temperature": np.where(hour, 21.0, 31.0)}[evidence]
+    temperature = np.where(np.arange(2880) // 120 == 14, 28.0, 33.0)
     assert nonwear_score(Epochs("", 0, angle)).max() < 0.5
-    np.testing.assert_allclose((nonwear_score(Epochs("", 0, angle, **{evidence: told})) >= 0.5).sum(), 120, atol=2)
+    assert (nonwear_score(Epochs("", 0, angle, temperature=temperature)) >= 0.5).sum() == pytest.approx(120, abs=2)
+
+
+def test_ggirs_flag_counts_unless_turns_to_new_postures_show_a_wearer():
+    hour = np.arange(2880) // 120 == 14
+    among_turns = simulate(1).tilt
+    among_turns[14 * HOUR : 15 * HOUR] = 20
+    assert nonwear_score(Epochs("", 0, among_turns, ggir_nonwear=hour)).max() < 0.5
+    alone = among_turns.copy()
+    alone[13 * HOUR : 14 * HOUR] = alone[15 * HOUR : 16 * HOUR] = np.resize([40, 41], HOUR)
+    assert nonwear_score(Epochs("", 0, alone)).max() < 0.5
+    assert (nonwear_score(Epochs("", 0, alone, ggir_nonwear=hour)) >= 0.5).sum() == pytest.approx(120, abs=2)
 
 
 @pytest.mark.parametrize("seconds", [10, 15, 30, 60])

@@ -1,0 +1,88 @@
+"""The default model, and the same recipe with some people left out."""
+
+import shutil
+from dataclasses import replace
+from typing import NamedTuple
+
+from ggir_sleepclass.models.loading import SUFFIX, load_model
+from ggir_sleepclass.models.model import Model
+from ggir_sleepclass.studies.night import Night
+from ggir_sleepclass.studies.splits import folds
+from ggir_sleepclass.training.cross_validation import summarise, training_facts
+from ggir_sleepclass.training.options import TrainOptions
+from ggir_sleepclass.training.recipes import night as recipe
+from ggir_sleepclass.validation.scores import apply
+
+from . import datasets
+
+OPTIONS = TrainOptions(seed=0)
+EVEN_ODDS = 0.5
+CACHE = datasets.ROOT / ".cache"
+LIMITS = (
+    "Lying still awake looks like sleep, so in poor sleepers sleep is overestimated at the default threshold; for a "
+    "sleep clinic use 0.63. One night's total can be an hour off, and differences between people come out too small. "
+    "No real nap was scored by PSG. The kinds of feature were chosen with these data in view."
+)
+
+
+class HeldOut(NamedTuple):
+    """A model with the threshold that suits its training people, and the nights that it has not seen."""
+
+    tuned: Model
+    nights: list[Night]
+
+    @property
+    def model(self) -> Model:
+        return at_even_odds(self.tuned)
+
+
+def at_even_odds(model: Model) -> Model:
+    """The recipe's threshold suits a sleep clinic, where a third of the night is wake. Most studies are not in one."""
+    views = {seconds: view | {"threshold": EVEN_ODDS} for seconds, view in model.parts["views"].items()}
+    return replace(model, parts={"views": views})
+
+
+def held_out(ichi14: list[Night], michigan: list[Night], stanford: list[Night]) -> dict[str, list[HeldOut]]:
+    """ICHI14 in five folds by person, and each of the others left out whole. The models are kept for the benchmarks."""
+
+    def without(name: str, train: list[Night], test: list[Night]) -> HeldOut:
+        file = CACHE / f"default-without-{name}{SUFFIX}"
+        if not file.is_file():
+            recipe.fit(train, OPTIONS).save(file)
+        return HeldOut(load_model(file), test)
+
+    by_fold = enumerate(folds(ichi14, 5, seed=0))
+    return {
+        "ichi14": [without(f"fold{k}", train + michigan + stanford, test) for k, (train, test) in by_fold],
+        "michigan": [without("michigan", ichi14 + stanford, michigan)],
+        "stanford": [without("stanford", ichi14 + michigan, stanford)],
+    }
+
+
+def training_sets() -> tuple[list[Night], list[Night], list[Night]]:
+    return datasets.ichi14(lags="likely"), datasets.michigan(), datasets.stanford()
+
+
+def build() -> Model:
+    shutil.rmtree(CACHE, ignore_errors=True)
+    sets = training_sets()
+    everyone = [night for nights in sets for night in nights]
+    titles = {
+        "ichi14": "ICHI14, five folds by person, labels as published",
+        "michigan": "Michigan, not trained on, 30 s epochs",
+        "stanford": "Stanford, not trained on, 30 s epochs at the hip",
+    }
+    scores = {
+        titles[name]: summarise([apply(part.model, part.nights) for part in parts])
+        for name, parts in held_out(*sets).items()
+    }
+    model = at_even_odds(recipe.fit(everyone, OPTIONS))
+    model.card = {
+        "summary": "Sleep and wake from anglez alone; takes raw data and epochs of 1 to 60 s",
+        **training_facts(everyone),
+        "credit": "; ".join(datasets.CREDITS.values()),
+        "method": recipe.METHOD + " Nonwear and rest windows follow rules.",
+        "scores": scores,
+        "limits": LIMITS,
+    }
+    return model
