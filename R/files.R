@@ -8,9 +8,25 @@ write_atomically <- function(path, write) {
   if (file.exists(path) && checksum(path) == checksum(scratch)) {
     return(invisible())
   }
-  if (!suppressWarnings(file.rename(scratch, path))) {
-    fail(path, ": cannot be written. Close it if it is open in another program, and run again.")
+  if (!suppressWarnings(file.rename(scratch, path))) fail_as_open(path)
+}
+
+fail_as_open <- function(path) {
+  fail(path, ": cannot be replaced. Close it if it is open in Excel or another program, and run again.")
+}
+
+copy_file <- function(from, to) {
+  if (file.exists(to) && identical(checksum(to), checksum(from))) {
+    return(invisible())
   }
+  write_atomically(to, function(scratch) {
+    if (!file.copy(from, scratch)) fail(to, ": cannot be written. Free some space.")
+  })
+}
+
+remove_file <- function(path) {
+  unlink(path, expand = FALSE)
+  if (file.exists(path)) fail_as_open(path)
 }
 
 # Also for a path that does not exist yet.

@@ -13,6 +13,8 @@ new_job <- function(dir, given, settings, nonwear, guider, cores, raw_files = NU
   if (!isTRUE(nonwear) && !isFALSE(nonwear)) fail("nonwear must be TRUE or FALSE.")
   workspace <- workspace_of(absolute_path(dir))
   ggir <- ggir_request(given, workspace$dir, nonwear, raw_files)
+  check_parameters(ggir, guider)
+  check_reports_are_closed(workspace)
   site <- ggir$parameters$sensor.location
   classifier <- new_classifier(c(settings, if (site != "wrist") list(wear_site = site)), output = "measures")
   list(
@@ -32,7 +34,7 @@ new_job <- function(dir, given, settings, nonwear, guider, cores, raw_files = NU
 # config      the config file, or NULL
 # mode        the parts that were asked for; `parts` are those from 2 on that must run for them
 # reports     do.report
-# batch       f0 and f1
+# batch       f0 and f1, where they count the part-1 files
 # myfun       the user's own external function, or NULL
 # raw_files   the raw files, if they are known
 ggir_request <- function(given, dir, nonwear, raw_files) {
@@ -50,7 +52,8 @@ ggir_request <- function(given, dir, nonwear, raw_files) {
     mode = mode,
     parts = 2:max(mode, 2),
     reports = if ("do.report" %in% names(given)) given[["do.report"]] else c(2, 4, 5, 6),
-    batch = list(first = or_else(given[["f0"]], 1), last = or_else(given[["f1"]], 0)),
+    # With part 1 in the call, f0 and f1 count the raw files, and have done their work when the merge begins.
+    batch = if (is.null(raw_files) || !1 %in% mode) list(first = given[["f0"]], last = given[["f1"]]),
     myfun = given[["myfun"]],
     raw_files = raw_files,
     # overwrite = TRUE in a config file tells of the run that wrote it, not of this one.

@@ -3,12 +3,14 @@
 #' `sleepclass_ggir()` stands in for `GGIR()`. `sleepclass_merge()` does the same for output that already exists,
 #' from `meta/basic` alone and with the folder's `config.csv`.
 #'
-#' Our sleep drives parts 3 to 5. Part 4's csv files gain `sleepclass_nap_count`, `sleepclass_nap_min`,
-#' `sleepclass_nonwear_min` (for each night, noon to noon; in the person files the mean of the nights) and
-#' `sleepclass_model`. Beside them lie `sleepclass_naps.csv`, `sleepclass_epochs/` and `sleepclass_failures.csv`.
+#' Our sleep drives parts 3 to 6. Each row of part 4 agrees with our labels, or its column `sleepclass_check` says why
+#' not. The night files also gain our own night (`sleepclass_onset`, `sleepclass_wakeup`, `sleepclass_tst_min`,
+#' `sleepclass_waso_min`), the naps and nonwear from noon to noon (`sleepclass_nap_count`, `sleepclass_nap_min`,
+#' `sleepclass_nonwear_min`) and `sleepclass_model`. Beside them lie `sleepclass_naps.csv`, `sleepclass_epochs/` and
+#' `sleepclass_failures.csv`.
 #'
-#' Part-1 files are only read. The later parts run on copies in `meta/sleepclass`, and reports that are replaced
-#' are kept in `meta/sleepclass/replaced_results`. A recording is done again whenever its settings change.
+#' Part-1 files are only read. The later parts run on copies in `meta/sleepclass`, and the reports of plain GGIR are
+#' moved to `meta/sleepclass/replaced_results`. A recording is done again whenever its settings change.
 #'
 #' @param datadir,outputdir As in `GGIR()`.
 #' @param dir GGIR's output folder, such as `"output_mystudy"`.
@@ -16,7 +18,8 @@
 #' @param model The name of a shipped model, or the path of a model file.
 #' @param nonwear Whether our nonwear is added to GGIR's invalid time. If so, `ignorenonwear` is `FALSE` unless
 #'   the call sets it, so that part 4 counts exactly our sleep.
-#' @param guider `"ggir"` keeps GGIR's guider; `"sleepclass"` uses our rest windows. A sleep log goes before both.
+#' @param guider `"ggir"` keeps GGIR's guider, and uses ours only where that finds no night. `"sleepclass"` always uses
+#'   our rest windows, and comes closer to polysomnography. A sleep log overrides both.
 #' @param threshold The probability from which an epoch is Sleep. By default the model's own.
 #' @param min_nap_min The shortest nap, in minutes.
 #' @param stages Whether the epoch files get a column `stage`. It needs the raw data, and is for group averages at
@@ -46,7 +49,7 @@ sleepclass_ggir <- function(datadir, outputdir, ..., model = "default", nonwear 
   raw_files <- if (is_list) datadir else list.files(datadir, recursive = TRUE, full.names = TRUE)
   job <- new_job(dir, given, settings, nonwear, match.arg(guider), cores, raw_files)
 
-  if (1 %in% job$ggir$mode) run_part1(c(list(datadir = datadir, outputdir = outputdir), given), job$classifier)
+  if (1 %in% job$ggir$mode) run_part1(c(list(datadir = datadir, outputdir = outputdir), given), job)
   if (max(job$ggir$mode) > 1) merge_folder(job) else invisible()
 }
 
@@ -62,17 +65,17 @@ sleepclass_merge <- function(dir, ..., model = "default", nonwear = TRUE, guider
 
 merge_folder <- function(job) {
   workspace <- job$workspace
-  dir <- workspace$dir
-  names <- sub("^meta_", "", list.files(file.path(dir, "meta", "basic"), "^meta_"))
+  names <- sub("^meta_", "", list.files(file.path(workspace$dir, "meta", "basic"), "^meta_"))
   if (length(names) == 0) {
-    fail(dir, ": has no part-1 files in meta/basic. Give GGIR's output folder, whose name starts with output_.")
+    fail(workspace$dir, ": has no part-1 files in meta/basic. Give GGIR's output folder, whose name starts with ",
+         "output_.")
   }
   open_workspace(workspace, names)
-  batch <- job$ggir$batch
-  asked <- names[seq_along(names) >= batch$first & (batch$last == 0 | seq_along(names) <= batch$last)]
+  asked <- in_batch(names, job$ggir$batch)
   reasons <- stats::setNames(as.character(for_each(asked, prepare_recording, job)), asked)
+  # The reports never mix settings: what an earlier batch did with other ones waits for its own turn.
+  for (name in Filter(function(name) !is_current(name, job), setdiff(names, asked))) forget(workspace, name)
   ready <- names[file.exists(milestone(workspace, 1, names))]
-  if (length(asked) == 0) fail(dir, ": has only ", length(names), " part-1 files. Lower f0.")
   if (length(ready) == 0) fail(paste(utils::head(reasons, 10), collapse = "\n"))
 
   run_later_parts(ready, job)
@@ -83,27 +86,50 @@ merge_folder <- function(job) {
   invisible(write_results(ready, reasons[nzchar(reasons)], job))
 }
 
-write_results <- function(ready, reasons, job) {
-  results <- file.path(job$workspace$dir, "results")
-  reported <- for_each(ready, report_recording, job)
-  publish(job, do.call(rbind, lapply(reported, `[[`, "nights")))
-  epochs <- list.files(file.path(results, "sleepclass_epochs"), full.names = TRUE)
-  unlink(epochs[!basename(epochs) %in% paste0(raw_name(ready), ".csv")])
+# As in GGIR, an f0 past the last file means the first, and an f1 of 0 the last.
+in_batch <- function(names, batch) {
+  first <- or_else(batch$first, 1)
+  last <- or_else(batch$last, 0)
+  if (first > length(names)) first <- 1
+  if (last == 0) last <- length(names)
+  names[seq_along(names) >= first & seq_along(names) <= last]
+}
 
-  naps <- do.call(rbind, lapply(reported, `[[`, "naps"))
+write_results <- function(ready, reasons, job) {
+  workspace <- job$workspace
+  on.exit(unlink(staged_file(workspace), recursive = TRUE))
+  unlink(staged_file(workspace), recursive = TRUE)
+  reported <- for_each(ready, report_recording, job)
+  stacked <- function(table) do.call(rbind, lapply(reported, `[[`, table))
+  from_ggir <- file.path(workspace$output, "results")
+  naps <- with_split_names(stacked("naps"))
   failures <- data.frame(filename = raw_name(as.character(names(reasons))), reason = unname(reasons))
-  write_table(naps, file.path(results, "sleepclass_naps.csv"), job$style)
-  write_table(failures, file.path(results, "sleepclass_failures.csv"), job$style)
-  write_atomically(file.path(results, "sleepclass_run.json"), function(scratch) {
-    run <- c(job$classifier$record, job[c("nonwear", "guider")], GGIR = format(require_ggir()))
-    jsonlite::write_json(run, scratch, auto_unbox = TRUE, pretty = TRUE, null = "null")
-  })
+  tables <- list(sleepclass_naps.csv = naps, sleepclass_failures.csv = failures)
+  if (4 %in% intersect(job$ggir$reports, job$ggir$parts) || file.exists(file.path(from_ggir, part4_files[["nights"]]))) {
+    tables <- c(tables, merged_part4(from_ggir, stacked("nights"), job$style))
+  }
+  for (file in names(tables)) write_table(tables[[file]], staged_file(workspace, file), job$style)
+  run <- c(job$classifier$record, job[c("nonwear", "guider")], GGIR = format(require_ggir()))
+  jsonlite::write_json(run, staged_file(workspace, "sleepclass_run.json"), auto_unbox = TRUE, pretty = TRUE,
+                       null = "null")
+  sources <- c(files_in(staged_file(workspace)), files_in(from_ggir))
+  publish(workspace, sources[!duplicated(names(sources))])
+
+  results <- file.path(workspace$dir, "results")
   if (nrow(failures) > 0) {
     warning(nrow(failures), " recording(s) failed; see ", file.path(results, "sleepclass_failures.csv"), ". ",
             failures$reason[1], call. = FALSE)
   }
-  tables <- lapply(part4_files, function(file) {
-    read_report(file.path(results, file), job$style, colClasses = c(ID = "character", filename = "character"))
-  })
-  c(tables, list(naps = naps, failures = failures))
+  part4 <- lapply(part4_files, function(file) read_part4(file.path(results, file), job$style))
+  c(part4, list(naps = naps, failures = failures))
+}
+
+files_in <- function(folder) {
+  files <- list.files(folder, recursive = TRUE)
+  stats::setNames(file.path(folder, files), files)
+}
+
+read_part4 <- function(path, style) {
+  text <- intersect(c("ID", "filename", "sleepclass_check"), names(read_report(path, style, nrows = 1)))
+  read_report(path, style, colClasses = stats::setNames(rep("character", length(text)), text))
 }

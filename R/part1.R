@@ -1,12 +1,18 @@
 # From a part-1 file to our labels, and to the copy of it on which GGIR's later parts run.
 
+recording_stamp <- function(name, job) c(checksum(original_file(job$workspace, name)), job$stamp)
+
+# Whether the workspace holds this recording as it is now, with this job's settings.
+is_current <- function(name, job) {
+  made <- c(labels_file(job$workspace, name), milestone(job$workspace, 1, name))
+  all(file.exists(made)) && identical(read_rds(stamp_file(job$workspace, name)), recording_stamp(name, job))
+}
+
 # Returns the reason for failing, or "".
 prepare_recording <- function(name, job) {
   workspace <- job$workspace
-  source <- file.path(workspace$dir, "meta", "basic", paste0("meta_", name))
-  stamp <- c(checksum(source), job$stamp)
-  made <- c(labels_file(workspace, name), milestone(workspace, 1, name))
-  if (!job$ggir$overwrite && identical(read_rds(stamp_file(workspace, name)), stamp) && all(file.exists(made))) {
+  source <- original_file(workspace, name)
+  if (!job$ggir$overwrite && is_current(name, job)) {
     return("")
   }
   forget(workspace, name)
@@ -15,9 +21,10 @@ prepare_recording <- function(name, job) {
     labels <- classify_part1(stored, name, job)
     stored$M$metashort <- plain_metrics(stored$M$metashort)
     if (job$nonwear) stored$M$metalong <- with_nonwear(stored$M, labels$epochs$state)
+    mark_reports_outdated(workspace)
     save_rds(labels, labels_file(workspace, name))
     save_rdata(stored, milestone(workspace, 1, name))
-    save_rds(stamp, stamp_file(workspace, name))
+    save_rds(recording_stamp(name, job), stamp_file(workspace, name))
     ""
   }, error = function(error) paste0(source, ": ", conditionMessage(error)))
 }
@@ -49,10 +56,8 @@ classify_part1 <- function(stored, name, job) {
   )
   columns <- lapply(c(short = short, long = long), as_number)
   reply <- call_python(job$classifier$runtime, "part1", arguments, columns)
-  # GGIR's first night is the one before, if the recording starts by 04:00.
-  began <- as.POSIXct(sub("T", " ", substr(as.character(meta$metashort$timestamp[1]), 1, 19)), tz = "UTC")
   c(lapply(reply$tables, as_data_frame), reply[c("start", "tz", "model")],
-    list(sleepless = as.character(reply$sleepless), first_night = as.Date(began - 4 * 3600 - 1)))
+    list(first_night = as.Date(reply$first_night)))
 }
 
 night_number <- function(dates, labels) as.integer(as.Date(dates) - labels$first_night) + 1L
@@ -64,9 +69,11 @@ plain_metrics <- function(metashort) {
   metashort[names(metashort) == "timestamp" | !(is_text | ours)]
 }
 
+long_epoch_of_steps <- function(steps, meta) ((seq_len(steps) - 1) * 30) %/% meta$windowsizes[2] + 1
+
 # GGIR knows nonwear only by the long epoch: those that are at least half unworn get its highest score.
 with_nonwear <- function(meta, states) {
-  long_epoch <- ((seq_along(states) - 1) * 30) %/% meta$windowsizes[2] + 1
+  long_epoch <- long_epoch_of_steps(length(states), meta)
   unworn <- which(tapply(states == "Nonwear", long_epoch, mean) >= 0.5)
   score <- as_number(meta$metalong$nonwearscore)
   score[unworn[unworn <= length(score)]] <- 3
@@ -84,24 +91,36 @@ short_epoch_states <- function(stored, states) {
   labels
 }
 
-# Only after part 2, which cannot take a text column beside the user's own numeric ones.
+# Only after part 2, which finds the protocol's masks, and cannot take a text column beside the user's numeric ones.
 attach_labels <- function(name, job) {
-  path <- milestone(job$workspace, 1, name)
-  stored <- load_rdata(path)
-  stored$M$metashort$wake_sleep <- short_epoch_states(stored, readRDS(labels_file(job$workspace, name))$epochs$state)
-  save_rdata(stored, path)
+  workspace <- job$workspace
+  stored <- load_rdata(milestone(workspace, 1, name))
+  labels <- readRDS(labels_file(workspace, name))
+  removed <- load_rdata(milestone(workspace, 2, name))$IMP$rout
+  long_epoch <- long_epoch_of_steps(nrow(labels$epochs), stored$M)
+  labels$masked <- removed$r4[long_epoch] %in% 1
+  labels$invalid <- removed$r5[long_epoch] %in% 1
+  save_rds(labels, labels_file(workspace, name))
+  stored$M$metashort$wake_sleep <- short_epoch_states(stored, masked_states(labels))
+  save_rdata(stored, milestone(workspace, 1, name))
 }
 
-# Put our rest windows where part 4 looks for GGIR's: in hours from the midnight before each night.
+masked_states <- function(labels) replace(labels$epochs$state, labels$masked, "Nonwear")
+
+# Put our rest windows where part 4 looks for GGIR's: on request, and where GGIR's guider found none.
 use_our_guider <- function(name, job) {
+  if (length(job$ggir$parameters$def.noc.sleep) != 1) {
+    return(invisible())
+  }
   path <- milestone(job$workspace, 3, name)
   stored <- load_rdata(path)
   labels <- readRDS(labels_file(job$workspace, name))
-  windows <- labels$windows
-  night <- night_number(windows$date, labels)
+  windows <- labels$nights[!is.na(labels$nights$start), ]
+  night <- night_number(windows$begins_on, labels)
   use <- night >= 1 & night <= length(stored$L5list)
-  stored$SPTE_start[night[use]] <- windows$start[use]
-  stored$SPTE_end[night[use]] <- windows$end[use]
+  if (job$guider == "ggir") use[use] <- is.na(stored$SPTE_start[night[use]])
+  stored$SPTE_start[night[use]] <- windows$start_hours[use]
+  stored$SPTE_end[night[use]] <- windows$stop_hours[use]
   stored$part3_guider[night[use]] <- "sleepclass"
   save_rdata(stored, path)
 }

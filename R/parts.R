@@ -1,6 +1,8 @@
 # GGIR's own parts: part 1 in the user's folder, and parts 2 to 6 in the workspace.
 
-run_part1 <- function(arguments, classifier) {
+run_part1 <- function(arguments, job) {
+  check_part1_parameters(job$ggir$parameters)
+  classifier <- job$classifier
   arguments[c("mode", "do.report")] <- list(1, numeric())
   if (!is.null(classifier$hook)) {
     if (!is.null(arguments[["myfun"]])) {
@@ -22,20 +24,25 @@ run_later_parts <- function(names, job) {
   running <- file.path(workspace$home, "running")
   file.create(running)
   unlink(finished)
-  unlink(list.files(file.path(workspace$output, "results"), "[.]csv$", recursive = TRUE, full.names = TRUE))
+  drop_outdated_reports(workspace)
   has <- function(part) file.exists(milestone(workspace, part, names))
 
   run_ggir(job, mode = 2, myfun = if (identical(job$ggir$myfun$outputtype, "numeric")) job$ggir$myfun)
-  if (3 %in% job$ggir$parts && any(has(2))) {
-    for_each(names[has(2) & !has(3)], attach_labels, job)
+  for_each(names[has(2) & !has(3)], attach_labels, job)
+  if (3 %in% plan$parts && any(has(2))) {
     # Part 3 never calls the function; the list only tells it to take sleep from our column.
     announcement <- list(FUN = identity, parameters = 0, expected_sample_rate = 1, expected_unit = "g", minlength = 1,
                          outputres = 30, colnames = "wake_sleep", outputtype = "character")
     run_ggir(job, mode = 3, myfun = announcement)
-    if (job$guider == "sleepclass") for_each(names[has(3) & !has(4)], use_our_guider, job)
+    for_each(names[has(3) & !has(4)], use_our_guider, job)
   }
-  later <- if (any(has(3))) job$ggir$parts[job$ggir$parts > 3]
-  run_ggir(job, mode = later, reports = if (any(has(2))) intersect(job$ggir$reports, job$ggir$parts), last = TRUE)
+  if (4 %in% plan$parts && any(has(3))) {
+    unlink(rows_file(workspace, names[!has(4)]))
+    run_ggir(job, mode = 4)
+  }
+  for_each(names[!file.exists(rows_file(workspace, names))], reconcile_recording, job)
+  later <- if (any(has(4))) plan$parts[plan$parts > 4]
+  run_ggir(job, mode = later, reports = if (any(has(2))) intersect(plan$reports, plan$parts), last = TRUE)
   save_rds(plan, finished)
   unlink(running)
 }

@@ -1,51 +1,8 @@
 # Talking to Python. Nothing here keeps a Python handle, so all of it can be sent to a parallel worker.
 
-# Set when R itself runs inside Python, through rpy2. reticulate would crash there, so the host is called directly.
-host_python <- function() getOption("ggirsleepclass.host")
-
-python_source <- function() or_else(host_python()$source, system.file("python", package = "ggirsleepclass"))
-
-requirements_file <- function(source) file.path(source, "ggir_sleepclass", "requirements.txt")
-
-own_python <- function() {
-  home <- file.path(tools::R_user_dir("ggirsleepclass", "data"), "venv")
-  file.path(home, if (.Platform$OS.type == "windows") "Scripts/python.exe" else "bin/python")
-}
-
 fail <- function(...) stop(..., call. = FALSE)
 
 or_else <- function(value, otherwise) if (is.null(value)) otherwise else value
-
-# Plain values from which any R process can start the same Python.
-python_runtime <- function() {
-  runtime <- list(source = python_source(), libraries = .libPaths())
-  if (!is.null(host_python())) {
-    return(c(runtime, python = host_python()$executable))
-  }
-  import_bridge(runtime)
-  c(runtime, python = reticulate::py_config()$python)
-}
-
-start_python <- function(runtime) {
-  if (reticulate::py_available(initialize = FALSE)) {
-    return(invisible())
-  }
-  chosen <- Sys.getenv("RETICULATE_PYTHON")
-  if (!chosen %in% c("", "managed") && !file.exists(chosen) && !nzchar(Sys.which(chosen))) {
-    fail("RETICULATE_PYTHON is ", chosen, ", which does not exist. Correct it, or unset it and run ",
-         "sleepclass_install().")
-  }
-  if (!is.null(runtime$python)) {
-    reticulate::use_python(runtime$python, required = TRUE)
-  } else if (file.exists(own_python())) {
-    reticulate::use_python(own_python(), required = FALSE) # a hint: the user's own choice goes first
-  } else if ("py_require" %in% getNamespaceExports("reticulate")) {
-    getExportedValue("reticulate", "py_require")(readLines(requirements_file(runtime$source)))
-  }
-  tryCatch(reticulate::py_config(), error = function(error) {
-    fail("Python could not be started (", conditionMessage(error), "). Run sleepclass_install() and restart R.")
-  })
-}
 
 import_bridge <- function(runtime) {
   if (!isNamespaceLoaded("reticulate")) .libPaths(c(.libPaths(), runtime$libraries))

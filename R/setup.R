@@ -1,8 +1,11 @@
 #' Set up the Python side
 #'
-#' The classifier's Python sources come with this package. `sleepclass_install()` makes a virtual environment
-#' with the libraries that they need, in `tools::R_user_dir("ggirsleepclass")`. That environment is used unless you
-#' choose another with `RETICULATE_PYTHON` or [reticulate::use_python()].
+#' With reticulate 1.41 or later you need neither function: reticulate downloads Python and the libraries the first
+#' time that you classify.
+#'
+#' `sleepclass_install()` is for an older reticulate, and for clusters whose nodes have no internet. It makes a
+#' virtual environment from a Python on the machine, in `tools::R_user_dir("ggirsleepclass")`. That environment is
+#' then used unless you choose another with `RETICULATE_PYTHON` or [reticulate::use_python()].
 #'
 #' `sleepclass_check()` tries each piece, and says what is wrong and how to mend it.
 #'
@@ -23,17 +26,22 @@ sleepclass_install <- function(python = NULL) {
     own <- grep("^/(usr/)?lib", strsplit(libraries, ":")[[1]], invert = TRUE, value = TRUE)
     Sys.setenv(LD_LIBRARY_PATH = paste(own, collapse = ":"))
   }
-  target <- own_python()
+  target <- python_in(own_environment())
   if (!is.null(python) || !is_usable_python(target)) {
     usual <- c(Sys.getenv("RETICULATE_PYTHON"), Sys.which(c("python3", "python", paste0("python3.", 14:10), "py")))
-    python <- Find(is_usable_python, if (is.null(python)) usual else python)
-    if (is.null(python)) {
-      fail("No Python of version 3.10 or later was found. Install one (python.org, or ",
-           "reticulate::install_python()), and give its path: sleepclass_install(python = \"...\").")
+    found <- Find(is_usable_python, or_else(python, usual))
+    if (is.null(found) && is.null(python) && reticulate_provides_python()) {
+      provided <- python_runtime()$python
+      message("reticulate provides Python, at ", provided, ". Nothing else needs to be installed.")
+      return(invisible(provided))
     }
-    home <- dirname(dirname(target))
+    if (is.null(found)) {
+      fail("No Python of version 3.10 or later was found. Update reticulate to 1.41 or later, which provides one. ",
+           "Or install one from python.org, and give its path: sleepclass_install(python = \"...\").")
+    }
+    home <- own_environment()
     dir.create(home, recursive = TRUE, showWarnings = FALSE)
-    run_step(python, c("-m", "venv", "--clear", home), "On Debian and Ubuntu, install python3-venv first.")
+    run_step(found, c("-m", "venv", "--clear", home), "On Debian and Ubuntu, install python3-venv first.")
   }
   requirements <- requirements_file(python_source())
   run_step(target, c("-m", "pip", "install", "--quiet", "-r", requirements), "Check the internet connection.")

@@ -42,7 +42,8 @@ sleepclass_merge(
 \item{nonwear}{Whether our nonwear is added to GGIR's invalid time. If so, \code{ignorenonwear} is \code{FALSE} unless
 the call sets it, so that part 4 counts exactly our sleep.}
 
-\item{guider}{\code{"ggir"} keeps GGIR's guider; \code{"sleepclass"} uses our rest windows. A sleep log goes before both.}
+\item{guider}{\code{"ggir"} keeps GGIR's guider, and uses ours only where that finds no night. \code{"sleepclass"} always uses
+our rest windows, and comes closer to polysomnography. A sleep log overrides both.}
 
 \item{threshold}{The probability from which an epoch is Sleep. By default the model's own.}
 
@@ -67,12 +68,14 @@ and \code{naps} and \code{failures}. A recording that fails gives a warning, and
 from \code{meta/basic} alone and with the folder's \code{config.csv}.
 }
 \details{
-Our sleep drives parts 3 to 5. Part 4's csv files gain \code{sleepclass_nap_count}, \code{sleepclass_nap_min},
-\code{sleepclass_nonwear_min} (for each night, noon to noon; in the person files the mean of the nights) and
-\code{sleepclass_model}. Beside them lie \code{sleepclass_naps.csv}, \verb{sleepclass_epochs/} and \code{sleepclass_failures.csv}.
+Our sleep drives parts 3 to 6. Each row of part 4 agrees with our labels, or its column \code{sleepclass_check} says why
+not. The night files also gain our own night (\code{sleepclass_onset}, \code{sleepclass_wakeup}, \code{sleepclass_tst_min},
+\code{sleepclass_waso_min}), the naps and nonwear from noon to noon (\code{sleepclass_nap_count}, \code{sleepclass_nap_min},
+\code{sleepclass_nonwear_min}) and \code{sleepclass_model}. Beside them lie \code{sleepclass_naps.csv}, \verb{sleepclass_epochs/} and
+\code{sleepclass_failures.csv}.
 
-Part-1 files are only read. The later parts run on copies in \code{meta/sleepclass}, and reports that are replaced
-are kept in \code{meta/sleepclass/replaced_results}. A recording is done again whenever its settings change.
+Part-1 files are only read. The later parts run on copies in \code{meta/sleepclass}, and the reports of plain GGIR are
+moved to \code{meta/sleepclass/replaced_results}. A recording is done again whenever its settings change.
 }
 \examples{
 \dontrun{

@@ -17,11 +17,14 @@ sleepclass_check()
 well, both invisibly.
 }
 \description{
-The classifier's Python sources come with this package. \code{sleepclass_install()} makes a virtual environment
-with the libraries that they need, in \code{tools::R_user_dir("ggirsleepclass")}. That environment is used unless you
-choose another with \code{RETICULATE_PYTHON} or \code{\link[reticulate:use_python]{reticulate::use_python()}}.
+With reticulate 1.41 or later you need neither function: reticulate downloads Python and the libraries the first
+time that you classify.
 }
 \details{
+\code{sleepclass_install()} is for an older reticulate, and for clusters whose nodes have no internet. It makes a
+virtual environment from a Python on the machine, in \code{tools::R_user_dir("ggirsleepclass")}. That environment is
+then used unless you choose another with \code{RETICULATE_PYTHON} or \code{\link[reticulate:use_python]{reticulate::use_python()}}.
+
 \code{sleepclass_check()} tries each piece, and says what is wrong and how to mend it.
 }
 \examples{

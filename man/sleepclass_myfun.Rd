@@ -18,7 +18,8 @@ column for each feature.}
 
 \item{model}{The name of a shipped model, or the path of a model file.}
 
-\item{set}{The feature set, for \code{output = "features"}. By default the model's own.}
+\item{set}{The feature set, for \code{output = "features"}. By default \code{"context"}, or the set of a model that
+needs raw data.}
 
 \item{threshold}{The probability from which an epoch is Sleep. By default the model's own.}
 

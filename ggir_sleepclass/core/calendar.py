@@ -36,3 +36,8 @@ def night_numbers(steps: Ints, epochs: Epochs) -> Ints:
     """The same number for all steps that are nearest to the same 03:00."""
     shown = local_times(epochs.step_times[steps], epochs.tz).tz_localize(None).to_numpy()
     return (shown + np.timedelta64(12 - MIDNIGHT_HOUR, "h")).astype("datetime64[D]").astype(int)
+
+
+def first_night(epochs: Epochs) -> date:
+    """As GGIR counts: a recording that starts by 04:00 has the night before as its first."""
+    return (local_time(epochs, 0) - timedelta(hours=4, seconds=1)).date()

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date, timedelta
 
-from ggir_sleepclass.core.calendar import local_time, night_date, step_at
+from ggir_sleepclass.core.calendar import first_night, night_date, step_at
 from ggir_sleepclass.core.diary import Entry
 from ggir_sleepclass.core.recording import Epochs
 from ggir_sleepclass.sleep.windows import Window
@@ -14,12 +14,10 @@ PLAUSIBLE_HOURS = (0.5, 18)
 
 def with_diary(epochs: Epochs, detected: list[Window], entries: Iterable[Entry]) -> list[Window]:
     """A whole entry sets its night's window. Otherwise the detected window stays, and its guider says why."""
-    # As in GGIR, a recording that starts by 04:00 has the night before as its first.
-    first_night = (local_time(epochs, 0) - timedelta(hours=4, seconds=1)).date()
     from_diary: list[Window] = []
     settled, unusable = set(), {}
     for entry in entries:
-        night = entry.night if isinstance(entry.night, date) else first_night + timedelta(days=entry.night - 1)
+        night = entry.night if isinstance(entry.night, date) else first_night(epochs) + timedelta(days=entry.night - 1)
         if entry.conflicting:
             unusable[night] = "duplicated"
         elif entry.bed is None or entry.wake is None:

@@ -40,7 +40,7 @@ simulated_metashort <- function(days, seed = 1L) {
   data.frame(timestamp = format(times, "%Y-%m-%dT%H:%M:%S%z"), anglez = anglez, ENMO = as_numbers(epochs$enmo))
 }
 
-write_part1 <- function(dir, name, metashort, seconds = 5, long = list(nonwearscore = 0)) {
+write_part1 <- function(dir, name, metashort, seconds = 5, long = list(nonwearscore = 0), tz = "UTC") {
   metashort <- metashort[seq_len(nrow(metashort) %/% (900 / seconds) * (900 / seconds)), ]
   metalong <- data.frame(timestamp = metashort$timestamp[seq(1, nrow(metashort), 900 / seconds)], long[1],
                          clippingscore = 0, EN = 1)
@@ -52,7 +52,7 @@ write_part1 <- function(dir, name, metashort, seconds = 5, long = list(nonwearsc
     I = list(header = header, monc = 3, monn = "actigraph", dformc = 2, dformn = "csv", sf = 30, filename = name),
     C = list(scale = c(1, 1, 1), offset = c(0, 0, 0), tempoffset = c(0, 0, 0), cal.error.start = 0, cal.error.end = 0,
              npoints = 0, nhoursused = 0, QCmessage = "not done", use.temp = FALSE),
-    filename_dir = name, filefoldername = name, tail_expansion_log = NULL, desiredtz_part1 = "UTC"
+    filename_dir = name, filefoldername = name, tail_expansion_log = NULL, desiredtz_part1 = tz
   ))
   for (folder in c("meta/basic", "results/QC")) dir.create(file.path(dir, folder), FALSE, recursive = TRUE)
   path <- file.path(dir, "meta", "basic", paste0("meta_", name, ".RData"))
@@ -80,4 +80,50 @@ spt_discrepancy <- function(nights, dir) {
 plain_ggir <- function(dir, ...) {
   do.call(GGIR::GGIR, c(list(mode = 2:4, datadir = "gone/study", outputdir = dirname(dir), ...), quietly))
   readLines(file.path(dir, "results", "QC", "part4_nightsummary_sleep_full.csv"))
+}
+
+
+# A study with one more part-1 file. `plan` gives the hours that are spent awake (w), asleep (s) and unworn (o).
+planned_study <- function(plan, start = "2024-06-03 12:00", name = "p1.cwa", dir = NULL, tz = "Europe/London",
+                          change = identity, frame = parent.frame()) {
+  day <- simulated_metashort(3)$anglez
+  hours <- function(from, to) day[seq(from * 720 + 1, to * 720)]
+  signal <- list(w = hours(0, 10), s = c(hours(12, 18), hours(36, 42)), o = hours(52.1, 54.9))
+  words <- strsplit(plan, " ")[[1]]
+  kind <- rep(substr(words, 1, 1), round(720 * as.numeric(substring(words, 2))))
+  anglez <- numeric(length(kind))
+  for (letter in names(signal)) anglez[kind == letter] <- rep_len(signal[[letter]], sum(kind == letter))
+  times <- format(as.POSIXct(start, tz) + 5 * (seq_along(kind) - 1), "%Y-%m-%dT%H:%M:%S%z")
+  enmo <- ifelse(kind == "w", 0.03, 0.002) * (1.5 + sin(seq_along(kind) / 50))
+  dir <- if (is.null(dir)) file.path(withr::local_tempdir(.local_envir = frame), "output_study") else dir
+  flagged <- 3 * (kind[seq(180, length(kind), 180)] == "o")
+  write_part1(dir, name, data.frame(timestamp = times, anglez = change(anglez), ENMO = enmo),
+              long = list(nonwearscore = flagged), tz = tz)
+  dir
+}
+
+merge_study <- function(dir, ...) {
+  usual <- list(mode = 2:4, do.report = 4, idloc = 6, desiredtz = "Europe/London")
+  do.call(merge_quietly, c(list(dir), utils::modifyList(usual, list(...))))
+}
+
+epochs_of <- function(dir, name = "p1.cwa") {
+  utils::read.csv(file.path(dir, "results", "sleepclass_epochs", paste0(name, ".csv")))
+}
+
+hours_asleep <- function(dir, from = 0, to = Inf) {
+  state <- epochs_of(dir)$state
+  sum(state == "Sleep" & seq_along(state) > 120 * from & seq_along(state) <= 120 * to) / 120
+}
+
+csv_file <- function(..., frame = parent.frame()) {
+  path <- withr::local_tempfile(fileext = ".csv", .local_envir = frame)
+  writeLines(c(...), path)
+  path
+}
+
+# Part 5's time series, which part 6 reads.
+time_series <- function(dir, stem = "p1") {
+  series <- file.path(workspace_of(dir)$output, "meta", "ms5.outraw", "40_100_400", paste0(stem, "_sleep.RData"))
+  load_rdata(series)$mdat
 }

@@ -63,3 +63,42 @@ test_that("part 3 takes only Sleep for sleep, and keeps HDCZA's window in hours 
   part3 <- load_rdata(file.path(dir, "meta", "ms3.out", "a.csv.RData"))
   expect_equal(c(part3$SPTE_start, part3$SPTE_end), c(23.1, 31.4), tolerance = 0.01)
 })
+
+
+test_that("each numeric column needs a report type, and is summarised in part 2", {
+  skip_without_ggir()
+  dir <- file.path(withr::local_tempdir(), "output_study")
+  write_part1(dir, "a.csv", cbind(simulated_metashort(1.5), one = 1, two = 2))
+  part2 <- function(types) {
+    hook <- probe(stop, colnames = c("one", "two"), reporttype = types)
+    arguments <- list(mode = 2, datadir = "gone/study", outputdir = dirname(dir), myfun = hook, overwrite = TRUE)
+    do.call(GGIR::GGIR, c(arguments, quietly))
+    utils::read.csv(file.path(dir, "results", "part2_daysummary.csv"))
+  }
+  days <- part2(c("scalar", "scalar"))
+  expect_equal(days[2, grep("two", names(days))[1]], 2)
+  expect_error(part2("scalar"))
+})
+
+test_that("the tail that GGIR invents has zeros in a hook's columns", {
+  skip_without_ggir()
+  root <- withr::local_tempdir()
+  write_raw(file.path(root, "study", "a.csv"), 0.4, 10)
+  hook <- probe(function(data, parameters) rep(7, round(nrow(data) / 300)), timestamp = FALSE)
+  GGIR::GGIR(mode = 1, datadir = file.path(root, "study"), outputdir = root, myfun = hook, do.cal = FALSE,
+             recordingEndSleepHour = 20, desiredtz = "UTC", do.report = numeric(), verbose = FALSE)
+  stored <- load_rdata(file.path(root, "output_study/meta/basic/meta_a.csv.RData"))
+  expect_equal(rle(stored$M$metashort$probe)$values, c(7, 0))
+  expect_equal(sum(stored$M$metashort$probe == 0), stored$tail_expansion_log$short)
+})
+
+test_that("GGIR resamples a block to the rate that the hook asks for", {
+  skip_without_ggir()
+  rows <- function(rate) nrow(given_to(expected_sample_rate = rate))
+  expect_equal(vapply(c(10, 30, 50), rows, 0), 60 * c(10, 30, 50), tolerance = 1e-3)
+})
+
+test_that("reticulate provides Python from version 1.41 on", {
+  withr::local_envvar(RETICULATE_USE_MANAGED_VENV = NA)
+  expect_equal(reticulate_provides_python(), utils::packageVersion("reticulate") >= "1.41")
+})

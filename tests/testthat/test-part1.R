@@ -5,6 +5,11 @@ job_for <- function(dir, nonwear = TRUE) {
        ggir = list(overwrite = FALSE), nonwear = nonwear, stamp = nonwear)
 }
 
+labels_for_part3 <- function(name, job) {
+  stored <- load_rdata(milestone(job$workspace, 1, name))
+  short_epoch_states(stored, readRDS(labels_file(job$workspace, name))$epochs$state)
+}
+
 test_that("the copy gets our nonwear and labels, and the original is untouched", {
   skip_without_python()
   dir <- withr::local_tempdir()
@@ -16,8 +21,7 @@ test_that("the copy gets our nonwear and labels, and the original is untouched",
   expect_named(copy$metashort, c("timestamp", "anglez", "ENMO"))
   expect_equal(which(copy$metalong$nonwearscore == 3), 52 * 4 + 1:12)
 
-  attach_labels("a.csv.RData", job)
-  labels <- load_rdata(milestone(job$workspace, 1, "a.csv.RData"))$M$metashort$wake_sleep
+  labels <- labels_for_part3("a.csv.RData", job)
   expect_equal(labels, rep(sleepclass_classify(original)$epochs$state, each = 6))
 
   prepare_recording("a.csv.RData", job_for(dir, nonwear = FALSE))
@@ -33,8 +37,7 @@ test_that("other epoch lengths are classified, or refused with the way out", {
   for (seconds in c(10, 60, 180)) write_part1(dir, seconds, fine[seq(1, nrow(fine), seconds / 5), ], seconds)
   for (name in c("10.RData", "60.RData")) {
     expect_equal(prepare_recording(name, job), "")
-    attach_labels(name, job)
-    labels <- load_rdata(milestone(job$workspace, 1, name))$M$metashort$wake_sleep
+    labels <- labels_for_part3(name, job)
     expect_equal(24 * mean(labels == "Sleep"), 8, tolerance = 0.15)
   }
   expect_match(prepare_recording("180.RData", job), "meta_180.RData: the epochs are 180 s long.*windowsizes")

@@ -36,3 +36,27 @@ test_that("sleepclass_install() refuses what is no Python", {
   withr::local_envvar(R_USER_DATA_DIR = withr::local_tempdir())
   expect_error(sleepclass_install(python = "/no/such/python"), "No Python of version 3.10")
 })
+
+
+test_that("an unrelated environment does not take over from ours, but the user's own choice does", {
+  skip_without_python()
+  skip_on_os("windows")
+  working <- dirname(dirname(python_runtime()$python))
+  skip_if_not(file.exists(file.path(working, "pyvenv.cfg")), "the tests' Python is no virtual environment")
+  withr::local_dir(withr::local_tempdir())
+  system2(python_runtime()$python, c("-m", "venv", "--without-pip", ".venv"))
+  withr::local_envvar(R_USER_DATA_DIR = getwd(), VIRTUAL_ENV = file.path(getwd(), ".venv"))
+  dir.create(dirname(own_environment()), recursive = TRUE)
+  file.symlink(working, own_environment())
+  expect_match(in_fresh_r("ggirsleepclass::sleepclass_check()", NA), "ok +Classifier")
+  chosen <- "reticulate::use_python('.venv/bin/python', required = TRUE); ggirsleepclass::sleepclass_check()"
+  expect_match(in_fresh_r(chosen, NA), "PROBLEM +Python: .*[.]venv")
+})
+
+test_that("with no Python of ours, reticulate is asked to provide one in place of an unrelated .venv", {
+  skip_if_not(reticulate_provides_python(), "reticulate is older than 1.41")
+  withr::local_dir(withr::local_tempdir())
+  withr::local_envvar(R_USER_DATA_DIR = getwd(), VIRTUAL_ENV = NA)
+  dir.create(".venv")
+  expect_equal(prefer_a_python_that_works(), c(RETICULATE_USE_MANAGED_VENV = "yes"))
+})

@@ -1,0 +1,38 @@
+# GGIR's parameters that cannot go with our labels are refused before any work, and those that we replace are named.
+
+replaced_parameters <- c("HASIB.algo", "anglethreshold", "timethreshold", "Sadeh_axis", "oakley_threshold")
+usable_epoch_seconds <- c(1, 2, 3, 5, 6, 10, 15, 30, 60)
+
+check_parameters <- function(ggir, guider) {
+  parameters <- ggir$parameters
+  for (name in c("HASIB.algo", "HASPT.algo")) {
+    if ("NotWorn" %in% parameters[[name]]) {
+      fail(name, " = \"NotWorn\" takes time off the wrist for sleep, and our labels call it nonwear. ",
+           "Use plain GGIR for a study in which the device is off at night.")
+    }
+  }
+  if (guider == "sleepclass" && length(parameters$def.noc.sleep) != 1) {
+    fail("def.noc.sleep sets the night's window, and so does guider = \"sleepclass\". Leave one of the two out.")
+  }
+  if (length(parameters$TimeSegments2ZeroFile) > 0) {
+    fail("TimeSegments2ZeroFile turns time off the wrist into rest, and our labels call it nonwear. ",
+         "Set it to NULL, or use plain GGIR.")
+  }
+  if (parameters$dataFormat != "raw") {
+    fail("dataFormat = \"", parameters$dataFormat, "\" has no anglez, which sleep is classified from. Give raw data.")
+  }
+  replaced <- intersect(names(ggir$input), replaced_parameters)
+  if (length(replaced) > 0) {
+    warning(toString(replaced), ": this has no effect, since our labels replace GGIR's own sleep detection. ",
+            "Choose it with `model` and `threshold`.", call. = FALSE)
+  }
+}
+
+# These count only if part 1 is still to run. Part-1 files that exist speak for themselves.
+check_part1_parameters <- function(parameters) {
+  if (!parameters$do.anglez) fail("do.anglez = FALSE leaves out what sleep is classified from. Set it to TRUE.")
+  if (!parameters$windowsizes[1] %in% usable_epoch_seconds) {
+    fail("windowsizes begins with ", parameters$windowsizes[1], "; the epochs must be 60 s or divide 30 s. ",
+         "Use windowsizes = c(5, 900, 3600).")
+  }
+}

@@ -1,0 +1,42 @@
+"""Values as they cross between R and Python."""
+
+from datetime import tzinfo
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import pandas as pd
+
+from ggir_sleepclass.core.recording import Floats
+from ggir_sleepclass.method import Method
+from ggir_sleepclass.settings import Settings
+
+Arrays = dict[str, Floats]
+
+
+def method_from(settings: dict[str, Any]) -> Method:
+    return Method.load(Settings(**dict(settings)))
+
+
+def for_r(table: pd.DataFrame) -> dict[str, Any]:
+    """Each column with its R type. A time goes as unix seconds, with its zone."""
+    columns = {}
+    for name, column in table.items():
+        if isinstance(column.dtype, pd.DatetimeTZDtype):
+            seconds = (column - pd.Timestamp(0, tz="UTC")).dt.total_seconds()
+            entry = {"type": "double", "tz": _r_zone(column.dt.tz), "values": seconds}
+        else:
+            kinds = {"b": "logical", "i": "integer", "f": "double"}
+            entry = {"type": kinds.get(column.dtype.kind, "character"), "values": column}
+        values = entry["values"]
+        columns[str(name)] = entry | {"values": values.astype(object).where(values.notna(), None).tolist()}
+    return columns
+
+
+def _r_zone(tz: tzinfo) -> str:
+    offset = tz.utcoffset(None)
+    if isinstance(tz, ZoneInfo) or not offset:
+        return str(tz)
+    hours, minutes = divmod(int(abs(offset.total_seconds())) // 60, 60)
+    east, west = ("+", "-") if offset.total_seconds() > 0 else ("-", "+")
+    # POSIX counts westwards.
+    return f"<{east}{hours:02d}{minutes:02d}>{west}{hours}:{minutes}" if minutes else f"Etc/GMT{west}{hours}"
