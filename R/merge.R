@@ -19,7 +19,7 @@
 #' @param nonwear Whether our nonwear is added to GGIR's invalid time. If so, `ignorenonwear` is `FALSE` unless
 #'   the call sets it, so that part 4 counts exactly our sleep.
 #' @param guider `"ggir"` keeps GGIR's guider, and uses ours only where that finds no night. `"sleepclass"` always uses
-#'   our rest windows, and comes closer to polysomnography. A sleep log overrides both.
+#'   our rest windows. A sleep log overrides both.
 #' @param threshold The probability from which an epoch is Sleep. By default the model's own.
 #' @param min_nap_min The shortest nap, in minutes.
 #' @param stages Whether the epoch files get a column `stage`. It needs the raw data, and is for group averages at
@@ -70,6 +70,8 @@ merge_folder <- function(job) {
     fail(workspace$dir, ": has no part-1 files in meta/basic. Give GGIR's output folder, whose name starts with ",
          "output_.")
   }
+  call_python(job$classifier$runtime, "lock", list(folder = workspace$home))
+  on.exit(call_python(job$classifier$runtime, "unlock", list(folder = workspace$home)))
   open_workspace(workspace, names)
   asked <- in_batch(names, job$ggir$batch)
   reasons <- stats::setNames(as.character(for_each(asked, prepare_recording, job)), asked)

@@ -12,7 +12,8 @@ for_each <- function(names, task, job) {
   cluster <- parallel::makeCluster(cores)
   on.exit(parallel::stopCluster(cluster))
   job$ggir$myfun <- NULL # it may drag the user's whole session along
-  parallel::parLapply(cluster, names, portable(task), job)
+  # One at a time, so that a worker stops soon after R is killed.
+  parallel::clusterApplyLB(cluster, names, portable(task), job)
 }
 
 # A copy of one of this package's functions that runs in a worker which cannot load the package.

@@ -1,6 +1,7 @@
 """Speed and memory on simulated recordings, as ratios from one run.
 
-Usage: python -m benchmarks.speed [PART...], with the parts features, epochs, scaling, memory and ggir.
+Usage: python -m benchmarks.speed [PART...], with the parts features, epochs, scaling, formats, memory and ggir.
+`formats` compares with an earlier release if EARLIER_SOURCE names the folder that holds its Python package.
 `features` compares with the authors' code if AUTHORS_CODE names their folder ggir_ext, and AUTHORS_PYTHON a Python
 with pandas below 2.2. `ggir` needs GGIR and this R package.
 """
@@ -58,12 +59,12 @@ def run(*words: Any) -> tuple[float, float, str]:
     return float(seconds), float(peak), printed[-1] if printed else ""
 
 
-def classified(source: Path, *options: Any, repeat: int = 1) -> tuple[float, float]:
+def classified(source: Path, *options: Any, repeat: int = 1, package: str = "") -> tuple[float, float]:
     """The quickest of some runs, each into a new folder."""
     found = []
     for _ in range(repeat):
         with tempfile.TemporaryDirectory() as out:
-            found.append(run(*CLASSIFY, source, "--out", out, *options)[:2])
+            found.append(run("env", "-C", package or Path.cwd(), *CLASSIFY, source, "--out", out, *options)[:2])
     return min(found)
 
 
@@ -117,19 +118,37 @@ def scaling(folder: Path) -> Iterator[Row]:
     )
 
 
-def memory(folder: Path) -> Iterator[Row]:
-    writers: dict[str, Callable[..., None]] = {
-        "cwa": write_cwa,
-        "bin": write_geneactiv,
-        "gt3x": write_gt3x,
-        "csv": write_actigraph_csv,
+def formats(folder: Path) -> Iterator[Row]:
+    writers: dict[str, Callable[[Path], Any]] = {
+        "cwa": lambda path: write_cwa(simulate(7).raw(100), path),
+        "slow_clock.cwa": lambda path: write_cwa(simulate(7).raw(98.9), path),
+        "bin": lambda path: write_geneactiv(simulate(7).raw(100), path),
+        "gt3x": lambda path: write_gt3x(simulate(7).raw(100), path),
+        "RData": _write_part1,
+        "csv": lambda path: write_actigraph_csv(simulate(7).raw(100), path),
     }
-    for ending, days in [*((ending, 7) for ending in writers), ("cwa", 70)]:
-        path = folder / f"raw.{ending}"
-        writers[ending](simulate(days).raw(100), path)
-        seconds, peak = classified(path)
+    for ending, write in writers.items():
+        path = folder / f"week.{ending}"
+        write(path)
+        seconds, peak = classified(path, repeat=1 if ending == "csv" else 2)
+        yield f"a week, {ending}", seconds, f"s; {peak:.0f} MB"
+        if (package := os.environ.get("EARLIER_SOURCE")) and ending != "csv":
+            earlier = classified(path, package=package)[0]
+            yield "  times faster than the earlier release", earlier / seconds, f"({earlier:.1f} s)"
         path.unlink()
-        yield f"{days} days at 100 Hz, {ending}", peak, f"MB; {seconds:.1f} s"
+
+
+def _write_part1(path: Path) -> None:
+    epochs = write_epochs(path.with_suffix(".epochs"), 7)
+    code = f"source('tests/testthat/helper.R'); write_part1('{path.parent}', 'week', read.csv('{epochs}'))"
+    subprocess.run(["Rscript", "-e", code], check=True)
+    (path.parent / "meta" / "basic" / "meta_week.RData").rename(path)
+
+
+def memory(folder: Path) -> Iterator[Row]:
+    write_cwa(simulate(70).raw(100), folder / "raw.cwa")
+    seconds, peak = classified(folder / "raw.cwa")
+    yield "70 days at 100 Hz, cwa", peak, f"MB; {seconds:.1f} s"
 
 
 def ggir(folder: Path) -> Iterator[Row]:
@@ -156,7 +175,7 @@ def ggir(folder: Path) -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    for part in (features, epochs, scaling, memory, ggir):
+    for part in (features, epochs, scaling, formats, memory, ggir):
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             with tempfile.TemporaryDirectory() as scratch:
                 show(part.__name__, pd.DataFrame(part(Path(scratch)), columns=["work", "figure", ""]))

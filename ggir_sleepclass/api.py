@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import pandas as pd
 
@@ -20,7 +20,8 @@ from ggir_sleepclass.core.recording import Epochs, Raw, local_times
 from ggir_sleepclass.feature_sets import feature_set
 from ggir_sleepclass.method import Method
 from ggir_sleepclass.models.model import Model
-from ggir_sleepclass.outputs.folder import FAILURE_COLUMNS, remarks
+from ggir_sleepclass.outputs.folder import FAILURE_COLUMNS
+from ggir_sleepclass.outputs.gathering import remarks
 from ggir_sleepclass.outputs.result import Result
 from ggir_sleepclass.pipeline import classify_recording, prepare
 from ggir_sleepclass.readers.options import ReadOptions
@@ -55,7 +56,7 @@ def read(
         the file's times carry, else UTC.
     device_tz : str, optional
         The zone that the device's clock was set to, if that was not `tz`.
-    date_order : {"dmy", "mdy"}, optional
+    date_order : {"dmy", "mdy", "ymd"}, optional
         How to read a date such as 01/02/2024, where the file does not settle it.
     series : str, optional
         The id of the recording to take, if `source` holds several.
@@ -104,6 +105,7 @@ def classify(
     device_tz: str | None = None,
     date_order: str | None = None,
     diary: PathLike | None = None,
+    diary_columns: str | None = None,
     stages: bool = False,
     threshold: float | None = None,
     min_nap_min: float = 15,
@@ -129,10 +131,13 @@ def classify(
         the file's times carry, else UTC.
     device_tz : str, optional
         The zone that the device's clock was set to, if that was not `tz`.
-    date_order : {"dmy", "mdy"}, optional
+    date_order : {"dmy", "mdy", "ymd"}, optional
         How to read a date such as 01/02/2024, where the file does not settle it.
     diary : path, optional
         A sleep diary, as csv or xlsx. A whole entry sets that night's rest window.
+    diary_columns : str, optional
+        The diary's headers, if they are not recognised: "id=record_id,date=evening,bed=q1,wake=q7". Write `morning=`
+        in place of `date=` if the date is that of waking.
     stages : bool, default False
         Whether to add sleep stages. They need raw data, and are for group averages at best.
     threshold : float, optional
@@ -171,6 +176,7 @@ def classify(
         device_tz=device_tz,
         date_order=date_order,
         diary=diary,
+        diary_columns=diary_columns,
         stages=stages,
         threshold=threshold,
         min_nap_min=min_nap_min,
@@ -203,12 +209,12 @@ def classify(
     )
 
 
-def _diary_facts(diary: Diary | None, recordings: Sequence[Source | Classified]) -> dict[str, list[str]]:
+def _diary_facts(diary: Diary | None, recordings: Sequence[Source | Classified]) -> dict[str, Any]:
     facts = diary.mismatches([one.id for one in recordings]) if diary else {}
     # One recording looked at alone leaves the rest of a study's diary unused, which is no fault.
     for line in remarks({key: ids for key, ids in facts.items() if len(recordings) > 1 or "without_rec" not in key}):
         warnings.warn(line, SleepclassWarning, 3)
-    return facts
+    return facts | ({"diary_layout": diary.layout} if diary else {})
 
 
 def _classify_in_memory(source: pd.DataFrame | Raw | Epochs, method: Method) -> list[Classified]:
@@ -245,7 +251,7 @@ def features(
         the file's times carry, else UTC.
     device_tz : str, optional
         The zone that the device's clock was set to, if that was not `tz`.
-    date_order : {"dmy", "mdy"}, optional
+    date_order : {"dmy", "mdy", "ymd"}, optional
         How to read a date such as 01/02/2024, where the file does not settle it.
     series : str, optional
         The id of the recording to take, if `source` holds several.

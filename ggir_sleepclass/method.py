@@ -40,7 +40,7 @@ class Method:
                     f"{settings.window_model}: finds no windows. Train one with a biro or lykke recipe."
                 )
         if settings.diary is not None:
-            diary = read_diary(Path(settings.diary), settings.date_order)
+            diary = read_diary(Path(settings.diary), settings.date_order, settings.diary_columns)
         return cls(settings, sleep_model, stage_model, window_model, diary)
 
     @property
@@ -74,6 +74,7 @@ class Method:
         """What is saved beside the output. Two runs with equal records give equal results."""
         settings = self.settings
         record = {name: value for name, value in vars(settings).items() if name not in FILE_SETTINGS}
+        del record["diary_columns"]  # it is part of the diary's fingerprint
         return record | {
             "min_nap_min": float(settings.min_nap_min),
             "max_nonwear_pct": float(settings.max_nonwear_pct),

@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.recording import GGIR_EPOCH_S, STEPS_PER_HOUR, Epochs, Ints, Raw
 from ggir_sleepclass.core.series import paint
 from ggir_sleepclass.feature_sets.base import FeatureSet
 from ggir_sleepclass.method import Method
 from ggir_sleepclass.models.model import Prediction
 from ggir_sleepclass.models.predictors import predict
+from ggir_sleepclass.readers.parsing.clock import NO_ZONE_NOTE
 from ggir_sleepclass.signal.calibration import calibrate
 from ggir_sleepclass.signal.epochs import to_epochs
 from ggir_sleepclass.sleep.classified import Classified
@@ -90,7 +92,10 @@ def classify_recording(recording: Raw | Epochs, method: Method) -> Classified:
     windows = rest_windows(findings, decision, labelled.learnt_windows)
     notes = [*epochs.notes, *_cautions(epochs, method)]
     if diary := method.diary:
-        windows = with_diary(epochs, windows, diary.entries.get(epochs.id, {}).values())
+        entries = diary.entries.get(epochs.id, {}).values()
+        if NO_ZONE_NOTE in epochs.notes and any(entry.is_zoned for entry in entries):
+            raise SleepclassError("its diary's times have a UTC offset, but its own zone is not known. Give --tz.")
+        windows = with_diary(epochs, windows, entries)
         notes += _diary_cautions(windows, decision, is_listed=epochs.id in diary.entries)
     result = tabulate(epochs, decision, windows, method, notes)
     if labelled.stages is not None:

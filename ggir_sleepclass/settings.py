@@ -27,6 +27,7 @@ class Settings:
     stages: bool = False
     diary: PathLike | None = None
     wear_site: str | None = None
+    diary_columns: str | None = None
 
     def __post_init__(self) -> None:
         if self.threshold is not None and not 0 < self.threshold < 1:
@@ -35,6 +36,8 @@ class Settings:
             raise SleepclassError(f"min_nap_min is {self.min_nap_min}; give a number of minutes above 0.")
         if not 0 <= self.max_nonwear_pct <= 100:
             raise SleepclassError(f"max_nonwear_pct is {self.max_nonwear_pct}; give a percentage from 0 to 100.")
+        if self.diary_columns is not None and self.diary is None:
+            raise SleepclassError("diary_columns is given without a diary. Give the diary too.")
         self.read_options()  # refuses an unknown zone or date order
         # A worker may start in another folder.
         for name in FILE_SETTINGS:

@@ -8,8 +8,11 @@ from ggir_sleepclass.batch.shards import Shard, receipt_file, write_receipt
 from ggir_sleepclass.batch.workers import run_jobs
 from ggir_sleepclass.core.errors import SleepclassError, naming
 from ggir_sleepclass.core.files import PathLike
+from ggir_sleepclass.core.ownership import locked
 from ggir_sleepclass.method import Method
-from ggir_sleepclass.outputs.folder import Origin, OutputFolder
+from ggir_sleepclass.outputs.folder import OutputFolder
+from ggir_sleepclass.outputs.gathering import gather
+from ggir_sleepclass.outputs.records import Origin
 from ggir_sleepclass.pipeline import classify_recording
 from ggir_sleepclass.readers.sources import Source, find_sources
 from ggir_sleepclass.settings import Settings
@@ -77,26 +80,34 @@ def classify_cohort(
     shard: Shard | None = None,
 ) -> Tally:
     """Classify what `out` does not yet hold with these settings, and gather the tables unless this is a shard."""
-    settings = method.settings
     folder = OutputFolder(out, method.record(), report)
-    found = find_sources(inputs, leave_out=[folder.path, *filter(None, [settings.diary])])
-    number, count = shard or Shard(1, 1)
-    mine = range(number - 1, len(found.sources), count)
-    # Every shard names all the recordings, so that they agree on the names.
-    origins = [_origin(s) if place in mine else Origin(s.id, str(s.path)) for place, s in enumerate(found.sources)]
-    names = folder.names_for(origins)
-    work = [Job(found.sources[place], names[place], origins[place], settings, folder) for place in mine]
-    to_do = [job for job in work if not folder.is_done(job.name, job.origin)]
-    for receipt in [receipt_file(folder.path, shard)] if shard else folder.path.glob("shards/*.json"):
-        receipt.unlink(missing_ok=True)
-    failures = [reason for reason in run_jobs(_work, to_do, _crashed, jobs, scheduler) if reason]
+    found = find_sources(inputs, leave_out=[folder.path, *filter(None, [method.settings.diary])])
+    folder.check_writable([])  # before the lock, which would be a new file there
+    with locked(folder.path, shard and f"{shard.number}-of-{shard.total}"):
+        work = _plan(found.sources, shard or Shard(1, 1), method.settings, folder)
+        to_do = [job for job in work if not folder.is_done(job.name, job.origin)]
+        for receipt in [receipt_file(folder.path, shard)] if shard else folder.path.glob("shards/*-of-*.json"):
+            receipt.unlink(missing_ok=True)
+        reasons = run_jobs(_work, to_do, _crashed, jobs, scheduler)
+        failures = {job.name: reason for job, reason in zip(to_do, reasons, strict=True) if reason}
 
-    facts = {"ignored_files": [str(path) for path in found.ignored]}
-    if method.diary:
-        facts |= method.diary.mismatches([source.id for source in found.sources])
-    if shard:
-        write_receipt(folder, shard, [job.name for job in work], facts)
-    else:
-        folder.forget_failures(but=names)
-        facts = folder.gather(facts)
-    return Tally(len(to_do) - len(failures), len(work) - len(to_do), failures, facts)
+        facts: dict[str, Any] = {"ignored_files": [str(path) for path in found.ignored]}
+        if method.diary:
+            facts |= method.diary.mismatches([source.id for source in found.sources])
+            facts["diary_layout"] = method.diary.layout
+        if shard:
+            write_receipt(folder, shard, [job.name for job in work], facts)
+        else:
+            folder.forget_failures(but=failures)
+            facts = gather(folder, facts)
+    return Tally(len(to_do) - len(failures), len(work) - len(to_do), list(failures.values()), facts)
+
+
+def _plan(sources: Sequence[Source], shard: Shard, settings: Settings, folder: OutputFolder) -> list[Job]:
+    mine = range(shard.number - 1, len(sources), shard.total)
+    # Every shard names all the recordings, so that they agree on the names.
+    origins = [_origin(s) if place in mine else Origin(s.id, str(s.path)) for place, s in enumerate(sources)]
+    names = folder.names_for(origins)
+    folder.check_writable([names[place] for place in mine])
+    folder.warn_of_dropped_rows(redone=set(names))
+    return [Job(sources[place], names[place], origins[place], settings, folder) for place in mine]

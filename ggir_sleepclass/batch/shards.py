@@ -7,7 +7,10 @@ from typing import Any, NamedTuple
 
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.files import atomic, write_json
-from ggir_sleepclass.outputs.folder import FORMAT, OutputFolder, Record, read_record
+from ggir_sleepclass.core.ownership import locked
+from ggir_sleepclass.outputs import gathering
+from ggir_sleepclass.outputs.folder import OutputFolder
+from ggir_sleepclass.outputs.records import FORMAT, Origin, Record, read_record
 
 
 class Shard(NamedTuple):
@@ -43,12 +46,16 @@ def gather(folders: Sequence[Path], out: Path) -> Record:
             "Run them, and gather again."
         )
     target = OutputFolder(out, newest["settings"], newest["report"])
-    for folder, names in matching.values():
-        if folder.resolve() != out.resolve():
-            for name in names:
-                _copy(name, OutputFolder(folder, target.settings, target.report), target)
-    target.forget_failures(but=[name for _, names in matching.values() for name in names])
-    return target.gather(newest["facts"])
+    everyone = {name for _, names in matching.values() for name in names}
+    target.check_writable(everyone)
+    with locked(target.path):
+        target.warn_of_dropped_rows(redone=everyone)
+        for folder, names in matching.values():
+            if folder.resolve() != out.resolve():
+                for name in names:
+                    _copy(name, OutputFolder(folder, target.settings, target.report), target)
+        target.forget_failures(but=everyone)
+        return gathering.gather(target, newest["facts"])
 
 
 def _copy(name: str, source: OutputFolder, target: OutputFolder) -> None:
@@ -57,9 +64,12 @@ def _copy(name: str, source: OutputFolder, target: OutputFolder) -> None:
         raise SleepclassError(f"{source.path}: the record of {name} is missing. Run that shard again.")
     if old and not any(old["origin"][key] == new["origin"][key] for key in ("source", "signature")):
         raise SleepclassError(f"{target.path}: already holds another recording named {name}. Gather into a new folder.")
+    if "rows" not in new:
+        target.store(name, Origin(**new["origin"]), new["reason"])
+        return
     for file, copy in reversed(list(zip(source.files_of(name), target.files_of(name), strict=True))):
         if file.is_file():
             with atomic(copy) as scratch:
                 shutil.copyfile(file, scratch)
-        else:
-            copy.unlink(missing_ok=True)
+    if not source.files_of(name).report.is_file():
+        target.remove_page(target.files_of(name).report)

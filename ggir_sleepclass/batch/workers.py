@@ -1,7 +1,12 @@
 """Run one function over many jobs, on one core, on several, or on a Dask cluster."""
 
+import os
+import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
+from contextlib import suppress
+from functools import partial
 from typing import TypeVar
 
 from ggir_sleepclass.core.errors import SleepclassError, import_extra
@@ -36,19 +41,34 @@ def _in_processes(
 ) -> Iterator[Done]:
     from joblib import Parallel, delayed
 
+    tied = partial(Parallel, initializer=_end_with, initargs=(os.getpid(),))
     done = 0
     while done < len(jobs):
         try:
-            for outcome in Parallel(processes, return_as="generator", batch_size=1)(map(delayed(work), jobs[done:])):
+            for outcome in tied(processes, return_as="generator", batch_size=1)(map(delayed(work), jobs[done:])):
                 done += 1
                 yield outcome
         except BrokenExecutor:
             # Any running job may be the cause. The oldest gets a try alone, and the rest go on.
             try:
-                yield Parallel(2)([delayed(work)(jobs[done])])[0]
+                yield tied(2)([delayed(work)(jobs[done])])[0]
             except BrokenExecutor:
                 yield crashed(jobs[done])
             done += 1
+
+
+def _end_with(parent_pid: int) -> None:
+    """A worker whose parent was killed must not go on writing."""
+    import psutil
+
+    def watch() -> None:
+        with suppress(psutil.NoSuchProcess):
+            parent = psutil.Process(parent_pid)
+            while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.2)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _on_dask(

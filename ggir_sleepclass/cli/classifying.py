@@ -13,10 +13,11 @@ from ggir_sleepclass.batch.cohort import Tally, classify_cohort
 from ggir_sleepclass.batch.shards import Shard
 from ggir_sleepclass.cli.common import FILE, FOLDER, checking_the_call, main, reading_options
 from ggir_sleepclass.core.files import write_csv
-from ggir_sleepclass.feature_sets import PUBLIC_SETS
+from ggir_sleepclass.core.ownership import header_of, refuse_foreign
+from ggir_sleepclass.feature_sets import PUBLIC_SETS, feature_set
 from ggir_sleepclass.method import Method
 from ggir_sleepclass.models.loading import load_model
-from ggir_sleepclass.outputs.folder import remarks
+from ggir_sleepclass.outputs.gathering import remarks
 from ggir_sleepclass.settings import Settings
 from ggir_sleepclass.simulate import simulate
 
@@ -57,6 +58,7 @@ def demo(out: Path) -> None:
 @click.option("--window-model", metavar="FILE", help="A trained model that finds the rest windows.")
 @click.option("--wear-site", metavar="SITE", help="Where the device was worn; warns if the model is for elsewhere.")
 @click.option("--diary", type=FILE, help="A sleep diary that guides the windows, as csv or xlsx.")
+@click.option("--diary-columns", metavar="id=...,date=...,bed=...,wake=...", help="The diary's headers, if unusual.")
 @click.option("--stages", is_flag=True, cls=_StagesOption)
 @reading_options
 @click.option("--threshold", type=float, help="p_sleep from which an epoch is Sleep; the model's own by default.")
@@ -75,6 +77,8 @@ def classify(
     with checking_the_call():
         method = Method.load(Settings(**options))
     method.warn()
+    if method.diary:
+        click.echo(method.diary.layout)
     _conclude(classify_cohort(inputs, out, method, jobs, report, scheduler, shard), out)
 
 
@@ -111,6 +115,12 @@ def features(source: str, out: Path, **options: Any) -> None:
     """Write one recording's features, a row for each 30 s."""
     if out.resolve() == Path(source).resolve():
         raise click.UsageError(f"{out} is the input. Give another name to --out.")
+    refuse_foreign(out, _holds_features)
     table = api.features(source, **options)
     write_csv(out, table)
     click.echo(f"{len(table)} rows of {table.shape[1] - 1} features written to {out}.")
+
+
+def _holds_features(path: Path) -> bool:
+    first, *names = header_of(path)
+    return first == "time" and any(names[:3] == list(feature_set(name).names[:3]) for name in PUBLIC_SETS)

@@ -9,12 +9,16 @@ from typing import Any
 import click
 
 from ggir_sleepclass._version import __version__
-from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.errors import NothingDoneError, SleepclassError
 from ggir_sleepclass.core.zones import zone
 from ggir_sleepclass.readers.options import DATE_ORDERS
 
 FOLDER = click.Path(file_okay=False, path_type=Path)
 FILE = click.Path(dir_okay=False, path_type=Path)
+
+
+class _WrongCall(click.ClickException):
+    exit_code = 2
 
 
 class _Commands(click.Group):
@@ -25,6 +29,8 @@ class _Commands(click.Group):
             warnings.showwarning = lambda message, *_, **__: click.echo(f"Warning: {message}", err=True)
             try:
                 return super().invoke(ctx)
+            except NothingDoneError as error:
+                raise _WrongCall(str(error)) from None
             except SleepclassError as error:
                 raise click.ClickException(str(error)) from None
             except BrokenPipeError:

@@ -2,22 +2,42 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
-from datetime import date
+from datetime import date, datetime, time, timedelta, tzinfo
 
 
 @dataclass(frozen=True)
 class Entry:
-    """`night` is the evening's date, or counts from 1. Times are seconds on the clock from that date's midnight."""
+    """`night` is the evening's date, or counts from 1. Times are seconds on the clock from that date's midnight.
+
+    `bed_unix` and `wake_unix` are there if the diary says which zone its times are in.
+    """
 
     night: date | int
     bed: float | None
     wake: float | None
     conflicting: bool = False
+    bed_unix: float | None = None
+    wake_unix: float | None = None
+
+    @property
+    def is_zoned(self) -> bool:
+        return self.bed_unix is not None and self.wake_unix is not None
+
+    def on_clock_of(self, zone: tzinfo) -> "Entry":
+        if self.bed_unix is None or self.wake_unix is None:
+            return self
+        bed, wake = (datetime.fromtimestamp(t, zone).replace(tzinfo=None) for t in (self.bed_unix, self.wake_unix))
+        night = (bed - timedelta(hours=12)).date()
+        midnight = datetime.combine(night, time())
+        return Entry(night, (bed - midnight).total_seconds(), (wake - midnight).total_seconds(), self.conflicting)
 
 
 @dataclass
 class Diary:
+    """`layout` says in a sentence how the file was understood."""
+
     fingerprint: str
+    layout: str = ""
     entries: dict[str, dict[date | int, Entry]] = field(default_factory=dict)
     duplicate_ids: set[str] = field(default_factory=set)
 

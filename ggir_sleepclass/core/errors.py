@@ -10,6 +10,10 @@ class SleepclassError(ValueError):
     """Input that cannot be used. The message names the file, the cause and the way out."""
 
 
+class NothingDoneError(SleepclassError):
+    """The call would have harmed files, so it stopped before any work. The command line exits with 2."""
+
+
 class SleepclassWarning(UserWarning):
     """A result was produced, but the user should know something about it."""
 
@@ -22,7 +26,7 @@ def naming(source: object) -> Iterator[None]:
     except SleepclassError as error:
         if str(error).startswith(f"{source}"):
             raise
-        raise SleepclassError(f"{source}: {error}") from None
+        raise type(error)(f"{source}: {error}") from None
     except OSError as error:
         raise SleepclassError(
             f"{source}: cannot be opened ({error.strerror or error}). Check the path, and that the file is whole."

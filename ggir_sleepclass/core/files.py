@@ -12,9 +12,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ggir_sleepclass.core.errors import SleepclassError
+
 PathLike = str | os.PathLike[str]
 
 _FORMULA = re.compile(r"^(?=\s*[=+\-@]|[\t\r])")
+
+
+def in_use(path: Path) -> SleepclassError:
+    return SleepclassError(
+        f"{path}: cannot be replaced. Close it if it is open in Excel or another program, and run again."
+    )
+
+
+def check_closed(path: Path) -> None:
+    """Windows lets nobody write to a file that Excel has open."""
+    if os.name == "nt" and path.is_file():
+        try:
+            path.open("ab").close()
+        except PermissionError:
+            raise in_use(path) from None
 
 
 @contextmanager
@@ -25,7 +42,10 @@ def atomic(path: PathLike) -> Iterator[Path]:
     scratch = target.with_name(f".{uuid.uuid4().hex}.part")
     try:
         yield scratch
-        os.replace(scratch, target)
+        try:
+            os.replace(scratch, target)
+        except PermissionError:
+            raise in_use(target) from None
     finally:
         scratch.unlink(missing_ok=True)
 

@@ -6,10 +6,12 @@ from collections.abc import Collection, Sequence
 
 _LONGEST_BYTES = 200
 _UNSAFE_IN_NAME = re.compile(r'[\x00-\x1f/\\:*?"<>|]|^\.|[\ud800-\udfff]')
+_WINDOWS_DEVICE = re.compile(r"^(con|prn|aux|nul|com\d|lpt\d)(?= *(\.|$))", re.IGNORECASE)
 
 
 def safe_name(text: str) -> str:
     """A file name that stays inside its folder, on every system."""
+    text = _WINDOWS_DEVICE.sub(r"\1_", text)
     return _UNSAFE_IN_NAME.sub("_", text).encode()[:_LONGEST_BYTES].decode(errors="ignore") or "_"
 
 

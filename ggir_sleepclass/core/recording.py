@@ -22,16 +22,21 @@ GGIR_EPOCH_S = 5
 DAY_S = 86400
 
 MAX_DAYS = 400
+LONG_GAP_DAYS, GAP_PER_DATA = 30, 10
 MIN_RATE, MAX_RATE = 10, 3200
 
 
 @dataclass(frozen=True)
 class Samples:
-    """A block of raw samples: unix seconds, an (n, 3) array in g, and degrees Celsius where measured."""
+    """A block of raw samples: unix seconds, an (n, 3) array in g, and degrees Celsius where measured.
+
+    A last, empty block may give the time until which the device lay idle, and wrote nothing.
+    """
 
     time: Floats
     xyz: Floats
     temperature: Floats | None = None
+    idle_until: float | None = None
 
 
 @dataclass
@@ -151,6 +156,15 @@ def check_span(seconds: SupportsFloat) -> None:
         raise SleepclassError(
             f"spans {days:.0f} days, over the limit of {MAX_DAYS}; the clock was probably reset. "
             "Remove the part with the wrong dates."
+        )
+
+
+def check_gaps(missing_s: float, recorded_s: float) -> None:
+    """Time and memory would follow the gap, and not the data."""
+    if missing_s > max(LONG_GAP_DAYS * DAY_S, GAP_PER_DATA * recorded_s):
+        raise SleepclassError(
+            f"has {missing_s / DAY_S:.0f} days without data beside {recorded_s / DAY_S:.1f} days with data; the clock "
+            "was probably reset. Remove the part with the wrong dates, or save each recording as a file of its own."
         )
 
 

@@ -1,5 +1,6 @@
 """Time zones: by name, from UTC offsets, and as plain values."""
 
+import re
 from datetime import datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
@@ -50,3 +51,12 @@ def zone_as_plain(tz: tzinfo) -> str | float:
 
 def zone_from_plain(stored: str | float) -> tzinfo:
     return zone(stored) if isinstance(stored, str) else timezone(timedelta(seconds=stored))
+
+
+def declared_zone(text: str) -> tzinfo | None:
+    """The zone in words such as UTC, GMT+1 or +01:00; None if they name none."""
+    parts = re.fullmatch(r"(?:utc|gmt|z)?\s*(?:([+-])(\d\d?)(?::?(\d\d))?)?", text.strip().lower())
+    if not text.strip() or parts is None:
+        return None
+    offset = timedelta(hours=int(parts[2] or 0), minutes=int(parts[3] or 0))
+    return timezone(-offset if parts[1] == "-" else offset) if offset <= timedelta(hours=14) else None

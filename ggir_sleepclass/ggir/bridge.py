@@ -4,6 +4,8 @@ import inspect
 import json
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,7 @@ from ggir_sleepclass import api
 from ggir_sleepclass._version import __version__
 from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning
 from ggir_sleepclass.core.files import plain
+from ggir_sleepclass.core.ownership import locked
 from ggir_sleepclass.core.recording import local_times
 from ggir_sleepclass.core.zones import (
     zone,
@@ -100,8 +103,24 @@ def _features(arrays: Arrays, settings: dict[str, Any], **source: Any) -> dict[s
     return for_r(_with_arguments(api.features, _source(arrays, **source), settings))
 
 
+_HELD: dict[str, ExitStack] = {}
+
+
+def _lock(_: Arrays, folder: str) -> None:
+    """R has no locks of its own. This one lasts until `_unlock`, or until the process ends."""
+    held = ExitStack()
+    held.enter_context(locked(Path(folder)))
+    _HELD[folder] = held
+
+
+def _unlock(_: Arrays, folder: str) -> None:
+    _HELD.pop(folder).close()
+
+
 _ACTIONS: dict[str, Callable[..., Any]] = {
     "describe": _describe,
+    "lock": _lock,
+    "unlock": _unlock,
     "hook": _hook,
     "part1": part1_labels,
     "part4": part4_rows,

@@ -52,7 +52,7 @@ def report_tables(timeline: Timeline, rows: Sequence[Row], min_nap_min: float) -
             columns |= _sleep(row.period, timeline) | _waking_hours(by_day[timeline.day(row.night)])
         table.append(columns)
         seen.add(row.night)
-    listed = nap_table(timeline.states, naps).drop(columns="id")
+    listed = nap_table(timeline.states, naps).drop(columns=["id", "version"])
     listed.insert(0, "calendar_date", [timeline.date_of(int(night)).isoformat() for night in nap_nights])
     listed.insert(0, "night", nap_nights)
     flags = {"in_window": in_window, "nap": paint(naps, timeline.steps), "masked": timeline.masked}

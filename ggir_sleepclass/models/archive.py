@@ -11,6 +11,7 @@ import numpy as np
 
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.files import PathLike, atomic, plain
+from ggir_sleepclass.core.ownership import head_of, refuse_foreign
 
 MAX_BYTES = 4 << 30
 _MAX_JSON_BYTES = 16 << 20
@@ -31,11 +32,18 @@ def write_archive(path: PathLike, tree: dict[str, Any]) -> None:
         return [without_arrays(item) for item in node] if isinstance(node, list | tuple) else plain(node)
 
     index = json.dumps(without_arrays(tree))
+    refuse_foreign(Path(path), is_archive)
     with atomic(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
         archive.writestr(_entry(_INDEX), index)
         for number, array in enumerate(arrays):
             with archive.open(_entry(f"{number}.npy"), "w", force_zip64=True) as entry:
                 np.save(entry, array, allow_pickle=False)
+
+
+def is_archive(path: Path) -> bool:
+    """A zip file names its first entry in its first bytes."""
+    head = head_of(path, 64)
+    return head.startswith("PK") and _INDEX in head
 
 
 def _entry(name: str) -> zipfile.ZipInfo:

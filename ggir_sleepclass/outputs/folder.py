@@ -1,56 +1,20 @@
 """The output folder. Each recording has a record of its own, written last; the tables are gathered from the records."""
 
-import csv
-import io
-import json
-import platform
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
-from dataclasses import asdict, dataclass
-from datetime import datetime, timezone
+import warnings
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-import pandas as pd
-
-from ggir_sleepclass._version import __version__
-from ggir_sleepclass.core.errors import SleepclassError, listed
-from ggir_sleepclass.core.files import PathLike, atomic, csv_text, plain, write_csv, write_json, write_text
+from ggir_sleepclass.core.errors import SleepclassWarning, listed
+from ggir_sleepclass.core.files import PathLike, check_closed, csv_text, plain, write_json, write_text
 from ggir_sleepclass.core.names import safe_name, unique_names
+from ggir_sleepclass.core.ownership import has_columns, head_of, is_our_page, refuse_foreign
+from ggir_sleepclass.outputs.records import FORMAT, TABLES, Origin, Record, are_same_settings, is_record, read_record
 from ggir_sleepclass.sleep.classified import Classified
-from ggir_sleepclass.sleep.events import EVENT_COLUMNS
-from ggir_sleepclass.sleep.tables import DAY_COLUMNS, NAP_COLUMNS, NIGHT_COLUMNS, SUMMARY_COLUMNS
 
-FORMAT = 1
 FAILURE_COLUMNS = ("id", "source", "reason")
-TABLES = {
-    "nights": NIGHT_COLUMNS,
-    "naps": NAP_COLUMNS,
-    "days": DAY_COLUMNS,
-    "summary": SUMMARY_COLUMNS,
-    "events": EVENT_COLUMNS,
-}
-Record = dict[str, Any]
-
-_REMARKS = {
-    "ignored_files": "Not recordings, so ignored",
-    "renamed": "Renamed, as another recording has the same id",
-    "left_out": "Left out of the tables, as they were classified with other settings or another version",
-    "diary_ids_without_recording": "Diary ids without a recording",
-    "recordings_without_diary": "Recordings without a diary id",
-    "diary_duplicate_ids": "Duplicate diary ids",
-}
-
-
-@dataclass(frozen=True)
-class Origin:
-    """The id that a recording asks for, its file, a signature of the file's content, and when that last changed."""
-
-    id: str
-    source: str
-    signature: str = ""
-    modified_ns: int = 0
+_FIRST_RELEASE_WIDTHS = {"nights": 17, "naps": 4, "days": 8, "summary": 26, "events": 6, "failures": 3}
 
 
 class RecordingFiles(NamedTuple):
@@ -75,8 +39,12 @@ class OutputFolder:
 
     def records(self) -> Iterator[Record]:
         for path in sorted((self.path / "recordings").glob("*.json")):
-            if record := read_record(path):
+            if (record := read_record(path)) and "origin" in record:
                 yield record
+
+    def last_run(self) -> Record | None:
+        run = read_record(self.path / "run.json")
+        return run if run and "settings" in run else None
 
     def names_for(self, origins: Sequence[Origin]) -> list[str]:
         """A name of its own for each recording: the one it had here before, else its id, else id_2, id_3..."""
@@ -96,117 +64,95 @@ class OutputFolder:
                 claimed.add(moved)
         return unique_names([origin.id for origin in origins], names, taken)
 
-    def _is_current(self, record: Record) -> bool:
-        return bool(record["settings"] == self.settings)
+    def is_current(self, record: Record) -> bool:
+        return "rows" in record and are_same_settings(record["settings"], self.settings)
 
     def is_done(self, name: str, origin: Origin) -> bool:
-        record_file, epochs_file, report_file = self.files_of(name)
-        record = read_record(record_file)
-        if not record or "reason" in record or record["origin"] != asdict(origin) or not self._is_current(record):
+        files = self.files_of(name)
+        record = read_record(files.record)
+        if not record or not self.is_current(record) or record["origin"] != asdict(origin) or record.get("unfinished"):
             return False
-        return epochs_file.is_file() and (report_file.is_file() or not self.report)
+        return files.epochs.is_file() and (files.report.is_file() or not self.report)
+
+    def check_writable(self, names: Collection[str]) -> None:
+        """Before any work: nothing that these recordings or the tables would replace may be somebody else's."""
+        has_records = any(self.path.glob("recordings/*.json")) or self.last_run() is not None
+        for table, columns in (TABLES | {"failures": FAILURE_COLUMNS}).items():
+            path = self.path / f"{table}.csv"
+            refuse_foreign(path, has_columns(columns, _FIRST_RELEASE_WIDTHS[table]) if has_records else _never)
+            check_closed(path)
+        refuse_foreign(self.path / "run.json", lambda path: is_record(path) and has_records)
+        if self.report:
+            refuse_foreign(self.path / "index.html", is_our_page)
+        for files in map(self.files_of, names):
+            refuse_foreign(files.record, is_record)
+            refuse_foreign(files.epochs, lambda path: head_of(path, 64).startswith("time,state,p_sleep,p_nonwear,"))
+            if self.report:
+                refuse_foreign(files.report, is_our_page)
+
+    def warn_of_dropped_rows(self, redone: Collection[str]) -> None:
+        """The tables never mix settings."""
+        earlier = self.last_run()
+        if earlier is None or are_same_settings(earlier["settings"], self.settings):
+            return
+        in_tables = OutputFolder(self.path, earlier["settings"], self.report).is_current
+        if dropped := [
+            record["name"] for record in self.records() if in_tables(record) and record["name"] not in redone
+        ]:
+            is_first_default = earlier["model"]["name"] == "default" and earlier["settings"]["version"] == "0.1.0"
+            warnings.warn(
+                f"{self.path}: {listed(dropped)} had other settings or another model, and will be left out of the "
+                "tables. Their records stay, and a run with those settings brings them back."
+                + (" Their model is now named default-0.1." if is_first_default else ""),
+                SleepclassWarning,
+                3,
+            )
 
     def store(self, name: str, origin: Origin, outcome: Classified | str) -> None:
-        """Store a recording's tables, or the reason why it failed."""
-        record_file, epochs_file, report_file = self.files_of(name)
-        record = {"format": FORMAT, "name": name, "origin": asdict(origin)}
-        record["settings"] = self.settings
-        # Until the last write the record says that the recording is unfinished, and it keeps the name reserved.
-        reason = outcome if isinstance(outcome, str) else f"{origin.source}: the run was stopped. Run it again."
-        write_json(record_file, record | {"reason": reason})
-        report_file.unlink(missing_ok=True)
+        """Store a recording's tables, or the reason why it failed. A failure keeps an earlier result."""
+        files = self.files_of(name)
+        record = {"format": FORMAT, "name": name, "origin": asdict(origin), "settings": self.settings}
+        earlier = read_record(files.record)
+        if earlier is not None and "rows" not in earlier:
+            earlier = None
         if isinstance(outcome, str):
-            epochs_file.unlink(missing_ok=True)
+            write_json(files.record, earlier | {"later_failure": outcome} if earlier else record | {"reason": outcome})
             return
         result = outcome if name == outcome.id else outcome.renamed(name)
-        write_csv(epochs_file, result.epochs)
-        if self.report:
-            from ggir_sleepclass.outputs.pages import recording_page  # slow to import
-
-            write_text(report_file, recording_page(result, self.settings))
+        epochs, page = csv_text(result.epochs), self._page(result)
         rows = {table: csv_text(getattr(result, table), header=False) for table in TABLES}
-        write_json(record_file, record | {"rows": rows, "summary": plain(result.summary)[0]})
-
-    def forget_failures(self, but: Sequence[str]) -> None:
-        """A bad file that has since been removed is no longer a failure."""
-        keep = set(but)
-        for record in self.records():
-            if "reason" in record and record["name"] not in keep and not Path(record["origin"]["source"]).is_file():
-                self.files_of(record["name"]).record.unlink()
-
-    def gather(self, facts: dict[str, Any] | None = None) -> Record:
-        """Write the tables, the cohort page and run.json from the records made with these settings."""
-        summaries, failures, left_out, renamed = [], [], [], {}
-        with ExitStack() as stack:
-            files = {}
-            for table, columns in TABLES.items():
-                scratch = stack.enter_context(atomic(self.path / f"{table}.csv"))
-                files[table] = stack.enter_context(scratch.open("w", encoding="utf-8", errors="replace", newline=""))
-                files[table].write(",".join(columns) + "\n")
-            for record in self.records():
-                if record["name"] != record["origin"]["id"]:
-                    renamed[record["name"]] = record["origin"]["source"]
-                if "reason" in record:
-                    failures.append((record["name"], record["origin"]["source"], record["reason"]))
-                elif self._is_current(record):
-                    summaries.append(record["summary"])
-                    for table, file in files.items():
-                        file.write(_with_all_columns(record["rows"][table], len(TABLES[table])))
-                else:
-                    left_out.append(record["name"])
-        failed = pd.DataFrame(failures, columns=FAILURE_COLUMNS)
-        write_csv(self.path / "failures.csv", failed)
-        run = {
-            "format": FORMAT,
-            "finished": datetime.now(timezone.utc).isoformat(timespec="seconds"),
-            "versions": _versions(),
-            "model": self.settings["models"]["sleep"],
-            "settings": self.settings,
-            "recordings": len(summaries),
-            "failed": len(failures),
-            "renamed": renamed,
-            "left_out": left_out,
-        } | (facts or {})
-        if self.report:
-            from ggir_sleepclass.outputs.pages import cohort_page  # slow to import
-
-            with_page = {row["id"] for row in summaries if self.files_of(row["id"]).report.is_file()}
-            write_text(
-                self.path / "index.html", cohort_page(summaries, with_page, failed, remarks(run, 200), self.settings)
-            )
+        # Until the last write the record says that the recording is unfinished, and it keeps the name reserved.
+        stopped = f"{origin.source}: the run was stopped. Run it again."
+        write_json(files.record, earlier | {"unfinished": True} if earlier else record | {"reason": stopped})
+        write_text(files.epochs, epochs)
+        if page:
+            write_text(files.report, page)
         else:
-            (self.path / "index.html").unlink(missing_ok=True)
-        write_json(self.path / "run.json", run)
-        return run
+            self.remove_page(files.report)
+        write_json(files.record, record | {"rows": rows, "summary": plain(result.summary)[0]})
+
+    def _page(self, result: Classified) -> str:
+        if not self.report:
+            return ""
+        from ggir_sleepclass.outputs.pages import recording_page  # slow to import
+
+        return recording_page(result, self.settings)
+
+    def remove_page(self, path: Path) -> None:
+        if path.is_file() and is_our_page(path):
+            path.unlink()
+
+    def forget_failures(self, but: Collection[str]) -> None:
+        """`but` failed in this run. An earlier failure is over if its file is gone, or if it left a result."""
+        for record in self.records():
+            path = self.files_of(record["name"]).record
+            if record["name"] in but:
+                continue
+            if "reason" in record and not Path(record["origin"]["source"]).is_file():
+                path.unlink()
+            elif record.pop("later_failure", None):
+                write_json(path, record)
 
 
-def _with_all_columns(rows: str, width: int) -> str:
-    """Columns are only ever added at the end, so the rows of an earlier release get empty cells there."""
-    cells = list(csv.reader(io.StringIO(rows, newline="")))
-    if not cells or len(cells[0]) == width:
-        return rows
-    padded = io.StringIO()
-    csv.writer(padded, lineterminator="\n").writerows(row + [""] * (width - len(row)) for row in cells)
-    return padded.getvalue()
-
-
-def remarks(run: Record, most: int = 10) -> list[str]:
-    """A line for each list in run.json that is not empty."""
-    return [f"{label}: {listed(list(run[key]), most)}" for key, label in _REMARKS.items() if run.get(key)]
-
-
-def read_record(path: Path) -> Record | None:
-    """None if it is missing or damaged; that recording is simply done again."""
-    try:
-        record = json.loads(path.read_text(encoding="utf-8"))
-        newer = record["format"] > FORMAT
-    except (OSError, ValueError, KeyError, TypeError):
-        return None
-    if newer:
-        raise SleepclassError(f"{path}: was written by a newer version. Update ggir_sleepclass, or use another folder.")
-    return dict(record)
-
-
-def _versions() -> dict[str, str]:
-    libraries = {"numpy": np.__version__, "pandas": pd.__version__}
-    return {"ggir_sleepclass": __version__, "python": platform.python_version(), **libraries}
+def _never(_path: Path) -> bool:
+    return False

@@ -8,7 +8,10 @@ import pandas as pd
 
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.files import PathLike
-from ggir_sleepclass.outputs.folder import Origin, OutputFolder
+from ggir_sleepclass.core.ownership import locked
+from ggir_sleepclass.outputs.folder import OutputFolder
+from ggir_sleepclass.outputs.gathering import gather
+from ggir_sleepclass.outputs.records import Origin
 from ggir_sleepclass.sleep.classified import Classified
 
 if TYPE_CHECKING:
@@ -72,7 +75,7 @@ class Result:
         Parameters
         ----------
         out : path
-            The output folder. It is made if need be.
+            The output folder. It is made if need be. A file in it that we did not write is never replaced.
         report : bool, default True
             Whether to write the html pages too.
 
@@ -84,12 +87,18 @@ class Result:
         origins = [Origin(one.id, one.signal.source, one.signature) for one in self._recordings]
         origins += [Origin(name, source) for name, source, _ in self.failures.itertuples(index=False)]
         outcomes: list[Classified | str] = [*self._recordings, *self.failures["reason"]]
-        for name, origin, outcome in zip(folder.names_for(origins), origins, outcomes, strict=True):
-            folder.store(name, origin, outcome)
-        folder.gather(self._facts)
+        folder.check_writable(folder.names_for(origins))  # before the lock, which would be a new file there
+        with locked(folder.path):
+            names = folder.names_for(origins)
+            folder.warn_of_dropped_rows(redone=names[: len(self._recordings)])
+            for name, origin, outcome in zip(names, origins, outcomes, strict=True):
+                folder.store(name, origin, outcome)
+            gather(folder, self._facts)
 
     def __repr__(self) -> str:
         shown = [repr(one) for one in self._recordings[:3]]
         if len(self._recordings) > 3:
             shown.append(f"... and {len(self._recordings) - 3} more; see .summary")
+        if "diary_layout" in self._facts:
+            shown.append(self._facts["diary_layout"])
         return "\n\n".join([*shown, *(f"Failed: {reason}" for reason in self.failures["reason"])])

@@ -6,7 +6,7 @@ from datetime import timezone, tzinfo
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.zones import zone
 
-DATE_ORDERS = ("dmy", "mdy")
+DATE_ORDERS = ("dmy", "mdy", "ymd")
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class ReadOptions:
             if name is not None:
                 zone(name)
         if self.date_order not in (None, *DATE_ORDERS):
-            raise SleepclassError(f"date_order is {self.date_order!r}; use 'dmy' or 'mdy'.")
+            raise SleepclassError(f"date_order is {self.date_order!r}; use 'dmy', 'mdy' or 'ymd'.")
 
     @property
     def study_zone(self) -> tzinfo | None:

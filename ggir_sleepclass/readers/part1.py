@@ -3,7 +3,6 @@
 import bz2
 import gzip
 import lzma
-import warnings
 from collections.abc import Mapping
 from datetime import tzinfo
 from pathlib import Path
@@ -20,6 +19,7 @@ from ggir_sleepclass.readers.parsing.clock import WallClock
 from ggir_sleepclass.readers.parsing.numbers import numbers
 from ggir_sleepclass.readers.parsing.text import BLOCK_BYTES, check_expansion
 from ggir_sleepclass.readers.parsing.times import parse_times
+from ggir_sleepclass.readers.rdata import read_rdata
 from ggir_sleepclass.readers.tables.epoch_rows import epochs_from_rows
 
 COLUMN_PREFIX = "sleepclass_"  # of the columns that the hook adds to metashort
@@ -29,11 +29,11 @@ _ROLES = {"anglez": "anglez", "angle": "anglez", "ENMO": "enmo", "ZCY": "zcy"}
 def read_part1(path: Path, name: str, options: ReadOptions) -> Epochs:
     stored = _load(path)
     meta = stored["M"]
-    if np.any(meta.get("filecorrupt")) or np.any(meta.get("filetooshort")) or meta.get("metashort") is None:
+    if np.any(meta.get("filecorrupt")) or np.any(meta.get("filetooshort")) or not meta.get("metashort"):
         raise SleepclassError("GGIR found the recording corrupt or too short, and stored no epochs. Leave it out.")
     short, long = meta["metashort"], meta["metalong"]
-    times = parse_times(pa.array(short["timestamp"].astype(str).tolist()), None)
-    ggir_zone = str(np.ravel(stored.get("desiredtz_part1", [""]))[0] or "")
+    times = parse_times(pa.array(short["timestamp"]), None)
+    ggir_zone = "".join(pa.array(stored.get("desiredtz_part1") or []).drop_null().to_pylist())
     tz = options.study_zone or (zone(ggir_zone) if ggir_zone else None)
     if tz is None and times.offsets is not None:
         tz = zone_from_offsets(times.seconds, times.offsets)
@@ -86,15 +86,13 @@ def _numeric(table: Any) -> dict[str, Floats]:
     """Old versions of GGIR stored numbers as text or factors."""
     wanted = (*_ROLES, "nonwearscore", "temperaturemean")
     return {
-        str(name): numbers(pa.array(column.astype(str) if column.dtype == "category" else column), name)
+        str(name): numbers(pa.array(column), name)
         for name, column in table.items()
         if name in wanted or name.startswith(COLUMN_PREFIX)
     }
 
 
 def _load(path: Path) -> dict[str, Any]:
-    import rdata
-
     with path.open("rb") as file:
         magic = file.read(2)
     opener: Any = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open, b"\xfd7": lzma.open}.get(magic, open)
@@ -104,13 +102,11 @@ def _load(path: Path) -> dict[str, Any]:
             while block := stream.read(BLOCK_BYTES):
                 content += block
                 check_expansion(path.stat().st_size, len(content))
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about R classes that are of no use here
-            stored = rdata.conversion.convert(rdata.parser.parse_data(bytes(content), extension=".rda"))
+        stored = read_rdata(bytes(content))
     except SleepclassError:
         raise
     except Exception as error:  # a damaged file can fail anywhere in the parser
         raise SleepclassError("is cut short, or is no RData file. Run GGIR part 1 again for this recording.") from error
-    if not isinstance(stored, dict) or not isinstance(stored.get("M"), dict):
+    if not isinstance(stored.get("M"), dict):
         raise SleepclassError("is not a GGIR part-1 file. Give a file from meta/basic, or GGIR's output folder.")
     return stored

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ggir_sleepclass.core.read_ahead import read_ahead
 from ggir_sleepclass.core.recording import Floats, Raw, Samples, check_span
 
 WINDOW_S = 10
@@ -47,11 +48,12 @@ def calibrate(raw: Raw) -> Raw:
 
     def corrected() -> Iterator[Samples]:
         for block in raw.blocks():
-            xyz = np.array(block.xyz.T, order="C", dtype=np.result_type(block.xyz, np.float32))
-            idle = (xyz[0] == 0) & (xyz[1] == 0) & (xyz[2] == 0)
-            xyz += offset[:, None].astype(xyz.dtype)
-            xyz *= gain[:, None].astype(xyz.dtype)
-            xyz[:, idle] = 0
+            x, y, z = stored = block.xyz.T
+            precision = np.result_type(stored, np.float32)
+            xyz = np.add(stored, offset[:, None].astype(precision), order="C")
+            xyz *= gain[:, None].astype(precision)
+            if (idle := (x == 0) & (y == 0) & (z == 0)).any():
+                xyz[:, idle] = 0
             yield replace(block, xyz=xyz.T)
 
     return replace(raw, blocks=corrected)
@@ -61,10 +63,10 @@ def _still_points(raw: Raw) -> tuple[Floats, float]:
     """Mean x, y, z of the windows without movement, and the hours read. Like GGIR, stop once they suffice."""
     width = round(WINDOW_S * raw.rate)
     found: list[Floats] = [np.empty((0, 3))]
-    rest: Floats = np.empty((3, 0))
+    rest: Floats = np.empty((3, 0), dtype=np.float32)
     origin = np.nan
     hours, hours_to_check = 0.0, ENOUGH_HOURS
-    for block in raw.blocks():
+    for block in read_ahead(raw.blocks()):
         if len(block.time) == 0:
             continue
         origin = np.fmin(origin, block.time[0])
@@ -72,7 +74,7 @@ def _still_points(raw: Raw) -> tuple[Floats, float]:
         axes = np.concatenate([rest, block.xyz.T], axis=1)
         whole = axes.shape[1] // width * width
         windows, rest = axes[:, :whole].reshape(3, -1, width), axes[:, whole:]
-        means = windows.mean(axis=2)
+        means = windows.mean(axis=2).astype(float)
         variance = np.einsum("ijk,ijk->ij", windows, windows) / width - means**2
         length = np.linalg.norm(means, axis=0)
         found.append(means.T[(variance < STILL_SD_G**2).all(axis=0) & (length > 0.5) & (length < 1.5)])

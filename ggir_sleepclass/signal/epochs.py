@@ -3,8 +3,10 @@
 from collections.abc import Callable, Mapping
 
 import numpy as np
+from bottleneck import move_median
 
 from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.read_ahead import read_ahead
 from ggir_sleepclass.core.recording import GGIR_EPOCH_S, STEP_S, Epochs, Floats, Raw
 from ggir_sleepclass.signal.grid import Span, spans
 
@@ -22,7 +24,7 @@ def to_epochs(raw: Raw, meters: Mapping[str, MeterFactory] | None = None, meters
     extra = {name: make(rate) for name, make in (meters or {}).items()}
     parts: list[dict[str, Floats]] = []
     start, gaps_in_a_row = np.nan, 0
-    for span in spans(raw):
+    for span in read_ahead(spans(raw)):
         start = np.fmin(start, span.start)
         gaps_in_a_row = gaps_in_a_row + 1 if span.is_one_gap else 0
         if (gaps_in_a_row - 2) * span.steps * STEP_S >= 3600 and span.steps == len(parts[-1]["held"]):
@@ -54,16 +56,17 @@ def to_epochs(raw: Raw, meters: Mapping[str, MeterFactory] | None = None, meters
 
 
 def _ggir_metrics(span: Span, rate: float) -> dict[str, Floats]:
-    from scipy.ndimage import median_filter  # slow to import, and epoch input never needs it
-
     edges = np.rint(np.arange(span.steps * STEP_S // GGIR_EPOCH_S + 1) * GGIR_EPOCH_S * rate).astype(int)
-    norm = magnitude(span.regular(rate))
-    enmo = np.add.reduceat(np.maximum(norm - 1, 0), edges[:-1]) / np.diff(edges)
+    grid = span.regular_as_stored(rate)
+    above_gravity = np.einsum("ij,ij->j", grid, grid)
+    np.sqrt(above_gravity, out=above_gravity)
+    above_gravity -= 1
+    enmo = np.add.reduceat(np.maximum(above_gravity, 0, out=above_gravity), edges[:-1]) / np.diff(edges)
 
     stride = max(int(rate // 10), 1)
     half = 25 if stride > 1 else round(rate * 5) // 2
-    thinned = span.regular(rate, margin=half * stride)[:, ::stride]
-    x, y, z = (median_filter(axis, 2 * half + 1)[half:-half] for axis in thinned)
+    thinned = span.regular_as_stored(rate, margin=half * stride)[:, ::stride]
+    x, y, z = move_median(np.ascontiguousarray(thinned), 2 * half + 1, axis=1)[:, 2 * half :].astype(float)
     total = np.concatenate([[0.0], np.cumsum(angle(z, x, y))])
     anglez = np.diff(np.interp(edges / stride, np.arange(len(total)), total)) / np.diff(edges) * stride
     return {"anglez": anglez, "enmo": enmo}

@@ -16,7 +16,7 @@ def with_diary(epochs: Epochs, detected: list[Window], entries: Iterable[Entry])
     """A whole entry sets its night's window. Otherwise the detected window stays, and its guider says why."""
     from_diary: list[Window] = []
     settled, unusable = set(), {}
-    for entry in entries:
+    for entry in (entry.on_clock_of(epochs.tz) for entry in entries):
         night = entry.night if isinstance(entry.night, date) else first_night(epochs) + timedelta(days=entry.night - 1)
         if entry.conflicting:
             unusable[night] = "duplicated"

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ggir_sleepclass._version import __version__
 from ggir_sleepclass.core.calendar import night_date, night_dates, step_at
 from ggir_sleepclass.core.recording import (
     STEPS_PER_HOUR,
@@ -24,14 +25,14 @@ from ggir_sleepclass.sleep.windows import Window, in_windows
 NIGHT_TIMES = ("window_start", "window_end", "onset", "wakeup")
 NIGHT_COLUMNS = (
     "id", "night", "calendar_date", *NIGHT_TIMES, "guider", *NIGHT_METRICS, "nonwear_pct", "valid", "reason",
-    "check",
+    "check", "version",
 )  # fmt: skip
-NAP_COLUMNS = ("id", "start", "end", "duration_min")
-DAY_COLUMNS = ("id", "date", "recorded_min", "sleep_min", "wake_min", "nonwear_min", "nap_count", "nap_min")
+NAP_COLUMNS = ("id", "start", "end", "duration_min", "version")
+DAY_COLUMNS = ("id", "date", "recorded_min", "sleep_min", "wake_min", "nonwear_min", "nap_count", "nap_min", "version")
 SUMMARY_COLUMNS = (
     "id", "start", "end", "recorded_days", "nights", "valid_nights", *(f"mean_{name}" for name in NIGHT_METRICS),
     "sleep_min", "nonwear_min", "nonwear_pct", "imputed_min", "nap_count", "nap_min", "nap_min_per_week", "model",
-    "calibration", "cal_error_before_mg", "cal_error_after_mg", "damaged_blocks", "notes", "source",
+    "calibration", "cal_error_before_mg", "cal_error_after_mg", "damaged_blocks", "notes", "source", "version",
 )  # fmt: skip
 
 NAP_DAY_WORN_HOURS = 10
@@ -53,6 +54,7 @@ def night_table(states: States, windows: list[Window], max_nonwear_pct: float) -
     table = pd.DataFrame(rows, columns=NIGHT_COLUMNS).sort_values("calendar_date", kind="stable", ignore_index=True)
     return table.assign(
         id=epochs.id,
+        version=__version__,
         night=np.arange(1, len(table) + 1),
         calendar_date=[day.isoformat() for day in table["calendar_date"]],
         **{name: states.times(table[name].to_numpy(dtype=float)) for name in NIGHT_TIMES},
@@ -89,7 +91,7 @@ def _night_without_window(states: States, day: date, max_nonwear_pct: float) -> 
 
 def nap_table(states: States, naps: Ints) -> pd.DataFrame:
     columns = (states.epochs.id, states.times(naps[:, 0]), states.times(naps[:, 1]), lengths(naps) / STEPS_PER_MIN)
-    return pd.DataFrame(dict(zip(NAP_COLUMNS, columns, strict=True)))
+    return pd.DataFrame(dict(zip(NAP_COLUMNS, (*columns, __version__), strict=True)))
 
 
 def day_table(states: States, naps: Ints) -> pd.DataFrame:
@@ -109,6 +111,7 @@ def day_table(states: States, naps: Ints) -> pd.DataFrame:
         minutes(states.nonwear),
         np.bincount(day[naps[:, 0]], minlength=len(dates)),
         np.bincount(day[naps[:, 0]], lengths(naps), len(dates)) / STEPS_PER_MIN,
+        __version__,
     )
     return pd.DataFrame(dict(zip(DAY_COLUMNS, columns, strict=True)))
 
@@ -134,5 +137,6 @@ def summary_table(
         "model": model,
         "notes": " ".join(notes),
         "source": epochs.source,
+        "version": __version__,
     }
     return pd.DataFrame([epochs.quality | row], columns=SUMMARY_COLUMNS)

@@ -9,10 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from ggir_sleepclass._version import __version__
-from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning, naming
+from ggir_sleepclass.core.errors import NothingDoneError, SleepclassError, SleepclassWarning, naming
 from ggir_sleepclass.core.files import PathLike, atomic
 from ggir_sleepclass.core.labels import ANSWER_NAMES, answers
+from ggir_sleepclass.core.ownership import refuse_foreign
 from ggir_sleepclass.feature_sets import feature_set
+from ggir_sleepclass.models.archive import is_archive
 from ggir_sleepclass.models.model import Model
 from ggir_sleepclass.readers.options import ReadOptions
 from ggir_sleepclass.studies import splits
@@ -129,7 +131,8 @@ def train(
 def _check_writable(out: Path, study: Path) -> None:
     """Before the training, not after it."""
     if out.is_dir() or out.resolve() == study.resolve():
-        raise SleepclassError(f"{out}: is a folder or the study itself. Give a new file name for the model.")
+        raise NothingDoneError(f"{out}: is a folder or the study itself. Give a new file name for the model.")
+    refuse_foreign(out, is_archive)
     probe = out.with_name(f".{out.name}.probe")
     with atomic(probe) as scratch:
         scratch.touch()

@@ -1,6 +1,7 @@
 """Compare models with a study's labels, all on the same epochs."""
 
 import os
+import re
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -14,6 +15,7 @@ from ggir_sleepclass._version import __version__
 from ggir_sleepclass.core.errors import SleepclassWarning, listed, naming
 from ggir_sleepclass.core.files import PathLike, write_csv, write_json, write_text
 from ggir_sleepclass.core.names import unique_names
+from ggir_sleepclass.core.ownership import head_of, header_of, is_our_page, locked, refuse_foreign
 from ggir_sleepclass.feature_sets import feature_set
 from ggir_sleepclass.models.loading import load_model
 from ggir_sleepclass.models.model import Model
@@ -73,15 +75,27 @@ class Evaluation:
         from ggir_sleepclass.validation.pages import evaluation_page  # slow to import
 
         tables = {name: getattr(self, name) for name in TABLES}
-        for name, table in tables.items():
-            write_csv(Path(out) / f"{name}.csv", table.round(6))
-        write_json(Path(out) / "evaluation.json", {"version": __version__, "notes": self.notes, **tables})
         steps = {name: scored_steps(outcomes) for name, outcomes in self._outcomes.items()}
-        write_text(Path(out) / "evaluation.html", evaluation_page(tables, steps, self.notes))
+        page = evaluation_page(tables, steps, self.notes)
+        folder = Path(out)
+        _check_writable(folder)
+        with locked(folder):
+            write_json(folder / "evaluation.json", {"version": __version__, "notes": self.notes, **tables})
+            for name, table in tables.items():
+                write_csv(folder / f"{name}.csv", table.round(6))
+            write_text(folder / "evaluation.html", page)
 
     def __repr__(self) -> str:
         shown = ["model", "kappa", "macro_f1", "auc", "sensitivity", "specificity", "tst_bias_min", "trained_on_people"]
         return "\n".join([self.scores[shown].round(3).to_string(index=False), *self.notes])
+
+
+def _check_writable(folder: Path) -> None:
+    index = folder / "evaluation.json"
+    refuse_foreign(index, lambda path: bool(re.match(r'{\s*"version": "[^"]*",\s*"notes":', head_of(path))))
+    refuse_foreign(folder / "evaluation.html", is_our_page)
+    for name in TABLES:
+        refuse_foreign(folder / f"{name}.csv", lambda path: index.is_file() and header_of(path)[0] == "model")
 
 
 def evaluate(
@@ -132,6 +146,8 @@ def evaluate(
     --------
     >>> evaluate("study.csv", ["default", "vanhees2015"]).scores[["model", "kappa"]]  # doctest: +SKIP
     """
+    if out is not None:
+        _check_writable(Path(out))
     models = [load_model(one) for one in ([model] if isinstance(model, Model | str | os.PathLike) else model)]
     sets = [feature_set(name) for name in dict.fromkeys(one.feature_set for one in models)]
     with warnings.catch_warnings(record=True) as caught:

@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from ggir_sleepclass.core.errors import SleepclassError, naming
 from ggir_sleepclass.core.files import PathLike, write_csv, write_json, write_text
+from ggir_sleepclass.core.ownership import has_columns, head_of, is_our_page, refuse_foreign
 from ggir_sleepclass.readers.parsing.numbers import numbers
 from ggir_sleepclass.readers.parsing.sheet import read_sheet
 
@@ -39,6 +40,9 @@ def compare_naps(classified: PathLike, reported: PathLike, out: PathLike) -> dic
         "t_p": float(paired.pvalue),
         "left_out": both.index.difference(pairs.index).tolist(),
     }
+    refuse_foreign(Path(out) / "nap_comparison.csv", has_columns(("id", "measured", "reported"), 3))
+    refuse_foreign(Path(out) / "nap_comparison.json", lambda path: '"pearson_r"' in head_of(path))
+    refuse_foreign(Path(out) / "nap_comparison.html", is_our_page)
     write_csv(Path(out) / "nap_comparison.csv", pairs.rename_axis("id").reset_index())
     write_json(Path(out) / "nap_comparison.json", found)
     write_text(Path(out) / "nap_comparison.html", naps_page(pairs, found))

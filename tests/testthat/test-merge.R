@@ -84,5 +84,5 @@ test_that("sleep that GGIR takes for nonwear counts, unless the call asks GGIR t
   kept <- merge_quietly(dir, mode = 2:4)$nights
   expect_lt(spt_discrepancy(kept, dir), 1)
   erased <- merge_quietly(dir, mode = 2:4, ignorenonwear = TRUE)$nights
-  expect_equal(kept$SleepDurationInSpt - erased$SleepDurationInSpt, 1, tolerance = 0.01)
+  expect_equal(kept$SleepDurationInSpt - erased$SleepDurationInSpt, 1, tolerance = 0.05) # the hour holds a waking
 })

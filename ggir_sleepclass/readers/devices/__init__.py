@@ -30,7 +30,8 @@ def read_device(path: Path, name: str, options: ReadOptions) -> Raw:
         for block in pieces(path, rate, damage):
             # A device's clock keeps the UTC offset that it started with.
             offset = offset_of_wall_time(block.time[0], options.device_zone) if offset is None else offset
-            yield replace(block, time=block.time - offset)
+            idle_until = None if block.idle_until is None else block.idle_until - offset
+            yield replace(block, time=block.time - offset if offset else block.time, idle_until=idle_until)
         if offset is None:
             raise SleepclassError("holds no readable samples. Download it from the device again.")
         quality["damaged_blocks"] = damage.blocks

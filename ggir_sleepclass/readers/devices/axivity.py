@@ -2,15 +2,40 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ggir_sleepclass.core.recording import Samples
-from ggir_sleepclass.readers.devices.pieces import Damage, decode, timed
+from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.recording import DAY_S, Bools, Floats, Samples
+from ggir_sleepclass.readers.devices.pieces import Damage, signed_bits, timed
 from ggir_sleepclass.readers.parsing.text import byte_blocks
 
-_HEADER, _BLOCK = 1024, 512
-_BYTES_AT_ONCE = 1 << 21
+_HEADER = 1024
+_BYTES_AT_ONCE = 1 << 20
+_BLOCK = np.dtype(
+    [
+        ("marker", "S2"),
+        ("length", "<u2"),
+        ("fraction", "<u2"),  # if the top bit is set, of a second in 15 bits
+        ("session", "<u4"),
+        ("sequence", "<u4"),
+        ("stamp", "<u4"),
+        ("light", "<u2"),  # its top three bits give the scale of 16-bit samples
+        ("temperature", "<u2"),
+        ("events", "u1"),
+        ("battery", "u1"),
+        ("rate_code", "u1"),
+        ("layout", "u1"),  # the number of axes, and the bytes for each; 0 bytes means packed
+        ("stamped_sample", "<i2"),
+        ("count", "<u2"),
+        ("samples", "<u4", 120),
+        ("checksum", "<u2"),
+    ]
+)
+_SAMPLES_BY_LAYOUT = {0x30: 120, 0x32: 80, 0x62: 40, 0x92: 26}
+_PACKED = 0x30
 
 
 def rate_in(head: bytes) -> float | None:
@@ -18,14 +43,64 @@ def rate_in(head: bytes) -> float | None:
 
 
 def pieces(path: Path, rate: float, damage: Damage) -> Iterator[Samples]:
-    header = b""
-    for content in byte_blocks(path, _BYTES_AT_ONCE):
-        body = content if header else content[_HEADER:]
-        header = header or content[:_HEADER]
-        damage.cut_short = len(body) % _BLOCK > 0
-        words = np.frombuffer(body, "<u2", len(body) // _BLOCK * 256).reshape(-1, 256)
-        unchecked = words[:, 12] & 0xFF == 0  # the oldest firmware wrote no checksum
-        good = (words[:, 0] == int.from_bytes(b"AX", "little")) & ((words.sum(axis=1, dtype="u2") == 0) | unchecked)
+    for number, content in enumerate(byte_blocks(path, _BYTES_AT_ONCE)):
+        body = memoryview(content)[0 if number else _HEADER :]
+        damage.cut_short = len(body) % _BLOCK.itemsize > 0
+        blocks = np.frombuffer(body, _BLOCK, len(body) // _BLOCK.itemsize)
+        starts = _starts(blocks, rate)
+        good = _is_sound(blocks) & np.isfinite(starts)
         damage.blocks += int((~good).sum())
-        if len(kept := words[good & (words[:, 14] > 0)]):
-            yield timed(decode(header + kept.tobytes()), kept[:, 14].astype(int), rate)
+        good &= blocks["count"] > 0
+        if not good.all():
+            blocks, starts = blocks[good], starts[good]
+        if len(blocks):
+            temperatures = (blocks["temperature"] & 0x3FF) * (75 / 256) - 50
+            yield timed(_acceleration(blocks), starts, blocks["count"].astype(int), rate, temperatures)
+
+
+def _is_sound(blocks: NDArray[Any]) -> Bools:
+    adds_up = blocks.view("<u2").reshape(-1, _BLOCK.itemsize // 2).sum(axis=1, dtype="u2") == 0
+    has_no_checksum = blocks["rate_code"] == 0  # the oldest firmware
+    room = np.select(
+        [blocks["layout"] == layout for layout in _SAMPLES_BY_LAYOUT], list(_SAMPLES_BY_LAYOUT.values()), -1
+    )
+    return (blocks["marker"] == b"AX") & (adds_up | has_no_checksum) & (blocks["count"] <= room)
+
+
+def _starts(blocks: NDArray[Any], rate: float) -> Floats:
+    """What the clock showed at each block's first sample; NaN for a date that cannot be."""
+    stamp = blocks["stamp"].astype(np.int64)
+    year, month, day = 2000 + (stamp >> 26), stamp >> 22 & 15, stamp >> 17 & 31
+    hour, minute, second = stamp >> 12 & 31, stamp >> 6 & 63, stamp & 63
+    first_of_month = ((year - 1970) * 12 + month - 1).astype("datetime64[M]").astype("datetime64[s]").astype(np.int64)
+    whole = first_of_month + (day - 1) * DAY_S + hour * 3600 + minute * 60 + second
+    fraction = np.where(blocks["fraction"] >> 15, (blocks["fraction"] & 0x7FFF) / 0x8000, 0)
+    # The stamp belongs to one sample of the block. For older readers the firmware took the fraction off its place.
+    place = np.where(blocks["rate_code"] == 0, 0, blocks["stamped_sample"]) + np.floor(fraction * rate)
+    is_date = (month >= 1) & (month <= 12) & (day >= 1) & (hour < 24) & (minute < 60) & (second < 60)
+    return np.where(is_date, whole + fraction - place / rate, np.nan)
+
+
+def _acceleration(blocks: NDArray[Any]) -> Floats:
+    """In g, with a row for each axis."""
+    layout = int(blocks["layout"][0])
+    if (blocks["layout"] != layout).any():
+        raise SleepclassError("changes its sample format on the way. Download it again, or try GGIR on it.")
+    room, words = _SAMPLES_BY_LAYOUT[layout], np.ascontiguousarray(blocks["samples"])
+    xyz = np.empty((3, len(blocks), room), dtype=np.float32)
+    if layout == _PACKED:
+        exponent = (words >> 30).view(np.int32)
+        for axis, highest_bit in zip(xyz, (9, 19, 29), strict=True):
+            counts = signed_bits(words, highest_bit, width=10)
+            counts <<= exponent
+            axis[:] = counts
+        xyz *= np.float32(1 / 256)
+    else:
+        axes = layout >> 4
+        first = 0 if axes == 3 else 3  # a gyroscope's axes come first
+        counts = words.view("<i2")[:, : room * axes].reshape(-1, room, axes)[..., first : first + 3]
+        xyz[:] = counts.transpose(2, 0, 1)
+        xyz /= (256 << (blocks["light"] >> 13).astype(int))[:, None].astype(np.float32)
+    if (blocks["count"] == room).all():
+        return xyz.reshape(3, -1)
+    return xyz[:, np.arange(room) < blocks["count"][:, None]]

@@ -1,8 +1,4 @@
-"""ActiGraph gt3x: a zip file whose log.bin has a record for each second.
-
-It is decoded here, because actfast 1.3 returns no samples for the 16-bit records of newer devices, ignores
-checksums, and stops at the first damaged record.
-"""
+"""ActiGraph gt3x: a zip file whose log.bin has a record for each second."""
 
 import itertools
 import re
@@ -13,21 +9,25 @@ import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import reduce
-from operator import xor
+from operator import attrgetter, xor
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ggir_sleepclass.core.errors import SleepclassError
-from ggir_sleepclass.core.recording import Ints, Samples
+from ggir_sleepclass.core.recording import DAY_S, Floats, Ints, Samples
 from ggir_sleepclass.readers.devices.pieces import Damage
 from ggir_sleepclass.readers.parsing.text import byte_blocks, check_expansion
 
 _HEAD = struct.Struct("<BBIH")  # separator, type, time, size of the content
 _SEPARATOR = 0x1E
-_TWELVE_BIT, _SIXTEEN_BIT = 0x00, 0x1A
-_BYTES_AT_ONCE = 1 << 21
+_TWELVE_BIT, _PARAMETERS, _SIXTEEN_BIT = 0x00, 0x15, 0x1A
+_SCALE_ADDRESS, _SCALE_KEY = 0, 55
+_TICKS_PER_S, _TICKS_AT_1970 = 10**7, 621_355_968 * 10**9
+_LONGEST_IDLE_END_S = 30 * DAY_S
+_BYTES_AT_ONCE = 1 << 20
 _LONGEST_RECORD = _HEAD.size + 0xFFFF + 1
 
 
@@ -68,47 +68,104 @@ def pieces(path: Path, rate: float, damage: Damage) -> Iterator[Samples]:
         info = _info(archive)
         older = info.get("Serial Number", "").startswith(("NEO", "CLE"))
         per_g = _number(info.get("Acceleration Scale", "341" if older else "256"))
-        for records in _activity_records(log, damage):
-            for (kind, _), alike in itertools.groupby(records, lambda record: (record[1], len(record))):
-                group = list(alike)
-                rows = np.frombuffer(b"".join(group), np.uint8).reshape(len(group), -1)
+        last_sample = last_record = np.nan
+        for content, records in _records(log, damage):
+            for kind, rows in _alike(content, records):
                 sound = np.bitwise_xor.reduce(rows, axis=1) == 0xFF
-                damage.blocks += int((~sound).sum())
-                if sound.any():
-                    counts = _unpack(rows[sound, _HEAD.size : -1], kind)
-                    time = rows[sound, 2:6].copy().view("<u4") + np.arange(counts.shape[1]) / rate
-                    yield Samples(time.ravel(), counts.reshape(-1, 3) / np.float32(per_g))
+                if kind != _PARAMETERS:
+                    damage.blocks += int((~sound).sum())
+                rows = rows if sound.all() else rows[sound]
+                if kind == _PARAMETERS:
+                    per_g = _scale_in(rows[:, _HEAD.size : -1]) or per_g
+                elif len(rows):
+                    samples = _samples(rows, kind, rate, per_g)
+                    last_sample = samples.time[-1]
+                    yield samples
+            last_record = next((one.time for one in reversed(records) if _is_sound(content, one)), last_record)
+    # In idle sleep mode a still device writes no samples, also at the end of its recording.
+    ticks = info.get("Last Sample Time", "")
+    declared = (int(ticks) - _TICKS_AT_1970) / _TICKS_PER_S if ticks.isdecimal() and int(ticks) else last_record
+    if 0 < declared - last_sample <= _LONGEST_IDLE_END_S:
+        yield Samples(np.empty(0), np.empty((0, 3), dtype=np.float32), idle_until=declared)
 
 
-def _activity_records(log: IO[bytes], damage: Damage) -> Iterator[list[bytes]]:
-    """After damage, reading goes on at the next record whose checksum holds."""
+class _Record(NamedTuple):
+    place: int
+    kind: int
+    time: int
+    size: int  # with its head and checksum
+
+
+def _is_sound(content: bytes, record: _Record) -> bool:
+    return reduce(xor, content[record.place : record.place + record.size]) == 0xFF
+
+
+def _records(log: IO[bytes], damage: Damage) -> Iterator[tuple[bytes, list[_Record]]]:
+    """Some of the log, and the records in it. After damage, reading goes on at the next record whose checksum holds."""
     rest, is_lost, is_end = b"", False, False
     while not is_end:
         more = log.read(_BYTES_AT_ONCE)
         content, place, records, is_end = rest + more, 0, [], not more
-        while place < len(content) - (_HEAD.size if is_end else _LONGEST_RECORD):
-            separator, kind, _, size = _HEAD.unpack_from(content, place)
-            record = content[place : place + _HEAD.size + size + 1] if separator == _SEPARATOR else b""
-            if len(record) > _HEAD.size + size and (not is_lost or reduce(xor, record) == 0xFF):
-                place, is_lost = place + len(record), False
-                if kind in (_TWELVE_BIT, _SIXTEEN_BIT) and size > 5:  # a shorter one marks a USB connection
-                    records.append(record)
+        limit = len(content) - (_HEAD.size if is_end else _LONGEST_RECORD)
+        while place < limit:
+            separator, kind, time, size = _HEAD.unpack_from(content, place)
+            record = _Record(place, kind, time, _HEAD.size + size + 1)
+            is_whole = separator == _SEPARATOR and place + record.size <= len(content)
+            if is_whole and (not is_lost or _is_sound(content, record)):
+                records.append(record)
+                place, is_lost = place + record.size, False
                 continue
             if not is_lost and separator != 0:  # zeros are padding
                 damage.blocks += 1
             found = content.find(_SEPARATOR, place + 1)
             place, is_lost = len(content) if found < 0 else found, True
         rest = content[place:]
-        yield records
+        yield content, records
 
 
-def _unpack(content: Ints, kind: int) -> Ints:
-    """Counts, indexed by record, sample and axis."""
+def _alike(content: bytes, records: list[_Record]) -> Iterator[tuple[int, Ints]]:
+    """Runs of records with samples or parameters that have one kind and size, as rows of bytes."""
+    shortest = _HEAD.size + 7  # a shorter one marks a USB connection
+    wanted = (one for one in records if one.kind in (_TWELVE_BIT, _SIXTEEN_BIT, _PARAMETERS) and one.size >= shortest)
+    for (kind, size), run in itertools.groupby(wanted, attrgetter("kind", "size")):
+        yield kind, sliding_window_view(np.frombuffer(content, np.uint8), size)[[record.place for record in run]]
+
+
+def _scale_in(parameters: Ints) -> float | None:
+    """Counts a g. Each parameter is an address, a key, and a float with a byte of exponent and 24 bits of fraction."""
+    for content in parameters:
+        for address, key, value in struct.iter_unpack("<HHi", content[: len(content) // 8 * 8].tobytes()):
+            if (address, key) == (_SCALE_ADDRESS, _SCALE_KEY):
+                scale = (value & 0x7FFFFF) / 2**23 * 2.0 ** (value >> 24)
+                return scale if 1 <= scale <= 2**16 else None
+    return None
+
+
+def _samples(rows: Ints, kind: int, rate: float, per_g: float) -> Samples:
+    content = rows[:, _HEAD.size : -1]
+    xyz = _sixteen_bit(content) if kind == _SIXTEEN_BIT else _twelve_bit(content)
+    xyz /= np.float32(per_g)
+    time = rows[:, 2:6].copy().view("<u4") + np.arange(xyz.shape[2]) / rate
+    return Samples(time.ravel(), xyz.reshape(3, -1).T)
+
+
+def _sixteen_bit(content: Ints) -> Floats:
+    """Counts, indexed by axis, record and sample."""
     records, size = content.shape
-    if kind == _SIXTEEN_BIT:
-        return content[:, : size // 6 * 6].copy().view("<i2").reshape(records, -1, 3)
-    triples = np.pad(content, ((0, 0), (0, -size % 3))).reshape(records, -1, 3).astype(np.uint16)
-    a, b, c = np.moveaxis(triples, 2, 0)
-    # Each value goes to the top of 16 bits, so that shifting back keeps its sign.
-    values = np.stack([a << 8 | b, b << 12 | c << 4], axis=2).view(np.int16).reshape(records, -1) >> 4
-    return values[:, : size * 8 // 36 * 3].reshape(records, -1, 3)[..., [1, 0, 2]]
+    counts = content[:, : size // 6 * 6].copy().view("<i2").reshape(records, -1, 3)
+    return counts.transpose(2, 0, 1).astype(np.float32, order="C")
+
+
+def _twelve_bit(content: Ints) -> Floats:
+    """Counts, indexed by axis, record and sample. Nine bytes hold two samples, each in the order y, x, z."""
+    records, size = content.shape
+    samples, pairs = size * 8 // 36, -(-size // 9)
+    padded = np.zeros((records, 9 * pairs + 1), dtype=np.uint8)
+    padded[:, :size] = content
+    xyz = np.empty((3, records, pairs, 2), dtype=np.float32)
+    for place, (sample, axis) in enumerate(itertools.product((0, 1), (1, 0, 2))):
+        first_byte, is_in_mid_byte = divmod(3 * place, 2)
+        words = np.ndarray((records, pairs), ">i2", padded, first_byte, (padded.strides[0], 9)).astype(np.int16)
+        # The value goes to the top of 16 bits, so that shifting back keeps its sign.
+        xyz[axis, :, :, sample] = (words << 4 if is_in_mid_byte else words) >> 4
+    return np.ascontiguousarray(xyz.reshape(3, records, -1)[..., :samples])

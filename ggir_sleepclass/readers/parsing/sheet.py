@@ -4,7 +4,7 @@ import datetime
 import unicodedata
 import warnings
 import zipfile
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -61,15 +61,19 @@ class Sheet:
         return table
 
 
-def read_sheet(path: Path) -> Sheet:
+def read_sheet(path: Path, is_wanted: Callable[[Sheet], bool] = bool) -> Sheet:
+    """Of a workbook, the first sheet that is wanted, else the first that is not empty."""
     magic = first_bytes(path, 4)
     if magic == b"\xd0\xcf\x11\xe0":
         raise SleepclassError("is an old Excel file. Save it as xlsx or csv.")
-    rows = _xlsx_rows(path) if magic == b"PK\x03\x04" else _text_rows(path)
-    filled = {number: list(map(_tidy, row)) for number, row in enumerate(rows, 1) if any(row)}
-    if not filled:
+    sheets = [
+        Sheet({number: list(map(_tidy, row)) for number, row in enumerate(rows, 1) if any(row)})
+        for rows in (_xlsx_sheets(path) if magic == b"PK\x03\x04" else [_text_rows(path)])
+        if any(map(any, rows))
+    ]
+    if not sheets:
         raise SleepclassError("is empty. Fill it in.")
-    return Sheet(filled)
+    return next(filter(is_wanted, sheets), sheets[0]) if len(sheets) > 1 else sheets[0]
 
 
 def _tidy(cell: str) -> str:
@@ -90,7 +94,7 @@ def _text_rows(path: Path) -> list[list[str]]:
     return split_lines(lines, find_delimiter(lines[:300]))
 
 
-def _xlsx_rows(path: Path) -> list[list[str]]:
+def _xlsx_sheets(path: Path) -> list[list[list[str]]]:
     import openpyxl
 
     try:
@@ -98,13 +102,16 @@ def _xlsx_rows(path: Path) -> list[list[str]]:
             check_expansion(path.stat().st_size, sum(entry.file_size for entry in archive.infolist()))
         with path.open("rb") as file, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles
-            sheet = openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets[0]
-            sheet.reset_dimensions()
-            return [[_shown(cell.value, cell.number_format or "") for cell in row] for row in sheet.iter_rows()]
+            return list(map(_xlsx_rows, openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets))
     except SleepclassError:
         raise
     except Exception as error:  # a damaged workbook can fail anywhere in the parser
         raise SleepclassError("is not a whole xlsx workbook. Open it in Excel and save it again.") from error
+
+
+def _xlsx_rows(sheet: Any) -> list[list[str]]:
+    sheet.reset_dimensions()
+    return [[_shown(cell.value, cell.number_format or "") for cell in row] for row in sheet.iter_rows()]
 
 
 def _shown(value: Any, number_format: str) -> str:

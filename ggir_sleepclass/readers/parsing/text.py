@@ -69,6 +69,8 @@ def text_blocks(path: Path, size: int = BLOCK_BYTES) -> Iterator[str]:
     decoder, rest = None, ""
     for block in byte_blocks(path, size):
         if decoder is None:
+            if block.startswith(b"Device Type"):
+                block = block.replace(b"\0", b"")  # GENEActiv's PC software pads its header so
             inner = codecs.getincrementaldecoder(encoding_of(block))(errors="replace")
             decoder = io.IncrementalNewlineDecoder(inner, translate=True)
         text = rest + decoder.decode(block)
@@ -138,3 +140,9 @@ def match_columns(header: Sequence[str], synonyms: Synonyms) -> dict[str, int]:
                 raise SleepclassError(f"has two columns named {header[keys.index(name)]!r}. Remove or rename one.")
             found[role] = keys.index(name)
     return found
+
+
+def declared_unit(name: str) -> str:
+    """What a header has in brackets, in lower case; or nothing."""
+    bracketed = re.search(r"\((.*?)\)|\[(.*?)\]", name)
+    return (bracketed[1] or bracketed[2] or "").strip().lower() if bracketed else ""

@@ -13,7 +13,8 @@ from ggir_sleepclass.core.recording import DAY_S, Floats, Ints
 
 EXCEL_DAYS_AT_1970 = 25569
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
-DAY_AND_MONTH = r"^(?P<first>\d{1,2})[./-](?P<second>\d{1,2})[./-](?P<year>\d{4}|\d{2})\b"
+DAY_AND_MONTH = r"^(?P<first>\d{1,2})[./-](?P<second>\d{1,2})[./-](?P<third>\d{4}|\d{1,2})\b"
+_AS_YEAR_MONTH_DAY = {"dmy": r"\3-\2-\1", "mdy": r"\3-\1-\2", "ymd": r"\1-\2-\3"}
 _OFFSET = r"(?:Z|[+-]\d\d(?::?\d\d)?)$"
 _CLOCK = re.compile(r"(\d{1,2})[:.h](\d\d)(?:[:.](\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
 
@@ -107,9 +108,11 @@ def _as_iso(text: pa.Array, date_order: str | None) -> pa.Array:
     """Rewrite the usual numeric forms, without leaving Arrow."""
     rewrites = [(r"\s+", " ")]
     if re.match(DAY_AND_MONTH, text[0].as_py()):
+        if date_order == "ymd" and re.search(r"[./-]\d{4}\b", text[0].as_py()[:10]):
+            date_order = None
         order = date_order or date_order_of(text) or _refuse_ambiguous(text[0].as_py())
         rewrites += [
-            (DAY_AND_MONTH + ",?", r"\3-\2-\1" if order == "dmy" else r"\3-\1-\2"),
+            (DAY_AND_MONTH + ",?", _AS_YEAR_MONTH_DAY[order]),
             (r"^([0-6]\d)-", r"20\1-"),
             (r"^(\d\d)-", r"19\1-"),
         ]
@@ -140,20 +143,32 @@ def _from_words(text: pa.Array) -> Times:
 
 
 def date_order_of(text: pa.Array) -> str | None:
-    """The order that a day over 12 proves, if there is one."""
+    """The one order of day, month and year that all these dates fit, if there is only one."""
     parts = pc.extract_regex(text, DAY_AND_MONTH).drop_null()
     if len(parts) == 0:
         return None
-    first, second = (np.asarray(parts.field(name).cast(pa.int32())) for name in ("first", "second"))
-    if first.max() > 12:
-        return "dmy"
-    return "mdy" if second.max() > 12 else None
+    first, second, third = (np.asarray(parts.field(name).cast(pa.int32())) for name in ("first", "second", "third"))
+    readings = {"dmy": (first, second, third), "mdy": (second, first, third), "ymd": (third, second, first)}
+    fitting = [
+        order
+        for order, (day, month, year) in readings.items()
+        # The year of a two-digit date cannot be the part that changes most often.
+        if day.min() >= 1 and day.max() <= 31 and month.max() <= 12 and (year.max() > 99 or _varies_less(year, day))
+    ]
+    if not fitting:
+        raise SleepclassError("its dates fit no one order of day, month and year. Write them all like 2024-05-31.")
+    return fitting[0] if len(fitting) == 1 else None
+
+
+def _varies_less(year: Ints, day: Ints) -> bool:
+    return len(np.unique(year)) <= len(np.unique(day))
 
 
 def _refuse_ambiguous(value: str) -> str:
+    orders = "day-first or month-first" if re.search(r"\d{4}", value[:10]) else "day-first, month-first or year-first"
     raise SleepclassError(
-        f"the date in {value!r} could be day-first or month-first. "
-        "Say which with --date-order dmy or mdy (date_order in Python and R), or write dates like 2024-05-31."
+        f"the date in {value!r} could be {orders}, so it is ambiguous. Say which with --date-order dmy, mdy or ymd "
+        "(date_order in Python and R), or write dates like 2024-05-31."
     )
 
 

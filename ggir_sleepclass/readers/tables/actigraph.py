@@ -1,26 +1,46 @@
-"""The preamble of ActiLife's csv export, which holds the start time and the sample rate."""
+"""The preamble of ActiLife's csv export, which holds the date format, the start time and the sample rate."""
 
 import re
 
 import pyarrow as pa
 
 from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.readers.options import DATE_ORDERS
 from ggir_sleepclass.readers.parsing.times import parse_times
 
 
-def actigraph_clock(preamble: list[str], date_order: str | None) -> tuple[float, float]:
-    """The start as the device's clock showed it, in seconds since 1970, and the rate in Hz."""
-    text = "\n".join(preamble)
-    epoch = re.search(r"Epoch Period.*?(\d\d:\d\d:\d\d)", text)
+def is_actigraph(lines: list[str]) -> bool:
+    return bool(lines) and "actigraph" in lines[0].lower()
+
+
+def refuse_counts(preamble: list[str]) -> None:
+    epoch = re.search(r"Epoch Period.*?(\d\d:\d\d:\d\d)", "\n".join(preamble))
     if epoch and epoch[1] != "00:00:00":
         raise SleepclassError(
             "holds ActiGraph counts, not raw acceleration. Export raw data from ActiLife or give the gt3x file; "
             'GGIR reads counts with dataFormat = "actigraph_csv".'
         )
+
+
+def declared_date_order(preamble: list[str]) -> str | None:
+    declared = re.search(r"date format (.+?)(?: at \d| Filter|\s*--|$)", preamble[0])
+    if declared is None:
+        return None
+    order = "".join(dict.fromkeys(re.findall("[dmy]", declared[1].lower())))
+    if order not in DATE_ORDERS:
+        raise SleepclassError(f"its date format, {declared[1]}, is not read here. Export it with yyyy-MM-dd.")
+    return order
+
+
+def actigraph_clock(preamble: list[str], date_order: str | None) -> tuple[float, float]:
+    """The start as the device's clock showed it, in seconds since 1970, and the rate in Hz."""
+    text = "\n".join(preamble)
     rate = re.search(r"at (\d+) Hz", text)
-    date, time = (re.search(rf"Start {part}\s+([\d./:-]+)", text) for part in ("Date", "Time"))
+    date = re.search(r"Start Date\s+(\w+)\W+(\w+)\W+(\w+)", text)
+    time = re.search(r"Start Time\s+([\d.:]+(?: ?[AP]M)?)", text)
     if not (rate and date and time):
         raise SleepclassError("its ActiGraph header lacks the rate, start date or start time. Export it again.")
-    if declared := re.search(r"date format ([dM])", text):
-        date_order = "dmy" if declared[1] == "d" else "mdy"
-    return float(parse_times(pa.array([f"{date[1]} {time[1]}"]), date_order).seconds[0]), float(rate[1])
+    fields = date.groups()
+    if date_order == "ymd" and not fields[1].isdigit():
+        fields = fields[::-1]  # a month in words is read with the day first
+    return float(parse_times(pa.array([f"{'-'.join(fields)} {time[1]}"]), date_order).seconds[0]), float(rate[1])

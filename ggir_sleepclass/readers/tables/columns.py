@@ -6,16 +6,14 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.recording import add_note
-from ggir_sleepclass.readers.parsing.numbers import numbers
-from ggir_sleepclass.readers.parsing.text import find_delimiter, match_columns, split_lines, text_blocks
-from ggir_sleepclass.readers.parsing.times import NUMBER
+from ggir_sleepclass.readers.parsing.text import column_key, find_delimiter, match_columns, split_lines, text_blocks
+from ggir_sleepclass.readers.tables.exports import Layout, headerless_layout, is_data, trimmed
 
 Block = dict[str, pa.Array]
 
@@ -43,6 +41,7 @@ class Columns:
     preamble: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     headerless: bool = False
+    steady_clock: tuple[float, float] | None = None  # see Layout
 
 
 def _has_signal(found: dict[str, int]) -> bool:
@@ -117,21 +116,23 @@ def text_columns(path: Path) -> Columns:
         raise SleepclassError("is empty. Export the recording again.")
     delimiter = find_delimiter(lines)
     rows = [split_lines([line], delimiter)[0] for line in lines]
-    header = next((i for i, row in enumerate(rows) if not _is_data(row) and _names_signal(row)), None)
+    header = next((i for i, row in enumerate(rows) if not is_data(row) and _names_signal(row)), None)
+    layout = headerless_layout(rows, lines) if header is None else Layout(header + 1, _places(rows[header]))
+    if layout is None:
+        raise _no_signal(next(row for row in rows if row))
+    skip, places = layout.skip, layout.places
     if header is None:
-        skip, places = _headerless_layout(rows, lines)
-        names = {role: role for role in places}
+        names = {role: f"{role} ({layout.unit})" if layout.unit else role for role in places}
     else:
-        skip, places = header + 1, match_columns(rows[header], SYNONYMS)
-        names = {role: rows[header][place] for role, place in places.items()}
-    body = [row for row in rows[skip:] if _is_data(row)]
+        names = _with_units(rows[header], rows[header + 1 : header + 2], places)
+    body = [row for row in rows[skip:] if is_data(row)]
     if not body:
         raise SleepclassError("has a header but no rows of data. Export the recording again.")
     skip = rows.index(body[0], skip)  # a row of units may follow the header
     width = len(body[0])
-    if header is not None and len(_trimmed(body[0])) == len(rows[header]) + 1 and body[0][0] == "1":
+    if header is not None and len(trimmed(body[0])) == len(rows[header]) + 1 and body[0][0] == "1":
         places = {role: place + 1 for role, place in places.items()}  # R's write.table gives row names no header
-    elif header is not None and (len(_trimmed(body[0])) > len(rows[header]) or width <= max(places.values())):
+    elif header is not None and (len(trimmed(body[0])) > len(rows[header]) or width <= max(places.values())):
         raise SleepclassError(
             f"line {skip + 1} has {width} values under {len(rows[header])} headers. "
             "Save the table again with one delimiter, and with decimal points if that is a comma."
@@ -145,38 +146,23 @@ def text_columns(path: Path) -> Columns:
                 table = _parse(rest, delimiter, width, [places[role] for role in roles], notes)
                 yield {role: _flat(table[str(places[role])]) for role in roles}
 
-    return Columns(names, blocks, lines[:skip], notes, headerless=header is None)
+    return Columns(names, blocks, lines[:skip], notes, header is None, layout.steady_clock)
 
 
-def _trimmed(row: list[str]) -> list[str]:
-    return row[: max((i + 1 for i, cell in enumerate(row) if cell), default=0)]
+def _places(header: list[str]) -> dict[str, int]:
+    return match_columns(header, SYNONYMS)
+
+
+def _with_units(header: list[str], below: list[list[str]], places: dict[str, int]) -> dict[str, str]:
+    """The headers, each with the unit that a row of units gives it."""
+    units = below[0] if below and not is_data(below[0]) and len(below[0]) == len(header) else [""] * len(header)
+    units = [unit.strip("()[]") if len(unit) < 12 else "" for unit in units]
+    is_new = [bool(unit) and column_key(unit) != column_key(name) for name, unit in zip(header, units, strict=True)]
+    return {role: f"{header[at]} ({units[at]})" if is_new[at] else header[at] for role, at in places.items()}
 
 
 def _names_signal(row: list[str]) -> bool:
     return _has_signal(match_columns(row, SYNONYMS))
-
-
-def _is_data(row: list[str]) -> bool:
-    return len(row) > 1 and any(NUMBER.fullmatch(cell) or re.match(r"\d+\W\d+\W\d+", cell) for cell in row)
-
-
-def _headerless_layout(rows: list[list[str]], lines: list[str]) -> tuple[int, dict[str, int]]:
-    """Without a header, go by position: x, y, z under ActiGraph's preamble, else the time and then the signal."""
-    if "actigraph" in lines[0].lower():
-        return 10, {"x": 0, "y": 1, "z": 2}
-    for number, row in enumerate(map(_trimmed, rows)):
-        if len(row) >= 3 and _is_data([row[0], ""]) and all(NUMBER.fullmatch(cell) for cell in row[1:]):
-            if number and len(_trimmed(rows[number - 1])) >= len(row):
-                break  # there is a header, and it names other things
-            if len(row) > 3:
-                return number, {"time": 0, "x": 1, "y": 2, "z": 3}
-            # GGIR writes anglez and ENMO in either order; only the angle goes below zero or past 8.
-            values = [numbers(pa.array([r[i] for r in rows[number:] if len(r) > 2]), "signal") for i in (1, 2)]
-            is_angle = [bool(np.nanmin(v) < 0 or np.nanmax(v) > 8) for v in values]
-            if sum(is_angle) == 1:
-                return number, {"time": 0, "anglez": 1 + is_angle.index(True), "enmo": 1 + is_angle.index(False)}
-            break
-    raise _no_signal(next(row for row in rows if row))
 
 
 def _parse(text: str, delimiter: str, width: int, wanted: list[int], notes: list[str]) -> pa.Table:

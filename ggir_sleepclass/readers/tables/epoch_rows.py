@@ -5,13 +5,13 @@ from datetime import tzinfo
 import numpy as np
 
 from ggir_sleepclass.core.errors import SleepclassError
-from ggir_sleepclass.core.recording import Epochs, Floats, add_note, check_span
+from ggir_sleepclass.core.recording import Epochs, Floats, add_note, check_gaps, check_span
 
 
 def epochs_from_rows(
-    name: str, source: str, time: Floats, values: dict[str, Floats], tz: tzinfo, notes: list[str]
+    name: str, source: str, time: Floats, values: dict[str, Floats], tz: tzinfo, notes: list[str], in_g: bool = False
 ) -> Epochs:
-    """Lay rows out on a regular grid. Rows that are missing become NaN."""
+    """Lay rows out on a regular grid. Rows that are missing become NaN. `in_g` says that ENMO's unit is known."""
     check_span(np.ptp(time))
     stamps = np.unique(np.round(time, 1))
     if len(stamps) < 2:
@@ -23,6 +23,7 @@ def epochs_from_rows(
             "has several rows for each minute, but no seconds in its times; a spreadsheet drops them on saving. "
             "Use the original export."
         )
+    check_gaps(float(np.ptp(time)) - len(stamps) * seconds, len(stamps) * seconds)
     start = float(np.round(time.min()))
     exact = (time - start) / max(seconds, 1)
     place = np.rint(exact).astype(int)
@@ -46,6 +47,8 @@ def epochs_from_rows(
         add_note(notes, f"{missing} of {len(laid['anglez'])} epochs have no data.")
     enmo = laid.get("enmo")
     if enmo is not None and np.mean(enmo > 2) > 0.05:
+        if in_g:
+            raise SleepclassError("its ENMO is far too large for the unit in its header. Check that header.")
         enmo = enmo / 1000
         add_note(notes, "ENMO was read as mg.")
     epochs = Epochs(name, start, laid["anglez"], enmo, seconds, tz, source, notes=notes)

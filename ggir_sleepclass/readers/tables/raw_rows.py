@@ -7,8 +7,8 @@ import numpy as np
 
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.recording import Floats, Samples, add_note
+from ggir_sleepclass.readers.tables.units import STANDARD_GRAVITY
 
-STANDARD_GRAVITY = 9.80665
 _MAX_ROWS_WITH_ONE_TIME = 200_000
 
 

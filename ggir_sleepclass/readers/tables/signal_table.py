@@ -11,15 +11,16 @@ import pyarrow.compute as pc
 
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.recording import Epochs, Floats, Raw, Samples, add_note, check_span
-from ggir_sleepclass.core.zones import zone_from_offsets
+from ggir_sleepclass.core.zones import offset_at, zone_from_offsets
 from ggir_sleepclass.readers.options import ReadOptions
 from ggir_sleepclass.readers.parsing.clock import NO_ZONE_NOTE, WallClock
 from ggir_sleepclass.readers.parsing.numbers import is_blank, numbers
 from ggir_sleepclass.readers.parsing.times import DAY_AND_MONTH, Times, date_order_of, parse_times
-from ggir_sleepclass.readers.tables.actigraph import actigraph_clock
+from ggir_sleepclass.readers.tables.actigraph import actigraph_clock, declared_date_order, is_actigraph, refuse_counts
 from ggir_sleepclass.readers.tables.columns import Block, Columns
 from ggir_sleepclass.readers.tables.epoch_rows import epochs_from_rows
 from ggir_sleepclass.readers.tables.raw_rows import sample_rate, spread_repeats, units_per_g
+from ggir_sleepclass.readers.tables.units import in_our_unit, unit_of, zone_of
 from ggir_sleepclass.signal.repeats import filled_in
 
 
@@ -29,7 +30,10 @@ def series_in(columns: Columns) -> list[str]:
         return []
     found: dict[str, None] = {}
     for block in columns.blocks(["series"]):
-        found |= dict.fromkeys(_series_ids(block).unique().to_pylist())
+        distinct = _series_ids(block).unique()
+        if not found and len(distinct) > max(len(block["series"]) / 2, 1):
+            return []  # the column numbers the rows
+        found |= dict.fromkeys(distinct.to_pylist())
     ids = [name for name in found if name]
     return ids if len(ids) > 1 or columns.names["series"].lower().startswith("series") else []
 
@@ -51,9 +55,17 @@ class SignalTable:
     def read(self) -> Raw | Epochs:
         names = self.columns.names
         is_raw = {"x", "y", "z"} <= names.keys()
-        if is_raw and self.columns.preamble and "actigraph" in self.columns.preamble[0].lower():
-            return self._actigraph()
-        if not names.keys() & {"time", "date"}:
+        has_times = bool(names.keys() & {"time", "date"})
+        if is_actigraph(self.columns.preamble):
+            refuse_counts(self.columns.preamble)
+            order = declared_date_order(self.columns.preamble) or self.options.date_order
+            self.options = replace(self.options, date_order=order)
+            if is_raw and not has_times:
+                shown_start, rate = actigraph_clock(self.columns.preamble, order)
+                return self._steady(WallClock(self.options.device_zone).to_unix(np.array([shown_start]))[0], rate)
+        if self.columns.steady_clock:
+            return self._steady(*self.columns.steady_clock)
+        if not has_times:
             raise SleepclassError("has no time column. Add one named time or timestamp.")
         self._settle_date_order()
         return self._raw() if is_raw else self._epochs()
@@ -80,10 +92,14 @@ class SignalTable:
     def _settle_date_order(self) -> None:
         """The day that tells day from month may come late in the file."""
         if self.options.date_order is None:
+            dates: set[str] = set()
             for block in self._blocks():
                 if not re.match(DAY_AND_MONTH, str(block["time"][0].as_py()).strip()):
                     return
-                if order := date_order_of(pc.utf8_trim_whitespace(block["time"])):
+                dates.update(
+                    pc.utf8_slice_codeunits(pc.utf8_trim_whitespace(block["time"]), 0, 10).unique().to_pylist()
+                )
+                if order := date_order_of(pa.array(sorted(dates))):
                     self.options = replace(self.options, date_order=order)
                     return
 
@@ -92,7 +108,18 @@ class SignalTable:
         if self.columns.headerless and "x" in self.columns.names and times.absolute and times.offsets is None:
             add_note(self.columns.notes, "Read as an Axivity export, whose unix times show the device's own clock.")
             return Times(times.seconds, absolute=False)
+        declared = zone_of(self.columns.names.get("time", ""))
+        if declared is not None and not times.absolute:
+            offset = int(offset_at(0, declared))
+            return Times(times.seconds - offset, True, np.full(len(times.seconds), offset))
         return times
+
+    def _values(self, block: Block, role: str) -> Floats:
+        return in_our_unit(numbers(block[role], role), role, self.columns.names[role])
+
+    def _samples(self, block: Block, time: Floats) -> Samples:
+        temperature = self._values(block, "temperature") if "temperature" in block else None
+        return Samples(time, np.stack([self._values(block, axis) for axis in "xyz"]).T, temperature)
 
     def _zone(self, times: Times) -> tzinfo:
         if self.options.study_zone is not None:
@@ -113,8 +140,9 @@ class SignalTable:
             seconds = times.seconds
         if not times.absolute:
             seconds = WallClock(self.options.device_zone).to_unix(seconds)
-        values = {role: numbers(rows, role) for role, rows in whole.items() if role not in ("time", "series")}
-        epochs = epochs_from_rows(self.id, self.source, seconds, values, self._zone(times), self.columns.notes)
+        values = {role: self._values(whole, role) for role in whole if role not in ("time", "series")}
+        in_g = bool(unit_of(self.columns.names.get("enmo", "")))
+        epochs = epochs_from_rows(self.id, self.source, seconds, values, self._zone(times), self.columns.notes, in_g)
         filled = filled_in(epochs.anglez, epochs.seconds)
         if filled.any():
             epochs.anglez[filled] = np.nan
@@ -129,7 +157,7 @@ class SignalTable:
             clock = WallClock(self.options.device_zone)
             for block in self._blocks("x", "y", "z", "temperature"):
                 times = self._times(block)
-                yield _samples(block, times.seconds if times.absolute else clock.to_unix(times.seconds))
+                yield self._samples(block, times.seconds if times.absolute else clock.to_unix(times.seconds))
 
         first = next(stamped(), None)
         if first is None or len(first.time) < 2:
@@ -137,7 +165,7 @@ class SignalTable:
         check_span(np.ptp(first.time))
         repeated = bool(np.median(np.diff(first.time)) == 0)
         rate = sample_rate(first.time, repeated)
-        per_g = units_per_g(stamped(), self.columns.notes)
+        per_g = 1.0 if unit_of(self.columns.names["x"]) else units_per_g(stamped(), self.columns.notes)
 
         def blocks() -> Iterator[Samples]:
             for block in spread_repeats(stamped(), rate) if repeated else stamped():
@@ -160,18 +188,18 @@ class SignalTable:
             times = Times(np.concatenate(seconds), True, np.concatenate(offsets))
         return self._zone(times)
 
-    def _actigraph(self) -> Raw:
-        shown_start, rate = actigraph_clock(self.columns.preamble, self.options.date_order)
-        start = WallClock(self.options.device_zone).to_unix(np.array([shown_start]))[0]
+    def _steady(self, start: float, rate: float) -> Raw:
+        """Rows without times of their own."""
 
         def blocks() -> Iterator[Samples]:
             done = 0
-            for block in self.columns.blocks(["x", "y", "z"]):
+            for block in self.columns.blocks([role for role in ("x", "y", "z", "temperature") if role in names]):
                 rows = len(block["x"])
-                yield _samples(block, start + (done + np.arange(rows)) / rate)
+                yield self._samples(block, start + (done + np.arange(rows)) / rate)
                 done += rows
 
-        zone = self._zone(Times(np.array([shown_start]), absolute=False))
+        names = self.columns.names
+        zone = self._zone(Times(np.array([start]), absolute=False))
         return Raw(self.id, self.source, rate, zone, blocks, self.columns.notes)
 
 
@@ -183,8 +211,3 @@ def _joined(date: pa.Array, time: pa.Array | None) -> pa.Array:
         return time
     parts = (pc.utf8_trim_whitespace(column.cast(pa.string())) for column in (date, time))
     return pc.binary_join_element_wise(*parts, " ")
-
-
-def _samples(block: Block, time: Floats) -> Samples:
-    temperature = numbers(block["temperature"], "temperature") if "temperature" in block else None
-    return Samples(time, np.stack([numbers(block[axis], axis) for axis in "xyz"]).T, temperature)

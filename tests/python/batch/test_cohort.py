@@ -80,7 +80,7 @@ def test_a_later_run_keeps_earlier_recordings_and_never_mixes_settings(cli, fold
         cli("classify", path, "--out", out, "--no-report")
     assert ids(out) == ["A", "a_2"]
     other = cli("classify", folder / "b.parquet", "--out", out, "--no-report", "--threshold", 0.5)
-    assert ids(out) == ["b"] and "other settings or another version: A, a_2" in other.output
+    assert ids(out) == ["b"] and other.output.index("A, a_2 had other settings") < other.output.index("1 classified")
 
 
 @pytest.mark.parametrize("name", ["empty", "absent"])

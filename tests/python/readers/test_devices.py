@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import shutil
 import struct
 import zipfile
@@ -80,7 +81,7 @@ def test_real_damage_is_told(data):
     folder = data / "devices"
     assert "cut short" in classify(folder / "GENEActiv_testfile.bin").summary["notes"][0]
     assert classify(folder / "actigraph_testfile.gt3x").summary["imputed_min"][0] == pytest.approx(
-        29 - 17640 / 1800, abs=2
+        29.5 - 17640 / 1800, abs=2
     )
     assert len(classify(folder / "ax6_testfile.cwa").epochs) == 3
 
@@ -100,7 +101,8 @@ def test_written_samples_come_back_in_pieces_and_gzipped(files, ending, tmp_path
 def test_a_clock_that_runs_slow_keeps_true_time(tmp_path):
     write_cwa(simulate(1 / 24).raw(98.9), tmp_path / "slow.cwa")
     time, _ = samples(tmp_path / "slow.cwa")
-    assert np.diff(time) == pytest.approx(1 / 98.9, abs=2e-4)
+    assert np.abs(time - time[0] - np.arange(len(time)) / 98.9).max() < 1.5 / 98.9
+    assert np.diff(time).min() > 0
     assert not classify(tmp_path / "slow.cwa").epochs["imputed"].any()
 
 
@@ -149,3 +151,34 @@ def test_a_runaway_gt3x_is_refused(files, tmp_path):
         archive.writestr("more.bin", bytes(200 << 20))
     with pytest.raises(SleepclassError, match="unpacks to more"):
         read(tmp_path / "bomb.gt3x")
+
+
+def test_a_geneactiv_header_from_a_german_pc(files, tmp_path):
+    plain = files["bin"].read_bytes()
+    header, mark, pages = plain.partition(b"Recorded Data")
+    notes = "Subject Notes:Müller\r\nzweite Zeile\r\n".encode("cp1252")
+    lines = header.splitlines(keepends=True)
+    commas = re.sub(rb"(Temperature:\d+)\.", rb"\1,", pages)
+    assert commas != pages
+    (tmp_path / "de.bin").write_bytes(b"".join([*lines[:3], notes, *lines[3:], mark, commas]))
+    found, expected = (next(read(path).blocks()) for path in (tmp_path / "de.bin", files["bin"]))
+    np.testing.assert_array_equal(found.xyz[:1000], expected.xyz[:1000])
+    assert found.temperature[0] == expected.temperature[0] > 0
+
+
+def gt3x_record(kind, time, payload):
+    record = struct.pack("<BBIH", 0x1E, kind, time, len(payload)) + payload
+    return record + bytes([~np.bitwise_xor.reduce(list(record)) & 0xFF])
+
+
+def test_a_gt3x_keeps_its_idle_end_and_its_own_scale(tmp_path):
+    began = 1_600_000_020
+    scale_512 = struct.pack("<HHI", 0, 55, (10 << 24) | (1 << 22))  # a half, times 2 to the 10th
+    seconds = [gt3x_record(0x1A, began + n, struct.pack("<3h", 0, 0, 512) * 30) for n in range(60)]
+    ticks = (began + 600 + 62_135_596_800) * 10**7
+    with zipfile.ZipFile(tmp_path / "idle.gt3x", "w") as archive:
+        archive.writestr("info.txt", f"Serial Number: TAS1\nSample Rate: 30\nLast Sample Time: {ticks}\n")
+        idle = gt3x_record(0x03, began + 60, b"\x08")
+        archive.writestr("log.bin", b"".join([gt3x_record(0x15, began, scale_512), *seconds, idle]))
+    assert samples(tmp_path / "idle.gt3x")[1][0].tolist() == [0, 0, 1]
+    assert classify(tmp_path / "idle.gt3x", calibrate=False).epochs["imputed"].tolist() == [False] * 2 + [True] * 18

@@ -1,8 +1,10 @@
 """Label files as labs save them."""
 
+import datetime
 import re
 from zoneinfo import ZoneInfo
 
+import edfio
 import numpy as np
 import pandas as pd
 import pytest
@@ -64,7 +66,7 @@ def test_forms_of_one_hypnogram(tmp_path, text):
     ("text", "hours", "message"),
     [
         ("time,stage\n0,W\n30,Dozing\n", 1, "row 3 has 'Dozing', an unknown stage"),
-        ("time,stage\n01/06/2024 23:59:30,W\n", 1, "day-first or month-first"),
+        ("time,stage\n01/07/2024 23:59:30,W\n", 1, "day-first or month-first"),
         ("time,stage\n2023-06-01 23:59:30,W\n", 1, r"labels \(2023-06-01 23:59.*do not overlap the signal \(2024"),
         ("time,stage\n00:10:00,W\n", 50, "more than one night"),
     ],
@@ -77,3 +79,69 @@ def test_what_is_refused(tmp_path, text, hours, message):
 def test_code_4_is_not_guessed(tmp_path):
     with pytest.warns(SleepclassWarning, match="N4 or REM"):
         assert labels_from(tmp_path, "0 0\n30 4\n")[:2] == [Label.W, Label.SLEEP]
+
+
+W_N1_N2_N2_R = [Label.W, Label.N1, Label.N2, Label.N2, Label.R]
+NSRR_EVENT = (
+    "<ScoredEvent><EventType>{}</EventType><EventConcept>{}</EventConcept>"
+    "<Start>{}</Start><Duration>{}</Duration></ScoredEvent>"
+)
+NSRR_EVENTS = [
+    ("Stages|Stages", "Wake|0", 0, 30),
+    ("Arousals|Arousals", "Arousal|Arousal ()", 40, 8),
+    ("Stages|Stages", "Stage 1 sleep|1", 30, 30),
+    ("Stages|Stages", "Stage 2 sleep|2", 60, 60),
+    ("Stages|Stages", "REM sleep|5", 120, 30),
+]
+EXPORTS = {
+    "events between": "Sleep Stage\tTime [hh:mm:ss]\tEvent\tDuration[s]\n"
+    "W\t23:59:00\tSLEEP-S0\t30\nS1\t23:59:30\tSLEEP-S1\t30\n"
+    "S1\t23:59:33\tMCAP-A1\t4\nS2\t00:00:00\tSLEEP-S2\t60\nR\t00:01:00\tSLEEP-REM\t30\n",
+    "row of units": "Time,Stage\nmin,\n0,W\n0.5,N1\n1,N2\n1.5,N2\n2,R\n",
+    "domino": "Start Time: 01.06.2024 23:59:00\nRate: 30 s\n\n23:59:00,000; Wake\n23:59:30,000; N1\n00:00:00,000; N2\n"
+    "00:00:30,000; N2\n00:01:00,000; Rem\n00:01:30,000; A\n",
+    "bids": "onset\tduration\ttrial_type\n0\t0\tSleep stage W\n30\tn/a\tSleep stage 1\n35\t3\tarousal\n"
+    "60\t0\tSleep stage 2\n"
+    "120\t0\tSleep stage R\n",
+    "one a line": "stage\nW\nN1\nN2\nN2\nREM\n",
+    "numbered epochs": "Epoch,Stage\n1,0\n2,1\n3,2\n4,2\n5,5\n",
+    "elapsed": "Elapsed,Stage\n00:00:00,W\n00:00:30,N1\n00:01:00,N2\n00:01:30,N2\n00:02:00,R\n",
+    "utc": "time (UTC),stage\n22:59:00,W\n22:59:30,N1\n23:00:00,N2\n23:00:30,N2\n23:01:00,R\n",
+    "nsrr": "<PSGAnnotation>" + "".join(NSRR_EVENT.format(*event) for event in NSRR_EVENTS) + "</PSGAnnotation>",
+    "compumedics": "<CMPStudyConfig><EpochLength>30</EpochLength><SleepStages>"
+    + "".join(f"<SleepStage>{code}</SleepStage>" for code in "01225")
+    + "</SleepStages></CMPStudyConfig>",
+}
+
+
+@pytest.mark.parametrize("export", EXPORTS)
+def test_hypnograms_as_labs_export_them(tmp_path, export):
+    assert labels_from(tmp_path, EXPORTS[export]) == W_N1_N2_N2_R
+
+
+def test_edf_annotations_count_from_the_files_own_start(tmp_path):
+    notes = [(0, 30, "Sleep stage W"), (10, None, "Lights off"), (30, 30, "Sleep stage 1"), (60, 60, "Sleep stage N2"),
+             (120, 30, "Sleep stage R")]  # fmt: skip
+    began = {"starttime": datetime.time(0, 0), "recording": edfio.Recording(startdate=datetime.date(2024, 6, 2))}
+    edfio.Edf([], annotations=[edfio.EdfAnnotation(*note) for note in notes], **began).write(tmp_path / "psg.edf")
+    labels, _ = read_labels(tmp_path / "psg.edf", recording("2024-06-01 23:59:00"))
+    assert labels[:8].tolist() == [Label.UNSCORED] * 2 + W_N1_N2_N2_R + [Label.UNSCORED]
+
+
+def test_times_from_zero_count_from_the_start_with_a_warning(tmp_path):
+    with pytest.warns(SleepclassWarning, match="counted from the signal's start"):
+        assert labels_from(tmp_path, EXPORTS["elapsed"].replace("Elapsed", "Time")) == W_N1_N2_N2_R
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("time,stage\n0,W\n30,бодр\n", "row 3 has 'бодр', an unknown stage"),
+        ("time,stage\n0,1\n30,2\n60,3\n", "no code 0"),
+        ("time,stage\n0,W\n60,N1\n30,N2\n", "runs backwards at row 4"),
+        ("time (samples),stage\n0,W\n3000,N1\n", "'samples', a unit that is not known"),
+    ],
+)
+def test_doubtful_hypnograms_are_refused(tmp_path, text, cause):
+    with pytest.raises(SleepclassError, match=cause):
+        labels_from(tmp_path, text)

@@ -59,11 +59,14 @@ def test_a_gap_holds_the_last_posture_and_is_flagged(as_zeros):
     assert set(epochs.enmo[:12]) == {0.1} and set(epochs.enmo[12:]) == {0}
 
 
-def test_a_gap_of_most_of_a_year():
-    time = START + np.r_[np.arange(6000) / 100, 300 * 86400 + np.arange(6000) / 100]
+def test_a_gap_of_weeks_is_held_and_one_of_months_is_a_clock_reset():
+    time = START + np.r_[np.arange(6000) / 100, 20 * 86400 + np.arange(6000) / 100]
     epochs = to_epochs(raw_of(time, np.tile([0, 0, 1.0], (len(time), 1)), 100))
-    assert epochs.steps == 300 * 2880 + 2
+    assert epochs.steps == 20 * 2880 + 2
     assert epochs.imputed.sum() == epochs.steps - 4
+    time[6000:] += 280 * 86400
+    with pytest.raises(SleepclassError, match="clock was probably reset"):
+        to_epochs(raw_of(time, np.tile([0, 0, 1.0], (len(time), 1)), 100))
 
 
 def test_a_signal_without_gravity_is_refused():

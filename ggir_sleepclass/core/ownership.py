@@ -1,0 +1,76 @@
+"""No file is replaced unless we wrote it, and no two runs write into one folder."""
+
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from filelock import BaseFileLock, FileLock, Timeout
+
+from ggir_sleepclass.core.errors import NothingDoneError, SleepclassWarning
+
+PAGE_MARK = "<footer>ggir_sleepclass "
+_FOLDER_LOCK = ".lock"
+_SHARD_WAIT_S = 20  # other shards hold the folder's lock only for a moment
+
+
+def refuse_foreign(path: Path, is_ours: Callable[[Path], bool]) -> None:
+    if (path.exists() or path.is_symlink()) and not (path.is_file() and is_ours(path)):
+        raise NothingDoneError(
+            f"{path}: was not written by ggir_sleepclass, and would be replaced. "
+            "Move it, or give another place for the output. Nothing was changed."
+        )
+
+
+def head_of(path: Path, size: int = 1 << 14) -> str:
+    with path.open("rb") as file:
+        return file.read(size).decode(errors="replace")
+
+
+def header_of(path: Path) -> list[str]:
+    return head_of(path).partition("\n")[0].split(",")
+
+
+def has_columns(columns: Sequence[str], at_least: int) -> Callable[[Path], bool]:
+    """Columns are only ever added at the end, so an earlier release wrote the first of these."""
+
+    def check(path: Path) -> bool:
+        header = header_of(path)
+        return len(header) >= min(at_least, len(columns)) and header == list(columns[: len(header)])
+
+    return check
+
+
+def is_our_page(path: Path) -> bool:
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - 1000, 0))
+        return PAGE_MARK.encode() in file.read()
+
+
+@contextmanager
+def locked(folder: Path, share: str | None = None) -> Iterator[None]:
+    """Hold the folder, or one `share` of it. The system frees a lock when its process dies."""
+    folder.mkdir(parents=True, exist_ok=True)
+    with ExitStack() as held:
+        whole = _acquired(folder / _FOLDER_LOCK, _SHARD_WAIT_S if share else 0)
+        held.callback(whole.release)
+        if share:
+            held.callback(_acquired(folder / f"{_FOLDER_LOCK}-{share}").release)
+            whole.release()
+        else:
+            for path in folder.glob(f"{_FOLDER_LOCK}-*"):
+                _acquired(path).release()
+        yield
+
+
+def _acquired(path: Path, wait_s: float = 0) -> BaseFileLock:
+    lock = FileLock(path, thread_local=False)
+    try:
+        lock.acquire(wait_s)
+    except Timeout:
+        raise NothingDoneError(
+            f"{path.parent}: another run is writing into this folder. Wait until it ends, or give another folder."
+        ) from None
+    except NotImplementedError:
+        warnings.warn(f"{path.parent}: this disk has no locks. Start one run at a time.", SleepclassWarning, 2)
+    return lock

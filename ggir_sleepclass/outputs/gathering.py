@@ -1,0 +1,95 @@
+"""The files of an output folder that tell of all its recordings, made from their records."""
+
+import platform
+from contextlib import ExitStack
+from datetime import datetime, timezone
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ggir_sleepclass._version import __version__
+from ggir_sleepclass.core.errors import listed
+from ggir_sleepclass.core.files import atomic, write_csv, write_json, write_text
+from ggir_sleepclass.outputs.folder import FAILURE_COLUMNS, OutputFolder
+from ggir_sleepclass.outputs.records import FORMAT, TABLES, Record, are_same_settings, rows_of
+
+_REMARKS = {
+    "ignored_files": "Not recordings, so ignored",
+    "renamed": "Renamed, as another recording has the same id",
+    "left_out": "Left out of the tables, as they were classified with other settings",
+    "kept_after_failure": "Failed this time, so their earlier result is kept",
+    "from_other_versions": "Kept as another version made them (see the column version; a new folder redoes them)",
+    "diary_ids_without_recording": "Diary ids without a recording",
+    "recordings_without_diary": "Recordings without a diary id",
+    "diary_duplicate_ids": "Duplicate diary ids",
+}
+
+
+def gather(folder: OutputFolder, facts: dict[str, Any] | None = None) -> Record:
+    """Write the tables, the cohort page and run.json from the records made with the folder's settings."""
+    earlier = folder.last_run()
+    if earlier and not any(map(folder.is_current, folder.records())) and earlier["recordings"]:
+        # Nothing worked with these settings, so the tables stay as they were.
+        folder = OutputFolder(folder.path, earlier["settings"], (folder.path / "index.html").is_file())
+    summaries, failures, renamed = [], [], {}
+    lists: dict[str, list[str]] = {"left_out": [], "kept_after_failure": [], "from_other_versions": []}
+    with ExitStack() as stack:
+        files = {}
+        for table, columns in TABLES.items():
+            scratch = stack.enter_context(atomic(folder.path / f"{table}.csv"))
+            files[table] = stack.enter_context(scratch.open("w", encoding="utf-8", errors="replace", newline=""))
+            files[table].write(",".join(columns) + "\n")
+        for record in folder.records():
+            name = record["name"]
+            if name != record["origin"]["id"]:
+                renamed[name] = record["origin"]["source"]
+            if reason := record.get("reason") or record.get("later_failure"):
+                failures.append((name, record["origin"]["source"], reason))
+            if "rows" not in record:
+                continue
+            if not are_same_settings(record["settings"], folder.settings):
+                lists["left_out"].append(name)
+                continue
+            lists["kept_after_failure"] += [name] if reason else []
+            lists["from_other_versions"] += [name] if record["settings"]["version"] != __version__ else []
+            summaries.append(record["summary"])
+            for table, file in files.items():
+                file.write(rows_of(record, table))
+    failed = pd.DataFrame(failures, columns=FAILURE_COLUMNS)
+    write_csv(folder.path / "failures.csv", failed)
+    run = {
+        "format": FORMAT,
+        "finished": datetime.now(timezone.utc).isoformat(timespec="seconds"),
+        "versions": _versions(),
+        "model": folder.settings["models"]["sleep"],
+        "settings": folder.settings,
+        "recordings": len(summaries),
+        "failed": len(failures),
+        "renamed": renamed,
+        **lists,
+    } | (facts or {})
+    _write_cohort_page(folder, summaries, failed, run)
+    write_json(folder.path / "run.json", run)
+    return run
+
+
+def _write_cohort_page(folder: OutputFolder, summaries: list[Record], failed: pd.DataFrame, run: Record) -> None:
+    path = folder.path / "index.html"
+    if not folder.report:
+        folder.remove_page(path)
+        return
+    from ggir_sleepclass.outputs.pages import cohort_page  # slow to import
+
+    with_page = {row["id"] for row in summaries if folder.files_of(row["id"]).report.is_file()}
+    write_text(path, cohort_page(summaries, with_page, failed, remarks(run, 200), folder.settings))
+
+
+def remarks(run: Record, most: int = 10) -> list[str]:
+    """A line for each list in run.json that is not empty."""
+    return [f"{label}: {listed(list(run[key]), most)}" for key, label in _REMARKS.items() if run.get(key)]
+
+
+def _versions() -> dict[str, str]:
+    libraries = {"numpy": np.__version__, "pandas": pd.__version__}
+    return {"ggir_sleepclass": __version__, "python": platform.python_version(), **libraries}

@@ -1,0 +1,120 @@
+"""Devices' own text exports: where their columns stand without a header, and which ones cannot be used."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.readers.parsing.numbers import numbers
+from ggir_sleepclass.readers.parsing.times import NUMBER, parse_times
+from ggir_sleepclass.readers.tables.actigraph import is_actigraph, refuse_counts
+
+_ACTIGRAPH_PREAMBLE_LINES = 10
+_GENEACTIV_TIME = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d:\d{3}")
+_GENEACTIV_COLUMNS, _GENEACTIV_COMPRESSED_COLUMNS = 7, 12
+_COUNTS = "Its counts cannot be turned back into acceleration; GGIR reads them with its dataFormat argument"
+_SCORED = "It holds that program's own results. Give the raw acceleration"
+
+# What a file's first lines hold, what it is, and the way out.
+_UNUSABLE = (
+    ("actiware|actiwatch", "an Actiwatch export", _COUNTS),
+    ("motionwatch|motionware|camntech", "a MotionWatch export", _COUNTS),
+    ("sensewear", "a SenseWear export", _COUNTS),
+    (r"acceleration \(mg\) - \d{4}", "a UK Biobank epoch file", "It lacks the arm's angle. Give the cwa file"),
+    (r"acttrust|condor instruments|\bpimn\b", "an ActTrust export", _COUNTS),
+    (r"axis ?1\W+axis ?2\W+axis ?3", "an export of ActiGraph counts", "Give the gt3x file, or export raw data"),
+    (r"fitbit|minutes asleep|minutesasleep", "a Fitbit export", _SCORED),
+    (r"healthkit|<healthdata|hkcategory", "an Apple Health export", _SCORED),
+    (r"activpal|activitycode", "an activPAL export", _SCORED),
+    (r"timenum\W.*class_id", "a time series of GGIR's part 5", "Give GGIR's output folder, or its meta/basic"),
+    (r"\A\d{10}\.\d+\s*\n\d+\.\d+\s*\n", "an Empatica E4 file of another sensor", "Give ACC.csv"),
+)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The data follow `skip` lines. `steady_clock` is the unix start and the rate in Hz, where rows have no times."""
+
+    skip: int
+    places: dict[str, int]
+    unit: str = ""
+    steady_clock: tuple[float, float] | None = None
+
+
+def trimmed(row: list[str]) -> list[str]:
+    return row[: max((i + 1 for i, cell in enumerate(row) if cell), default=0)]
+
+
+def is_data(row: list[str]) -> bool:
+    return len(row) > 1 and any(NUMBER.fullmatch(cell) or re.match(r"\d+\W\d+\W\d+", cell) for cell in row)
+
+
+def refuse_known_exports(lines: list[str]) -> None:
+    head = "\n".join(lines[:150]).lower()
+    for pattern, name, way_out in _UNUSABLE:
+        if re.search(pattern, head):
+            raise SleepclassError(f"is {name}, which cannot be used here. {way_out}.")
+
+
+def headerless_layout(rows: list[list[str]], lines: list[str]) -> Layout | None:
+    rows = list(map(trimmed, rows))
+    if is_actigraph(lines):
+        return _actigraph(rows, lines)
+    refuse_known_exports(lines)
+    return _empatica(rows) or _geneactiv(rows) or _by_position(rows)
+
+
+def _actigraph(rows: list[list[str]], lines: list[str]) -> Layout | None:
+    refuse_counts(lines[:_ACTIGRAPH_PREAMBLE_LINES])
+    if len(rows) <= _ACTIGRAPH_PREAMBLE_LINES:
+        return None
+    first = next((row for row in rows[_ACTIGRAPH_PREAMBLE_LINES:] if is_data(row)), [])
+    stamps = sum(not NUMBER.fullmatch(cell) for cell in first[:2])
+    roles = [*("date", "time")[2 - stamps :], "x", "y", "z"]
+    return Layout(_ACTIGRAPH_PREAMBLE_LINES, {role: place for place, role in enumerate(roles)})
+
+
+def _empatica(rows: list[list[str]]) -> Layout | None:
+    """ACC.csv gives each axis its start in UTC, and then its rate."""
+    if len(rows) < 3 or not all(len(row) == 3 and len(set(row)) == 1 for row in rows[:2]):
+        return None
+    start, rate = rows[0][0], rows[1][0]
+    if not (re.match(r"\d{10}|\d{4}-", start) and NUMBER.fullmatch(rate)):
+        return None
+    clock = float(parse_times(pa.array([start]), None).seconds[0]), float(rate.replace(",", "."))
+    return Layout(2, {"x": 0, "y": 1, "z": 2}, "1/64 g", clock)
+
+
+def _geneactiv(rows: list[list[str]]) -> Layout | None:
+    """The PC software writes time, x, y, z, light, button and temperature."""
+    is_named = any("geneactiv" in cell.lower() for cell in rows[0])
+    begins = r"\d+\W\d+\W\d+ \d" if is_named else _GENEACTIV_TIME
+    skip = next((number for number, row in enumerate(rows) if len(row) > 3 and re.match(begins, row[0])), None)
+    if skip is None or (skip and not is_named):
+        return None
+    width = len(rows[skip])
+    if width >= _GENEACTIV_COMPRESSED_COLUMNS:
+        raise SleepclassError("is an epoch-compressed GENEActiv export, without the raw samples. Give the .bin file.")
+    if width > _GENEACTIV_COLUMNS:
+        raise SleepclassError("is a GENEActiv export with commas both in and between its numbers. Give the .bin file.")
+    warmth = {"temperature": _GENEACTIV_COLUMNS - 1} if width == _GENEACTIV_COLUMNS else {}
+    return Layout(skip, {"time": 0, "x": 1, "y": 2, "z": 3} | warmth)
+
+
+def _by_position(rows: list[list[str]]) -> Layout | None:
+    """The time, and then the signal."""
+    for number, row in enumerate(rows):
+        if len(row) >= 3 and is_data([row[0], ""]) and all(NUMBER.fullmatch(cell) for cell in row[1:]):
+            if number and len(rows[number - 1]) >= len(row):
+                return None  # there is a header, and it names other things
+            if len(row) > 3:
+                return Layout(number, {"time": 0, "x": 1, "y": 2, "z": 3})
+            # GGIR writes anglez and ENMO in either order; only the angle goes below zero or past 8.
+            values = [numbers(pa.array([r[i] for r in rows[number:] if len(r) > 2]), "signal") for i in (1, 2)]
+            is_angle = [bool(np.nanmin(v) < 0 or np.nanmax(v) > 8) for v in values]
+            if sum(is_angle) != 1:
+                return None
+            return Layout(number, {"time": 0, "anglez": 1 + is_angle.index(True), "enmo": 1 + is_angle.index(False)})
+    return None

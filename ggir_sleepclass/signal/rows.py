@@ -1,0 +1,88 @@
+"""Raw samples on their way to a grid: what is unusable is left out, and the posture is held over gaps."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.recording import Bools, Floats, Ints, Samples, add_note
+
+GAP_S = 0.25  # GGIR's limit, too
+_MAX_OVERLAP_S = 60
+
+
+@dataclass(frozen=True)
+class Rows:
+    """`xyz` has a row for each axis. `held` marks the two points that stand in for a gap, however long it is."""
+
+    time: Floats
+    xyz: Floats
+    held: Bools
+    temperature: Floats | None
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def __getitem__(self, which: slice | Ints | Bools) -> "Rows":
+        temperature = None if self.temperature is None else self.temperature[which]
+        return Rows(self.time[which], self.xyz[:, which], self.held[which], temperature)
+
+    def holding(self, places: Ints | list[int], times: Floats | list[float]) -> "Rows":
+        """Copies of some rows at other times, scaled to 1 g so that a gap holds no movement."""
+        copies = self[np.asarray(places)]
+        xyz = copies.xyz / np.linalg.norm(copies.xyz, axis=0)
+        return Rows(np.asarray(times, dtype=float), xyz, np.ones(len(copies), dtype=bool), copies.temperature)
+
+
+def joined(parts: Sequence[Rows]) -> Rows:
+    temperatures = [part.temperature for part in parts if part.temperature is not None]
+    return Rows(
+        np.concatenate([part.time for part in parts]),
+        np.concatenate([part.xyz for part in parts], axis=1),
+        np.concatenate([part.held for part in parts]),
+        np.concatenate(temperatures) if temperatures else None,
+    )
+
+
+def usable_rows(block: Samples, before: Rows | None, notes: list[str]) -> Rows:
+    """All but blanks, the 0,0,0 rows of idle sleep mode, and samples that do not move forward in time.
+
+    `before` ends with the last row that was kept. Gaps, also the one after that row, are bridged.
+    """
+    xyz = block.xyz.T if block.xyz.dtype.kind == "f" else block.xyz.T.astype(float)
+    rows = Rows(block.time, xyz, np.zeros(len(block.time), dtype=bool), block.temperature)
+    after = -np.inf if before is None else before.time[-1]
+    x, y, z = xyz
+    keep = (x != 0) | (y != 0) | (z != 0)
+    if not np.isfinite([xyz.min(), xyz.max()]).all():
+        keep &= np.isfinite(xyz).all(axis=0)
+    spacing = np.diff(rows.time)
+    if rows.time[0] <= after or spacing.min(initial=1) <= 0:
+        keep &= _moves_forward(rows.time, after, notes)
+    if not keep.all():
+        rows = rows[keep]
+        spacing = np.diff(rows.time)
+    if spacing.max(initial=0) > GAP_S:
+        rows = _with_bridges(rows, np.flatnonzero(spacing > GAP_S))
+    if before is not None and len(rows) and rows.time[0] - after > GAP_S:
+        rows = _with_bridges(joined([before[-1:], rows]), np.array([0]))[1:]
+    return rows
+
+
+def _moves_forward(time: Floats, after: float, notes: list[str]) -> Bools:
+    behind = np.maximum.accumulate(np.concatenate([[after], time[:-1]])) - time
+    if behind.max() > _MAX_OVERLAP_S:
+        raise SleepclassError(
+            f"the time runs backwards by {behind.max() / 60:.0f} min. If the clocks changed, give the time zone; "
+            "otherwise sort the rows by time, or split the recordings."
+        )
+    add_note(notes, "Samples with a repeated or earlier time were dropped.")
+    return behind < 0
+
+
+def _with_bridges(rows: Rows, before_gaps: Ints) -> Rows:
+    ends = np.column_stack([rows.time[before_gaps] + GAP_S / 25, rows.time[before_gaps + 1] - GAP_S / 25]).ravel()
+    twice = np.repeat(before_gaps, 2)
+    order = np.insert(np.arange(len(rows)), twice + 1, len(rows) + np.arange(len(twice)))
+    return joined([rows, rows.holding(twice, ends)])[order]
