@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from ggir_sleepclass._version import __version__
-from ggir_sleepclass.core.errors import NothingDoneError, SleepclassError
+from ggir_sleepclass.core.errors import NothingDoneError, SleepclassError, SleepclassWarning
 from ggir_sleepclass.core.zones import zone
 from ggir_sleepclass.readers.options import DATE_ORDERS
 
@@ -26,6 +26,7 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         with warnings.catch_warnings():
+            warnings.simplefilter("default", SleepclassWarning)
             warnings.showwarning = lambda message, *_, **__: click.echo(f"Warning: {message}", err=True)
             try:
                 return super().invoke(ctx)

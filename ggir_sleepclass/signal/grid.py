@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.recording import STEP_S, Bools, Floats, Ints, Raw, check_gaps, check_span
@@ -65,7 +67,7 @@ class Span:
             resampled += axis.take(before)
         return grid
 
-    def each_second(self, values: Floats | Bools) -> Floats:
+    def each_second(self, values: Floats | Bools) -> NDArray[Any]:
         """The last sample before the middle of each second, with a row for each step."""
         return values[..., self._middles]
 
