@@ -4,7 +4,7 @@ BIN := $(CURDIR)/.venv/bin
 export RETICULATE_PYTHON := $(BIN)/python
 export R_LIBS := $(CURDIR)/.rlib$(if $(R_LIBS),:$(R_LIBS))
 
-.PHONY: demo test lint test-python test-r check-r r-package models
+.PHONY: demo test lint test-python test-r check-r r-package models docs
 
 demo: .venv/.base
 	$(BIN)/ggir-sleepclass demo --out demo_output
@@ -34,6 +34,9 @@ check-r: .venv/.dev .rlib/.dev
 
 models: .venv/.base
 	$(BIN)/python -m weights.shipped
+
+docs: .venv/.base
+	$(BIN)/python -c 'from ggir_sleepclass.outputs.dictionary import renew_manual; renew_manual("docs/outputs.md")'
 
 r-package:
 	@mkdir -p .rlib

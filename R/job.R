@@ -1,15 +1,16 @@
 # One call of sleepclass_ggir() or sleepclass_merge(). Whatever can be wrong with the call is found here, before
-# GGIR starts. A job is never changed afterwards, and holds no Python handle, so it can go to a parallel worker.
+# GGIR starts. A job holds no Python handle, so it can go to a parallel worker.
 #
 # workspace   the folders; see workspace_of()
 # classifier  our Python side; see new_classifier()
 # ggir        what the user asked of GGIR; see ggir_request()
+# corrections see new_corrections()
 # nonwear     whether our nonwear is added to GGIR's invalid time
 # guider      "ggir" or "sleepclass"
 # cores       how many recordings to work on at once, or NULL to follow GGIR's parameters
 # style       the separator and the decimal mark of the reports
-# stamp       a checksum of all that decides a recording's results, besides its part-1 file
-new_job <- function(dir, given, settings, nonwear, guider, cores, raw_files = NULL) {
+# stamp       a checksum of all that decides a recording's results, besides its part-1 file and its corrections
+new_job <- function(dir, given, settings, nonwear, guider, cores, corrections, raw_files = NULL) {
   if (!isTRUE(nonwear) && !isFALSE(nonwear)) fail("nonwear must be TRUE or FALSE.")
   workspace <- workspace_of(absolute_path(dir))
   ggir <- ggir_request(given, workspace$dir, nonwear, raw_files)
@@ -21,6 +22,7 @@ new_job <- function(dir, given, settings, nonwear, guider, cores, raw_files = NU
     workspace = workspace,
     classifier = classifier,
     ggir = ggir,
+    corrections = new_corrections(corrections, workspace, classifier$runtime),
     nonwear = nonwear,
     guider = guider,
     cores = cores,

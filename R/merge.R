@@ -6,8 +6,9 @@
 #' Our sleep drives parts 3 to 6. Each row of part 4 agrees with our labels, or its column `sleepclass_check` says why
 #' not. The night files also gain our own night (`sleepclass_onset`, `sleepclass_wakeup`, `sleepclass_tst_min`,
 #' `sleepclass_waso_min`), the naps and nonwear from noon to noon (`sleepclass_nap_count`, `sleepclass_nap_min`,
-#' `sleepclass_nonwear_min`) and `sleepclass_model`. Beside them lie `sleepclass_naps.csv`, `sleepclass_epochs/` and
-#' `sleepclass_failures.csv`.
+#' `sleepclass_nonwear_min`) and `sleepclass_model`. Beside them lie `sleepclass_summary.csv` (timing and regularity),
+#' `sleepclass_naps.csv`, `sleepclass_epochs/`, `sleepclass_failures.csv`, `sleepclass_dictionary.csv` and
+#' `sleepclass_methods.md`.
 #'
 #' Part-1 files are only read. The later parts run on copies in `meta/sleepclass`, and the reports of plain GGIR are
 #' moved to `meta/sleepclass/replaced_results`. A recording is done again whenever its settings change.
@@ -27,8 +28,11 @@
 #' @param window_model A model file that finds the rest windows in place of the rule. With
 #'   `guider = "sleepclass"` it becomes GGIR's guider.
 #' @param cores How many recordings to classify at once. By default it follows `do.parallel` and `maxNcores`.
+#' @param corrections A table with the columns `id`, `action`, `start`, `end` and `note`, which sets windows, excludes
+#'   nights, and marks spans as nonwear, wake or sleep. By default `corrections.csv` in the output folder, as
+#'   [sleepclass_review()] writes it.
 #' @return Invisibly, a list of data frames: part 4's `nights`, `summary`, `nights_cleaned` and `summary_cleaned`,
-#'   and `naps` and `failures`. A recording that fails gives a warning, and the rest go on.
+#'   and our `outcomes`, `naps` and `failures`. A recording that fails gives a warning, and the rest go on.
 #' @examples
 #' \dontrun{
 #' sleepclass_ggir(datadir = "mystudy", outputdir = "results", desiredtz = "Europe/London")
@@ -38,7 +42,7 @@
 #' @export
 sleepclass_ggir <- function(datadir, outputdir, ..., model = "default", nonwear = TRUE,
                             guider = c("ggir", "sleepclass"), threshold = NULL, min_nap_min = 15, stages = FALSE,
-                            window_model = NULL, cores = NULL) {
+                            window_model = NULL, cores = NULL, corrections = NULL) {
   settings <- as_settings(model = model, threshold = threshold, min_nap_min = min_nap_min, stages = stages,
                           window_model = window_model)
   given <- list(...)
@@ -47,7 +51,7 @@ sleepclass_ggir <- function(datadir, outputdir, ..., model = "default", nonwear 
   if (is_list && is.null(given[["studyname"]])) fail("datadir is a list of files. Give a studyname as well.")
   dir <- file.path(outputdir, paste0("output_", if (is_list) given[["studyname"]] else basename(datadir)))
   raw_files <- if (is_list) datadir else list.files(datadir, recursive = TRUE, full.names = TRUE)
-  job <- new_job(dir, given, settings, nonwear, match.arg(guider), cores, raw_files)
+  job <- new_job(dir, given, settings, nonwear, match.arg(guider), cores, corrections, raw_files)
 
   if (1 %in% job$ggir$mode) run_part1(c(list(datadir = datadir, outputdir = outputdir), given), job)
   if (max(job$ggir$mode) > 1) merge_folder(job) else invisible()
@@ -56,11 +60,12 @@ sleepclass_ggir <- function(datadir, outputdir, ..., model = "default", nonwear 
 #' @rdname sleepclass_ggir
 #' @export
 sleepclass_merge <- function(dir, ..., model = "default", nonwear = TRUE, guider = c("ggir", "sleepclass"),
-                             threshold = NULL, min_nap_min = 15, stages = FALSE, window_model = NULL, cores = NULL) {
+                             threshold = NULL, min_nap_min = 15, stages = FALSE, window_model = NULL, cores = NULL,
+                             corrections = NULL) {
   settings <- as_settings(model = model, threshold = threshold, min_nap_min = min_nap_min, stages = stages,
                           window_model = window_model)
   check_argument_names(list(...))
-  merge_folder(new_job(dir, list(...), settings, nonwear, match.arg(guider), cores))
+  merge_folder(new_job(dir, list(...), settings, nonwear, match.arg(guider), cores, corrections))
 }
 
 merge_folder <- function(job) {
@@ -73,6 +78,7 @@ merge_folder <- function(job) {
   call_python(job$classifier$runtime, "lock", list(folder = workspace$home))
   on.exit(call_python(job$classifier$runtime, "unlock", list(folder = workspace$home)))
   open_workspace(workspace, names)
+  job$corrections <- with_own_rows(job$corrections, names, job)
   asked <- in_batch(names, job$ggir$batch)
   reasons <- stats::setNames(as.character(for_each(asked, prepare_recording, job)), asked)
   # The reports never mix settings: what an earlier batch did with other ones waits for its own turn.
@@ -80,6 +86,7 @@ merge_folder <- function(job) {
   ready <- names[file.exists(milestone(workspace, 1, names))]
   if (length(ready) == 0) fail(paste(utils::head(reasons, 10), collapse = "\n"))
 
+  warn_of_unfitting(ready, job)
   run_later_parts(ready, job)
   for (part in rev(intersect(2:3, job$ggir$parts))) {
     lost <- ready[!file.exists(milestone(workspace, part, ready))]
@@ -106,12 +113,17 @@ write_results <- function(ready, reasons, job) {
   from_ggir <- file.path(workspace$output, "results")
   naps <- with_split_names(stacked("naps"))
   failures <- data.frame(filename = raw_name(as.character(names(reasons))), reason = unname(reasons))
-  tables <- list(sleepclass_naps.csv = naps, sleepclass_failures.csv = failures)
+  outcomes <- with_split_names(stacked("summary"))
+  paper <- paper_files(stacked("nights"), reported[[1]]$threshold, length(ready), nrow(failures), job)
+  tables <- list(sleepclass_naps.csv = naps, sleepclass_failures.csv = failures, sleepclass_summary.csv = outcomes,
+                 sleepclass_dictionary.csv = as_data_frame(paper$dictionary))
+  writeLines(enc2utf8(paper$methods), staged_file(workspace, "sleepclass_methods.md"), sep = "", useBytes = TRUE)
   if (4 %in% intersect(job$ggir$reports, job$ggir$parts) || file.exists(file.path(from_ggir, part4_files[["nights"]]))) {
     tables <- c(tables, merged_part4(from_ggir, stacked("nights"), job$style))
   }
   for (file in names(tables)) write_table(tables[[file]], staged_file(workspace, file), job$style)
-  run <- c(job$classifier$record, job[c("nonwear", "guider")], GGIR = format(require_ggir()))
+  run <- c(job$classifier$record, job[c("nonwear", "guider")], GGIR = format(require_ggir()),
+           corrections = job$corrections$path)
   jsonlite::write_json(run, staged_file(workspace, "sleepclass_run.json"), auto_unbox = TRUE, pretty = TRUE,
                        null = "null")
   sources <- c(files_in(staged_file(workspace)), files_in(from_ggir))
@@ -123,7 +135,16 @@ write_results <- function(ready, reasons, job) {
             failures$reason[1], call. = FALSE)
   }
   part4 <- lapply(part4_files, function(file) read_part4(file.path(results, file), job$style))
-  c(part4, list(naps = naps, failures = failures))
+  c(part4, list(naps = naps, failures = failures, outcomes = outcomes))
+}
+
+paper_files <- function(nights, threshold, recordings, failed, job) {
+  counted <- data.frame(valid = nights$is_valid, reason = nights$exclusion, corrected = nights$sleepclass_corrected,
+                        guider = sub("sleeplog", "diary", nights$guider))
+  call_python(job$classifier$runtime, "paper", list(
+    record = job$classifier$record, ggir = list(version = format(require_ggir()), guider = job$guider),
+    threshold = threshold, recordings = recordings, failed = failed, nights = counted
+  ))
 }
 
 files_in <- function(folder) {

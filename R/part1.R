@@ -1,6 +1,8 @@
 # From a part-1 file to our labels, and to the copy of it on which GGIR's later parts run.
 
-recording_stamp <- function(name, job) c(checksum(original_file(job$workspace, name)), job$stamp)
+recording_stamp <- function(name, job) {
+  c(checksum(original_file(job$workspace, name)), job$stamp, unlist(corrections_of(name, job)))
+}
 
 # Whether the workspace holds this recording as it is now, with this job's settings.
 is_current <- function(name, job) {
@@ -52,11 +54,13 @@ classify_part1 <- function(stored, name, job) {
     times = I(as.character(meta$metashort$timestamp[seq(1, nrow(short), by = long_seconds / short_seconds)])),
     tz = c(stored$desiredtz_part1, job$ggir$parameters$desiredtz, "")[1],
     seconds = short_seconds,
-    long_seconds = long_seconds
+    long_seconds = long_seconds,
+    corrections = corrections_of(name, job),
+    signal_file = signal_file(job$workspace, name)
   )
   columns <- lapply(c(short = short, long = long), as_number)
   reply <- call_python(job$classifier$runtime, "part1", arguments, columns)
-  c(lapply(reply$tables, as_data_frame), reply[c("start", "tz", "model")],
+  c(lapply(reply$tables, as_data_frame), reply[c("start", "tz", "model", "threshold", "unfitting")],
     list(first_night = as.Date(reply$first_night)))
 }
 
@@ -107,7 +111,7 @@ attach_labels <- function(name, job) {
 
 masked_states <- function(labels) replace(labels$epochs$state, labels$masked, "Nonwear")
 
-# Put our rest windows where part 4 looks for GGIR's: on request, and where GGIR's guider found none.
+# Put our rest windows where part 4 looks for GGIR's: on request, after a correction, and where GGIR found none.
 use_our_guider <- function(name, job) {
   if (length(job$ggir$parameters$def.noc.sleep) != 1) {
     return(invisible())
@@ -118,7 +122,7 @@ use_our_guider <- function(name, job) {
   windows <- labels$nights[!is.na(labels$nights$start), ]
   night <- night_number(windows$begins_on, labels)
   use <- night >= 1 & night <= length(stored$L5list)
-  if (job$guider == "ggir") use[use] <- is.na(stored$SPTE_start[night[use]])
+  if (job$guider == "ggir") use[use] <- is.na(stored$SPTE_start[night[use]]) | windows$guider[use] == "correction"
   stored$SPTE_start[night[use]] <- windows$start_hours[use]
   stored$SPTE_end[night[use]] <- windows$stop_hours[use]
   stored$part3_guider[night[use]] <- "sleepclass"

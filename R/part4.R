@@ -106,7 +106,9 @@ corrected_rows <- function(original, nights, part3, parameters) {
   nights$wakeup_ts <- nights$part5_wakeup_ts
   in_bed <- if (parameters$sleepefficiency.metric == 1) "guider_SptDuration" else c("SptDuration", "sleeplatency")
   nights$sleepefficiency <- round(nights$SleepDurationInSpt / rowSums(nights[in_bed]), 5)
-  nights$sleeplog_used <- as.numeric(nights$guider == "sleeplog")
+  # In a study with a sleep log, GGIR reports only the nights that have an entry. A corrected window counts as one.
+  stands_for_log <- nights$guider == "correction" & length(parameters$loglocation) > 0
+  nights$sleeplog_used <- as.numeric(nights$guider == "sleeplog" | stands_for_log)
   nights$acc_available <- as.numeric(nights$standing == "counted")
   nights$cleaningcode <- cleaning_code(nights, parameters)
   nights <- cbind(nights, calendar_columns(as.Date(nights$date), part3, parameters))
@@ -117,7 +119,7 @@ corrected_rows <- function(original, nights, part3, parameters) {
 }
 
 cleaning_code <- function(nights, parameters) {
-  code <- ifelse(nights$guider == "sleeplog", cleaning_codes[["sleep_log"]], cleaning_codes[["no_sleep_log"]])
+  code <- ifelse(nights$sleeplog_used == 1, cleaning_codes[["sleep_log"]], cleaning_codes[["no_sleep_log"]])
   code[nights$is_excluded] <- cleaning_codes[["too_little_data"]]
   code[nights$relies & !grepl("+invalid", nights$guider, fixed = TRUE)] <- cleaning_codes[["guider_alone"]]
   code[nights$fraction_night_invalid > 1 - parameters$includenightcrit / 24] <- cleaning_codes[["too_little_data"]]

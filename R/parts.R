@@ -42,6 +42,10 @@ run_later_parts <- function(names, job) {
   }
   for_each(names[!file.exists(rows_file(workspace, names))], reconcile_recording, job)
   later <- if (any(has(4))) plan$parts[plan$parts > 4]
+  if (5 %in% later && "exclude" %in% job$corrections$rows$action) {
+    run_ggir(job, mode = 5)
+    for_each(intersect(names, names(job$corrections$own)), drop_rejected_days, job)
+  }
   run_ggir(job, mode = later, reports = if (any(has(2))) intersect(plan$reports, plan$parts), last = TRUE)
   save_rds(plan, finished)
   unlink(running)

@@ -6,10 +6,11 @@ part4_files <- c(
 )
 averaged_columns <- c("sleepclass_nap_count", "sleepclass_nap_min", "sleepclass_nonwear_min")
 night_columns <- c(averaged_columns, "sleepclass_model", "sleepclass_onset", "sleepclass_wakeup", "sleepclass_tst_min",
-                   "sleepclass_waso_min", "sleepclass_check")
+                   "sleepclass_waso_min", "sleepclass_check", "sleepclass_corrected", "sleepclass_midpoint",
+                   "sleepclass_sleep_period_min", "sleepclass_weekend")
 naming_columns <- c("ID", "filename", "split1_name", "split2_name")
 
-# Stages one recording's epoch file, and returns its naps and its rows.
+# Stages one recording's epoch file, and returns its rows of our tables.
 report_recording <- function(name, job) {
   labels <- readRDS(labels_file(job$workspace, name))
   tables <- readRDS(rows_file(job$workspace, name))
@@ -23,7 +24,8 @@ report_recording <- function(name, job) {
     cbind(data.frame(ID = tables$id, filename = raw_name(name))[rep(1, nrow(table)), ], table, row.names = NULL)
   }
   tables$nights$sleepclass_model <- rep(labels$model, nrow(tables$nights))
-  list(nights = named(tables$nights), naps = named(tables$naps))
+  list(nights = named(tables$nights), naps = named(tables$naps), summary = named(tables$summary),
+       threshold = labels$threshold)
 }
 
 epochs_file <- function(name) file.path("sleepclass_epochs", paste0(raw_name(name), ".csv"))

@@ -16,6 +16,8 @@ labels_file <- function(workspace, name) file.path(workspace$home, "labels", pas
 
 rows_file <- function(workspace, name) file.path(workspace$home, "rows", paste0(name, ".rds", recycle0 = TRUE))
 
+signal_file <- function(workspace, name) file.path(workspace$home, "signals", paste0(raw_name(name), ".npz"))
+
 original_file <- function(workspace, name) file.path(workspace$dir, "meta", "basic", paste0("meta_", name))
 
 # Our own files wait here until all of them are ready.
@@ -62,7 +64,7 @@ drop_half_written <- function(workspace) {
 # Removes all that the workspace holds of a recording.
 forget <- function(workspace, name) {
   own <- c(stamp_file(workspace, name), labels_file(workspace, name), rows_file(workspace, name),
-           vapply(1:5, milestone, "", workspace = workspace, name = name))
+           signal_file(workspace, name), vapply(1:5, milestone, "", workspace = workspace, name = name))
   if (!any(file.exists(own))) {
     return(invisible())
   }

@@ -6,24 +6,28 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
 import pandas as pd
 
 from ggir_sleepclass.batch.cohort import attempt
 from ggir_sleepclass.batch.workers import run_jobs
+from ggir_sleepclass.core.corrections import Correction, by_id
 from ggir_sleepclass.core.diary import Diary
-from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning, naming
+from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning, listed, naming
 from ggir_sleepclass.core.files import PathLike
 from ggir_sleepclass.core.names import unique_names
 from ggir_sleepclass.core.recording import Epochs, Raw, local_times
 from ggir_sleepclass.feature_sets import feature_set
 from ggir_sleepclass.method import Method
 from ggir_sleepclass.models.model import Model
+from ggir_sleepclass.outputs.correcting import correction_facts
 from ggir_sleepclass.outputs.folder import FAILURE_COLUMNS
 from ggir_sleepclass.outputs.gathering import remarks
 from ggir_sleepclass.outputs.result import Result
 from ggir_sleepclass.pipeline import classify_recording, prepare
+from ggir_sleepclass.readers.corrections import read_corrections
 from ggir_sleepclass.readers.options import ReadOptions
 from ggir_sleepclass.readers.sources import Source, find_sources
 from ggir_sleepclass.readers.tables.columns import frame_columns
@@ -106,6 +110,7 @@ def classify(
     date_order: str | None = None,
     diary: PathLike | None = None,
     diary_columns: str | None = None,
+    corrections: PathLike | None = None,
     stages: bool = False,
     threshold: float | None = None,
     min_nap_min: float = 15,
@@ -138,6 +143,9 @@ def classify(
     diary_columns : str, optional
         The diary's headers, if they are not recognised: "id=record_id,date=evening,bed=q1,wake=q7". Write `morning=`
         in place of `date=` if the date is that of waking.
+    corrections : path, optional
+        A table of id, action, start, end and note that sets windows, excludes nights, and marks spans as nonwear, wake
+        or sleep. The review page writes one.
     stages : bool, default False
         Whether to add sleep stages. They need raw data, and are for group averages at best.
     threshold : float, optional
@@ -185,11 +193,35 @@ def classify(
     )
     method = Method.load(settings)
     method.warn()
+    corrections_file = None if corrections is None else Path(corrections).expanduser()
+    wanted = read_corrections(corrections_file, date_order) if corrections_file else []
     if isinstance(source, pd.DataFrame | Raw | Epochs):
-        done = _classify_in_memory(source, method)
-        return Result(done, pd.DataFrame(columns=FAILURE_COLUMNS), method.record(), _diary_facts(method.diary, done))
+        done, failed = _classify_in_memory(source, method), pd.DataFrame(columns=FAILURE_COLUMNS)
+        facts = _diary_facts(method.diary, done)
+    else:
+        inputs = [source] if isinstance(source, str | os.PathLike) else source
+        sources = find_sources(inputs, leave_out=[path for path in (diary, corrections_file) if path]).sources
+        done, failed = _classify_files(sources, settings, jobs)
+        facts = _diary_facts(method.diary, sources)
+    done, unfitting = _with_corrections(done, wanted)
+    facts |= correction_facts(corrections_file, unfitting)
+    if unfitting:
+        rows = listed(list(map(str, unfitting)))
+        warnings.warn(f"{corrections_file}: these corrections fit no recording: {rows}.", SleepclassWarning, 2)
+    return Result(done, failed, method.record(), facts)
 
-    sources = find_sources([source] if isinstance(source, str | os.PathLike) else source).sources
+
+def _with_corrections(
+    recordings: Sequence[Classified], corrections: Sequence[Correction]
+) -> tuple[list[Classified], list[Correction]]:
+    """And the corrections that fit none of them."""
+    wanted = by_id(corrections)
+    done = [one.with_corrections(wanted.pop(one.id)) if one.id in wanted else one for one in recordings]
+    unfitting = [row for own in [*wanted.values(), *(one.corrected.unfitting for one in done)] for row in own]
+    return done, sorted(unfitting, key=lambda correction: correction.row)
+
+
+def _classify_files(sources: Sequence[Source], settings: Settings, jobs: int) -> tuple[list[Classified], pd.DataFrame]:
     outcomes = run_jobs(partial(attempt, settings=settings), sources, lambda s: f"{s.path}: its process died.", jobs)
     names = unique_names([one.id for one in sources])
     done, failed = [], []
@@ -203,10 +235,8 @@ def classify(
             "\n".join(reason for _, _, reason in failed[:10]) or "No input was given. Give a file or folder."
         )
     if failed:
-        warnings.warn(f"{len(failed)} of {len(sources)} recordings failed; see .failures.", SleepclassWarning, 2)
-    return Result(
-        done, pd.DataFrame(failed, columns=FAILURE_COLUMNS), method.record(), _diary_facts(method.diary, sources)
-    )
+        warnings.warn(f"{len(failed)} of {len(sources)} recordings failed; see .failures.", SleepclassWarning, 3)
+    return done, pd.DataFrame(failed, columns=FAILURE_COLUMNS)
 
 
 def _diary_facts(diary: Diary | None, recordings: Sequence[Source | Classified]) -> dict[str, Any]:

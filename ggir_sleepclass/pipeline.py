@@ -4,12 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.recording import GGIR_EPOCH_S, STEPS_PER_HOUR, Epochs, Ints, Raw
-from ggir_sleepclass.core.series import paint
 from ggir_sleepclass.feature_sets.base import FeatureSet
 from ggir_sleepclass.method import Method
 from ggir_sleepclass.models.model import Prediction
@@ -17,19 +15,15 @@ from ggir_sleepclass.models.predictors import predict
 from ggir_sleepclass.readers.parsing.clock import NO_ZONE_NOTE
 from ggir_sleepclass.signal.calibration import calibrate
 from ggir_sleepclass.signal.epochs import to_epochs
-from ggir_sleepclass.sleep.classified import Classified
+from ggir_sleepclass.sleep.classified import Classified, tabulate
 from ggir_sleepclass.sleep.decision import Decision
-from ggir_sleepclass.sleep.events import event_table
 from ggir_sleepclass.sleep.findings import Findings
 from ggir_sleepclass.sleep.guided import with_diary
-from ggir_sleepclass.sleep.naps import find_naps
+from ggir_sleepclass.sleep.movement import moving
 from ggir_sleepclass.sleep.rests import find_rests
-from ggir_sleepclass.sleep.states import States
+from ggir_sleepclass.sleep.scored import Scored, TableRules
 from ggir_sleepclass.sleep.stillness import no_data
-from ggir_sleepclass.sleep.tables import day_table, nap_table, night_table, summary_table
-from ggir_sleepclass.sleep.windows import Window, find_windows, in_windows
-
-DECIMALS = 6
+from ggir_sleepclass.sleep.windows import Window, find_windows
 
 
 def prepare(
@@ -59,6 +53,7 @@ class Labelled:
     """What the models made of a recording. `stages` and `learnt_windows` are there only if a model gives them."""
 
     decision: Decision
+    threshold: float
     stages: NDArray[np.str_] | None
     learnt_windows: Ints | None
 
@@ -72,7 +67,8 @@ def label(findings: Findings, method: Method) -> Labelled:
         stages = np.select(
             [decision.nonwear, decision.wake], ["Nonwear", "W"], predictions[method.stage_model].stages()
         )
-    return Labelled(decision, stages, predictions[method.window_model or method.sleep_model].windows)
+    threshold = method.settings.threshold or predictions[method.sleep_model].threshold
+    return Labelled(decision, threshold, stages, predictions[method.window_model or method.sleep_model].windows)
 
 
 def rest_windows(findings: Findings, decision: Decision, learnt: Ints | None) -> list[Window]:
@@ -97,10 +93,11 @@ def classify_recording(recording: Raw | Epochs, method: Method) -> Classified:
             raise SleepclassError("its diary's times have a UTC offset, but its own zone is not known. Give --tz.")
         windows = with_diary(epochs, windows, entries)
         notes += _diary_cautions(windows, decision, is_listed=epochs.id in diary.entries)
-    result = tabulate(epochs, decision, windows, method, notes)
-    if labelled.stages is not None:
-        result.epochs["stage"] = labelled.stages
-    return result
+    rules = TableRules(method.settings.min_nap_min, method.settings.max_nonwear_pct)
+    model = method.sleep_model.name
+    return tabulate(
+        Scored(epochs, decision, moving(epochs), windows, rules, model, labelled.threshold, labelled.stages, notes)
+    )
 
 
 def _cautions(epochs: Epochs, method: Method) -> list[str]:
@@ -125,25 +122,3 @@ def _diary_cautions(windows: list[Window], decision: Decision, is_listed: bool) 
         return ["No diary entry fits this recording's dates." if is_listed else "The diary does not have this id."]
     awake = sum(decision.wake[span].mean() > 0.75 for span in spans)
     return [f"{awake} diary window(s) are mostly wake; check the diary's dates and times."] if awake else []
-
-
-def tabulate(epochs: Epochs, decision: Decision, windows: list[Window], method: Method, notes: list[str]) -> Classified:
-    settings = method.settings
-    states = States(epochs, decision.sleep, decision.nonwear, decision.restless)
-    in_window = in_windows(windows, epochs.steps)
-    naps = find_naps(decision.sleep, in_window, settings.min_nap_min)
-    per_step = pd.DataFrame(
-        {
-            "time": states.times(np.arange(epochs.steps)),
-            "state": decision.states,
-            "p_sleep": decision.p_sleep.round(DECIMALS),
-            "p_nonwear": decision.p_nonwear.round(DECIMALS),
-            "in_window": in_window,
-            "nap": paint(naps, epochs.steps),
-            "imputed": False if epochs.imputed is None else epochs.imputed,
-        }
-    )
-    nights, days = night_table(states, windows, settings.max_nonwear_pct), day_table(states, naps)
-    summary = summary_table(states, nights, days, method.sleep_model.name, notes)
-    events = event_table(nights, decision.p_sleep, epochs)
-    return Classified(epochs.id, per_step, nights, nap_table(states, naps), days, summary, events, notes, epochs)

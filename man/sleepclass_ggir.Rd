@@ -16,7 +16,8 @@ sleepclass_ggir(
   min_nap_min = 15,
   stages = FALSE,
   window_model = NULL,
-  cores = NULL
+  cores = NULL,
+  corrections = NULL
 )
 
 sleepclass_merge(
@@ -29,7 +30,8 @@ sleepclass_merge(
   min_nap_min = 15,
   stages = FALSE,
   window_model = NULL,
-  cores = NULL
+  cores = NULL,
+  corrections = NULL
 )
 }
 \arguments{
@@ -43,7 +45,7 @@ sleepclass_merge(
 the call sets it, so that part 4 counts exactly our sleep.}
 
 \item{guider}{\code{"ggir"} keeps GGIR's guider, and uses ours only where that finds no night. \code{"sleepclass"} always uses
-our rest windows, and comes closer to polysomnography. A sleep log overrides both.}
+our rest windows. A sleep log overrides both.}
 
 \item{threshold}{The probability from which an epoch is Sleep. By default the model's own.}
 
@@ -57,11 +59,15 @@ best; see \code{\link[=sleepclass_myfun]{sleepclass_myfun()}}.}
 
 \item{cores}{How many recordings to classify at once. By default it follows \code{do.parallel} and \code{maxNcores}.}
 
+\item{corrections}{A table with the columns \code{id}, \code{action}, \code{start}, \code{end} and \code{note}, which sets windows, excludes
+nights, and marks spans as nonwear, wake or sleep. By default \code{corrections.csv} in the output folder, as
+\code{\link[=sleepclass_review]{sleepclass_review()}} writes it.}
+
 \item{dir}{GGIR's output folder, such as \code{"output_mystudy"}.}
 }
 \value{
 Invisibly, a list of data frames: part 4's \code{nights}, \code{summary}, \code{nights_cleaned} and \code{summary_cleaned},
-and \code{naps} and \code{failures}. A recording that fails gives a warning, and the rest go on.
+and our \code{outcomes}, \code{naps} and \code{failures}. A recording that fails gives a warning, and the rest go on.
 }
 \description{
 \code{sleepclass_ggir()} stands in for \code{GGIR()}. \code{sleepclass_merge()} does the same for output that already exists,
@@ -71,8 +77,9 @@ from \code{meta/basic} alone and with the folder's \code{config.csv}.
 Our sleep drives parts 3 to 6. Each row of part 4 agrees with our labels, or its column \code{sleepclass_check} says why
 not. The night files also gain our own night (\code{sleepclass_onset}, \code{sleepclass_wakeup}, \code{sleepclass_tst_min},
 \code{sleepclass_waso_min}), the naps and nonwear from noon to noon (\code{sleepclass_nap_count}, \code{sleepclass_nap_min},
-\code{sleepclass_nonwear_min}) and \code{sleepclass_model}. Beside them lie \code{sleepclass_naps.csv}, \verb{sleepclass_epochs/} and
-\code{sleepclass_failures.csv}.
+\code{sleepclass_nonwear_min}) and \code{sleepclass_model}. Beside them lie \code{sleepclass_summary.csv} (timing and regularity),
+\code{sleepclass_naps.csv}, \verb{sleepclass_epochs/}, \code{sleepclass_failures.csv}, \code{sleepclass_dictionary.csv} and
+\code{sleepclass_methods.md}.
 
 Part-1 files are only read. The later parts run on copies in \code{meta/sleepclass}, and the reports of plain GGIR are
 moved to \code{meta/sleepclass/replaced_results}. A recording is done again whenever its settings change.

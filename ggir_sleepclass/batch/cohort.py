@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from ggir_sleepclass.batch.shards import Shard, receipt_file, write_receipt
@@ -10,10 +11,12 @@ from ggir_sleepclass.core.errors import SleepclassError, naming
 from ggir_sleepclass.core.files import PathLike
 from ggir_sleepclass.core.ownership import locked
 from ggir_sleepclass.method import Method
+from ggir_sleepclass.outputs.correcting import apply_corrections, correction_facts, warn_of_dropped_corrections
 from ggir_sleepclass.outputs.folder import OutputFolder
 from ggir_sleepclass.outputs.gathering import gather
 from ggir_sleepclass.outputs.records import Origin
 from ggir_sleepclass.pipeline import classify_recording
+from ggir_sleepclass.readers.corrections import FILE_NAME, read_corrections
 from ggir_sleepclass.readers.sources import Source, find_sources
 from ggir_sleepclass.settings import Settings
 from ggir_sleepclass.sleep.classified import Classified
@@ -34,6 +37,7 @@ class Tally:
 
     classified: int
     skipped: int
+    corrected: int
     failures: list[str]
     run: dict[str, Any]
 
@@ -78,20 +82,31 @@ def classify_cohort(
     report: bool = True,
     scheduler: str | None = None,
     shard: Shard | None = None,
+    corrections_file: Path | None = None,
 ) -> Tally:
     """Classify what `out` does not yet hold with these settings, and gather the tables unless this is a shard."""
     folder = OutputFolder(out, method.record(), report)
-    found = find_sources(inputs, leave_out=[folder.path, *filter(None, [method.settings.diary])])
+    if corrections_file is None and (folder.path / FILE_NAME).is_file():
+        corrections_file = folder.path / FILE_NAME  # as the review page left it
+    corrections = read_corrections(corrections_file, method.settings.date_order) if corrections_file else []
+    found = find_sources(inputs, leave_out=[folder.path, *filter(None, [method.settings.diary, corrections_file])])
     folder.check_writable([])  # before the lock, which would be a new file there
     with locked(folder.path, shard and f"{shard.number}-of-{shard.total}"):
         work = _plan(found.sources, shard or Shard(1, 1), method.settings, folder)
+        names = {job.name for job in work}
+        if corrections_file is None:
+            warn_of_dropped_corrections(folder, names)
         to_do = [job for job in work if not folder.is_done(job.name, job.origin)]
         for receipt in [receipt_file(folder.path, shard)] if shard else folder.path.glob("shards/*-of-*.json"):
             receipt.unlink(missing_ok=True)
         reasons = run_jobs(_work, to_do, _crashed, jobs, scheduler)
         failures = {job.name: reason for job, reason in zip(to_do, reasons, strict=True) if reason}
+        corrected, unfitting = apply_corrections(folder, corrections, None if corrections_file and not shard else names)
+        if shard:
+            known = set(folder.names_for([Origin(source.id, str(source.path)) for source in found.sources]))
+            unfitting += [correction for correction in corrections if correction.id not in known]
 
-        facts: dict[str, Any] = {"ignored_files": [str(path) for path in found.ignored]}
+        facts = {"ignored_files": [str(path) for path in found.ignored]} | correction_facts(corrections_file, unfitting)
         if method.diary:
             facts |= method.diary.mismatches([source.id for source in found.sources])
             facts["diary_layout"] = method.diary.layout
@@ -100,7 +115,7 @@ def classify_cohort(
         else:
             folder.forget_failures(but=failures)
             facts = gather(folder, facts)
-    return Tally(len(to_do) - len(failures), len(work) - len(to_do), list(failures.values()), facts)
+    return Tally(len(to_do) - len(failures), len(work) - len(to_do), len(corrected), list(failures.values()), facts)
 
 
 def _plan(sources: Sequence[Source], shard: Shard, settings: Settings, folder: OutputFolder) -> list[Job]:

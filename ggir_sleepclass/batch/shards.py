@@ -55,7 +55,9 @@ def gather(folders: Sequence[Path], out: Path) -> Record:
                 for name in names:
                     _copy(name, OutputFolder(folder, target.settings, target.report), target)
         target.forget_failures(but=everyone)
-        return gathering.gather(target, newest["facts"])
+        key = "corrections_without_recording"
+        unfitting = dict.fromkeys(row for _, receipt in receipts for row in receipt["facts"].get(key, ()))
+        return gathering.gather(target, newest["facts"] | {key: list(unfitting)})
 
 
 def _copy(name: str, source: OutputFolder, target: OutputFolder) -> None:

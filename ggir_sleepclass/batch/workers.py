@@ -9,6 +9,7 @@ from contextlib import suppress
 from functools import partial
 from typing import TypeVar
 
+from ggir_sleepclass.core.allocator import reuse_large_blocks
 from ggir_sleepclass.core.errors import SleepclassError, import_extra
 from ggir_sleepclass.core.progress import progress
 
@@ -41,7 +42,7 @@ def _in_processes(
 ) -> Iterator[Done]:
     from joblib import Parallel, delayed
 
-    tied = partial(Parallel, initializer=_end_with, initargs=(os.getpid(),))
+    tied = partial(Parallel, initializer=_start_worker, initargs=(os.getpid(),))
     done = 0
     while done < len(jobs):
         try:
@@ -57,9 +58,11 @@ def _in_processes(
             done += 1
 
 
-def _end_with(parent_pid: int) -> None:
+def _start_worker(parent_pid: int) -> None:
     """A worker whose parent was killed must not go on writing."""
     import psutil
+
+    reuse_large_blocks()
 
     def watch() -> None:
         with suppress(psutil.NoSuchProcess):

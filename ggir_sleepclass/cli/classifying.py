@@ -18,6 +18,7 @@ from ggir_sleepclass.feature_sets import PUBLIC_SETS, feature_set
 from ggir_sleepclass.method import Method
 from ggir_sleepclass.models.loading import load_model
 from ggir_sleepclass.outputs.gathering import remarks
+from ggir_sleepclass.readers.corrections import read_corrections
 from ggir_sleepclass.settings import Settings
 from ggir_sleepclass.simulate import simulate
 
@@ -59,6 +60,7 @@ def demo(out: Path) -> None:
 @click.option("--wear-site", metavar="SITE", help="Where the device was worn; warns if the model is for elsewhere.")
 @click.option("--diary", type=FILE, help="A sleep diary that guides the windows, as csv or xlsx.")
 @click.option("--diary-columns", metavar="id=...,date=...,bed=...,wake=...", help="The diary's headers, if unusual.")
+@click.option("--corrections", type=FILE, help="Windows, exclusions and spans; else OUT/corrections.csv, if it exists.")
 @click.option("--stages", is_flag=True, cls=_StagesOption)
 @reading_options
 @click.option("--threshold", type=float, help="p_sleep from which an epoch is Sleep; the model's own by default.")
@@ -69,17 +71,26 @@ def demo(out: Path) -> None:
 @click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler whose workers see the same files.")
 @click.option("--shard", metavar="I/N", callback=_shard, help="Do the I-th of N shares, from 1; then run `gather`.")
 def classify(
-    inputs: tuple[str, ...], out: Path, jobs: int, report: bool, scheduler: str, shard: Shard, **options: Any
+    inputs: tuple[str, ...],
+    out: Path,
+    jobs: int,
+    report: bool,
+    scheduler: str,
+    shard: Shard,
+    corrections: Path | None,
+    **options: Any,
 ) -> None:
     """Classify device files, tables, GGIR output, or folders of these."""
     if any(Path(path).resolve() == out.resolve() for path in inputs):
         raise click.UsageError(f"{out} is an input too. Give the output a folder of its own.")
     with checking_the_call():
         method = Method.load(Settings(**options))
+        if corrections:
+            read_corrections(corrections, method.settings.date_order)
     method.warn()
     if method.diary:
         click.echo(method.diary.layout)
-    _conclude(classify_cohort(inputs, out, method, jobs, report, scheduler, shard), out)
+    _conclude(classify_cohort(inputs, out, method, jobs, report, scheduler, shard, corrections), out)
 
 
 @main.command()
@@ -99,6 +110,8 @@ def _conclude(tally: Tally, out: Path) -> None:
     for line in [*(f"Failed: {reason}" for reason in tally.failures), *remarks(tally.run)]:
         click.echo(line, err=True)
     click.echo(f"{tally.classified} classified, {tally.skipped} already done, {len(tally.failures)} failed.")
+    if tally.run.get("corrections"):
+        click.echo(f"Corrections were read from {tally.run['corrections']}; {tally.corrected} recording(s) changed.")
     if "recordings" in tally.run:
         click.echo(f"Recordings in the tables in {out}: {tally.run['recordings']}.")
     if tally.failures:

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from ggir_sleepclass._version import __version__
+from ggir_sleepclass.core.allocator import reuse_large_blocks
 from ggir_sleepclass.core.errors import NothingDoneError, SleepclassError, SleepclassWarning
 from ggir_sleepclass.core.zones import zone
 from ggir_sleepclass.readers.options import DATE_ORDERS
@@ -71,3 +72,4 @@ def reading_options(command: Callable[..., None]) -> Callable[..., None]:
 @click.version_option(__version__)
 def main() -> None:
     """Sleep, wake, nonwear and naps from wrist accelerometers."""
+    reuse_large_blocks()

@@ -55,6 +55,14 @@ def write_text(path: PathLike, text: str) -> None:
         scratch.write_text(text, encoding="utf-8", errors="replace", newline="")
 
 
+def write_durably(path: PathLike, text: str) -> None:
+    """For a person's work, which must outlive a power cut too."""
+    with atomic(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        file.write(text)
+        file.flush()
+        os.fsync(file.fileno())
+
+
 def write_json(path: PathLike, content: Any) -> None:
     write_text(path, json.dumps(plain(content), indent=1) + "\n")
 

@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import time
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
@@ -25,6 +26,7 @@ from ggir_sleepclass.feature_sets.context import CONTEXT
 from ggir_sleepclass.feature_sets.night import NIGHT
 from ggir_sleepclass.ggir import hook
 from ggir_sleepclass.ggir.merge import part1_labels, part4_rows
+from ggir_sleepclass.ggir.paper import correction_rows, paper_files
 from ggir_sleepclass.ggir.values import Arrays, for_r, method_from
 
 VERSION = __version__
@@ -117,6 +119,15 @@ def _unlock(_: Arrays, folder: str) -> None:
     _HELD.pop(folder).close()
 
 
+_REVIEW = ExitStack()
+
+
+def _start_review(_: Arrays, folder: str) -> str:
+    from ggir_sleepclass.review.server import serving  # slow to import
+
+    return _REVIEW.enter_context(serving(Path(folder)))
+
+
 _ACTIONS: dict[str, Callable[..., Any]] = {
     "describe": _describe,
     "lock": _lock,
@@ -124,6 +135,11 @@ _ACTIONS: dict[str, Callable[..., Any]] = {
     "hook": _hook,
     "part1": part1_labels,
     "part4": part4_rows,
+    "corrections": correction_rows,
+    "paper": paper_files,
+    "start_review": _start_review,
+    "serve_review": lambda _: time.sleep(0.3),
+    "stop_review": lambda _: _REVIEW.close(),
     "classify": _classify,
     "features": _features,
 }

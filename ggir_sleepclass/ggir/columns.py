@@ -12,7 +12,9 @@ from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Bools,
 from ggir_sleepclass.core.series import lengths, long_runs, paint, runs
 from ggir_sleepclass.ggir.rows import Row, Standing
 from ggir_sleepclass.ggir.timeline import Timeline
+from ggir_sleepclass.sleep.correcting import EXCLUDED
 from ggir_sleepclass.sleep.metrics import night_metrics
+from ggir_sleepclass.sleep.outcomes import outcomes, timing_columns
 from ggir_sleepclass.sleep.tables import nap_table
 from ggir_sleepclass.sleep.windows import Window, in_windows
 
@@ -25,9 +27,14 @@ GGIR_COLUMNS = (
 )  # fmt: skip
 OUR_COLUMNS = tuple(
     f"sleepclass_{name}"
-    for name in ("nap_count", "nap_min", "nonwear_min", "onset", "wakeup", "tst_min", "waso_min", "check")
-)
-_FOR_R = ("night", "date", "standing", "is_excluded", "relies", "part5_sleeponset_ts", "part5_wakeup_ts")
+    for name in (
+        "nap_count", "nap_min", "nonwear_min", "onset", "wakeup", "tst_min", "waso_min", "check", "corrected",
+    )
+)  # fmt: skip
+_FOR_R = (
+    "night", "date", "standing", "exclusion", "own_date", "is_excluded", "is_rejected", "relies",
+    "part5_sleeponset_ts", "part5_wakeup_ts",
+)  # fmt: skip
 
 
 def report_tables(timeline: Timeline, rows: Sequence[Row], min_nap_min: float) -> dict[str, pd.DataFrame]:
@@ -52,12 +59,31 @@ def report_tables(timeline: Timeline, rows: Sequence[Row], min_nap_min: float) -
             columns |= _sleep(row.period, timeline) | _waking_hours(by_day[timeline.day(row.night)])
         table.append(columns)
         seen.add(row.night)
-    listed = nap_table(timeline.states, naps).drop(columns=["id", "version"])
+    listed = nap_table(timeline.states, naps).drop(columns="id")
     listed.insert(0, "calendar_date", [timeline.date_of(int(night)).isoformat() for night in nap_nights])
     listed.insert(0, "night", nap_nights)
     flags = {"in_window": in_window, "nap": paint(naps, timeline.steps), "masked": timeline.masked}
     nights = pd.DataFrame(table, columns=[*_FOR_R, *GGIR_COLUMNS, *OUR_COLUMNS])
-    return {"nights": nights, "naps": listed, "epochs": pd.DataFrame(flags)}
+    nights, summary = _with_outcomes(nights, rows, timeline)
+    return {"nights": nights, "naps": listed, "epochs": pd.DataFrame(flags), "summary": summary}
+
+
+def _with_outcomes(nights: pd.DataFrame, rows: Sequence[Row], timeline: Timeline) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The nights with their timing, and the person's row."""
+    states = timeline.states
+    onset, wakeup = (
+        states.times(nights[f"sleepclass_{edge}"].to_numpy(float)).to_series(nights.index)
+        for edge in ("onset", "wakeup")
+    )
+    own = pd.DataFrame({"onset": onset, "wakeup": wakeup, **timing_columns(onset, wakeup, nights["own_date"])})
+    is_valid = pd.Series([bool(row.own and not row.own.reason and not row.exclusion) for row in rows], dtype=bool)
+    is_valid &= onset.notna()
+    valid = own.assign(tst_min=nights["sleepclass_tst_min"].astype(float))[is_valid]
+    rejected = [row.own.window for row in rows if row.exclusion == EXCLUDED and row.own and row.own.window]
+    usable = ~states.nonwear & ~in_windows(rejected, timeline.steps)
+    person = {"valid_nights": len(valid), "mean_tst_min": round(valid["tst_min"].mean(), 2)}
+    summary = pd.DataFrame([person | outcomes(valid, states.sleep, usable)])
+    return nights.assign(is_valid=is_valid, **{f"sleepclass_{name}": own[name] for name in own}), summary
 
 
 def _bookkeeping(row: Row, timeline: Timeline) -> dict[str, Any]:
@@ -67,7 +93,10 @@ def _bookkeeping(row: Row, timeline: Timeline) -> dict[str, Any]:
         "night": row.night,
         "date": timeline.date_of(row.night).isoformat(),
         "standing": row.standing.value,
+        "exclusion": row.exclusion,
+        "own_date": (row.own.date if row.own else timeline.date_of(row.night)).isoformat(),
         "is_excluded": bool(row.exclusion),
+        "is_rejected": row.exclusion == EXCLUDED,
         "relies": row.relies,
         "guider": row.guider,
         "fraction_night_invalid": min((invalid.sum() + max(day_steps - len(invalid), 0)) / day_steps, 1.0),
@@ -78,13 +107,13 @@ def _own_night(row: Row, timeline: Timeline) -> dict[str, Any]:
     own, states = row.own, timeline.states
     doubts = [row.exclusion, own.reason if own else "", *row.checks, own.check if own else ""]
     columns: dict[str, Any] = {"sleepclass_check": "; ".join(dict.fromkeys(filter(None, doubts)))}
+    columns["sleepclass_corrected"] = bool(own and own.is_corrected)
     if own and own.window:
         inside = own.window.inside(timeline.steps)
         metrics = night_metrics(states.sleep[inside], states.wake[inside])
         columns |= {"sleepclass_tst_min": metrics["tst_min"], "sleepclass_waso_min": metrics["waso_min"]}
         if len(asleep := inside.start + np.flatnonzero(states.sleep[inside])):
-            onset, wakeup = (local_time(states.epochs, step) for step in (asleep[0], asleep[-1] + 1))
-            columns |= {"sleepclass_onset": onset.isoformat(), "sleepclass_wakeup": wakeup.isoformat()}
+            columns |= {"sleepclass_onset": asleep[0], "sleepclass_wakeup": asleep[-1] + 1}  # as steps, for now
     return columns
 
 

@@ -1,6 +1,7 @@
 """The Python end of a merge: labels for a part-1 file, and part 4's rows from those labels."""
 
 from datetime import date
+from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -9,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from ggir_sleepclass.core.calendar import first_night
+from ggir_sleepclass.core.corrections import Action, Correction
 from ggir_sleepclass.core.files import with_iso_times
 from ggir_sleepclass.core.recording import STEP_S, Epochs
 from ggir_sleepclass.core.zones import offset_of_wall_time, zone, zone_as_plain, zone_from_offsets, zone_from_plain
@@ -16,6 +18,7 @@ from ggir_sleepclass.ggir.columns import report_tables
 from ggir_sleepclass.ggir.rows import OwnNight, Row, Rules, reconcile
 from ggir_sleepclass.ggir.timeline import Timeline
 from ggir_sleepclass.ggir.values import Arrays, for_r, method_from
+from ggir_sleepclass.outputs.signals import write_signal
 from ggir_sleepclass.pipeline import classify_recording
 from ggir_sleepclass.readers.parsing.times import parse_times
 from ggir_sleepclass.readers.part1 import epochs_from_part1
@@ -25,7 +28,15 @@ from ggir_sleepclass.sleep.windows import Window
 
 
 def part1_labels(
-    arrays: Arrays, settings: dict[str, Any], id: str, times: list[str], tz: str, seconds: float, long_seconds: float
+    arrays: Arrays,
+    settings: dict[str, Any],
+    id: str,
+    times: list[str],
+    tz: str,
+    seconds: float,
+    long_seconds: float,
+    corrections: list[dict[str, Any]],
+    signal_file: str,
 ) -> dict[str, Any]:
     """`times` are the first timestamp of each long epoch, which is enough to tell the zone."""
     method = method_from(settings)
@@ -41,7 +52,16 @@ def part1_labels(
         start -= offset_of_wall_time(start, where)
     time = start + seconds * np.arange(max(map(len, short.values()), default=0))
     result = classify_recording(epochs_from_part1(id, "", time, short, long, long_seconds, where), method)
+    if corrections:
+        wanted = [
+            Correction(id, Action(row["action"]), row["start"], row["end"], row=place)
+            for place, row in enumerate(corrections, 1)
+        ]
+        result = result.with_corrections(wanted)
+    write_signal(Path(signal_file), result)
     return {
+        "unfitting": [correction.row for correction in result.corrected.unfitting],
+        "threshold": result.scored.threshold,
         "tables": {"epochs": for_r(with_iso_times(result.epochs)), "nights": for_r(_own_nights_table(result))},
         "start": start,
         "tz": zone_as_plain(where),
@@ -53,7 +73,7 @@ def part1_labels(
 def _own_nights_table(result: Classified) -> pd.DataFrame:
     """The windows as steps, and as clock hours from the midnight before the night in which they begin."""
     nights = result.nights
-    table = nights[["calendar_date", "guider", "reason", "check"]].copy()
+    table = nights[["calendar_date", "guider", "reason", "check", "corrected"]].copy()
     midnight = (nights["window_start"].dt.tz_localize(None) - pd.Timedelta(hours=12)).dt.normalize()
     table["begins_on"] = midnight.dt.strftime("%Y-%m-%d")
     began = result.epochs["time"].iloc[0]
@@ -78,7 +98,7 @@ def part4_rows(
     epochs = Epochs("", start, np.zeros(len(sleep)), seconds=STEP_S, tz=zone_from_plain(tz))
     sleep &= ~masked
     timeline = Timeline(
-        states=States(epochs, sleep, unworn | masked),
+        states=States(epochs, sleep, unworn | masked, moving=np.zeros_like(sleep)),
         first_night=first_night(epochs),
         unworn=unworn,
         masked=masked,
@@ -92,7 +112,9 @@ def part4_rows(
 
 def _own_night(night: dict[str, Any]) -> OwnNight:
     window = None if night["start"] is None else Window(round(night["start"]), round(night["stop"]), night["guider"])
-    return OwnNight(date.fromisoformat(night["calendar_date"]), window, night["reason"], night["check"])
+    return OwnNight(
+        date.fromisoformat(night["calendar_date"]), window, night["reason"], night["check"], night["corrected"]
+    )
 
 
 def _ggir_row(row: dict[str, Any], timeline: Timeline) -> Row:

@@ -14,8 +14,9 @@ import numpy as np
 from ggir_sleepclass.core.recording import Bools
 from ggir_sleepclass.core.series import runs
 from ggir_sleepclass.ggir.timeline import Timeline
+from ggir_sleepclass.sleep.correcting import EXCLUDED
 from ggir_sleepclass.sleep.doubts import reason_invalid
-from ggir_sleepclass.sleep.windows import Window, in_windows
+from ggir_sleepclass.sleep.windows import CORRECTION, Window, in_windows
 
 OUR_GUIDER = "sleepclass"
 MISSED_MIN = 30  # of our night's sleep, outside the row's sleep period
@@ -32,6 +33,7 @@ class OwnNight:
     window: Window | None
     reason: str
     check: str
+    is_corrected: bool = False
 
 
 @dataclass(frozen=True)
@@ -77,9 +79,12 @@ class Row:
 def reconcile(timeline: Timeline, ggir_rows: Sequence[Row], own_nights: Sequence[OwnNight], rules: Rules) -> list[Row]:
     """GGIR's rows and any that it lacks, by night. Each of our nights is on one row, and no sleep is on two."""
     rows = _with_own_nights(timeline, ggir_rows, own_nights)
+    for row in rows:
+        if (window := _own_window(row)) and window.guider == CORRECTION:
+            row.guider, row.window, row.relies, row.is_set_by_user = CORRECTION, window, False, True
     claimed = np.zeros(timeline.steps, dtype=bool)
     # The user's own windows have the first claim on the sleep, and rows without a night of ours the last.
-    for row in sorted(rows, key=lambda row: (not row.is_set_by_user, not _own_window(row))):
+    for row in sorted(rows, key=lambda row: (row.guider != CORRECTION, not row.is_set_by_user, not _own_window(row))):
         if row.standing is Standing.COUNTED and not rules.first <= row.night <= rules.last:
             row.standing, row.exclusion = Standing.LISTED, "GGIR's settings leave this night out"
         elif row.standing is Standing.COUNTED:
@@ -185,7 +190,7 @@ def _period(row: Row, free: Bools, rules: Rules) -> Window | None:
     if row.relies:
         return Window(window.start, window.stop, row.guider)
     onset, wakeup = int(bouts.min()), int(bouts.max())
-    is_ours = row.guider == OUR_GUIDER
+    is_ours = row.guider in (OUR_GUIDER, CORRECTION)
     if rules.cut_at_start or is_ours:
         onset = max(onset, window.start)
     if rules.cut_at_end or is_ours:
@@ -200,6 +205,8 @@ def _missed_min(period: Window | None, own: Window, timeline: Timeline) -> float
 
 def _exclusion(row: Row, timeline: Timeline) -> str:
     """Why the row must stay out of the cleaned files. Empty if it need not."""
+    if row.own and row.own.reason == EXCLUDED:
+        return EXCLUDED
     window = row.window if row.is_set_by_user else _own_window(row)
     if window is None or window.stop <= 0 or window.start >= timeline.steps:
         return "the recording covers only part of the night"

@@ -10,9 +10,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ggir_sleepclass.core.recording import STEP_S, Bools, Floats
-from ggir_sleepclass.core.series import paint, runs
+from ggir_sleepclass.core.series import runs
 from ggir_sleepclass.outputs.style import BLUE, GREEN, ORANGE, VERMILION
 from ggir_sleepclass.sleep.classified import Classified
+from ggir_sleepclass.sleep.windows import in_windows
 
 
 class _Band(NamedTuple):
@@ -41,14 +42,13 @@ def actogram(result: Classified) -> Figure:
     row = (dates - dates.min()).dt.days.to_numpy()
     rows = row.max() + 1
 
-    logged = result.nights.loc[result.nights["guider"] == "diary", ["window_start", "window_end"]]
-    diary = np.searchsorted(signal.step_times, [[bed.timestamp(), wake.timestamp()] for bed, wake in logged.to_numpy()])
+    diary = [window for window in result.scored.windows if window.guider == "diary"]
     masks = {
         "Nonwear": (table["state"] == "Nonwear").to_numpy(),
         "Sleep": ((table["state"] == "Sleep") & ~table["nap"]).to_numpy(),
         "Nap": table["nap"].to_numpy(),
         "Rest window": table["in_window"].to_numpy(),
-        **({"Diary": paint(diary, len(table))} if len(diary) else {}),
+        **({"Diary": in_windows(diary, len(table))} if diary else {}),
     }
     angle = signal.by_step(signal.anglez).mean(axis=1)
     movement = None if signal.enmo is None else signal.by_step(signal.enmo).mean(axis=1)

@@ -6,11 +6,15 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ggir_sleepclass.core.corrections import effect_of
 from ggir_sleepclass.core.errors import SleepclassWarning, listed
 from ggir_sleepclass.core.files import PathLike, check_closed, csv_text, plain, write_json, write_text
 from ggir_sleepclass.core.names import safe_name, unique_names
 from ggir_sleepclass.core.ownership import has_columns, head_of, is_our_page, refuse_foreign
+from ggir_sleepclass.outputs.dictionary import DICTIONARY_COLUMNS
+from ggir_sleepclass.outputs.methods import is_unedited
 from ggir_sleepclass.outputs.records import FORMAT, TABLES, Origin, Record, are_same_settings, is_record, read_record
+from ggir_sleepclass.outputs.signals import is_signal, write_signal
 from ggir_sleepclass.sleep.classified import Classified
 
 FAILURE_COLUMNS = ("id", "source", "reason")
@@ -21,6 +25,7 @@ class RecordingFiles(NamedTuple):
     record: Path
     epochs: Path
     report: Path
+    signal: Path
 
 
 class OutputFolder:
@@ -35,6 +40,7 @@ class OutputFolder:
             record=self.path / "recordings" / f"{stem}.json",
             epochs=self.path / "epochs" / f"{stem}.csv",
             report=self.path / "reports" / f"{stem}.html",
+            signal=self.path / "signals" / f"{stem}.npz",
         )
 
     def records(self) -> Iterator[Record]:
@@ -72,6 +78,8 @@ class OutputFolder:
         record = read_record(files.record)
         if not record or not self.is_current(record) or record["origin"] != asdict(origin) or record.get("unfinished"):
             return False
+        if "corrections" in record and not files.signal.is_file():
+            return False
         return files.epochs.is_file() and (files.report.is_file() or not self.report)
 
     def check_writable(self, names: Collection[str]) -> None:
@@ -82,10 +90,13 @@ class OutputFolder:
             refuse_foreign(path, has_columns(columns, _FIRST_RELEASE_WIDTHS[table]) if has_records else _never)
             check_closed(path)
         refuse_foreign(self.path / "run.json", lambda path: is_record(path) and has_records)
+        refuse_foreign(self.path / "dictionary.csv", has_columns(DICTIONARY_COLUMNS, len(DICTIONARY_COLUMNS)))
+        refuse_foreign(self.path / "methods.md", is_unedited)
         if self.report:
             refuse_foreign(self.path / "index.html", is_our_page)
         for files in map(self.files_of, names):
             refuse_foreign(files.record, is_record)
+            refuse_foreign(files.signal, is_signal)
             refuse_foreign(files.epochs, lambda path: head_of(path, 64).startswith("time,state,p_sleep,p_nonwear,"))
             if self.report:
                 refuse_foreign(files.report, is_our_page)
@@ -124,11 +135,14 @@ class OutputFolder:
         # Until the last write the record says that the recording is unfinished, and it keeps the name reserved.
         stopped = f"{origin.source}: the run was stopped. Run it again."
         write_json(files.record, earlier | {"unfinished": True} if earlier else record | {"reason": stopped})
+        write_signal(files.signal, result)  # first, as the first release's epoch file is the only other copy
         write_text(files.epochs, epochs)
         if page:
             write_text(files.report, page)
         else:
             self.remove_page(files.report)
+        record |= {"threshold": result.scored.threshold, "corrections": effect_of(result.corrections)}
+        record["unfitting"] = effect_of(result.corrected.unfitting)
         write_json(files.record, record | {"rows": rows, "summary": plain(result.summary)[0]})
 
     def _page(self, result: Classified) -> str:

@@ -11,7 +11,9 @@ import pandas as pd
 from ggir_sleepclass._version import __version__
 from ggir_sleepclass.core.errors import listed
 from ggir_sleepclass.core.files import atomic, write_csv, write_json, write_text
+from ggir_sleepclass.outputs.dictionary import dictionary
 from ggir_sleepclass.outputs.folder import FAILURE_COLUMNS, OutputFolder
+from ggir_sleepclass.outputs.methods import Run, methods_text
 from ggir_sleepclass.outputs.records import FORMAT, TABLES, Record, are_same_settings, rows_of
 
 _REMARKS = {
@@ -20,6 +22,7 @@ _REMARKS = {
     "left_out": "Left out of the tables, as they were classified with other settings",
     "kept_after_failure": "Failed this time, so their earlier result is kept",
     "from_other_versions": "Kept as another version made them (see the column version; a new folder redoes them)",
+    "corrections_without_recording": "Corrections that fit no recording",
     "diary_ids_without_recording": "Diary ids without a recording",
     "recordings_without_diary": "Recordings without a diary id",
     "diary_duplicate_ids": "Duplicate diary ids",
@@ -33,6 +36,7 @@ def gather(folder: OutputFolder, facts: dict[str, Any] | None = None) -> Record:
         # Nothing worked with these settings, so the tables stay as they were.
         folder = OutputFolder(folder.path, earlier["settings"], (folder.path / "index.html").is_file())
     summaries, failures, renamed = [], [], {}
+    versions, thresholds = set(), set()
     lists: dict[str, list[str]] = {"left_out": [], "kept_after_failure": [], "from_other_versions": []}
     with ExitStack() as stack:
         files = {}
@@ -54,6 +58,8 @@ def gather(folder: OutputFolder, facts: dict[str, Any] | None = None) -> Record:
             lists["kept_after_failure"] += [name] if reason else []
             lists["from_other_versions"] += [name] if record["settings"]["version"] != __version__ else []
             summaries.append(record["summary"])
+            versions.add(record["settings"]["version"])
+            thresholds.add(record.get("threshold", folder.settings["threshold"]))
             for table, file in files.items():
                 file.write(rows_of(record, table))
     failed = pd.DataFrame(failures, columns=FAILURE_COLUMNS)
@@ -69,12 +75,32 @@ def gather(folder: OutputFolder, facts: dict[str, Any] | None = None) -> Record:
         "renamed": renamed,
         **lists,
     } | (facts or {})
-    _write_cohort_page(folder, summaries, failed, run)
+    nights = _nights_in(folder)
+    calibrated = sum(row["calibration"] == "applied" for row in summaries)
+    made = Run(folder.settings, versions, thresholds - {None}, len(summaries), len(failures), calibrated, nights)
+    write_text(folder.path / "methods.md", methods_text(made))
+    write_text(folder.path / "dictionary.csv", dictionary().to_csv(index=False, lineterminator="\n"))
+    _write_cohort_page(folder, summaries, nights, failed, run)
     write_json(folder.path / "run.json", run)
     return run
 
 
-def _write_cohort_page(folder: OutputFolder, summaries: list[Record], failed: pd.DataFrame, run: Record) -> None:
+def _nights_in(folder: OutputFolder) -> pd.DataFrame:
+    kinds = {
+        "valid": bool,
+        "corrected": bool,
+        "reason": str,
+        "guider": str,
+        "onset": str,
+        "wakeup": str,
+        "tst_min": float,
+    }
+    return pd.read_csv(folder.path / "nights.csv", usecols=list(kinds), dtype=kinds)
+
+
+def _write_cohort_page(
+    folder: OutputFolder, summaries: list[Record], nights: pd.DataFrame, failed: pd.DataFrame, run: Record
+) -> None:
     path = folder.path / "index.html"
     if not folder.report:
         folder.remove_page(path)
@@ -82,7 +108,7 @@ def _write_cohort_page(folder: OutputFolder, summaries: list[Record], failed: pd
     from ggir_sleepclass.outputs.pages import cohort_page  # slow to import
 
     with_page = {row["id"] for row in summaries if folder.files_of(row["id"]).report.is_file()}
-    write_text(path, cohort_page(summaries, with_page, failed, remarks(run, 200), folder.settings))
+    write_text(path, cohort_page(summaries, nights, with_page, failed, remarks(run, 200), folder.settings))
 
 
 def remarks(run: Record, most: int = 10) -> list[str]:

@@ -4,12 +4,18 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 from urllib.parse import quote
 
+import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from ggir_sleepclass.core.files import plain
 from ggir_sleepclass.core.names import safe_name
-from ggir_sleepclass.outputs.style import render
+from ggir_sleepclass.outputs.actogram import actogram
+from ggir_sleepclass.outputs.dictionary import headings
+from ggir_sleepclass.outputs.style import BLUE, render
 from ggir_sleepclass.sleep.classified import Classified
+from ggir_sleepclass.sleep.outcomes import circular_mean
 
 
 def doubts(summary: Mapping[str, Any]) -> list[str]:
@@ -27,24 +33,34 @@ def doubts(summary: Mapping[str, Any]) -> list[str]:
 
 
 def recording_page(result: Classified, settings: Mapping[str, Any]) -> str:
-    from ggir_sleepclass.outputs.actogram import actogram
-
     summary = plain(result.summary)[0]
-    facts = {name: value for name, value in summary.items() if value is not None and name not in ("id", "notes")}
-    first = ["night", "calendar_date", "valid", "reason"]
+    names = headings("summary.csv")
+    facts = [
+        (names[name], value) for name, value in summary.items() if value is not None and name not in ("id", "notes")
+    ]
+    first = ["night", "calendar_date", "valid", "onset", "wakeup", "tst_min", "waso_min", "se_pct", "reason", "check"]
+    tables = {
+        "nights": result.nights[[*first, *result.nights.columns.drop(first)]],
+        "naps": result.naps,
+        "days": result.days,
+    }
     return render(
         "recording.html",
         result=result,
-        nights=result.nights[[*first, *result.nights.columns.drop(first)]],
+        tables={
+            name.title(): table.drop(columns=["id", "version"]).rename(columns=headings(f"{name}.csv"))
+            for name, table in tables.items()
+        },
         figure=actogram(result),
         doubts=doubts(summary),
-        facts=pd.DataFrame(facts.items(), columns=["measure", "value"]),
+        facts=pd.DataFrame(facts, columns=["Measure", "Value"]),
         settings=settings,
     )
 
 
 def cohort_page(
     summaries: Sequence[Mapping[str, Any]],
+    nights: pd.DataFrame,
     with_page: Collection[str],
     failures: pd.DataFrame,
     remarks: list[str],
@@ -55,4 +71,23 @@ def cohort_page(
         for row in summaries
     ]
     rows.sort(key=lambda row: (-len(row["doubts"]), row["valid_nights"] if row["doubts"] else 0))
-    return render("cohort.html", rows=rows, failures=failures, remarks=remarks, settings=settings)
+    valid = nights[nights["valid"]]
+    figure = _distributions(valid) if len(valid) else None
+    return render("cohort.html", rows=rows, figure=figure, failures=failures, remarks=remarks, settings=settings)
+
+
+def _distributions(nights: pd.DataFrame) -> Figure:
+    figure = Figure(figsize=(11, 2.6), layout="constrained")
+    duration, *timing = figure.subplots(1, 3)
+    duration.hist(nights["tst_min"] / 60, np.arange(0, max(nights["tst_min"].max() / 60, 12) + 0.6, 0.5), color=BLUE)
+    duration.set(xlabel="Total sleep time (h)", ylabel="Valid nights")
+    for panel, column, label in zip(timing, ("onset", "wakeup"), ("Sleep onset", "Wake-up"), strict=True):
+        hours = (pd.to_timedelta(nights[column].str[11:19]) / pd.Timedelta(hours=1)).to_numpy()
+        begins = 3 * round(np.nan_to_num(circular_mean(hours)) / 3) - 12  # the usual time is in the middle
+        panel.hist((hours - begins) % 24, np.arange(0, 24.1, 0.5), color=BLUE)
+        panel.set_xticks(range(0, 25, 6), [f"{(begins + hour) % 24:02d}:00" for hour in range(0, 25, 6)])
+        panel.set(xlabel=f"{label} (local time)")
+    for panel in figure.axes:
+        panel.yaxis.set_major_locator(MaxNLocator(integer=True))
+        panel.spines[["top", "right"]].set_visible(False)
+    return figure

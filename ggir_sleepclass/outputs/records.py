@@ -68,7 +68,12 @@ def rows_of(record: Record, table: str) -> str:
     cells = list(csv.reader(io.StringIO(rows, newline="")))
     if not cells or len(cells[0]) == len(columns):
         return str(rows)
-    added = [record["settings"]["version"] if name == "version" else "" for name in columns[len(cells[0]) :]]
+    known = {"version": record["settings"]["version"], "corrected": "False"}
+    added = [known.get(name, "") for name in columns[len(cells[0]) :]]
     padded = io.StringIO()
     csv.writer(padded, lineterminator="\n").writerows(row + added for row in cells)
     return padded.getvalue()
+
+
+def nights_of(record: Record) -> list[dict[str, str]]:
+    return list(csv.DictReader(io.StringIO(rows_of(record, "nights"), newline=""), NIGHT_COLUMNS))

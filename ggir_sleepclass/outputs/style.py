@@ -5,8 +5,9 @@ import io
 import warnings
 from typing import Any
 
+import numpy as np
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, select_autoescape
 from markupsafe import Markup
 
 from ggir_sleepclass._version import __version__
@@ -28,6 +29,8 @@ def _table(table: pd.DataFrame) -> Markup:
     def shown(value: Any) -> str:
         if pd.isna(value):
             return ""
+        if isinstance(value, bool | np.bool_):
+            return "yes" if value else "no"
         if isinstance(value, pd.Timestamp):
             return value.strftime("%d %b %H:%M")
         return f"{round(value, 3):g}" if isinstance(value, float) else str(value)
@@ -36,7 +39,9 @@ def _table(table: pd.DataFrame) -> Markup:
         return Markup(table.astype(object).map(shown).to_html(index=False, border=0, escape=True))
 
 
-_TEMPLATES = Environment(loader=PackageLoader("ggir_sleepclass.outputs"), autoescape=True, undefined=StrictUndefined)
+_TEMPLATES = Environment(
+    loader=PackageLoader("ggir_sleepclass.outputs"), autoescape=select_autoescape(), undefined=StrictUndefined
+)
 _TEMPLATES.filters.update(picture=_picture, table=_table)
 
 

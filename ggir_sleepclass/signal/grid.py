@@ -15,6 +15,7 @@ from ggir_sleepclass.signal.rows import GAP_S, Rows, joined, usable_rows
 SPAN_S = 3600
 MARGIN_S = 4  # centred filters look this far past a span's ends
 _MAX_SPAN_SAMPLES = 400_000
+_STRAIGHT = 1e-4  # of the time between samples; unix times are not much finer
 _ON_GRID = 0.05  # of the time between samples
 
 
@@ -55,16 +56,22 @@ class Span:
             off_grid -= place
             if off_grid.min() > -_ON_GRID and off_grid.max() < _ON_GRID:
                 return self.xyz[:, low : low + stop - first]
-        whole = np.rint(place)
-        np.copyto(place, whole, where=np.abs(place - whole) < _ON_GRID)
-        # One search serves all three axes.
-        between = np.interp(np.arange(first, stop, dtype=float), place, np.arange(len(place), dtype=float))
+        some = place[:: max(len(place) // 100, 1)]
+        if np.mean(np.abs(some - np.rint(some)) < _ON_GRID) > 0.3:
+            whole = np.rint(place)
+            np.copyto(place, whole, where=np.abs(place - whole) < _ON_GRID)
+        # One search serves all three axes, and it needs only the samples at which the spacing changes.
+        bends = np.flatnonzero(np.abs(np.diff(place, 2)) > _STRAIGHT) + 1
+        knots = np.union1d(bends, [*range(0, len(place), 64), len(place) - 1])
+        between = np.interp(np.arange(first, stop, dtype=float), place[knots], knots)
         before = between.astype(np.intp)
-        share = (between - before).astype(self.xyz.dtype)
+        between -= before
+        share = between.astype(self.xyz.dtype)
         grid = np.empty((3, stop - first), dtype=self.xyz.dtype)
         for axis, resampled in zip(self.xyz, grid, strict=True):
-            np.multiply(np.diff(axis, append=axis[-1:]).take(before), share, out=resampled)
-            resampled += axis.take(before)
+            earlier, later = axis.take(before, mode="clip"), axis[min(1, len(axis) - 1) :].take(before, mode="clip")
+            np.multiply(later - earlier, share, out=resampled)
+            resampled += earlier
         return grid
 
     def each_second(self, values: Floats | Bools) -> NDArray[Any]:

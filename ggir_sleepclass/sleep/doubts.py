@@ -18,6 +18,8 @@ NONWEAR_MIN = 30
 
 def reason_invalid(states: States, window: Window, max_nonwear_pct: float) -> str:
     """Empty for a valid night."""
+    if window.verdict is not None:
+        return window.verdict
     inside = window.inside(states.epochs.steps)
     nonwear_pct = round(100 * float(states.nonwear[inside].mean()), 2)
     if nonwear_pct > max_nonwear_pct:

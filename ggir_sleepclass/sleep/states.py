@@ -7,7 +7,6 @@ import pandas as pd
 
 from ggir_sleepclass.core.recording import STEP_S, STEPS_PER_HOUR, Bools, Epochs, Floats, Ints, local_times
 from ggir_sleepclass.core.series import long_runs
-from ggir_sleepclass.sleep.movement import moving
 from ggir_sleepclass.sleep.windows import UNWORN_HOURS
 
 
@@ -18,15 +17,12 @@ class States:
     epochs: Epochs
     sleep: Bools
     nonwear: Bools
+    moving: Bools
     restless: Bools | None = None  # in a night with more movement than the model has met
 
     @cached_property
     def wake(self) -> Bools:
         return ~self.sleep & ~self.nonwear
-
-    @cached_property
-    def moving(self) -> Bools:
-        return moving(self.epochs)
 
     @cached_property
     def long_nonwear(self) -> Ints:

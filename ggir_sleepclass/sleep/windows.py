@@ -17,6 +17,7 @@ UNBROKEN_SHARE = 0.8
 UNBROKEN_BREAK_HOURS = 2
 UNWORN_HOURS = 2
 BESIDE_MIN = 30
+CORRECTION = "correction"  # the guider of a window that was set in the corrections file
 
 
 @dataclass(frozen=True)
@@ -24,12 +25,14 @@ class Window:
     """Steps `start` up to `stop`, and what set them. A diary's window may reach outside the recording.
 
     `is_unbroken` marks one date's share of a rest that goes on through the day.
+    `verdict` is the stored reason why it is invalid, or empty if valid, where the signal is no longer there to judge.
     """
 
     start: int
     stop: int
     guider: str
     is_unbroken: bool = False
+    verdict: str | None = None
 
     @property
     def steps(self) -> int:
@@ -38,7 +41,7 @@ class Window:
     @property
     def is_detected(self) -> bool:
         """Found in the signal, and not set by a person."""
-        return self.guider != "diary"
+        return self.guider not in ("diary", CORRECTION)
 
     def inside(self, steps: int) -> slice:
         """The part that lies in a recording of so many steps."""

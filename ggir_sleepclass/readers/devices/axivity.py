@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ggir_sleepclass.core.errors import SleepclassError
-from ggir_sleepclass.core.recording import DAY_S, Bools, Floats, Samples
-from ggir_sleepclass.readers.devices.pieces import Damage, signed_bits, timed
+from ggir_sleepclass.core.recording import Bools, Floats, Samples
+from ggir_sleepclass.readers.devices.pieces import Damage, shown_seconds, signed_bits, timed
 from ggir_sleepclass.readers.parsing.text import byte_blocks
 
 _HEADER = 1024
@@ -72,13 +72,10 @@ def _starts(blocks: NDArray[Any], rate: float) -> Floats:
     stamp = blocks["stamp"].astype(np.int64)
     year, month, day = 2000 + (stamp >> 26), stamp >> 22 & 15, stamp >> 17 & 31
     hour, minute, second = stamp >> 12 & 31, stamp >> 6 & 63, stamp & 63
-    first_of_month = ((year - 1970) * 12 + month - 1).astype("datetime64[M]").astype("datetime64[s]").astype(np.int64)
-    whole = first_of_month + (day - 1) * DAY_S + hour * 3600 + minute * 60 + second
     fraction = np.where(blocks["fraction"] >> 15, (blocks["fraction"] & 0x7FFF) / 0x8000, 0)
     # The stamp belongs to one sample of the block. For older readers the firmware took the fraction off its place.
     place = np.where(blocks["rate_code"] == 0, 0, blocks["stamped_sample"]) + np.floor(fraction * rate)
-    is_date = (month >= 1) & (month <= 12) & (day >= 1) & (hour < 24) & (minute < 60) & (second < 60)
-    return np.where(is_date, whole + fraction - place / rate, np.nan)
+    return shown_seconds(year, month, day, hour, minute, second) + fraction - place / rate
 
 
 def _acceleration(blocks: NDArray[Any]) -> Floats:

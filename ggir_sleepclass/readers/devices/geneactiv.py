@@ -3,25 +3,37 @@
 import binascii
 import re
 from collections.abc import Iterator
-from datetime import datetime, timezone
+from contextlib import suppress
+from itertools import compress
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.recording import Floats, Samples
-from ggir_sleepclass.readers.devices.pieces import Damage, signed_bits, timed
-from ggir_sleepclass.readers.parsing.text import byte_blocks
+from ggir_sleepclass.readers.devices.pieces import Damage, shown_seconds, signed_bits, timed
+from ggir_sleepclass.readers.parsing.text import byte_blocks, first_bytes
 
-_PAGE = re.compile(rb"Recorded Data(?=\r?\nDevice)")  # a note in the header may hold these words too
-_PAGE_FACTS = re.compile(
-    rb"Page Time:(\d{4})-(\d\d?)-(\d\d?) (\d\d):(\d\d):(\d\d)(?:[:.,](\d{1,3}))? *\r?\n"
-    rb"[^\n]*\nTemperature:(-?\d+(?:[.,]\d*)?)"
-)
-_FACTS_BYTES = 400
 _SAMPLE_DIGITS, _PAGE_SAMPLES = 12, 300
 _PAGE_DIGITS = _SAMPLE_DIGITS * _PAGE_SAMPLES
+_PAGE_BYTES = _PAGE_DIGITS + 200  # about
 _BYTES_AT_ONCE = 1 << 22
+_MARK = b"\nPage Time:"
+_FACTS = (
+    rb"\nPage Time:(\d{4}-\d\d?-\d\d? \d\d:\d\d:\d\d)(?:[:.,](\d{1,3}))? *\r?\n"
+    rb"[^\n]*\nTemperature:(-?\d+(?:[.,]\d*)?)[^\n]*\n(?:[^\n:]{0,40}:[^\n]*\n)*"
+)
+_WHOLE_PAGE = re.compile(_FACTS + rb"(.{%d})(?=[\r\n]|\Z)" % _PAGE_DIGITS, re.DOTALL)
+_CUT_PAGE = re.compile(_FACTS + rb"((?:[0-9A-Fa-f]{%d})+)[0-9A-Fa-f]*\s*\Z" % _SAMPLE_DIGITS)
+_AS_SPACES = bytes.maketrans(b"-:", b"  ")
+
+
+class _Page(NamedTuple):
+    time: bytes
+    milliseconds: bytes
+    temperature: bytes
+    digits: bytes
 
 
 def rate_in(head: bytes) -> float | None:
@@ -34,65 +46,56 @@ def _number(text: bytes) -> float:
     return float(text.replace(b",", b"."))
 
 
-def _pages(path: Path) -> Iterator[tuple[list[bytes], bool]]:
-    """The header and then the pages, several at a time, and whether this is the file's last page."""
-    rest = b""
-    for content in byte_blocks(path, _BYTES_AT_ONCE):
-        *pages, rest = _PAGE.split(rest + content)
-        rest = rest[: 1 << 16] if len(rest) > 1 << 22 else rest  # no page is this long
-        yield pages, False
-    yield [rest], True
-
-
 def pieces(path: Path, rate: float, damage: Damage) -> Iterator[Samples]:
-    header, seen = b"", 0
-    for pages, is_last in _pages(path):
-        if pages and not header:
-            header, *pages = pages
-        facts, contents = [], []
-        for page in pages:
-            found = _PAGE_FACTS.search(page, 0, _FACTS_BYTES)
-            if (content := _content(page, is_last, damage)) and found:
-                facts.append(found.groups(b"0"))
-                contents.append(content)
+    header = first_bytes(path, 1 << 16).partition(_MARK)[0]
+    seen = 0
+    for pages in _pages(path, len(header), damage):
         seen += len(pages)
-        starts = _starts(facts)
-        good = np.flatnonzero(np.isfinite(starts))
-        damage.blocks += len(pages) - len(good)
-        if len(good):
-            counts = np.array([2 * len(contents[place]) // _SAMPLE_DIGITS for place in good])
-            temperatures = np.array([_number(facts[place][-1]) for place in good])
-            xyz = _acceleration(b"".join(contents[place] for place in good), header)
-            yield timed(xyz, starts[good], counts, rate, temperatures)
+        pages, content = _decoded(pages, damage)
+        if pages:
+            counts = np.array([len(page.digits) // _SAMPLE_DIGITS for page in pages])
+            temperatures = np.array([_number(page.temperature) for page in pages])
+            yield timed(_acceleration(content, header), _starts(pages), counts, rate, temperatures)
     declared = re.search(rb"Number of Pages:(\d+)", header)
-    damage.cut_short |= bool(declared and int(declared[1]) > seen)
+    damage.cut_short |= bool(declared and int(declared[1]) > seen + damage.blocks)
 
 
-def _content(page: bytes, is_last: bool, damage: Damage) -> bytes:
-    """A page's samples, or nothing if they are damaged."""
-    digits = page.rstrip().rpartition(b"\n")[2]
-    if is_last and len(digits) < _PAGE_DIGITS:
+def _pages(path: Path, header_bytes: int, damage: Damage) -> Iterator[list[_Page]]:
+    """Several at a time. What lies between two pages is counted as damaged pages."""
+    rest, skip = b"", header_bytes
+    for more in byte_blocks(path, _BYTES_AT_ONCE):
+        content, pages, end = rest + more, [], skip
+        for found in _WHOLE_PAGE.finditer(content, skip, len(content) - 1):
+            if found.start() - end > _PAGE_BYTES // 8:
+                damage.blocks += max(round((found.start() - end) / _PAGE_BYTES), 1)
+            pages.append(_Page._make(found.groups(b"0")))
+            end = found.end()
+        rest, skip = content[end:][-_BYTES_AT_ONCE:], 0
+        yield pages
+    damage.blocks += max(rest.count(_MARK) - 1, 0)
+    if last := _CUT_PAGE.search(rest):
+        damage.cut_short |= len(last[4]) < _PAGE_DIGITS
+        yield [_Page._make(last.groups(b"0"))]
+    elif _MARK in rest:
         damage.cut_short = True
-        digits = digits[: len(digits) // _SAMPLE_DIGITS * _SAMPLE_DIGITS]
-    elif len(digits) != _PAGE_DIGITS:
-        return b""
-    try:
-        return binascii.unhexlify(digits)
-    except binascii.Error:
-        return b""
 
 
-def _starts(facts: list[tuple[bytes, ...]]) -> Floats:
+def _decoded(pages: list[_Page], damage: Damage) -> tuple[list[_Page], bytes]:
+    """The pages whose time and digits are sound, and their samples."""
+    with suppress(binascii.Error):
+        if np.isfinite(_starts(pages)).all():
+            return pages, binascii.unhexlify(b"".join(page.digits for page in pages))
+    has_time = np.isfinite(_starts(pages))
+    sound = [page for page in compress(pages, has_time) if re.fullmatch(rb"[0-9A-Fa-f]+", page.digits)]
+    damage.blocks += len(pages) - len(sound)
+    return sound, binascii.unhexlify(b"".join(page.digits for page in sound))
+
+
+def _starts(pages: list[_Page]) -> Floats:
     """What the clock showed at each page's first sample; NaN for a date that cannot be."""
-    starts = []
-    for *clock, milliseconds, _ in facts:
-        try:
-            year, month, day, hour, minute, second = map(int, clock)
-            shown = datetime(year, month, day, hour, minute, second, tzinfo=timezone.utc)
-            starts.append(shown.timestamp() + int(milliseconds) / 1000)
-        except ValueError:
-            starts.append(np.nan)
-    return np.array(starts)
+    text = b" ".join([b"%b %b" % page[:2] for page in pages]).translate(_AS_SPACES)
+    *clock, milliseconds = np.fromstring(text, dtype=np.int64, sep=" ").reshape(-1, 7).T
+    return shown_seconds(*clock) + milliseconds / 1000
 
 
 def _acceleration(content: bytes, header: bytes) -> Floats:
@@ -103,9 +106,8 @@ def _acceleration(content: bytes, header: bytes) -> Floats:
     for axis, name, words, highest_bit in zip(xyz, "xyz", (xy, xy, z), (31, 19, 23), strict=True):
         gain, offset = (_calibration(header, f"{name} {what}") for what in ("gain", "offset"))
         axis[:] = signed_bits(words, highest_bit, width=12)
-        axis *= 100
-        axis -= offset
-        axis /= gain
+        axis -= offset / 100
+        axis *= 100 / gain
     return xyz
 
 

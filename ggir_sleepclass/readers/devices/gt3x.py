@@ -9,9 +9,9 @@ import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import reduce
-from operator import attrgetter, xor
+from operator import xor
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import IO
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -69,8 +69,8 @@ def pieces(path: Path, rate: float, damage: Damage) -> Iterator[Samples]:
         older = info.get("Serial Number", "").startswith(("NEO", "CLE"))
         per_g = _number(info.get("Acceleration Scale", "341" if older else "256"))
         last_sample = last_record = np.nan
-        for content, records in _records(log, damage):
-            for kind, rows in _alike(content, records):
+        for content, places in _records(log, damage):
+            for kind, rows in _alike(content, places):
                 sound = np.bitwise_xor.reduce(rows, axis=1) == 0xFF
                 if kind != _PARAMETERS:
                     damage.blocks += int((~sound).sum())
@@ -81,7 +81,9 @@ def pieces(path: Path, rate: float, damage: Damage) -> Iterator[Samples]:
                     samples = _samples(rows, kind, rate, per_g)
                     last_sample = samples.time[-1]
                     yield samples
-            last_record = next((one.time for one in reversed(records) if _is_sound(content, one)), last_record)
+            last_record = next(
+                (_HEAD.unpack_from(content, p)[2] for p in reversed(places) if _is_sound(content, p)), last_record
+            )
     # In idle sleep mode a still device writes no samples, also at the end of its recording.
     ticks = info.get("Last Sample Time", "")
     declared = (int(ticks) - _TICKS_AT_1970) / _TICKS_PER_S if ticks.isdecimal() and int(ticks) else last_record
@@ -89,46 +91,46 @@ def pieces(path: Path, rate: float, damage: Damage) -> Iterator[Samples]:
         yield Samples(np.empty(0), np.empty((0, 3), dtype=np.float32), idle_until=declared)
 
 
-class _Record(NamedTuple):
-    place: int
-    kind: int
-    time: int
-    size: int  # with its head and checksum
+def _size_at(content: bytes, place: int) -> int:
+    """Of the record that begins here, with its head and checksum."""
+    return (content[place + 6] | content[place + 7] << 8) + _HEAD.size + 1
 
 
-def _is_sound(content: bytes, record: _Record) -> bool:
-    return reduce(xor, content[record.place : record.place + record.size]) == 0xFF
+def _is_sound(content: bytes, place: int) -> bool:
+    return reduce(xor, content[place : place + _size_at(content, place)]) == 0xFF
 
 
-def _records(log: IO[bytes], damage: Damage) -> Iterator[tuple[bytes, list[_Record]]]:
-    """Some of the log, and the records in it. After damage, reading goes on at the next record whose checksum holds."""
+def _records(log: IO[bytes], damage: Damage) -> Iterator[tuple[bytes, list[int]]]:
+    """Some of the log, and where its records begin. After damage, reading goes on at the next sound record."""
     rest, is_lost, is_end = b"", False, False
     while not is_end:
         more = log.read(_BYTES_AT_ONCE)
-        content, place, records, is_end = rest + more, 0, [], not more
-        limit = len(content) - (_HEAD.size if is_end else _LONGEST_RECORD)
+        content, place, places, is_end = rest + more, 0, [], not more
+        length = len(content)
+        limit = length - (_HEAD.size if is_end else _LONGEST_RECORD)
         while place < limit:
-            separator, kind, time, size = _HEAD.unpack_from(content, place)
-            record = _Record(place, kind, time, _HEAD.size + size + 1)
-            is_whole = separator == _SEPARATOR and place + record.size <= len(content)
-            if is_whole and (not is_lost or _is_sound(content, record)):
-                records.append(record)
-                place, is_lost = place + record.size, False
+            end = place + _size_at(content, place)
+            if content[place] == _SEPARATOR and end <= length and (not is_lost or _is_sound(content, place)):
+                places.append(place)
+                place, is_lost = end, False
                 continue
-            if not is_lost and separator != 0:  # zeros are padding
+            if not is_lost and content[place] != 0:  # zeros are padding
                 damage.blocks += 1
             found = content.find(_SEPARATOR, place + 1)
-            place, is_lost = len(content) if found < 0 else found, True
+            place, is_lost = length if found < 0 else found, True
         rest = content[place:]
-        yield content, records
+        yield content, places
 
 
-def _alike(content: bytes, records: list[_Record]) -> Iterator[tuple[int, Ints]]:
+def _alike(content: bytes, places: list[int]) -> Iterator[tuple[int, Ints]]:
     """Runs of records with samples or parameters that have one kind and size, as rows of bytes."""
+    data, starts = np.frombuffer(content, np.uint8), np.array(places, dtype=int)
+    kinds, sizes = data[starts + 1], data[starts + 6] + 256 * data[starts + 7].astype(int) + _HEAD.size + 1
     shortest = _HEAD.size + 7  # a shorter one marks a USB connection
-    wanted = (one for one in records if one.kind in (_TWELVE_BIT, _SIXTEEN_BIT, _PARAMETERS) and one.size >= shortest)
-    for (kind, size), run in itertools.groupby(wanted, attrgetter("kind", "size")):
-        yield kind, sliding_window_view(np.frombuffer(content, np.uint8), size)[[record.place for record in run]]
+    wanted = np.flatnonzero(np.isin(kinds, (_TWELVE_BIT, _SIXTEEN_BIT, _PARAMETERS)) & (sizes >= shortest))
+    changes = np.flatnonzero((np.diff(kinds[wanted]) != 0) | (np.diff(sizes[wanted]) != 0)) + 1
+    for run in filter(len, np.split(wanted, changes)):
+        yield int(kinds[run[0]]), sliding_window_view(data, sizes[run[0]])[starts[run]]
 
 
 def _scale_in(parameters: Ints) -> float | None:

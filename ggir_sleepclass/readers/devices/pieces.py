@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ggir_sleepclass.core.recording import Floats, Ints, Samples
+from ggir_sleepclass.core.recording import DAY_S, Floats, Ints, Samples
 
 
 @dataclass
@@ -33,3 +33,15 @@ def signed_bits(words: Ints, highest: int, width: int) -> Ints:
     values = (words << np.uint32(31 - highest)).view(np.int32)
     values >>= 32 - width
     return values
+
+
+def shown_seconds(year: Ints, month: Ints, day: Ints, hour: Ints, minute: Ints, second: Ints) -> Floats:
+    """Since 1970; NaN for a date that cannot be."""
+    months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
+    first, following = (
+        months.astype("datetime64[D]").astype(np.int64),
+        (months + 1).astype("datetime64[D]").astype(np.int64),
+    )
+    is_date = (month >= 1) & (month <= 12) & (day >= 1) & (day <= following - first)
+    is_time = (hour < 24) & (minute < 60) & (second < 60)
+    return np.where(is_date & is_time, (first + day - 1) * DAY_S + hour * 3600 + minute * 60 + second, np.nan)

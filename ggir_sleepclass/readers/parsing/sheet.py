@@ -118,6 +118,9 @@ def _shown(value: Any, number_format: str) -> str:
     """A cell as text. A number keeps the zeros that its format shows, as in the id 007."""
     if isinstance(value, datetime.timedelta):
         value = (datetime.datetime.min + value).time()
+    is_midnight = isinstance(value, datetime.datetime) and value.time() == datetime.time()
+    if is_midnight and "h" not in number_format.lower():
+        return str(value.date())
     if isinstance(value, datetime.datetime | datetime.time):
         return value.isoformat(timespec="seconds")
     if isinstance(value, int | float) and number_format and set(number_format) <= {"0", "."}:

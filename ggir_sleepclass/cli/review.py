@@ -1,0 +1,31 @@
+"""The command that opens the review page."""
+
+import time
+import webbrowser
+from contextlib import suppress
+from pathlib import Path
+
+import click
+
+from ggir_sleepclass.cli.common import FOLDER, main
+
+
+@main.command()
+@click.argument("out", metavar="OUT", type=FOLDER)
+@click.option("--update", is_flag=True, help="Only bring the tables up to date with OUT/corrections.csv.")
+@click.option("--browser/--no-browser", default=True, help="Open the browser (default).")
+@click.option("--port", type=click.IntRange(0, 65535), default=0, help="Any that is free, by default.")
+def review(out: Path, update: bool, browser: bool, port: int) -> None:
+    """Look through the nights in your browser, and correct them."""
+    from ggir_sleepclass.review.desk import Desk  # slow to import
+    from ggir_sleepclass.review.server import serving
+
+    if update:
+        click.echo(Desk(out).update_tables()["message"])
+        return
+    with serving(out, port) as address, suppress(KeyboardInterrupt):
+        click.echo(f"Review the nights at {address}\nEach edit is saved at once. Press Ctrl+C when you are done.")
+        if browser:
+            webbrowser.open(address)
+        while True:
+            time.sleep(1)

@@ -1,0 +1,54 @@
+"""Every output column, from columns.csv: for dictionary.csv, the pages' headings, and docs/outputs.md.
+
+To renew the manual's tables: make docs
+"""
+
+from functools import cache
+from pathlib import Path
+
+import pandas as pd
+
+from ggir_sleepclass.sleep.outcomes import OUTCOME_COLUMNS
+
+DICTIONARY_COLUMNS = ("file", "column", "unit", "description")
+_MERGED_FILES = ("part 4's night files", "sleepclass_summary.csv")
+_TABLES_BEGIN = "<!-- The tables below are made from ggir_sleepclass/outputs/columns.csv. -->\n"
+
+
+@cache
+def _columns() -> pd.DataFrame:
+    return pd.read_csv(Path(__file__).with_name("columns.csv"), keep_default_na=False)
+
+
+def dictionary() -> pd.DataFrame:
+    return _columns().loc[~_columns()["file"].isin(_MERGED_FILES), list(DICTIONARY_COLUMNS)]
+
+
+def merged_dictionary() -> pd.DataFrame:
+    """For the files that a merge adds to GGIR's results."""
+    ours = dictionary()
+    outcomes = ours[ours["column"].isin(OUTCOME_COLUMNS)].assign(file="sleepclass_summary.csv")
+    epochs = ours[ours["file"] == "epochs/<id>.csv"].assign(file="sleepclass_epochs/<file>.csv")
+    naps = ours[(ours["file"] == "naps.csv") & ~ours["column"].isin(["id", "version"])].assign(
+        file="sleepclass_naps.csv"
+    )
+    return pd.concat([_columns().loc[_columns()["file"].isin(_MERGED_FILES), list(ours)], outcomes, naps, epochs])
+
+
+def headings(file: str) -> dict[str, str]:
+    """Plain words with the unit, for each column."""
+    rows = _columns()[_columns()["file"] == file].itertuples()
+    return {row.column: row.heading + ("" if row.unit in ("", "count", "date") else f" ({row.unit})") for row in rows}
+
+
+def with_tables(manual: str) -> str:
+    sections = []
+    for file, rows in _columns().groupby("file", sort=False):
+        lines = [f"| `{row.column}` | {row.unit} | {row.description} |\n" for row in rows.itertuples()]
+        title = str(file).replace("<", "\\<")
+        sections.append(f"\n## {title}\n\n| Column | Unit | |\n|---|---|---|\n{''.join(lines)}")
+    return manual.partition(_TABLES_BEGIN)[0] + _TABLES_BEGIN + "".join(sections)
+
+
+def renew_manual(page: str) -> None:
+    Path(page).write_text(with_tables(Path(page).read_text(encoding="utf-8")), encoding="utf-8")

@@ -1,0 +1,67 @@
+"""The timing and regularity of one person's sleep."""
+
+import numpy as np
+import pandas as pd
+
+from ggir_sleepclass.core.recording import STEPS_PER_HOUR, Bools, Floats
+
+OUTCOME_COLUMNS = (
+    "mean_onset_h", "mean_wakeup_h", "mean_midpoint_h", "sd_midpoint_min", "sd_tst_min", "mean_tst_weekday_min",
+    "mean_tst_weekend_min", "social_jetlag_min", "sri",
+)  # fmt: skip
+WEEKEND_EVENINGS = (4, 5)  # Friday and Saturday
+FEWEST_NIGHTS_FOR_SD = 3
+FEWEST_WEEKDAY_NIGHTS_FOR_JETLAG = 2
+FEWEST_PAIRED_HOURS = 48
+_DAY_STEPS = 24 * STEPS_PER_HOUR
+
+
+def timing_columns(onset: pd.Series, wakeup: pd.Series, evenings: pd.Series) -> dict[str, pd.Series]:
+    """For each night, in real time also where the clocks change."""
+    return {
+        "midpoint": onset + (wakeup - onset) / 2,
+        "sleep_period_min": (wakeup - onset).dt.total_seconds() / 60,
+        "weekend": pd.to_datetime(evenings).dt.day_of_week.isin(WEEKEND_EVENINGS),
+    }
+
+
+def outcomes(valid_nights: pd.DataFrame, sleep: Bools, usable: Bools) -> dict[str, float]:
+    """`usable` are the steps that may count towards the regularity index."""
+    onset, wakeup, midpoint = (_clock_hours(valid_nights[name]) for name in ("onset", "wakeup", "midpoint"))
+    tst, weekend = valid_nights["tst_min"].astype(float), valid_nights["weekend"].to_numpy(dtype=bool)
+    has_spread = len(valid_nights) >= FEWEST_NIGHTS_FOR_SD
+    has_jetlag = weekend.any() and (~weekend).sum() >= FEWEST_WEEKDAY_NIGHTS_FOR_JETLAG
+    jetlag = _nearest(circular_mean(midpoint[weekend]) - circular_mean(midpoint[~weekend]))
+    deviations = _nearest(midpoint - circular_mean(midpoint))
+    hours = {"mean_onset_h": onset, "mean_wakeup_h": wakeup, "mean_midpoint_h": midpoint}
+    return {name: round(circular_mean(values), 3) % 24 for name, values in hours.items()} | {
+        "sd_midpoint_min": round(60 * float(np.std(deviations, ddof=1)), 2) if has_spread else np.nan,
+        "sd_tst_min": round(tst.std(), 2) if has_spread else np.nan,
+        "mean_tst_weekday_min": round(tst[~weekend].mean(), 2),
+        "mean_tst_weekend_min": round(tst[weekend].mean(), 2),
+        "social_jetlag_min": round(60 * float(jetlag), 2) if has_jetlag else np.nan,
+        "sri": round(regularity_index(sleep, usable), 2),
+    }
+
+
+def _clock_hours(times: pd.Series) -> Floats:
+    return (times.dt.hour + times.dt.minute / 60 + times.dt.second / 3600).to_numpy(dtype=float)
+
+
+def circular_mean(hours: Floats) -> float:
+    """23:00 and 01:00 give midnight. Times that lie evenly round the clock have no mean."""
+    direction = np.exp(2j * np.pi * hours / 24).sum()
+    return float(np.angle(direction) * 24 / (2 * np.pi) % 24) if abs(direction) > 1e-6 else np.nan
+
+
+def _nearest(hours: Floats | float) -> Floats:
+    """A difference between clock times, the short way round."""
+    return (np.asarray(hours) + 12) % 24 - 12
+
+
+def regularity_index(sleep: Bools, usable: Bools) -> float:
+    """Phillips et al. (2017): 100 if every step has the state of 24 h before, and -100 if none has."""
+    paired = usable[:-_DAY_STEPS] & usable[_DAY_STEPS:]
+    if paired.sum() < FEWEST_PAIRED_HOURS * STEPS_PER_HOUR:
+        return np.nan
+    return float(200 * (sleep[:-_DAY_STEPS] == sleep[_DAY_STEPS:])[paired].mean() - 100)
