@@ -30,8 +30,9 @@ OPTIONS = TrainOptions()
 
 
 def sleep_stage(nights: list[Night], learner: str, minutes: int) -> list[Outcome]:
-    """Half of the people train and half test, as in the paper. The in-bed stage is left out."""
-    train, test = holdout([with_median_filter(night, minutes) for night in nights], 0.5, seed=0)
+    """Half of the people train and half test, as in the paper. Only the training labels are filtered."""
+    train, test = holdout(nights, 0.5, seed=0)
+    train = [with_median_filter(night, minutes) for night in train]
     if learner == "bilstm":
         model = lykke.fit(train, OPTIONS, learner)
         model.parts["in_bed"] = False
@@ -81,7 +82,7 @@ def main() -> None:
     table = pd.DataFrame({run: sleep_scores(outcomes) for run, outcomes in found.items()}).T
     table = table.rename_axis(["learner", "label filter"]).reset_index()
     show("Sleep, on ICHI14", table[["learner", "label filter", "macro_f1", "kappa", "sensitivity", "specificity"]])
-    show("Agreement: XGBoost, 5 min filter", agreement_table(night_pairs(found["xgboost", 5])))
+    show("Agreement: XGBoost, 5 min filter", agreement_table(night_pairs(found["xgboost", 5])).iloc[:, :11])
 
 
 if __name__ == "__main__":

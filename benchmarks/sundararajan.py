@@ -10,6 +10,7 @@ from ggir_sleepclass.studies.splits import holdout
 from ggir_sleepclass.training.options import TrainOptions
 from ggir_sleepclass.training.recipes.sundararajan import nested
 from ggir_sleepclass.training.train import TEST_SHARE
+from ggir_sleepclass.validation.classes import class_confusion
 from ggir_sleepclass.validation.evaluation import group_tests, per_person
 from ggir_sleepclass.validation.hierarchy import level_scores
 from ggir_sleepclass.validation.scores import Outcome, apply, sleep_scores
@@ -17,7 +18,7 @@ from weights import datasets
 
 from .printing import show
 
-BASELINES = ("sadeh1994", "colekripke1992", "vanhees2015")
+BASELINES = ("sadeh1994-paper", "sadeh1994", "colekripke1992-paper", "colekripke1992", "vanhees2015")
 
 
 def as_in_table_2(outcomes: Sequence[Outcome]) -> str:
@@ -40,6 +41,11 @@ def main() -> None:
     )
     levels = level_scores(outer).merge(level_scores(tested), on=["level", "class"], suffixes=("_outer", "_test"))
     show("Table 3", levels.filter(regex="level|class|f1|precision"))
+    stages = class_confusion(outer + tested).query("classes == 'stages'")
+    show(
+        "Stages: epochs",
+        stages.pivot_table("epochs", "reference", "called", "sum", sort=False).astype(str).reset_index(),
+    )
     show("Healthy against poor sleepers", group_tests(per_person(outer + tested)))
     show("Feature importances", pd.DataFrame(model.card["feature_importances"].items(), columns=["name", "share"])[:6])
 

@@ -21,7 +21,7 @@ def models(ctx: click.Context) -> None:
 def list_models() -> None:
     """The models that have a name."""
     for name in model_names():
-        click.echo(f"{name:16}{load_model(name).card['summary']}")
+        click.echo(f"{name:22}{load_model(name).card['summary']}")
 
 
 @models.command()

@@ -9,6 +9,7 @@ import click
 from ggir_sleepclass.cli.common import FILE, FOLDER, checking_the_call, main, reading_options
 from ggir_sleepclass.core.errors import SleepclassWarning
 from ggir_sleepclass.models.loading import load_model
+from ggir_sleepclass.studies.published import SOURCES, write_study
 from ggir_sleepclass.training import train as training
 from ggir_sleepclass.training.recipes import ALIASES, RECIPES
 from ggir_sleepclass.validation import evaluation
@@ -42,6 +43,7 @@ def train(study: str, recipe: str, out: Path, **options: Any) -> None:
 @click.option("--model", "models", multiple=True, metavar="NAME|FILE...", help="One or several; else the default.")
 @click.option("--out", type=FOLDER, required=True)
 @click.option("--seed", type=click.IntRange(0, 2**20), default=0, show_default=True)
+@click.option("--correct-lag", is_flag=True, help="Move labels whose clock is clearly off, and say so on the page.")
 @_label_filter
 @reading_options
 def evaluate(study: str, models: tuple[str, ...], more_models: tuple[str, ...], out: Path, **options: Any) -> None:
@@ -52,6 +54,16 @@ def evaluate(study: str, models: tuple[str, ...], more_models: tuple[str, ...], 
         warnings.simplefilter("ignore", SleepclassWarning)  # they are printed as the notes
         found = evaluation.evaluate(study, loaded, out, **options)
     click.echo(f"{found}\nReport: {out / 'evaluation.html'}")
+
+
+@main.command("study")
+@click.argument("source", type=click.Choice(list(SOURCES)))
+@click.argument("folder", metavar="DIR", type=FOLDER)
+@click.option("--out", type=FILE, required=True, metavar="STUDY.csv")
+def public_study(source: str, folder: Path, out: Path) -> None:
+    """Write the study file for a paper's public data, laid out as published."""
+    rows = write_study(source, folder, out)
+    click.echo(f"{len(rows)} recordings of {rows['person'].nunique()} people written to {out}.")
 
 
 @main.command("compare-naps")

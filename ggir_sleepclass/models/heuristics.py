@@ -1,5 +1,6 @@
 """The published rules, giving the calls that GGIR gives."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -19,24 +20,34 @@ def van_hees(angle: Floats, seconds: int, minutes: float = 5) -> Bools:
     return paint(bouts, len(angle)) if len(bouts) else np.full(len(angle), len(changes) < 10)
 
 
-def _delayed(calls: Bools, minutes: int) -> Bools:
-    """GGIR centres the window and then also leaves the first minutes unscored, which moves every call later."""
-    return np.concatenate([np.zeros(minutes, dtype=bool), calls])[: len(calls)]
-
-
 def sadeh(counts: Floats) -> Bools:
     """For each minute, from its zero crossings (Sadeh et al. 1994)."""
     window = sliding_window_view(np.pad(counts, 5, "edge"), 11)
     moderate = ((window > 50) & (window < 100)).sum(axis=1)
     spread = window[:, :6].std(axis=1, ddof=1)
     score = 7.601 - 0.065 * window.mean(axis=1) - 1.08 * moderate - 0.056 * spread - 0.703 * np.log(counts + 1)
-    return _delayed(score >= 0, 5)
+    return score >= 0
 
 
 def cole_kripke(counts: Floats) -> Bools:
     """For each minute, from its zero crossings (Cole et al. 1992, the weights for mean counts in 10 s)."""
-    window = sliding_window_view(np.pad(counts / 6, 3, "edge"), 7)
-    return _delayed(window @ np.array([106, 54, 58, 76, 230, 74, 67]) / 1000 < 1, 4)
+    window = sliding_window_view(np.pad(counts / 6, (4, 2), "edge"), 7)
+    return window @ np.array([106, 54, 58, 76, 230, 74, 67]) / 1000 < 1
+
+
+def _delayed(calls: Bools, minutes: int, unscored: int) -> Bools:
+    """GGIR centres the window and then also leaves the first minutes unscored, which moves every call later."""
+    moved = np.concatenate([np.zeros(minutes, dtype=bool), calls])[: len(calls)]
+    moved[:unscored] = False
+    return moved
+
+
+_COUNT_RULES: dict[str, Callable[[Floats], Bools]] = {
+    "sadeh1994": lambda counts: _delayed(sadeh(counts), 5, unscored=5),
+    "colekripke1992": lambda counts: _delayed(cole_kripke(counts), 3, unscored=4),
+    "sadeh1994-paper": sadeh,
+    "colekripke1992-paper": cole_kripke,
+}
 
 
 def run_heuristic(parts: dict[str, Any], table: pd.DataFrame, epochs: Epochs) -> Prediction:
@@ -46,7 +57,7 @@ def run_heuristic(parts: dict[str, Any], table: pd.DataFrame, epochs: Epochs) ->
         calls = van_hees(angle[: len(angle) // width * width].reshape(-1, width).mean(axis=1), epochs.seconds * width)
         return Prediction(epochs.by_step(np.repeat(calls, width)).mean(axis=1))
     per_minute = np.pad(table["zcy"], (0, epochs.steps % STEPS_PER_MIN)).reshape(-1, STEPS_PER_MIN).sum(axis=1)
-    calls = {"sadeh1994": sadeh, "colekripke1992": cole_kripke}[parts["rule"]](per_minute)
+    calls = _COUNT_RULES[parts["rule"]](per_minute)
     return Prediction(np.repeat(calls, STEPS_PER_MIN)[: epochs.steps].astype(float))
 
 
@@ -64,5 +75,7 @@ HEURISTICS = {
         _rule("vanhees2015", "angle", "GGIR's default rule: 5 min without a change of 5 degrees"),
         _rule("sadeh1994", "counts", "Sadeh's rule on zero crossings, as GGIR runs it; needs raw data or ZCY"),
         _rule("colekripke1992", "counts", "Cole and Kripke's rule on zero crossings, as GGIR runs it; the same"),
+        _rule("sadeh1994-paper", "counts", "Sadeh's rule as published, without GGIR's delay of 5 min; the same"),
+        _rule("colekripke1992-paper", "counts", "Cole and Kripke's rule as published, without GGIR's delay of 3 min"),
     )
 }

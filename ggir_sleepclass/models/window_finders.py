@@ -23,10 +23,14 @@ NO_EVENT, ONSET, WAKEUP = range(3)
 OUT_OF_BED, AWAKE_IN_BED, ASLEEP = range(3)
 
 
+def windows_in_bed(p_in_bed: Floats, epochs: Epochs) -> Ints:
+    return one_window_a_night(majority(p_in_bed >= 0.5, IN_BED_FILTER_STEPS), epochs)
+
+
 def _in_bed(p_in_bed: Floats | None, p_sleep: Floats, epochs: Epochs) -> Prediction:
     if p_in_bed is None:
         return Prediction(p_sleep)
-    windows = one_window_a_night(majority(p_in_bed >= 0.5, IN_BED_FILTER_STEPS), epochs)
+    windows = windows_in_bed(p_in_bed, epochs)
     return Prediction(np.where(paint(windows, epochs.steps), p_sleep, 0), windows=windows)
 
 

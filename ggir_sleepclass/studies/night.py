@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,10 +10,13 @@ import pandas as pd
 
 from ggir_sleepclass.core.calendar import night_numbers
 from ggir_sleepclass.core.labels import Label, is_scored, is_sleep
-from ggir_sleepclass.core.recording import STEP_S, Bools, Epochs, Ints
-from ggir_sleepclass.core.series import runs
+from ggir_sleepclass.core.recording import STEP_S, STEPS_PER_HOUR, Bools, Epochs, Ints
+from ggir_sleepclass.core.series import close_gaps, runs
 from ggir_sleepclass.feature_sets import feature_set
 from ggir_sleepclass.sleep.findings import Findings
+
+_TELLING_BOUTS = 8
+_NIGHTS_APART_HOURS = 6
 
 
 @dataclass(eq=False)
@@ -58,13 +61,43 @@ class Night:
             self._features[name] = feature_set(name).compute(self.findings)
         return self._features[name]
 
+    def relabelled(self, labels: Ints) -> "Night":
+        """With labels that need no lag, and the features that are known already."""
+        copy = replace(self, labels=labels, lag=0)
+        copy._features = self._features
+        return copy
+
     def marks(self) -> list[str]:
-        """Short hashes by which a model knows this person or recording again, without holding their id."""
+        """Short hashes by which a model knows this recording again: of its signal, and of its hypnogram's ends."""
+        facts = [np.rint(np.nan_to_num(self.epochs.anglez)).astype("<i2").tobytes()]
+        # Lengths of bouts survive another clock, another export and another calibration. The outer two may be cut.
+        bouts = np.diff(np.flatnonzero(np.diff(self.sleep[self.scored])))
+        if len(bouts) >= _TELLING_BOUTS:
+            ends = (bouts[:_TELLING_BOUTS], bouts[-_TELLING_BOUTS:])
+            facts += [str(end.tolist()).encode() for end in ends if len(set(end.tolist())) > _TELLING_BOUTS // 2]
+        return list(map(_hashed, facts))
+
+    def first_release_mark(self) -> str:
+        """Models trained with version 0.1.0 know a recording by when it was scored."""
         scored = self.epochs.step_times[self.scored]
-        facts = [f"person {self.person.lower().removeprefix('p')}"]
-        if self.epochs.has_clock and len(scored):
-            facts.append(f"scored {scored[0] // 600:.0f} {scored[-1] // 600:.0f}")
-        return [hashlib.sha256(fact.encode()).hexdigest()[:12] for fact in facts]
+        return _hashed(f"scored {scored[0] // 600:.0f} {scored[-1] // 600:.0f}".encode())
+
+    @cached_property
+    def parts(self) -> list[slice]:
+        """The scored time of each night. Labels that run on through the days are cut at 15:00."""
+        found = []
+        for start, stop in runs(close_gaps(self.scored, _NIGHTS_APART_HOURS * STEPS_PER_HOUR)).tolist():
+            if stop - start <= 24 * STEPS_PER_HOUR:
+                found.append(slice(start, stop))
+            else:
+                cuts = start + 1 + np.flatnonzero(np.diff(night_numbers(np.arange(start, stop), self.epochs)))
+                days = map(slice, [start, *cuts.tolist()], [*cuts.tolist(), stop])
+                found += [day for day in days if self.sleep[day].any()]
+        return found
+
+
+def _hashed(fact: bytes) -> str:
+    return hashlib.sha256(fact).hexdigest()[:12]
 
 
 def people_of(nights: Sequence[Night]) -> list[str]:

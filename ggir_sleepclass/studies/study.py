@@ -2,12 +2,14 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
 from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning, naming
 from ggir_sleepclass.core.progress import progress
+from ggir_sleepclass.core.recording import STEPS_PER_MIN
 from ggir_sleepclass.feature_sets.base import FeatureSet
 from ggir_sleepclass.readers.hypnograms.stages import read_labels
 from ggir_sleepclass.readers.options import ReadOptions
@@ -29,7 +31,12 @@ SYNONYMS = {
 
 
 def read_study(
-    path: Path, feature_sets: Sequence[FeatureSet], options: ReadOptions, calibrate: bool, show_progress: bool
+    path: Path,
+    feature_sets: Sequence[FeatureSet],
+    options: ReadOptions,
+    calibrate: bool,
+    show_progress: bool,
+    correct_lag: bool = False,
 ) -> list[Night]:
     with naming(path):
         table = _checked_table(path)
@@ -52,9 +59,12 @@ def read_study(
                 for wanted in feature_sets:
                     night.features(wanted.name)
             if night.events is None and (offset := clock_offset_min(night)):
+                if correct_lag:
+                    night = night.relabelled(replace(night, lag=round(offset * STEPS_PER_MIN)).training_labels)
                 warnings.warn(
                     f"{path}: row {number} ({night.id}): the label clock seems offset from the signal. The labels fit "
-                    f"best {abs(offset):g} min {'later' if offset > 0 else 'earlier'}; they were used as they are.",
+                    f"best {abs(offset):g} min {'later' if offset > 0 else 'earlier'}; "
+                    + ("they were moved there." if correct_lag else "they were used as they are."),
                     SleepclassWarning,
                     2,
                 )

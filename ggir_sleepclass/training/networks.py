@@ -74,13 +74,14 @@ def fit_network(
     seed: int,
     validation: Examples | None = None,
     learning_rate: float = 0.003,
+    weight_decay: float = 1e-4,
 ) -> dict[str, Any]:
     """Adam on cross-entropy, over a fresh draw each pass. With `validation`, it stops after three passes in vain."""
     rng = np.random.default_rng(seed)
     with torch.random.fork_rng():
         torch.manual_seed(seed)
         network = best = build()
-        optimiser = torch.optim.Adam(network.parameters(), learning_rate, weight_decay=1e-4)
+        optimiser = torch.optim.Adam(network.parameters(), learning_rate, weight_decay=weight_decay)
         lowest, in_vain = np.inf, 0
         for _ in range(passes):
             x, y = draw(rng)

@@ -86,7 +86,7 @@ def train(
         the file's times carry, else UTC.
     device_tz : str, optional
         The zone that the device's clock was set to, if that was not `tz`.
-    date_order : {"dmy", "mdy"}, optional
+    date_order : {"dmy", "mdy", "ymd"}, optional
         How to read a date such as 01/02/2024, where the file does not settle it.
     calibrate : bool, default True
         Whether raw samples are autocalibrated to gravity first.

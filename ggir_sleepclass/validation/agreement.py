@@ -2,13 +2,14 @@
 
 import warnings
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
-from ggir_sleepclass.core.labels import Label
-from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Floats, Ints
+from ggir_sleepclass.core.recording import STEPS_PER_MIN, Floats, Ints
 from ggir_sleepclass.sleep.metrics import NIGHT_METRICS, night_metrics
+from ggir_sleepclass.validation.limits import fitted_limits
 from ggir_sleepclass.validation.scores import Outcome
 
 RESAMPLES = 10_000
@@ -17,23 +18,20 @@ FEWEST_PEOPLE = 3
 
 
 def night_pairs(outcomes: Sequence[Outcome]) -> pd.DataFrame:
-    """A row for each night and metric. SPT is the model's own window; the rest are taken over the scored time."""
+    """A row for each night and metric. SPT is the model's own window."""
     rows = []
     for outcome in outcomes:
-        night, decision = outcome.night, outcome.decision
-        scored = np.flatnonzero(night.scored)
-        start, stop = scored[0], scored[-1] + 1
-        if stop - start > 24 * STEPS_PER_HOUR:
-            continue  # labels over several days are not one night
-        asleep, awake = decision.sleep & night.scored, decision.wake & night.scored
-        reference = night_metrics(night.sleep[start:stop], night.labels[start:stop] == Label.W)
-        estimate = night_metrics(asleep[start:stop], awake[start:stop])
-        windows = outcome.windows
-        overlap = {(w.stop - w.start) / STEPS_PER_MIN: min(w.stop, stop) - max(w.start, start) for w in windows}
-        best = max(overlap, key=overlap.__getitem__, default=np.nan)
-        estimate["spt_min"] = best if overlap.get(best, 0) > 0 else np.nan
-        rows += [(night.id, night.person, name, reference[name], estimate[name]) for name in NIGHT_METRICS]
-    return pd.DataFrame(rows, columns=["id", "person", "metric", "reference", "estimate"])
+        night = outcome.night
+        for number, pair in enumerate(map(outcome.compared, night.parts), 1):
+            reference, estimate = (
+                night_metrics(pair.sleep, pair.wake),
+                night_metrics(pair.called_sleep, pair.called_wake),
+            )
+            estimate["spt_min"] = pair.window.steps / STEPS_PER_MIN if pair.window else np.nan
+            if not pair.has_time_in_bed:
+                reference |= {"se_pct": np.nan, "lps_min": np.nan}
+            rows += [(night.id, night.person, name, reference[name], estimate[name], number) for name in NIGHT_METRICS]
+    return pd.DataFrame(rows, columns=["id", "person", "metric", "reference", "estimate", "night"])
 
 
 def bland_altman(reference: Floats, estimate: Floats, person: Ints, seed: int = 0) -> dict[str, float]:
@@ -61,15 +59,41 @@ def bland_altman(reference: Floats, estimate: Floats, person: Ints, seed: int = 
 
 
 def agreement_table(pairs: pd.DataFrame, seed: int = 0) -> pd.DataFrame:
-    rows = [
-        {
-            "metric": metric,
-            "nights": len(own),
-            **bland_altman(own["reference"].to_numpy(), own["estimate"].to_numpy(), own["person"].factorize()[0], seed),
-        }
-        for metric, own in pairs.dropna().groupby("metric", sort=False)
-    ]
+    rows = []
+    for metric, own in pairs.dropna().groupby("metric", sort=False):
+        reference, estimate = (own[side].to_numpy(float) for side in ("reference", "estimate"))
+        person = own["person"].factorize()[0]
+        mae = mean_with_interval(np.abs(estimate - reference), person, seed)
+        rows.append(
+            {"metric": metric, "nights": len(own)}
+            | bland_altman(reference, estimate, person, seed)
+            | dict(zip(("mae", "mae_low", "mae_high"), mae, strict=True))
+            | fitted_limits(reference, estimate, person)
+        )
     return pd.DataFrame(rows)
+
+
+def mean_with_interval(values: Floats, person: Ints, seed: int) -> tuple[float, float, float]:
+    """With its 95% percentile interval from resampling people."""
+    sums, counts = np.bincount(person, values), np.bincount(person)
+    if len(counts) < FEWEST_PEOPLE:
+        return float(values.mean()), np.nan, np.nan
+    draws = np.random.default_rng(seed).integers(len(counts), size=(RESAMPLES, len(counts)))
+    low, high = np.quantile(sums[draws].sum(axis=1) / counts[draws].sum(axis=1), [0.025, 0.975])
+    return float(values.mean()), float(low), float(high)
+
+
+def paired_differences(pairs: pd.DataFrame, seed: int = 0) -> pd.DataFrame:
+    """For each two models, the first's mean absolute error less the other's, on the nights that both measured."""
+    errors = pairs.assign(error=(pairs["estimate"] - pairs["reference"]).astype(float).abs())
+    errors = errors.pivot(index=["metric", "person", "id", "night"], columns="model", values="error")
+    rows = []
+    for model, other in combinations(pairs["model"].unique(), 2):
+        for metric, own in (errors[model] - errors[other]).dropna().groupby("metric"):
+            person = own.index.get_level_values("person").factorize()[0]
+            rows.append((model, other, metric, len(own), *mean_with_interval(own.to_numpy(), person, seed)))
+    columns = ["model", "other", "metric", "nights", "mae_difference", "mae_difference_low", "mae_difference_high"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def night_errors(pairs: pd.DataFrame) -> dict[str, float]:

@@ -23,7 +23,8 @@ from ggir_sleepclass.readers.options import ReadOptions
 from ggir_sleepclass.studies.night import Night, people_of
 from ggir_sleepclass.studies.relabel import with_median_filter
 from ggir_sleepclass.studies.study import read_study
-from ggir_sleepclass.validation.agreement import agreement_table, night_pairs
+from ggir_sleepclass.validation.agreement import agreement_table, night_pairs, paired_differences
+from ggir_sleepclass.validation.classes import class_confusion, in_bed_scores
 from ggir_sleepclass.validation.counts import confusion_counts
 from ggir_sleepclass.validation.events import event_scores
 from ggir_sleepclass.validation.hierarchy import level_scores
@@ -40,6 +41,9 @@ TABLES = (
     "agreement",
     "events",
     "importances",
+    "differences",
+    "in_bed",
+    "classes",
 )
 
 
@@ -58,6 +62,9 @@ class Evaluation:
     events: pd.DataFrame
     importances: pd.DataFrame
     notes: list[str]
+    differences: pd.DataFrame
+    in_bed: pd.DataFrame
+    classes: pd.DataFrame
     _outcomes: dict[str, list[Outcome]] = field(default_factory=dict)
 
     def save(self, out: PathLike) -> None:
@@ -105,6 +112,7 @@ def evaluate(
     *,
     seed: int = 0,
     label_filter: float = 0,
+    correct_lag: bool = False,
     tz: str | None = None,
     device_tz: str | None = None,
     date_order: str | None = None,
@@ -125,12 +133,14 @@ def evaluate(
         For the resampling behind the intervals.
     label_filter : float, default 0
         Minutes over which the reference labels are median-filtered. 0 leaves them as they are.
+    correct_lag : bool, default False
+        Whether to move the labels of nights whose label clock is clearly off, before scoring. The page says so.
     tz : str, optional
         Where the study took place, such as "Europe/London". Output times are in this zone. By default, the zone that
         the file's times carry, else UTC.
     device_tz : str, optional
         The zone that the device's clock was set to, if that was not `tz`.
-    date_order : {"dmy", "mdy"}, optional
+    date_order : {"dmy", "mdy", "ymd"}, optional
         How to read a date such as 01/02/2024, where the file does not settle it.
     calibrate : bool, default True
         Whether raw samples are autocalibrated to gravity first.
@@ -152,12 +162,17 @@ def evaluate(
     sets = [feature_set(name) for name in dict.fromkeys(one.feature_set for one in models)]
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", SleepclassWarning)
-        nights = read_study(Path(study), sets, ReadOptions(tz, device_tz, date_order), calibrate, progress)
+        nights = read_study(Path(study), sets, ReadOptions(tz, device_tz, date_order), calibrate, progress, correct_lag)
     with naming(study):
         evaluation = evaluate_nights([with_median_filter(night, label_filter) for night in nights], models, seed)
     evaluation.notes += [str(warning.message) for warning in caught if warning.category is SleepclassWarning]
     for note in evaluation.notes:
         warnings.warn(note, SleepclassWarning, 2)
+    if correct_lag:
+        evaluation.notes.append(
+            "These scores have the estimated label lag corrected. The lag comes from the movement that the models "
+            "see too, so report the scores with the labels as published beside them."
+        )
     if label_filter:
         evaluation.notes.append(f"The labels were median-filtered over {label_filter:g} min.")
     if out is not None:
@@ -188,10 +203,12 @@ def evaluate_nights(nights: Sequence[Night], models: Sequence[Model], seed: int 
         agreement=stacked(lambda name: agreement_table(pairs[pairs["model"] == name], seed)),
         events=stacked(lambda name: event_scores(outcomes[name])),
         importances=stacked(lambda name: _importances(named[name])),
+        differences=paired_differences(pairs, seed),
+        in_bed=stacked(lambda name: in_bed_scores(outcomes[name])),
+        classes=stacked(lambda name: class_confusion(outcomes[name])),
         notes=[
             f"{name} was trained on {len(known)} of the {len(people_of(nights))} people scored here, going by their "
-            f"ids or recording times ({listed(known, 5)}). If they are the same "
-            "people, its scores here are too high; the honest ones are in its card."
+            f"signals or hypnograms ({listed(known, 5)}). Its scores here are too high; the honest ones are in its card."
             for name, known in seen.items()
             if known
         ],
@@ -201,7 +218,7 @@ def evaluate_nights(nights: Sequence[Night], models: Sequence[Model], seed: int 
 
 def _people_seen(model: Model, nights: Sequence[Night]) -> list[str]:
     marks = set(model.card.get("trained_on", ()))
-    return people_of([night for night in nights if marks.intersection(night.marks())])
+    return people_of([night for night in nights if marks & {*night.marks(), night.first_release_mark()}])
 
 
 def _scores(outcomes: Sequence[Outcome], seed: int) -> pd.DataFrame:
@@ -263,4 +280,6 @@ def group_tests(people: pd.DataFrame) -> pd.DataFrame:
 
 
 def _importances(model: Model) -> pd.DataFrame:
-    return pd.DataFrame(model.card.get("feature_importances", {}).items(), columns=["feature", "importance"])
+    keys = {"sleep": "feature_importances", "nonwear": "nonwear_feature_importances"}
+    rows = [(*pair, question) for question, key in keys.items() for pair in model.card.get(key, {}).items()]
+    return pd.DataFrame(rows, columns=["feature", "importance", "question"])

@@ -34,21 +34,34 @@ class _Calls(NamedTuple):
 
 
 def level_scores(outcomes: Sequence[Outcome]) -> pd.DataFrame:
-    """Each class against all other labelled epochs, so that a mistake higher up counts at every level below."""
+    """Each class against all other labelled epochs, so that a mistake higher up counts at every level below.
+
+    `hierarchical_f1` is one for the level, and also credits every class above it that was called rightly.
+    """
     labels = np.concatenate([outcome.night.labels for outcome in outcomes])
     parent = _Calls(np.ones(len(labels), dtype=bool), np.ones(len(labels)))
     known = np.ones(len(labels), dtype=bool)
     rows = []
+    so_far: list[tuple[Bools, Bools]] = []
     for level, (question, calls) in enumerate(_calls_by_question(outcomes).items(), 1):
         known &= ~np.isin(labels, _SILENT_FROM.get(question, ()))
         yes, applies = answers(question, labels)
         said_yes, said_no = calls.within(parent), calls.opposite().within(parent)
         yes_name, no_name = ANSWER_NAMES[question]
+        so_far += [(yes, said_yes.called), (applies & ~yes, said_no.called)]
         if yes.any():
-            rows.append({"level": level, "class": yes_name} | _class_scores(yes, said_yes, known))
-            rows.append({"level": level, "class": no_name} | _class_scores(applies & ~yes, said_no, known))
+            shared = {"level": level, "hierarchical_f1": _pooled_f1(so_far, known)}
+            rows.append(shared | {"class": yes_name} | _class_scores(yes, said_yes, known))
+            rows.append(shared | {"class": no_name} | _class_scores(applies & ~yes, said_no, known))
         parent = said_yes if _LEADS_ON[question] else said_no
-    return pd.DataFrame(rows, columns=["level", "class", "f1", "average_precision", "kappa", "epochs"])
+    return pd.DataFrame(
+        rows, columns=["level", "class", "f1", "average_precision", "kappa", "epochs", "hierarchical_f1"]
+    )
+
+
+def _pooled_f1(classes: Sequence[tuple[Bools, Bools]], known: Bools) -> float:
+    truth, called = np.array(classes)[..., known].transpose(1, 0, 2)
+    return float(2 * (truth & called).sum() / (truth.sum() + called.sum()))
 
 
 def _class_scores(truth: Bools, calls: _Calls, known: Bools) -> dict[str, Any]:

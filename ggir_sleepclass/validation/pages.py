@@ -9,17 +9,20 @@ import pandas as pd
 from matplotlib.figure import Figure
 from sklearn.metrics import precision_recall_curve, roc_curve
 
+from ggir_sleepclass.outputs.dictionary import headings
 from ggir_sleepclass.outputs.style import BLUE, COLOURS, VERMILION, render
+from ggir_sleepclass.validation.limits import lines_at
 from ggir_sleepclass.validation.scores import ScoredSteps
 
 HEADLINE = ("kappa", "macro_f1", "average_precision", "auc", "sensitivity", "specificity")
+_LIMITS = ("proportional_bias_p", "bias_intercept", "bias_slope", "unequal_spread_p", "width_intercept", "width_slope")
 _DASHES = ("-", "--", "-.", ":")
 _MARKERS = "os^Dv"
 
 
 def evaluation_page(tables: Mapping[str, pd.DataFrame], steps: Mapping[str, ScoredSteps], notes: list[str]) -> str:
     scores, groups, agreement = tables["scores"], tables["groups"], tables["agreement"]
-    with_bounds = ("bias", "lower_limit", "upper_limit", "pearson_r")
+    with_bounds = ("mae", "bias", "lower_limit", "upper_limit", "pearson_r")
     return render(
         "evaluation.html",
         tables=tables,
@@ -29,6 +32,16 @@ def evaluation_page(tables: Mapping[str, pd.DataFrame], steps: Mapping[str, Scor
         ),
         groups=_with_intervals(groups, ["model", "group", "people"], HEADLINE, 3) if len(groups) else groups,
         agreement=_with_intervals(agreement, ["model", "metric", "nights"], with_bounds, 2) if len(agreement) else None,
+        limits=agreement[["model", "metric", *_LIMITS]] if len(agreement) else None,
+        differences=_with_intervals(
+            tables["differences"], ["model", "other", "metric", "nights"], ("mae_difference",), 1
+        ),
+        matrices={
+            key: own.pivot_table("epochs", "reference", "called", "sum", sort=False)
+            .rename_axis(columns=None)
+            .reset_index()
+            for key, own in tables["classes"].groupby(["model", "classes"], sort=False)
+        },
         people=tables["people"][["model", "person", "group", "epochs", *HEADLINE, "tst_bias_min"]],
         curves=_curves(steps),
         confusion=_confusion(tables["confusion"]),
@@ -99,10 +112,12 @@ def _bland_altman(pairs: pd.DataFrame, agreement: pd.DataFrame) -> Figure:
     for row in agreement.itertuples():
         panel = axes[models.index(row.model), metrics.index(row.metric)]
         own = pairs[(pairs["model"] == row.model) & (pairs["metric"] == row.metric)]
-        panel.scatter((own["estimate"] + own["reference"]) / 2, own["estimate"] - own["reference"], s=12, c=BLUE)
-        for level, dashes in ((row.bias, "-"), (row.lower_limit, "--"), (row.upper_limit, "--")):
-            panel.axhline(level, color=VERMILION, linestyle=dashes, linewidth=1)
-        panel.set(title=row.metric, xlabel="Mean of the two")
+        panel.scatter(own["reference"], own["estimate"] - own["reference"], s=12, c=BLUE)
+        sizes = np.linspace(own["reference"].min(), own["reference"].max())
+        for line, dashes in zip(lines_at(sizes, row._asdict()), ("-", "--", "--"), strict=True):
+            panel.plot(sizes, line, dashes, color=VERMILION, linewidth=1)
+        panel.set_title(headings("nights.csv")[row.metric], fontsize=9)
+        panel.set_xlabel("Reference")
     for panel, name in zip(axes[:, 0], models, strict=True):
         panel.set_ylabel(f"{_literal(name)} - reference")
     return figure

@@ -8,7 +8,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ggir_sleepclass.core.recording import STEPS_PER_MIN, Bools, Floats
+from ggir_sleepclass.core.labels import Label
+from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Floats
+from ggir_sleepclass.core.series import close_gaps, lengths, runs
 from ggir_sleepclass.models.model import Model, Prediction
 from ggir_sleepclass.models.predictors import predict
 from ggir_sleepclass.pipeline import decide, rest_windows
@@ -18,6 +20,7 @@ from ggir_sleepclass.studies.night import Night
 from ggir_sleepclass.validation.counts import confusion_counts, rank_counts, scores_from_counts
 
 RESAMPLES = 2000
+LONGEST_NIGHT_HOURS = 18
 _RANK_BINS = 500
 
 
@@ -34,8 +37,42 @@ class Outcome:
         return rest_windows(self.night.findings, self.decision, self.prediction.windows)
 
     @property
-    def tst_error_min(self) -> float:
-        return float(self.decision.sleep[self.night.scored].sum() - self.night.sleep.sum()) / STEPS_PER_MIN
+    def tst_errors_min(self) -> list[float]:
+        """For each night."""
+        pairs = (self.compared(part) for part in self.night.parts)
+        return [(int(pair.called_sleep.sum()) - int(pair.sleep.sum())) / STEPS_PER_MIN for pair in pairs]
+
+    def window_over(self, part: slice) -> Window | None:
+        overlaps = {window: min(window.stop, part.stop) - max(window.start, part.start) for window in self.windows}
+        return max((window for window in overlaps if overlaps[window] > 0), key=overlaps.__getitem__, default=None)
+
+    def compared(self, part: slice) -> "ComparedNight":
+        """Within the scored time. Of a whole labelled day, the main sleep is held against the model's own window."""
+        night, ours = self.night, part
+        is_day = part.stop - part.start > LONGEST_NIGHT_HOURS * STEPS_PER_HOUR
+        periods = part.start + runs(close_gaps(night.sleep[part], 2 * STEPS_PER_HOUR))
+        if is_day and len(periods):
+            part = slice(*periods[lengths(periods).argmax()])
+        window = self.window_over(part)
+        if is_day:
+            ours = window.inside(night.epochs.steps) if window else part
+        return ComparedNight(
+            sleep=night.sleep[part],
+            wake=night.labels[part] == Label.W,
+            called_sleep=(self.decision.sleep & night.scored)[ours],
+            called_wake=(self.decision.wake & night.scored)[ours],
+            window=window,
+            has_time_in_bed=not is_day,
+        )
+
+
+class ComparedNight(NamedTuple):
+    sleep: Bools
+    wake: Bools
+    called_sleep: Bools
+    called_wake: Bools
+    window: Window | None
+    has_time_in_bed: bool
 
 
 class ScoredSteps(NamedTuple):
@@ -69,7 +106,7 @@ def binary_scores(truth: Bools, called: Bools, p: Floats) -> dict[str, float]:
 
 def sleep_scores(outcomes: Sequence[Outcome]) -> dict[str, float]:
     """Over the pooled epochs, with the error in total sleep time by night."""
-    errors = np.array([outcome.tst_error_min for outcome in outcomes])
+    errors = np.array([error for outcome in outcomes for error in outcome.tst_errors_min])
     steps = scored_steps(outcomes)
     return binary_scores(*steps) | {
         "tst_bias_min": float(errors.mean()),

@@ -14,7 +14,13 @@ from ggir_sleepclass.readers.parsing.numbers import numbers
 from ggir_sleepclass.readers.parsing.sheet import Sheet
 from ggir_sleepclass.readers.parsing.times import parse_times
 
-SYNONYMS = {"series": ("seriesid",), "event": ("event",), "step": ("step",), "time": ("timestamp",)}
+SYNONYMS = {
+    "series": ("seriesid",),
+    "event": ("event",),
+    "step": ("step",),
+    "time": ("timestamp",),
+    "night": ("night",),
+}
 REQUIRED = ("series", "event")
 
 
@@ -25,6 +31,8 @@ def read_events(sheet: Sheet, epochs: Epochs, date_order: str | None) -> Ints:
         table = table[table["series"] == epochs.id]
     seconds = _seconds(table, epochs, date_order)
     table = table.assign(event=table["event"].str.lower(), at=seconds).dropna(subset="at").sort_values("at")
+    if "night" in table:
+        table = table[table.duplicated("night", keep=False)]  # the competition has nights with one event marked
     if table.empty:
         raise SleepclassError(f"has no events for the series {epochs.id}. Check the series_id.")
     expected = np.resize(EVENTS, len(table))

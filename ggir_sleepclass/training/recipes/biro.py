@@ -6,7 +6,7 @@ import numpy as np
 
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.labels import is_scored, is_sleep
-from ggir_sleepclass.core.recording import STEPS_PER_MIN, Ints
+from ggir_sleepclass.core.recording import STEPS_PER_MIN, Floats, Ints
 from ggir_sleepclass.core.series import paint
 from ggir_sleepclass.feature_sets.biro import PER_STEP, angle_and_enmo, momentary_inputs
 from ggir_sleepclass.models.model import Model
@@ -19,6 +19,7 @@ from ggir_sleepclass.training.options import TrainOptions
 
 FEATURES = "biro"
 SEQUENCE_EPOCHS = 200
+SEQUENCES_OF_A_KIND = 500
 CLEAR_OF_EVENTS = 10 * STEPS_PER_MIN
 LIMITS = "It marks the night's sleep period, not wake within it: use it as the window model."
 
@@ -72,21 +73,40 @@ def _fit_cnn(nights: Sequence[Night], options: TrainOptions) -> Model:
     return Model("biro", "change_points", FEATURES, {"network": scaling | weights}, card=card)
 
 
+def _states(labels: Ints) -> Ints:
+    return np.where(is_scored(labels), paint(sleep_periods(is_sleep(labels)), len(labels)), IGNORED)
+
+
+def _around_events(x: list[Floats], y: list[Ints], rng: np.random.Generator) -> Examples:
+    """As many sequences around onsets as around wake-ups, and as between them."""
+    signal, states = np.concatenate(x), np.concatenate(y)
+    rows = []
+    for before, after in ((0, 1), (1, 0)):
+        events = np.flatnonzero((states[:-1] == before) & (states[1:] == after))
+        if len(events):
+            firsts = rng.choice(events, SEQUENCES_OF_A_KIND) - rng.integers(SEQUENCE_EPOCHS, size=SEQUENCES_OF_A_KIND)
+            rows.append(firsts)
+    anywhere = sequences(x, y, SEQUENCE_EPOCHS, SEQUENCES_OF_A_KIND, rng)
+    if not rows:
+        return anywhere
+    chosen = (np.concatenate(rows)[:, None] + np.arange(anywhere[1].shape[1])).clip(0, len(states) - 1)
+    return np.concatenate([anywhere[0], signal[chosen]]), np.concatenate([anywhere[1], states[chosen]])
+
+
 def _fit_lstm(nights: Sequence[Night], options: TrainOptions) -> Model:
     inputs = [momentary_inputs(night.features(FEATURES)) for night in nights]
     together = np.concatenate(inputs)
     scaling = {"center": together.min(axis=0), "scale": np.maximum(np.ptp(together, axis=0), 1e-6)}
-    x, y = [scaled(scaling, own) for own in inputs], []
-    for labels in (night.training_labels for night in nights):
-        inside = paint(sleep_periods(is_sleep(labels)), len(labels))
-        y.append(np.repeat(np.where(is_scored(labels), inside, IGNORED), PER_STEP))
+    x = [scaled(scaling, own) for own in inputs]
+    y = [np.repeat(_states(night.training_labels), PER_STEP) for night in nights]
     layers, hidden, passes = (1, 8, 4) if options.quick else (2, 32, 12)
     weights = fit_network(
         lambda: BiLstm(3, hidden, layers, 2),
-        lambda rng: sequences(x, y, SEQUENCE_EPOCHS, 1500, rng),
+        lambda rng: _around_events(x, y, rng),
         passes,
         options.seed,
         learning_rate=0.03 if options.quick else 0.005,
+        weight_decay=0,
     )
     card = {"method": f"A biLSTM of {layers} x {hidden} units on ENMO, smoothed over 20 min.", "limits": LIMITS}
     return Model("biro", "momentary", FEATURES, {"network": scaling | weights | {"length": SEQUENCE_EPOCHS}}, card=card)

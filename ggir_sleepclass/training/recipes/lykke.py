@@ -14,12 +14,13 @@ from sklearn.neural_network import MLPClassifier
 from sklearn.tree import DecisionTreeClassifier
 
 from ggir_sleepclass.core.errors import SleepclassError
-from ggir_sleepclass.core.labels import answers
+from ggir_sleepclass.core.labels import Label, answers
 from ggir_sleepclass.core.progress import progress
 from ggir_sleepclass.core.recording import STEPS_PER_MIN, Bools, Floats, Ints
-from ggir_sleepclass.models.classifiers import Classifier, standardised
+from ggir_sleepclass.core.series import paint
+from ggir_sleepclass.models.classifiers import Classifier, probability, standardised
 from ggir_sleepclass.models.model import Model
-from ggir_sleepclass.models.window_finders import ASLEEP, AWAKE_IN_BED, OUT_OF_BED
+from ggir_sleepclass.models.window_finders import ASLEEP, AWAKE_IN_BED, OUT_OF_BED, windows_in_bed
 from ggir_sleepclass.studies.night import Night
 from ggir_sleepclass.studies.splits import holdout, monte_carlo
 from ggir_sleepclass.training.export import as_boosted, as_forest, as_networks, scaler_for
@@ -39,14 +40,30 @@ GRIDS: dict[str, dict[str, list[Any]]] = {  # 20 points each
 
 
 def fit(nights: Sequence[Night], options: TrainOptions, learner: str) -> Model:
+    nights = list(map(_without_nonwear, nights))
     if learner == "bilstm":
         return _fit_bilstm(nights, options)
-    questions = ["in_bed", "sleep"] if _has_time_out_of_bed(nights) else ["sleep"]
-    stages = {question: fit_stage(nights, question, learner, options) for question in questions}
+    stages = {}
+    if _has_time_out_of_bed(nights):
+        stages["in_bed"] = fit_stage(nights, "in_bed", learner, options)
+        nights = [_within_predicted_bed(night, stages["in_bed"][0]) for night in nights]
+    stages["sleep"] = fit_stage(nights, "sleep", learner, options)
     chosen = "; ".join(f"{question}: {settings}" for question, (_, settings) in stages.items())
-    card = {"method": f"{learner} for {' and then '.join(questions)}, by grid search on F1. Chosen for {chosen}."}
+    card = {"method": f"{learner} for {' and then '.join(stages)}, by grid search on F1. Chosen for {chosen}."}
     parts = {question: classifier for question, (classifier, _) in stages.items()}
     return Model("lykke", "sequential", FEATURES, parts, card=card)
+
+
+def _without_nonwear(night: Night) -> Night:
+    return night.relabelled(np.where(night.findings.nonwear, Label.NONWEAR, night.training_labels))
+
+
+def _within_predicted_bed(night: Night, in_bed: Classifier) -> Night:
+    """The sleep stage learns from what the first stage hands it. What that wrongly takes for time in bed is wake."""
+    windows = windows_in_bed(probability([in_bed], night.features(FEATURES)), night.epochs)
+    was_in_bed, is_known = answers("in_bed", night.labels)
+    labels = np.where(is_known & ~was_in_bed, Label.W, night.labels)
+    return night.relabelled(np.where(paint(windows, len(labels)), labels, Label.UNSCORED))
 
 
 def _has_time_out_of_bed(nights: Sequence[Night]) -> bool:

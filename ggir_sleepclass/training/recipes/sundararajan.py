@@ -70,7 +70,8 @@ def nested(
     if stages:
         questions += STAGE_QUESTIONS
     ensembles: dict[str, list[Classifier]] = {question: [] for question in questions}
-    outer, sizes, importances = [], [], []
+    importances: dict[str, list[pd.Series]] = {question: [] for question in questions}
+    outer, sizes = [], []
     for train, test in progress(folds(nights, search.outer, options.seed), "outer folds", show=options.progress):
         size = _best_size(train, "sleep", search, options.seed)
         sizes.append(f"{size.trees} x {size.depth or 'full'}")
@@ -81,8 +82,7 @@ def nested(
             if grown := _grow(train, question, own, search, options.seed):
                 members[question] = [grown.classifier]
                 ensembles[question].append(grown.classifier)
-                if question == "sleep":
-                    importances.append(grown.importances)
+                importances[question].append(grown.importances)
         if "sleep" in members:
             outer.append(apply(_model(members), [night for night in test if not night.is_copy]))
     if lacking := [question for question, forests in ensembles.items() if not forests]:
@@ -147,7 +147,11 @@ def truncated_votes(forest: Classifier, x: Floats, sizes: Sequence[Size]) -> lis
 
 
 def _card(
-    outer: list[list[Outcome]], sizes: list[str], importances: list[pd.Series], search: Search, has_levels: bool
+    outer: list[list[Outcome]],
+    sizes: list[str],
+    importances: dict[str, list[pd.Series]],
+    search: Search,
+    has_levels: bool,
 ) -> dict[str, Any]:
     scores = {f"{len(outer)} outer folds by person": summarise(outer)}
     if has_levels:
@@ -155,11 +159,15 @@ def _card(
         scores["F1 and average precision of each class"] = (
             levels[["f1", "average_precision"]].round(3).T.to_dict("list")
         )
-    ranked = pd.concat(importances, axis=1).mean(axis=1).sort_values(ascending=False)
+    ranked = {
+        key: pd.concat(importances[question], axis=1).mean(axis=1).sort_values(ascending=False).round(4).to_dict()
+        for question, key in (("sleep", "feature_importances"), ("nonwear", "nonwear_feature_importances"))
+        if question in importances
+    }
     return {
         "method": f"Standardising, SMOTE and random forests, with 5 min smoothing; the outer folds' forests are "
         f"averaged. Searched: {list(search.trees)} trees, depths {list(search.depths)}, at least {search.leaf} epochs "
         f"a leaf. Chosen, as trees x depth: {', '.join(sizes)}.",
         "scores": scores,
-        "feature_importances": ranked.round(4).to_dict(),
+        **ranked,
     }
