@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timezone
+from pathlib import Path
 
 import numpy as np
 
 from ggir_sleepclass.core.files import PathLike
-from ggir_sleepclass.core.recording import GGIR_EPOCH_S, Epochs, Floats, Ints, Raw, Samples
+from ggir_sleepclass.core.ownership import refuse_foreign
+from ggir_sleepclass.core.recording import DAY_S, GGIR_EPOCH_S, Epochs, Floats, Ints, Raw, Samples
 
 AWAKE, ASLEEP, UNWORN = range(3)
 START = datetime(2024, 5, 6, 12, tzinfo=timezone.utc).timestamp()
@@ -88,3 +90,13 @@ def write_actigraph_csv(raw: Raw, path: PathLike) -> None:
         for block in raw.blocks():
             table = pa.table(list(block.xyz.round(3).T), names=list("xyz"))
             csv.write_csv(table, file, csv.WriteOptions(include_header=False))
+
+
+def write_example_study(folder: PathLike) -> None:
+    """Two simulated people from Thursday to Monday, as ActiGraph csv files, for the tutorials."""
+    paths = [Path(folder) / f"p0{number}.csv" for number in (1, 2)]
+    for path in paths:
+        refuse_foreign(path, lambda _: False)
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    for seed, path in enumerate(paths):
+        write_actigraph_csv(simulate(4, seed, START + 3 * DAY_S).raw(10), path)

@@ -20,7 +20,7 @@ from ggir_sleepclass.models.loading import load_model
 from ggir_sleepclass.outputs.gathering import remarks
 from ggir_sleepclass.readers.corrections import read_corrections
 from ggir_sleepclass.settings import Settings
-from ggir_sleepclass.simulate import simulate
+from ggir_sleepclass.simulate import simulate, write_example_study
 
 
 def _shard(_ctx: click.Context, _option: click.Parameter, text: str | None) -> Shard | None:
@@ -43,8 +43,13 @@ class _StagesOption(click.Option):
 
 @main.command()
 @click.option("--out", type=FOLDER, default="demo_output", show_default=True)
-def demo(out: Path) -> None:
+@click.option("--study", type=FOLDER, help="Only write two simulated recordings into this folder, to practise on.")
+def demo(out: Path, study: Path | None) -> None:
     """Classify a simulated week."""
+    if study:
+        write_example_study(study)
+        click.echo(f"Two simulated recordings are in {study}.")
+        return
     week = simulate().epochs("simulated_week")
     week.notes.append("This recording is simulated. It shows the output, and says nothing about accuracy.")
     result = api.classify(week)

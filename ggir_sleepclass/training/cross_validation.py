@@ -10,6 +10,7 @@ from ggir_sleepclass.models.model import Model
 from ggir_sleepclass.studies.night import Night, people_of
 from ggir_sleepclass.studies.splits import Split
 from ggir_sleepclass.validation.agreement import night_errors, night_pairs
+from ggir_sleepclass.validation.classes import in_bed_scores
 from ggir_sleepclass.validation.events import event_scores
 from ggir_sleepclass.validation.scores import Outcome, apply, intervals, rounded, sleep_scores
 
@@ -31,6 +32,8 @@ def summarise(splits: Sequence[Sequence[Outcome]], seed: int = 0) -> dict[str, A
         summary |= rounded(sleep_scores(outcomes))
         summary["kappa_95_interval"] = [round(bound, 3) for bound in intervals(outcomes, seed)["kappa"]]
         summary |= {name: round(v, 3) for row in event_scores(outcomes).to_dict("records") for name, v in row.items()}
+        if all(outcome.prediction.windows is not None for outcome in outcomes):
+            summary |= {"time in bed": rounded(row) for row in in_bed_scores(outcomes).to_dict("records")}
     if len(splits) > 1:
         each = pd.DataFrame([sleep_scores(split) for split in splits])[_ACROSS_SPLITS]
         summary[f"median and sd over {len(splits)} splits"] = each.agg(["median", "std"]).round(3).to_dict("list")

@@ -208,7 +208,8 @@ def evaluate_nights(nights: Sequence[Night], models: Sequence[Model], seed: int 
         classes=stacked(lambda name: class_confusion(outcomes[name])),
         notes=[
             f"{name} was trained on {len(known)} of the {len(people_of(nights))} people scored here, going by their "
-            f"signals or hypnograms ({listed(known, 5)}). Its scores here are too high; the honest ones are in its card."
+            f"signals or hypnograms ({listed(known, 5)}). Its scores here are too high; the honest ones are in its "
+            "card."
             for name, known in seen.items()
             if known
         ],

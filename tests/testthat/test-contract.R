@@ -76,7 +76,7 @@ test_that("each numeric column needs a report type, and is summarised in part 2"
     utils::read.csv(file.path(dir, "results", "part2_daysummary.csv"))
   }
   days <- part2(c("scalar", "scalar"))
-  expect_equal(days[2, grep("^two_mean", names(days))[1]], 2)
+  expect_equal(days[2, grep("^mean_two", names(days))[1]], 2000) # as if it were acceleration, in mg
   expect_error(part2("scalar"))
 })
 

@@ -86,3 +86,19 @@ test_that("sleep that GGIR takes for nonwear counts, unless the call asks GGIR t
   erased <- merge_quietly(dir, mode = 2:4, ignorenonwear = TRUE)$nights
   expect_equal(kept$SleepDurationInSpt - erased$SleepDurationInSpt, 1, tolerance = 0.05) # the hour holds a waking
 })
+
+
+test_that("a folder that the first release merged is rebuilt, and none of its reports is taken for the user's", {
+  skip_without_ggir()
+  dir <- withr::local_tempdir()
+  write_part1(dir, "a.csv", simulated_metashort(1))
+  expected <- merge_quietly(dir, mode = 2:4)
+  home <- workspace_of(dir)$home
+  saveRDS(1, file.path(home, "format.rds"))
+  saveRDS(checksum(list.files(file.path(dir, "results"), "^part", full.names = TRUE, recursive = TRUE)),
+          file.path(home, "published.rds"))
+  saveRDS(list(), labels_file(workspace_of(dir), "a.csv.RData"))
+  write("an earlier nap", file.path(dir, "results", "sleepclass_naps.csv"), append = TRUE)
+  expect_equal(merge_quietly(dir, mode = 2:4), expected)
+  expect_false(dir.exists(file.path(home, "replaced_results")))
+})

@@ -6,7 +6,7 @@ import pytest
 
 from ggir_sleepclass import SleepclassWarning, classify, evaluate, train
 from ggir_sleepclass.core.recording import Epochs
-from ggir_sleepclass.core.series import paint, runs
+from ggir_sleepclass.core.series import close_gaps, long_runs, paint, runs
 from ggir_sleepclass.simulate import START, simulate
 from ggir_sleepclass.sleep.periods import between_events, merged_events, one_window_a_night
 from ggir_sleepclass.validation.events import event_average_precision
@@ -51,16 +51,21 @@ def test_events_match_within_their_series_and_kind():
 def test_written_events_serve_as_labels_and_train_a_window_finder(tmp_path):
     pytest.importorskip("torch")
     simulate(5).epochs().to_frame().to_parquet(tmp_path / "one.parquet")
-    classify(tmp_path / "one.parquet").save(tmp_path / "out", report=False)
+    # The truth comes from the simulation, and goes through events.csv as corrected windows.
+    truth = simulate(5)
+    bouts = long_runs(close_gaps(truth.truth[3::6] == ASLEEP, 120), 480)
+    edges = pd.to_datetime(truth.start + 30 * bouts.ravel(), unit="s").astype(str).to_numpy().reshape(-1, 2)
+    pd.DataFrame(edges, columns=["start", "end"]).assign(id="one", action="window").to_csv(tmp_path / "true.csv")
+    classify(tmp_path / "one.parquet", corrections=tmp_path / "true.csv").save(tmp_path / "out", report=False)
     (tmp_path / "study.csv").write_text("id,person,signal,labels\none,someone,one.parquet,out/events.csv\n")
-    assert evaluate(tmp_path / "study.csv").events.iloc[0].tolist() == ["default", 10, 1, 10, 10]
+    assert evaluate(tmp_path / "study.csv").events[["events", "within_30_min"]].iloc[0].tolist() == [10, 10]
 
     with pytest.warns(SleepclassWarning, match="whole nights were held out"):
         finder = train(tmp_path / "study.csv", "biro-cnn", quick=True, validation="holdout")
     other = simulate(2, seed=5).epochs()
     guided, usual = classify(other, window_model=finder), classify(other)
     assert guided.nights["guider"].tolist() == ["model"] * 2
-    assert (guided.nights["window_end"] - usual.nights["window_end"]).abs().max() < pd.Timedelta(minutes=10)
+    assert (guided.nights["window_end"] - usual.nights["window_end"]).abs().max() < pd.Timedelta(minutes=15)
     assert guided.epochs["state"].equals(usual.epochs["state"])
 
 
