@@ -1,5 +1,6 @@
 """The command group, and the options that its commands share."""
 
+import gc
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -73,3 +74,4 @@ def reading_options(command: Callable[..., None]) -> Callable[..., None]:
 def main() -> None:
     """Sleep, wake, nonwear and naps from wrist accelerometers."""
     reuse_large_blocks()
+    gc.freeze()  # the libraries stay loaded, and searching them for garbage slows every exit

@@ -33,7 +33,8 @@ def summarise(splits: Sequence[Sequence[Outcome]], seed: int = 0) -> dict[str, A
         summary["kappa_95_interval"] = [round(bound, 3) for bound in intervals(outcomes, seed)["kappa"]]
         summary |= {name: round(v, 3) for row in event_scores(outcomes).to_dict("records") for name, v in row.items()}
         if all(outcome.prediction.windows is not None for outcome in outcomes):
-            summary |= {"time in bed": rounded(row) for row in in_bed_scores(outcomes).to_dict("records")}
+            for row in in_bed_scores(outcomes).to_dict("records"):
+                summary["time in bed"] = rounded(row)
     if len(splits) > 1:
         each = pd.DataFrame([sleep_scores(split) for split in splits])[_ACROSS_SPLITS]
         summary[f"median and sd over {len(splits)} splits"] = each.agg(["median", "std"]).round(3).to_dict("list")

@@ -22,18 +22,23 @@ _BYTES_AT_ONCE = 1 << 22
 _MARK = b"\nPage Time:"
 _FACTS = (
     rb"\nPage Time:(\d{4}-\d\d?-\d\d? \d\d:\d\d:\d\d)(?:[:.,](\d{1,3}))? *\r?\n"
-    rb"[^\n]*\nTemperature:(-?\d+(?:[.,]\d*)?)[^\n]*\n(?:[^\n:]{0,40}:[^\n]*\n)*"
+    rb"[^\n]*\nTemperature:(-?\d+(?:[.,]\d*)?)[^\n]*\n(?:[A-Za-z ]{1,40}:[^\n]*\n)*"
 )
-_WHOLE_PAGE = re.compile(_FACTS + rb"(.{%d})(?=[\r\n]|\Z)" % _PAGE_DIGITS, re.DOTALL)
+_WHOLE_PAGE = re.compile(_FACTS + rb"(.{%d})(?=[\r\n])" % _PAGE_DIGITS, re.DOTALL)
 _CUT_PAGE = re.compile(_FACTS + rb"((?:[0-9A-Fa-f]{%d})+)[0-9A-Fa-f]*\s*\Z" % _SAMPLE_DIGITS)
 _AS_SPACES = bytes.maketrans(b"-:", b"  ")
 
 
-class _Page(NamedTuple):
-    time: bytes
-    milliseconds: bytes
-    temperature: bytes
-    digits: bytes
+class _Pages(NamedTuple):
+    """Each list has an item for each page, as the file spells it."""
+
+    times: list[bytes]
+    milliseconds: list[bytes | None]
+    temperatures: list[bytes]
+    digits: list[bytes]
+
+    def only(self, wanted: list[bool]) -> "_Pages":
+        return _Pages._make(list(compress(column, wanted)) for column in self)
 
 
 def rate_in(head: bytes) -> float | None:
@@ -50,51 +55,51 @@ def pieces(path: Path, rate: float, damage: Damage) -> Iterator[Samples]:
     header = first_bytes(path, 1 << 16).partition(_MARK)[0]
     seen = 0
     for pages in _pages(path, len(header), damage):
-        seen += len(pages)
-        pages, content = _decoded(pages, damage)
-        if pages:
-            counts = np.array([len(page.digits) // _SAMPLE_DIGITS for page in pages])
-            temperatures = np.array([_number(page.temperature) for page in pages])
-            yield timed(_acceleration(content, header), _starts(pages), counts, rate, temperatures)
+        seen += len(pages.times)
+        pages, starts, content = _decoded(pages, damage)
+        if content:
+            counts = np.fromiter(map(len, pages.digits), int) // _SAMPLE_DIGITS
+            temperatures = np.fromstring(b" ".join(pages.temperatures).replace(b",", b"."), sep=" ")
+            yield timed(_acceleration(content, header), starts, counts, rate, temperatures)
     declared = re.search(rb"Number of Pages:(\d+)", header)
     damage.cut_short |= bool(declared and int(declared[1]) > seen + damage.blocks)
 
 
-def _pages(path: Path, header_bytes: int, damage: Damage) -> Iterator[list[_Page]]:
+def _pages(path: Path, header_bytes: int, damage: Damage) -> Iterator[_Pages]:
     """Several at a time. What lies between two pages is counted as damaged pages."""
     rest, skip = b"", header_bytes
+    stride = 1 + _WHOLE_PAGE.groups
     for more in byte_blocks(path, _BYTES_AT_ONCE):
-        content, pages, end = rest + more, [], skip
-        for found in _WHOLE_PAGE.finditer(content, skip, len(content) - 1):
-            if found.start() - end > _PAGE_BYTES // 8:
-                damage.blocks += max(round((found.start() - end) / _PAGE_BYTES), 1)
-            pages.append(_Page._make(found.groups(b"0")))
-            end = found.end()
-        rest, skip = content[end:][-_BYTES_AT_ONCE:], 0
-        yield pages
+        # Splitting gives what lies before a page, and then that page's groups, with no loop over the pages.
+        *parts, rest = _WHOLE_PAGE.split(rest[-_BYTES_AT_ONCE:] + more[skip:])
+        between = np.fromiter(map(len, parts[::stride]), int)
+        damage.blocks += int(np.maximum(np.rint(between[between > _PAGE_BYTES // 8] / _PAGE_BYTES), 1).sum())
+        skip = 0
+        yield _Pages._make(parts[group::stride] for group in range(1, stride))
     damage.blocks += max(rest.count(_MARK) - 1, 0)
     if last := _CUT_PAGE.search(rest):
         damage.cut_short |= len(last[4]) < _PAGE_DIGITS
-        yield [_Page._make(last.groups(b"0"))]
+        yield _Pages._make([group] for group in last.groups())
     elif _MARK in rest:
         damage.cut_short = True
 
 
-def _decoded(pages: list[_Page], damage: Damage) -> tuple[list[_Page], bytes]:
-    """The pages whose time and digits are sound, and their samples."""
+def _decoded(pages: _Pages, damage: Damage) -> tuple[_Pages, Floats, bytes]:
+    """The pages whose time and digits are sound, their start times, and their samples."""
+    starts = _starts(pages)
     with suppress(binascii.Error):
-        if np.isfinite(_starts(pages)).all():
-            return pages, binascii.unhexlify(b"".join(page.digits for page in pages))
-    has_time = np.isfinite(_starts(pages))
-    sound = [page for page in compress(pages, has_time) if re.fullmatch(rb"[0-9A-Fa-f]+", page.digits)]
-    damage.blocks += len(pages) - len(sound)
-    return sound, binascii.unhexlify(b"".join(page.digits for page in sound))
+        if np.isfinite(starts).all():
+            return pages, starts, binascii.unhexlify(b"".join(pages.digits))
+    is_sound = np.isfinite(starts) & [bool(re.fullmatch(rb"[0-9A-Fa-f]+", digits)) for digits in pages.digits]
+    damage.blocks += int((~is_sound).sum())
+    sound = pages.only(is_sound.tolist())
+    return sound, starts[is_sound], binascii.unhexlify(b"".join(sound.digits))
 
 
-def _starts(pages: list[_Page]) -> Floats:
+def _starts(pages: _Pages) -> Floats:
     """What the clock showed at each page's first sample; NaN for a date that cannot be."""
-    text = b" ".join([b"%b %b" % page[:2] for page in pages]).translate(_AS_SPACES)
-    *clock, milliseconds = np.fromstring(text, dtype=np.int64, sep=" ").reshape(-1, 7).T
+    clock = np.fromstring(b" ".join(pages.times).translate(_AS_SPACES), dtype=np.int64, sep=" ").reshape(-1, 6).T
+    milliseconds = np.fromstring(b" ".join([digits or b"0" for digits in pages.milliseconds]), np.int64, sep=" ")
     return shown_seconds(*clock) + milliseconds / 1000
 
 

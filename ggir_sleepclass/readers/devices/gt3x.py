@@ -8,7 +8,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from functools import reduce
+from functools import lru_cache, reduce
 from operator import xor
 from pathlib import Path
 from typing import IO
@@ -100,6 +100,14 @@ def _is_sound(content: bytes, place: int) -> bool:
     return reduce(xor, content[place : place + _size_at(content, place)]) == 0xFF
 
 
+@lru_cache
+def _run_of(size: int) -> re.Pattern[bytes]:
+    """Matches records of this size, one after the other. That is far quicker than a loop over them."""
+    content_size = size - _HEAD.size - 1
+    declared = re.escape(struct.pack("<H", content_size))
+    return re.compile(rb"(?:\x1e.{5}%b.{%d})+" % (declared, content_size + 1), re.DOTALL)
+
+
 def _records(log: IO[bytes], damage: Damage) -> Iterator[tuple[bytes, list[int]]]:
     """Some of the log, and where its records begin. After damage, reading goes on at the next sound record."""
     rest, is_lost, is_end = b"", False, False
@@ -109,9 +117,11 @@ def _records(log: IO[bytes], damage: Damage) -> Iterator[tuple[bytes, list[int]]
         length = len(content)
         limit = length - (_HEAD.size if is_end else _LONGEST_RECORD)
         while place < limit:
-            end = place + _size_at(content, place)
-            if content[place] == _SEPARATOR and end <= length and (not is_lost or _is_sound(content, place)):
-                places.append(place)
+            size = _size_at(content, place)
+            fits = content[place] == _SEPARATOR and place + size <= length
+            if fits and (not is_lost or _is_sound(content, place)) and (run := _run_of(size).match(content, place)):
+                end = run.end()
+                places.extend(range(place, end, size))
                 place, is_lost = end, False
                 continue
             if not is_lost and content[place] != 0:  # zeros are padding

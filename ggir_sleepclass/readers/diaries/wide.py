@@ -9,7 +9,7 @@ from itertools import zip_longest
 from ggir_sleepclass.core.diary import Entry
 from ggir_sleepclass.core.errors import SleepclassError, listed, naming
 from ggir_sleepclass.readers.diaries.cells import date_in, entry_from, in_zone, is_blank, looks_like_date
-from ggir_sleepclass.readers.diaries.headers import ASK_FOR_COLUMNS, best_places, kind
+from ggir_sleepclass.readers.diaries.headers import ASK_FOR_COLUMNS, best_places, kind, rank
 from ggir_sleepclass.readers.diaries.table import Table
 from ggir_sleepclass.readers.parsing.text import column_key
 from ggir_sleepclass.readers.tables.units import zone_of
@@ -73,6 +73,8 @@ def _first_filled(row: list[str], places: list[int]) -> str:
 
 def wide_diary(table: Table) -> WideDiary:
     id_at = next(iter(best_places(table.header, "id")), 0)
+    if not best_places(table.header, "id") and _names_something_else(table.header[id_at]):
+        raise SleepclassError(f"has no column named id. {ASK_FOR_COLUMNS}, or add one.")
     others = [place for place in range(len(table.header)) if place != id_at]
     keys = {place: column_key(table.header[place]) for place in others}
     dates = [place for place in others if "date" in keys[place] and not _NOT_A_NIGHTS_DATE.search(keys[place])]
@@ -86,6 +88,10 @@ def wide_diary(table: Table) -> WideDiary:
     if beds or wakes or has_dates or any("nap" in keys[place] for place in times):
         raise _not_understood(table)
     return WideDiary(table, id_at, _slots_by_position(table, times))
+
+
+def _names_something_else(header: str) -> bool:
+    return any(rank(header, role) is not None for role in ("date", "morning", "bed", "wake"))
 
 
 def _not_understood(table: Table) -> SleepclassError:

@@ -13,7 +13,7 @@ from ggir_sleepclass.core.recording import STEP_S
 from ggir_sleepclass.readers.hypnograms.cells import number_in
 from ggir_sleepclass.readers.hypnograms.names import stage_named
 from ggir_sleepclass.readers.hypnograms.tables import Hypnogram, listed_stages
-from ggir_sleepclass.readers.parsing.text import byte_blocks, first_bytes
+from ggir_sleepclass.readers.parsing.text import first_bytes, text_blocks
 
 _COMPUMEDICS_CODES = {"0": "W", "1": "N1", "2": "N2", "3": "N3", "4": "N4", "5": "R", "6": "MT", "9": "Unscored"}
 _ANONYMISED_YEAR = 1985
@@ -24,8 +24,9 @@ def annotated_hypnogram(path: Path) -> Hypnogram | None:
     head = first_bytes(path, 256)
     if re.match(rb"0 {7}.{160}\d\d\.\d\d\.\d\d", head, re.DOTALL):
         return _from_edf(path)
-    if head.removeprefix(b"\xef\xbb\xbf").lstrip().startswith(b"<"):
-        return _from_xml(b"".join(byte_blocks(path)))
+    if re.match(rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\0]*<", head):
+        # Stages are plain ASCII, so whatever code page the notes are in does no harm.
+        return _from_xml("".join(text_blocks(path)))
     return None
 
 
@@ -36,11 +37,11 @@ def _spans(found: list[tuple[str, str, str]], start: str | None) -> Hypnogram:
     return Hypnogram(rows, {"time": "s"}, start=start)
 
 
-def _from_xml(content: bytes) -> Hypnogram:
-    if b"<!ENTITY" in content:
+def _from_xml(content: str) -> Hypnogram:
+    if "<!ENTITY" in content:
         raise SleepclassError("defines XML entities, which no hypnogram does. Export it again.")
     try:
-        root = ElementTree.fromstring(content)
+        root = ElementTree.fromstring(content.lstrip())
     except ElementTree.ParseError as error:
         raise SleepclassError(f"is not whole XML ({error}). Export it again.") from None
     if codes := [(stage.text or "").strip() for stage in root.iterfind(".//SleepStages/SleepStage")]:

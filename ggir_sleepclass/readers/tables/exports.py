@@ -73,6 +73,8 @@ def _actigraph(rows: list[list[str]], lines: list[str]) -> Layout | None:
     first = next((row for row in rows[_ACTIGRAPH_PREAMBLE_LINES:] if is_data(row)), [])
     stamps = sum(not NUMBER.fullmatch(cell) for cell in first[:2])
     roles = [*("date", "time")[2 - stamps :], "x", "y", "z"]
+    if 0 < len(first) < len(roles):
+        raise SleepclassError("is an ActiGraph export with fewer than three axes. Export all of x, y and z.")
     return Layout(_ACTIGRAPH_PREAMBLE_LINES, {role: place for place, role in enumerate(roles)})
 
 
@@ -89,7 +91,7 @@ def _empatica(rows: list[list[str]]) -> Layout | None:
 
 def _geneactiv(rows: list[list[str]]) -> Layout | None:
     """The PC software writes time, x, y, z, light, button and temperature."""
-    is_named = any("geneactiv" in cell.lower() for cell in rows[0])
+    is_named = any("geneactiv" in cell.lower() for row in rows[:3] for cell in row)
     begins = r"\d+\W\d+\W\d+ \d" if is_named else _GENEACTIV_TIME
     skip = next((number for number, row in enumerate(rows) if len(row) > 3 and re.match(begins, row[0])), None)
     if skip is None or (skip and not is_named):

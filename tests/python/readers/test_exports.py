@@ -81,6 +81,7 @@ def test_a_two_digit_year_needs_its_order_unless_the_days_settle_it(reading):
             "time,anglez\n" + stamped("%Y-%m-%d %H:%M:%S", "1", step="5s") + "2024-10-01 00:00:00,1\n",
             "clock was probably reset",
         ),
+        (ACTILIFE.format("yy-MM-dd", "23-11-05") + "0,1\n" * 40, "fewer than three axes"),
     ],
 )
 def test_what_cannot_be_used_is_named(reading, text, cause):

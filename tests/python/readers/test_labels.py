@@ -12,6 +12,7 @@ import pytest
 from ggir_sleepclass import SleepclassError, SleepclassWarning
 from ggir_sleepclass.core.labels import Label
 from ggir_sleepclass.core.recording import Epochs
+from ggir_sleepclass.readers.hypnograms.annotations import annotated_hypnogram
 from ggir_sleepclass.readers.hypnograms.stages import read_labels
 
 LONDON = ZoneInfo("Europe/London")
@@ -117,6 +118,13 @@ EXPORTS = {
 @pytest.mark.parametrize("export", EXPORTS)
 def test_hypnograms_as_labs_export_them(tmp_path, export):
     assert labels_from(tmp_path, EXPORTS[export]) == W_N1_N2_N2_R
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "gbk"])
+def test_xml_in_another_encoding(tmp_path, encoding):
+    text = f'<?xml version="1.0" encoding="{encoding}"?><!-- 睡眠 -->{EXPORTS["nsrr"]}'
+    (tmp_path / "psg.xml").write_text(text, encoding)
+    assert annotated_hypnogram(tmp_path / "psg.xml").rows["time"].tolist() == ["0", "30", "60", "120"]
 
 
 def test_edf_annotations_count_from_the_files_own_start(tmp_path):

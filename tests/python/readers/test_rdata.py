@@ -11,7 +11,7 @@ time <- format(as.POSIXct("2024-05-06 12:00", "UTC") + 5 * (0:719), "%Y-%m-%dT%H
 M <- list(metashort = data.frame(timestamp = {0}(time), anglez = round(80 * sin(1:720), 4), ENMO = 1:720 / 1e4),
           metalong = data.frame(timestamp = time[c(1, 181, 361, 541)], nonwearscore = 0:3),
           windowsizes = c(5, 900, 3600), filecorrupt = FALSE, filetooshort = FALSE)
-I <- list(f = function(x) x, e = new.env(), z = 1i)
+I <- list(call = quote(f(x)), e = new.env(), z = 1i)
 save(M, I, file = "{1}", {2})
 """
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
 from sklearn.ensemble import RandomForestClassifier
 
 from ggir_sleepclass import SleepclassError, train
@@ -30,11 +29,10 @@ from simulated_studies import short_night
 def test_backward_elimination_keeps_what_least_squares_finds_significant():
     rng = np.random.default_rng(1)
     x = rng.normal(size=(3000, 6))
-    x[:, 5] = x[:, 0]
+    x[:, 5] = x[:, 0]  # of two equal columns, one is enough
     truth = x[:, 0] - x[:, 3] + rng.normal(size=3000) > 0
     assert backward_elimination(x, truth) in ([0, 3], [3, 5])
-    for column in (1, 2, 4):
-        assert stats.pearsonr(x[:, column], truth).pvalue > 0.01
+    assert backward_elimination(x, x[:, 2] + rng.normal(size=3000) > 0) == [2]
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import pytest
 from ggir_sleepclass import SleepclassWarning, classify, evaluate, train
 from ggir_sleepclass.core.recording import Epochs
 from ggir_sleepclass.core.series import close_gaps, long_runs, paint, runs
-from ggir_sleepclass.simulate import START, simulate
+from ggir_sleepclass.simulate import ASLEEP, START, simulate
 from ggir_sleepclass.sleep.periods import between_events, merged_events, one_window_a_night
 from ggir_sleepclass.validation.events import event_average_precision
 
