@@ -86,16 +86,11 @@ def gather(folder: OutputFolder, facts: dict[str, Any] | None = None) -> Record:
 
 
 def _nights_in(folder: OutputFolder) -> pd.DataFrame:
-    kinds = {
-        "valid": bool,
-        "corrected": bool,
-        "reason": str,
-        "guider": str,
-        "onset": str,
-        "wakeup": str,
-        "tst_min": float,
-    }
-    return pd.read_csv(folder.path / "nights.csv", usecols=list(kinds), dtype=kinds)
+    texts = ("id", "reason", "check", "guider", "onset", "wakeup")
+    kinds = dict.fromkeys(texts, str) | {"valid": bool, "corrected": bool, "tst_min": float}
+    return pd.read_csv(
+        folder.path / "nights.csv", usecols=list(kinds), dtype=kinds, keep_default_na=False, na_values=[""]
+    )
 
 
 def _write_cohort_page(

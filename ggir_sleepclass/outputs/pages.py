@@ -18,18 +18,23 @@ from ggir_sleepclass.sleep.classified import Classified
 from ggir_sleepclass.sleep.outcomes import circular_mean
 
 
-def doubts(summary: Mapping[str, Any]) -> list[str]:
+def doubts(summary: Mapping[str, Any], nights_to_check: int) -> list[str]:
     """Reasons to look at a recording before using it, from its summary row."""
     invalid, sleep = summary["nights"] - summary["valid_nights"], summary["mean_tst_min"]
     checks = [
         (summary["valid_nights"] == 0, "no valid night"),
         (invalid > 0, f"{invalid} of {summary['nights']} nights invalid"),
+        (nights_to_check > 0, f"{nights_to_check} night(s) to check"),
         (summary["nonwear_pct"] > 20, f"{summary['nonwear_pct']:.0f}% nonwear"),
         (sleep is not None and not 240 <= sleep <= 720, "under 4 h or over 12 h of sleep a night"),
         ((summary["cal_error_after_mg"] or 0) > 20, "calibration error over 20 mg"),
         (bool(summary["damaged_blocks"]), "damaged blocks in the file"),
     ]
     return [doubt for applies, doubt in checks if applies]
+
+
+def _to_check(nights: pd.DataFrame) -> pd.DataFrame:
+    return nights[nights["valid"].astype(bool) & (nights["check"].fillna("") != "")]
 
 
 def recording_page(result: Classified, settings: Mapping[str, Any]) -> str:
@@ -52,7 +57,7 @@ def recording_page(result: Classified, settings: Mapping[str, Any]) -> str:
             for name, table in tables.items()
         },
         figure=actogram(result),
-        doubts=doubts(summary),
+        doubts=doubts(summary, len(_to_check(result.nights))),
         facts=pd.DataFrame(facts, columns=["Measure", "Value"]),
         settings=settings,
     )
@@ -66,8 +71,13 @@ def cohort_page(
     remarks: list[str],
     settings: Mapping[str, Any],
 ) -> str:
+    to_check = _to_check(nights)["id"].value_counts()
     rows = [
-        {**row, "doubts": doubts(row), "link": quote(safe_name(row["id"])) if row["id"] in with_page else None}
+        {
+            **row,
+            "doubts": doubts(row, to_check.get(row["id"], 0)),
+            "link": quote(safe_name(row["id"])) if row["id"] in with_page else None,
+        }
         for row in summaries
     ]
     rows.sort(key=lambda row: (-len(row["doubts"]), row["valid_nights"] if row["doubts"] else 0))

@@ -23,7 +23,7 @@ test_that("corrections reach parts 3 to 5, and only their recording is redone", 
   days <- read_result(dir, file.path("QC", list.files(file.path(dir, "results", "QC"), "^part5_daysummary_full_WW")))
   expect_true(3 %in% days$night_number[startsWith(days$filename, "b")])
   expect_false(3 %in% days$night_number[startsWith(days$filename, "a")])
-  expect_match(readLines(file.path(dir, "results", "sleepclass_methods.md")), "7 were kept.* 1 were excl", all = FALSE)
+  expect_match(readLines(file.path(dir, "results", "sleepclass_methods.md")), "7 were kept.* 1 was excl", all = FALSE)
   described <- read_result(dir, "sleepclass_dictionary.csv")$column
   expect_setequal(setdiff(c(night_columns, names(merged$outcomes)), described), character())
 

@@ -30,7 +30,9 @@ test_that("the bare hook drives parts 1 to 5 in parallel workers, at two sample 
   run_plain(mode = 1, datadir = file.path(root, "study"), outputdir = root, myfun = watched, do.parallel = TRUE)
   expect_length(setdiff(list.files(root, "^pid"), paste0("pid", Sys.getpid())), 2)
   dir <- file.path(root, "output_study")
-  run_plain(mode = 2:5, datadir = file.path(root, "study"), outputdir = root, myfun = hook, do.parallel = FALSE)
+  # Otherwise GGIR erases an hour in which the second sleeper lies very still.
+  run_plain(mode = 2:5, datadir = file.path(root, "study"), outputdir = root, myfun = hook, do.parallel = FALSE,
+            ignorenonwear = FALSE)
 
   for (name in c("a.csv", "b.csv")) {
     metashort <- part1_of(dir, name)$metashort
