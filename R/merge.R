@@ -118,7 +118,8 @@ write_results <- function(ready, reasons, job) {
   tables <- list(sleepclass_naps.csv = naps, sleepclass_failures.csv = failures, sleepclass_summary.csv = outcomes,
                  sleepclass_dictionary.csv = as_data_frame(paper$dictionary))
   writeLines(enc2utf8(paper$methods), staged_file(workspace, "sleepclass_methods.md"), sep = "", useBytes = TRUE)
-  if (4 %in% intersect(job$ggir$reports, job$ggir$parts) || file.exists(file.path(from_ggir, part4_files[["nights"]]))) {
+  asks_for_part4 <- 4 %in% intersect(job$ggir$reports, job$ggir$parts)
+  if (asks_for_part4 || file.exists(file.path(from_ggir, part4_files[["nights"]]))) {
     tables <- c(tables, merged_part4(from_ggir, stacked("nights"), job$style))
   }
   for (file in names(tables)) write_table(tables[[file]], staged_file(workspace, file), job$style)

@@ -62,8 +62,8 @@ run_ggir <- function(job, mode, myfun = NULL, reports = NULL, last = FALSE) {
   call_ggir(c(arguments, list(
     mode = as.numeric(mode), do.report = as.numeric(reports), myfun = myfun, configfile = job$ggir$config,
     # With a list of files GGIR names its folder after the study. It opens none of them after part 1.
-    datadir = c(job$ggir$raw_files, "none/1.csv", "none/2.csv"), outputdir = workspace$home, studyname = workspace$study,
-    verbose = job$ggir$verbose
+    datadir = c(job$ggir$raw_files, "none/1.csv", "none/2.csv"), outputdir = workspace$home,
+    studyname = workspace$study, verbose = job$ggir$verbose
   )))
 }
 

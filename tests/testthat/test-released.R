@@ -1,25 +1,24 @@
 # A program written against a release keeps working. These lists only ever grow.
 
-released_functions <- list(
-  sleepclass_check = function() NULL,
-  sleepclass_install = function(python = NULL) NULL,
-  sleepclass_classify = function(x, model = "default", tz = NULL, ...) NULL,
-  sleepclass_features = function(x, set = "context", tz = NULL, ...) NULL,
-  sleepclass_myfun = function(output = c("labels", "features"), model = "default", set = NULL, threshold = NULL,
-                              stages = FALSE) NULL,
-  sleepclass_ggir = function(datadir, outputdir, ..., model = "default", nonwear = TRUE,
-                             guider = c("ggir", "sleepclass"), threshold = NULL, min_nap_min = 15, stages = FALSE,
-                             window_model = NULL, cores = NULL) NULL,
-  sleepclass_merge = function(dir, ..., model = "default", nonwear = TRUE, guider = c("ggir", "sleepclass"),
-                              threshold = NULL, min_nap_min = 15, stages = FALSE, window_model = NULL,
-                              cores = NULL) NULL
+released_arguments <- c(
+  sleepclass_check = "",
+  sleepclass_install = "python = NULL",
+  sleepclass_classify = "x, model = 'default', tz = NULL, ...",
+  sleepclass_features = "x, set = 'context', tz = NULL, ...",
+  sleepclass_myfun = "output = c('labels', 'features'), model = 'default', set = NULL, threshold = NULL,
+    stages = FALSE",
+  sleepclass_ggir = "datadir, outputdir, ..., model = 'default', nonwear = TRUE, guider = c('ggir', 'sleepclass'),
+    threshold = NULL, min_nap_min = 15, stages = FALSE, window_model = NULL, cores = NULL, corrections = NULL",
+  sleepclass_merge = "dir, ..., model = 'default', nonwear = TRUE, guider = c('ggir', 'sleepclass'), threshold = NULL,
+    min_nap_min = 15, stages = FALSE, window_model = NULL, cores = NULL, corrections = NULL",
+  sleepclass_review = "dir, browse = interactive()"
 )
 
 expect_holds <- function(found, released) testthat::expect_equal(setdiff(released, found), character())
 
 test_that("released functions keep their arguments, in order and with their defaults", {
-  for (name in names(released_functions)) {
-    released <- as.list(formals(released_functions[[name]]))
+  for (name in names(released_arguments)) {
+    released <- as.list(formals(eval(str2lang(sprintf("function(%s) NULL", released_arguments[[name]])))))
     today <- as.list(formals(getExportedValue("ggirsleepclass", name)))
     expect_equal(today[seq_along(released)], released, label = name)
   }
@@ -44,6 +43,10 @@ test_that("a merge keeps its tables, files and columns", {
   merged <- merge_quietly(dir, mode = 2:4)
   added <- c("sleepclass_nap_count", "sleepclass_nap_min", "sleepclass_nonwear_min", "sleepclass_model")
   for (table in c("nights", "summary", "nights_cleaned", "summary_cleaned")) expect_holds(names(merged[[table]]), added)
+  own_night <- c("onset", "wakeup", "tst_min", "waso_min", "midpoint", "sleep_period_min", "weekend", "corrected")
+  expect_holds(names(merged$nights), paste0("sleepclass_", c(own_night, "check")))
+  expect_holds(names(merged$outcomes),
+               c("ID", "valid_nights", "mean_tst_min", "mean_midpoint_h", "social_jetlag_min", "sri"))
   header <- function(file) names(utils::read.csv(file.path(dir, "results", file)))
   naps <- c("ID", "filename", "night", "calendar_date", "start", "end", "duration_min")
   expect_holds(names(merged$naps), naps)
@@ -51,7 +54,7 @@ test_that("a merge keeps its tables, files and columns", {
   expect_holds(names(merged$failures), c("filename", "reason"))
   expect_holds(header("sleepclass_failures.csv"), c("filename", "reason"))
   expect_holds(header("sleepclass_epochs/a.csv.csv"),
-               c("time", "state", "p_sleep", "p_nonwear", "in_window", "nap", "imputed"))
+               c("time", "state", "p_sleep", "p_nonwear", "in_window", "nap", "imputed", "masked"))
   run <- jsonlite::read_json(file.path(dir, "results", "sleepclass_run.json"))
   expect_holds(names(run), c("version", "models", "threshold", "min_nap_min", "stages", "nonwear", "guider", "GGIR"))
 })

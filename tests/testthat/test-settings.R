@@ -38,7 +38,8 @@ test_that("a changed setting redoes parts 5 and 6, and a withdrawn recording lea
   dir <- planned_study("w11 s8 w16 s8 w8")
   planned_study("w10 s7 w17 s8 w8", name = "p2.gt3x", dir = dir)
   part6 <- function(...) {
-    merge_study(dir, mode = 2:6, do.report = c(4, 6), part6CR = TRUE, timewindow = "MM", includecrit.part6 = c(0, 0), ...)
+    merge_study(dir, mode = 2:6, do.report = c(4, 6), part6CR = TRUE, timewindow = "MM",
+                includecrit.part6 = c(0, 0), ...)
     utils::read.csv(file.path(dir, "results", "part6_summary.csv"))
   }
   pictures <- list(visualreport = TRUE, do.part2.png = TRUE, do.visual = TRUE, do.part3.pdf = TRUE)

@@ -113,7 +113,8 @@ def _records(log: IO[bytes], damage: Damage) -> Iterator[tuple[bytes, list[int]]
     rest, is_lost, is_end = b"", False, False
     while not is_end:
         more = log.read(_BYTES_AT_ONCE)
-        content, place, places, is_end = rest + more, 0, [], not more
+        content, place, is_end = rest + more, 0, not more
+        places: list[int] = []
         length = len(content)
         limit = length - (_HEAD.size if is_end else _LONGEST_RECORD)
         while place < limit:
