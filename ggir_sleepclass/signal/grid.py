@@ -1,6 +1,6 @@
 """Cut a stream of samples into spans of whole steps, hold the posture over gaps, and resample."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -15,8 +15,9 @@ from ggir_sleepclass.signal.rows import GAP_S, Rows, joined, usable_rows
 SPAN_S = 3600
 MARGIN_S = 4  # centred filters look this far past a span's ends
 _MAX_SPAN_SAMPLES = 400_000
-_STRAIGHT = 1e-4  # of the time between samples; unix times are not much finer
 _ON_GRID = 0.05  # of the time between samples
+
+Interpolation = Callable[[Floats, Floats, Floats], Floats]
 
 
 @dataclass
@@ -29,25 +30,29 @@ class Span:
     xyz: Floats
     held: Bools  # at the two ends of each gap
     temperature: Floats | None
-    _grids: dict[float, tuple[int, Floats]] = field(default_factory=dict)
+    _grids: dict[tuple[float, Interpolation], Floats] = field(default_factory=dict)
 
     @property
     def is_one_gap(self) -> bool:
         return len(self.time) <= 2 and bool(self.held.all())
 
     def regular(self, rate: float) -> Floats:
-        """x, y and z as rows, at `rate`."""
-        return self.regular_as_stored(rate).astype(float, copy=False)
+        """x, y and z as rows, at `rate`. Stored models depend on these values."""
+        return self._grid(rate, 0, _interpolated).astype(float, copy=False)
 
     def regular_as_stored(self, rate: float, margin: int = 0) -> Floats:
-        """The same in the precision of the samples, with `margin` more of them at each end."""
-        if rate not in self._grids:
-            widest = int(MARGIN_S * rate)
-            self._grids[rate] = widest, self._resample(rate, -widest, round(self.steps * STEP_S * rate) + widest)
-        widest, grid = self._grids[rate]
+        """The same in the precision of the samples, which is quicker, with `margin` more of them at each end."""
+        return self._grid(rate, margin, _interpolated_single if self.xyz.dtype == np.float32 else _interpolated)
+
+    def _grid(self, rate: float, margin: int, interpolate: Interpolation) -> Floats:
+        widest = int(MARGIN_S * rate)
+        if (rate, interpolate) not in self._grids:
+            stop = round(self.steps * STEP_S * rate) + widest
+            self._grids[rate, interpolate] = self._resample(rate, -widest, stop, interpolate)
+        grid = self._grids[rate, interpolate]
         return grid[:, widest - margin : grid.shape[1] - widest + margin]
 
-    def _resample(self, rate: float, first: int, stop: int) -> Floats:
+    def _resample(self, rate: float, first: int, stop: int, interpolate: Interpolation) -> Floats:
         # Rounded timestamps must not blur samples that lie on the grid.
         place = self.time * rate
         low = first - round(place[0])
@@ -56,23 +61,9 @@ class Span:
             off_grid -= place
             if off_grid.min() > -_ON_GRID and off_grid.max() < _ON_GRID:
                 return self.xyz[:, low : low + stop - first]
-        some = place[:: max(len(place) // 100, 1)]
-        if np.mean(np.abs(some - np.rint(some)) < _ON_GRID) > 0.3:
-            whole = np.rint(place)
-            np.copyto(place, whole, where=np.abs(place - whole) < _ON_GRID)
-        # One search serves all three axes, and it needs only the samples at which the spacing changes.
-        bends = np.flatnonzero(np.abs(np.diff(place, 2)) > _STRAIGHT) + 1
-        knots = np.union1d(bends, [*range(0, len(place), 64), len(place) - 1])
-        between = np.interp(np.arange(first, stop, dtype=float), place[knots], knots)
-        before = between.astype(np.intp)
-        between -= before
-        share = between.astype(self.xyz.dtype)
-        grid = np.empty((3, stop - first), dtype=self.xyz.dtype)
-        for axis, resampled in zip(self.xyz, grid, strict=True):
-            earlier, later = axis.take(before, mode="clip"), axis[min(1, len(axis) - 1) :].take(before, mode="clip")
-            np.multiply(later - earlier, share, out=resampled)
-            resampled += earlier
-        return grid
+        whole = np.rint(place)
+        np.copyto(place, whole, where=np.abs(place - whole) < _ON_GRID)
+        return interpolate(np.arange(first, stop, dtype=float), place, self.xyz)
 
     def each_second(self, values: Floats | Bools) -> NDArray[Any]:
         """The last sample before the middle of each second, with a row for each step."""
@@ -86,6 +77,24 @@ class Span:
     def step_means(self, values: Floats | Bools) -> Floats:
         """For something that is known at `time`, and changes slowly."""
         return self.each_second(values).mean(axis=-1, dtype=float)
+
+
+def _interpolated(wanted: Floats, place: Floats, xyz: Floats) -> Floats:
+    return np.stack([np.interp(wanted, place, axis) for axis in xyz])
+
+
+def _interpolated_single(wanted: Floats, place: Floats, xyz: Floats) -> Floats:
+    """One search serves all three axes."""
+    between = np.interp(wanted, place, np.arange(len(place), dtype=float))
+    before = between.astype(np.intp)
+    between -= before
+    share = between.astype(np.float32)
+    grid = np.empty((3, len(wanted)), dtype=np.float32)
+    for axis, resampled in zip(xyz, grid, strict=True):
+        earlier, later = axis.take(before, mode="clip"), axis[min(1, len(axis) - 1) :].take(before, mode="clip")
+        np.multiply(later - earlier, share, out=resampled)
+        resampled += earlier
+    return grid
 
 
 def spans(raw: Raw) -> Iterator[Span]:

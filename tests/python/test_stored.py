@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks.device_files import write_cwa, write_geneactiv
 from ggir_sleepclass import classify
 from simulated_studies import awkward_days, short_night
 
@@ -21,6 +22,15 @@ EXPECTED = pd.read_csv(STORED / "p_sleep.csv")
 def test_a_stored_model_gives_what_it_gave(name):
     p_sleep = classify(short_night(99).raw(10), model=STORED / f"{name}.sleepmodel").epochs["p_sleep"]
     np.testing.assert_allclose(p_sleep[::10], EXPECTED[name], atol=2e-3)
+
+
+@pytest.mark.parametrize(("ending", "write", "rate"), [("cwa", write_cwa, 98.9), ("bin", write_geneactiv, 85.7)])
+def test_a_stored_model_gives_what_it_gave_for_a_device_with_its_own_rate(tmp_path, ending, write, rate):
+    write(short_night(99).raw(rate), tmp_path / f"night.{ending}")
+    p_sleep = classify(tmp_path / f"night.{ending}", model=STORED / "stages.sleepmodel").epochs["p_sleep"]
+    # A sample's time is known to a quarter of a microsecond, and that rounding can turn one tree's vote.
+    moved = np.abs(p_sleep[::5].to_numpy() - pd.read_csv(STORED / "p_sleep_from_devices.csv")[ending])
+    assert moved.max() < 5e-3 and moved.mean() < 3e-4
 
 
 def test_a_stored_output_folder_gathers_to_the_same_tables(cli, tmp_path):

@@ -20,7 +20,7 @@ def timed(xyz: Floats, starts: Floats, counts: Ints, rate: float, temperatures: 
     """
     spacing = np.diff(starts, append=np.nan) / counts
     plausible = np.abs(spacing * rate - 1) < 0.1
-    spacing = np.where(plausible, spacing, spacing[plausible].mean() if plausible.any() else 1 / rate)
+    spacing = np.where(plausible, spacing, np.median(spacing[plausible]) if plausible.any() else 1 / rate)
     place = np.arange(counts.max(), dtype=float)
     time = spacing[:, None] * place
     time += starts[:, None]
