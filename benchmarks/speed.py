@@ -133,7 +133,7 @@ def formats(folder: Path) -> Iterator[Row]:
         seconds, peak = classified(path, repeat=1 if ending == "csv" else 2)
         yield f"a week, {ending}", seconds, f"s; {peak:.0f} MB"
         if (package := os.environ.get("EARLIER_SOURCE")) and ending != "csv":
-            earlier = classified(path, package=package)[0]
+            earlier = classified(path, repeat=2, package=package)[0]
             yield "  times faster than the earlier release", earlier / seconds, f"({earlier:.1f} s)"
         path.unlink()
 
