@@ -78,7 +78,7 @@ prefer_a_python_that_works <- function() {
 }
 
 has_our_libraries <- function(environment) {
-  test <- shQuote("import numpy, pandas, pyarrow, jinja2, bottleneck, edfio")
+  test <- shQuote("import numpy, pandas, pyarrow, jinja2, edfio")
   nzchar(environment) && file.exists(python_in(environment)) &&
     suppressWarnings(system2(python_in(environment), c("-c", test), stdout = FALSE, stderr = FALSE)) == 0
 }

@@ -6,6 +6,7 @@ Usage: python -m benchmarks.speed [PART...], with the parts features, epochs, sc
 with pandas below 2.2. `ggir` needs GGIR and this R package.
 """
 
+import compileall
 import os
 import shutil
 import subprocess
@@ -127,14 +128,19 @@ def formats(folder: Path) -> Iterator[Row]:
         "RData": _write_part1,
         "csv": lambda path: write_actigraph_csv(simulate(7).raw(100), path),
     }
+    packages = [str(Path.cwd()), *filter(None, [os.environ.get("EARLIER_SOURCE")])]
+    for package in packages:
+        compileall.compile_dir(Path(package, "ggir_sleepclass"), quiet=1)  # as installing does
     for ending, write in writers.items():
         path = folder / f"week.{ending}"
         write(path)
-        seconds, peak = classified(path, repeat=1 if ending == "csv" else 2)
+        rounds = 1 if ending == "csv" else 5
+        # The two take turns, so that a slow spell of the machine hits both.
+        runs = [[classified(path, package=package) for package in packages] for _ in range(rounds)]
+        (seconds, peak), *earlier = (min(own) for own in zip(*runs, strict=True))
         yield f"a week, {ending}", seconds, f"s; {peak:.0f} MB"
-        if (package := os.environ.get("EARLIER_SOURCE")) and ending != "csv":
-            earlier = classified(path, repeat=2, package=package)[0]
-            yield "  times faster than the earlier release", earlier / seconds, f"({earlier:.1f} s)"
+        for their_seconds, _ in earlier:
+            yield "  times faster than the earlier release", their_seconds / seconds, f"({their_seconds:.1f} s)"
         path.unlink()
 
 
@@ -162,7 +168,7 @@ def ggir(folder: Path) -> Iterator[Row]:
     later = seconds_of("later", "plain")
     yield "GGIR part 1, a week of 100 Hz cwa", part1, "s"
     yield "GGIR parts 2 to 4", later, "s"
-    yield "the bare hook: % added to part 1", 100 * (seconds_of("hook", "hook") / part1 - 1), ""
+    yield "the bare hook: % added to part 1", 100 * seconds_of("hook", "hook") / part1, ""
     # Part 1 is the very same call in both, so timing it twice would only add noise.
     yield (
         "sleepclass_ggir: % added to parts 1 to 4",

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Mapping
 
 import numpy as np
-from bottleneck import move_median
 
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.read_ahead import read_ahead
 from ggir_sleepclass.core.recording import GGIR_EPOCH_S, STEP_S, Epochs, Floats, Raw
 from ggir_sleepclass.signal.grid import Span, spans
+from ggir_sleepclass.signal.median import moving_median
 
 # A meter is fed the spans of one recording in order, and returns a row for each step.
 Meter = Callable[[Span], Floats]
@@ -66,7 +66,7 @@ def _ggir_metrics(span: Span, rate: float) -> dict[str, Floats]:
     stride = max(int(rate // 10), 1)
     half = 25 if stride > 1 else round(rate * 5) // 2
     thinned = span.regular_as_stored(rate, margin=half * stride)[:, ::stride]
-    x, y, z = move_median(np.ascontiguousarray(thinned), 2 * half + 1, axis=1)[:, 2 * half :].astype(float)
+    x, y, z = moving_median(thinned, 2 * half + 1).astype(float)
     total = np.concatenate([[0.0], np.cumsum(angle(z, x, y))])
     anglez = np.diff(np.interp(edges / stride, np.arange(len(total)), total)) / np.diff(edges) * stride
     return {"anglez": anglez, "enmo": enmo}
