@@ -15,7 +15,7 @@ from ggir_sleepclass.core.errors import SleepclassError
 
 Synonyms = Mapping[str, Sequence[str]]
 
-BLOCK_BYTES = 1 << 23
+BLOCK_BYTES = 1 << 22
 MAX_LINE_BYTES = 1 << 20
 _MAX_EXPANSION = 250  # real recordings compress 5 to 20 times
 _ALWAYS_ALLOWED_BYTES = 1 << 26
