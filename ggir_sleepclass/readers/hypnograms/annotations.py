@@ -13,7 +13,7 @@ from ggir_sleepclass.core.recording import STEP_S
 from ggir_sleepclass.readers.hypnograms.cells import number_in
 from ggir_sleepclass.readers.hypnograms.names import stage_named
 from ggir_sleepclass.readers.hypnograms.tables import Hypnogram, listed_stages
-from ggir_sleepclass.readers.parsing.text import first_bytes, text_blocks
+from ggir_sleepclass.readers.parsing.text import byte_blocks, encoding_of, first_bytes
 
 _COMPUMEDICS_CODES = {"0": "W", "1": "N1", "2": "N2", "3": "N3", "4": "N4", "5": "R", "6": "MT", "9": "Unscored"}
 _ANONYMISED_YEAR = 1985
@@ -25,8 +25,9 @@ def annotated_hypnogram(path: Path) -> Hypnogram | None:
     if re.match(rb"0 {7}.{160}\d\d\.\d\d\.\d\d", head, re.DOTALL):
         return _from_edf(path)
     if re.match(rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\0]*<", head):
+        content = b"".join(byte_blocks(path))
         # Stages are plain ASCII, so whatever code page the notes are in does no harm.
-        return _from_xml("".join(text_blocks(path)))
+        return _from_xml(content.decode(encoding_of(content), errors="replace"))
     return None
 
 

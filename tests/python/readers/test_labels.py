@@ -127,6 +127,10 @@ def test_xml_in_another_encoding(tmp_path, encoding):
     assert annotated_hypnogram(tmp_path / "psg.xml").rows["time"].tolist() == ["0", "30", "60", "120"]
 
 
+def test_xml_on_one_long_line(tmp_path):
+    assert labels_from(tmp_path, f"<!--{' ' * 1_100_000}-->{EXPORTS['nsrr']}") == W_N1_N2_N2_R
+
+
 def test_edf_annotations_count_from_the_files_own_start(tmp_path):
     notes = [(0, 30, "Sleep stage W"), (10, None, "Lights off"), (30, 30, "Sleep stage 1"), (60, 60, "Sleep stage N2"),
              (120, 30, "Sleep stage R")]  # fmt: skip
