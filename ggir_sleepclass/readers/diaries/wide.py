@@ -72,8 +72,9 @@ def _first_filled(row: list[str], places: list[int]) -> str:
 
 
 def wide_diary(table: Table) -> WideDiary:
-    id_at = next(iter(best_places(table.header, "id")), 0)
-    if not best_places(table.header, "id") and _names_something_else(table.header[id_at]):
+    named_ids = best_places(table.header, "id")
+    id_at = named_ids[0] if named_ids else 0
+    if not named_ids and _names_something_else(table.header[id_at]):
         raise SleepclassError(f"has no column named id. {ASK_FOR_COLUMNS}, or add one.")
     others = [place for place in range(len(table.header)) if place != id_at]
     keys = {place: column_key(table.header[place]) for place in others}

@@ -50,9 +50,9 @@ def test_events_match_within_their_series_and_kind():
 
 def test_written_events_serve_as_labels_and_train_a_window_finder(tmp_path):
     pytest.importorskip("torch")
-    simulate(5).epochs().to_frame().to_parquet(tmp_path / "one.parquet")
-    # The truth comes from the simulation, and goes through events.csv as corrected windows.
     truth = simulate(5)
+    truth.epochs().to_frame().to_parquet(tmp_path / "one.parquet")
+    # The truth comes from the simulation, and goes through events.csv as corrected windows.
     bouts = long_runs(close_gaps(truth.truth[3::6] == ASLEEP, 120), 480)
     edges = pd.to_datetime(truth.start + 30 * bouts.ravel(), unit="s").astype(str).to_numpy().reshape(-1, 2)
     pd.DataFrame(edges, columns=["start", "end"]).assign(id="one", action="window").to_csv(tmp_path / "true.csv")
@@ -65,7 +65,7 @@ def test_written_events_serve_as_labels_and_train_a_window_finder(tmp_path):
     other = simulate(2, seed=5).epochs()
     guided, usual = classify(other, window_model=finder), classify(other)
     assert guided.nights["guider"].tolist() == ["model"] * 2
-    assert (guided.nights["window_end"] - usual.nights["window_end"]).abs().max() < pd.Timedelta(minutes=15)
+    assert (guided.nights["window_end"] - usual.nights["window_end"]).abs().max() < pd.Timedelta(minutes=10)
     assert guided.epochs["state"].equals(usual.epochs["state"])
 
 
