@@ -1,10 +1,16 @@
 PYTHON ?= python3
 TORCH ?= torch==2.13.0
+SEED ?= 0
+DRAWS ?= 200
+TESTTHAT := "tests/testthat", package = "ggirsleepclass", load_package = "installed", reporter = "check"
+OLDEST_PYTHON ?= $(firstword $(wildcard $(HOME)/.pyenv/versions/3.10.*/bin/python) python3.10)
+OLDEST := .venv-oldest/bin/python
+PYTEST := pytest -q -n auto --maxprocesses 4 --dist loadfile
 BIN := $(CURDIR)/.venv/bin
 export RETICULATE_PYTHON := $(BIN)/python
 export R_LIBS := $(CURDIR)/.rlib$(if $(R_LIBS),:$(R_LIBS))
 
-.PHONY: demo test lint test-python test-r check-r r-package models docs
+.PHONY: demo test lint test-python test-r test-oldest mutants soak check-r r-package models docs site
 
 demo: .venv/.base
 	$(BIN)/ggir-sleepclass demo --out demo_output
@@ -24,19 +30,33 @@ lint: .venv/.dev .rlib/.dev
 
 # One thread each, as the workers already fill the cores.
 test-python: .venv/.dev
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/$(PYTEST)
 
 test-r: .venv/.dev .rlib/.dev r-package
-	Rscript -e 'testthat::test_dir("tests/testthat", package = "ggirsleepclass", load_package = "installed", reporter = "check")'
+	Rscript -e 'testthat::test_dir($(TESTTHAT))'
+
+soak: .venv/.dev .rlib/.dev r-package
+	SLEEPCLASS_SEED=$(SEED) SLEEPCLASS_DRAWS=$(DRAWS) \
+		Rscript -e 'library(GGIR); testthat::test_dir($(TESTTHAT), filter = "generated")'
+
+test-oldest: .venv-oldest/.done
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 RETICULATE_PYTHON=$(CURDIR)/$(OLDEST) $(OLDEST) -m $(PYTEST)
+
+mutants: .venv/.dev
+	$(BIN)/python -m benchmarks.mutants --seed $(SEED)
 
 check-r: .venv/.dev .rlib/.dev
-	mkdir -p build && cd build && R CMD build .. && R CMD check --no-manual ggirsleepclass_*.tar.gz
+	mkdir -p build && cd build && R CMD build .. && R CMD check --as-cran --no-manual ggirsleepclass_*.tar.gz
 
 models: .venv/.base
 	$(BIN)/python -m weights.shipped
 
 docs: .venv/.base
 	$(BIN)/python -c 'from ggir_sleepclass.outputs.dictionary import renew_manual; renew_manual("docs/outputs.md")'
+
+site: .venv/.site
+	mkdir -p build && Rscript docs/site/r_reference.R build/r_reference.md
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs/site . build/site
 
 r-package:
 	@mkdir -p .rlib
@@ -47,10 +67,22 @@ r-package:
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
+.venv/.site: .venv/.base
+	$(BIN)/pip install --quiet --editable '.[site]'
+	touch $@
+
 # rpy2 is built against R, so R comes first. The CPU build of torch is enough.
 .venv/.dev: .venv/.base | .rlib/.dev
 	$(BIN)/pip install --quiet $(TORCH)
 	$(BIN)/pip install --quiet --editable '.[dev,r,deep,boost,cluster]'
+	touch $@
+
+# Each library and extra that we declare at its lowest version; then the tests' own tools, which must not raise any.
+.venv-oldest/.done: pyproject.toml ggir_sleepclass/requirements.txt | .venv/.dev
+	$(BIN)/uv venv --quiet --clear --python $(OLDEST_PYTHON) .venv-oldest
+	$(BIN)/uv pip install --quiet --python $(OLDEST) --resolution lowest-direct --editable '.[r,deep,boost,cluster]'
+	$(BIN)/uv pip freeze --quiet --python $(OLDEST) --exclude-editable >.venv-oldest/floors.txt
+	$(BIN)/uv pip install --quiet --python $(OLDEST) --constraint .venv-oldest/floors.txt --editable '.[dev]'
 	touch $@
 
 .rlib/.dev: .ci/setup-r

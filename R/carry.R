@@ -11,4 +11,15 @@ carry_python <- function(installed) {
   }
 }
 
-if (Sys.getenv("R_PACKAGE_NAME") == "ggirsleepclass") carry_python(Sys.getenv("R_PACKAGE_DIR"))
+# CRAN wants no unknown folder at the top. R CMD build installs its scratch copy for the vignettes, and then packs it.
+move_python_for_packing <- function() {
+  if (startsWith(basename(dirname(getwd())), "Rbuild")) {
+    dir.create(file.path("inst", "python"), showWarnings = FALSE)
+    file.rename("ggir_sleepclass", file.path("inst", "python", "ggir_sleepclass"))
+  }
+}
+
+if (Sys.getenv("R_PACKAGE_NAME") == "ggirsleepclass" && !dir.exists(file.path("inst", "python", "ggir_sleepclass"))) {
+  carry_python(Sys.getenv("R_PACKAGE_DIR"))
+  move_python_for_packing()
+}

@@ -1,15 +1,16 @@
 #' Classify, or compute features, without GGIR
 #'
 #' @param x A data frame with the columns `time`, `x`, `y`, `z`, or with `timestamp`, `anglez`, `ENMO` (such as
-#'   GGIR's `M$metashort`). Or the path of a device file, a table, or GGIR output.
+#'   GGIR's `M$metashort`). Or the path of a device file, a table, or GGIR output. With a `manifest` it may be left out.
 #' @param model The name of a shipped model, or the path of a model file.
 #' @param set The name of a feature set.
 #' @param tz The study's time zone, such as `"Europe/London"`. By default the zone that the times carry.
 #' @param ... Further arguments of the Python function of the same name, such as `device_tz`, `date_order`,
-#'   `diary`, `threshold` or `min_nap_min`. `stages = TRUE` adds sleep stages, which are for group averages at best.
+#'   `manifest`, `id_pattern`, `diary`, `threshold`, `min_nap_min` or `nap_gap_min`.
+#'   `stages = TRUE` adds sleep stages, which are for group averages at best.
 #' @return `sleepclass_classify()` returns a list of the data frames `epochs`, `nights`, `naps`, `days`, `summary`,
-#'   `events` and `failures`, with `print()`, `summary()` and `plot()` methods. `sleepclass_features()` returns a
-#'   data frame with a row for each 30 s.
+#'   `events` and `failures`, with `print()`, `summary()` and `plot()` methods. With a diary it also has
+#'   `diary_entries`. `sleepclass_features()` returns a data frame with a row for each 30 s.
 #' @examples
 #' \dontrun{
 #' load("output_mystudy/meta/basic/meta_p01.cwa.RData")
@@ -20,7 +21,7 @@
 #' }
 #' @export
 sleepclass_classify <- function(x, model = "default", tz = NULL, ...) {
-  reply <- call_with_source("classify", x, as_settings(model = model, tz = tz, ...))
+  reply <- call_with_source("classify", if (!missing(x)) x, as_settings(model = model, tz = tz, ...))
   tables <- lapply(reply$tables, as_data_frame)
   structure(tables, class = "sleepclass", anglez = as.numeric(reply$anglez))
 }
@@ -32,8 +33,9 @@ sleepclass_features <- function(x, set = "context", tz = NULL, ...) {
 }
 
 call_with_source <- function(action, x, settings) {
-  if (is.character(x) && length(x) > 0) {
-    return(call_python(python_runtime(), action, list(settings = settings, path = I(path.expand(x)))))
+  if (is.character(x) || is.null(x)) {
+    paths <- I(path.expand(as.character(x)))
+    return(call_python(python_runtime(), action, list(settings = settings, path = paths)))
   }
   if (!is.data.frame(x)) fail("x must be a data frame or a path, not ", class(x)[1], ". Use as.data.frame() first.")
   columns <- as.list(x)

@@ -53,6 +53,11 @@ save_rdata <- function(stored, path) {
   })
 }
 
+files_in <- function(folder) {
+  files <- list.files(folder, recursive = TRUE)
+  stats::setNames(file.path(folder, files), files)
+}
+
 save_rds <- function(value, path) write_atomically(path, function(scratch) saveRDS(value, scratch))
 
 read_rds <- function(path) if (file.exists(path)) readRDS(path)

@@ -15,6 +15,7 @@ new_job <- function(dir, given, settings, nonwear, guider, cores, corrections, r
   workspace <- workspace_of(absolute_path(dir))
   ggir <- ggir_request(given, workspace$dir, nonwear, raw_files)
   check_parameters(ggir, guider)
+  warn_of_newer_ggir()
   check_reports_are_closed(workspace)
   site <- ggir$parameters$sensor.location
   classifier <- new_classifier(c(settings, if (site != "wrist") list(wear_site = site)), output = "measures")
@@ -33,35 +34,48 @@ new_job <- function(dir, given, settings, nonwear, guider, cores, corrections, r
 
 # input       the parameters that the call gave, to be passed on
 # parameters  all parameters in force: the call's, then the config file's, then GGIR's defaults
+# groups      the same, as GGIR's parts take them
 # config      the config file, or NULL
 # mode        the parts that were asked for; `parts` are those from 2 on that must run for them
 # reports     do.report
 # batch       f0 and f1, where they count the part-1 files
-# myfun       the user's own external function, or NULL
+# myfun       what part 2 must know of the user's own numeric columns, or NULL
 # raw_files   the raw files, if they are known
 ggir_request <- function(given, dir, nonwear, raw_files) {
-  config <- or_else(given[["configfile"]], Find(file.exists, file.path(dir, "config.csv")))
-  if (!is.null(config) && !file.exists(config)) fail(config, ": no such configfile. Check the path.")
+  config <- config_file(given[["configfile"]], dir)
   input <- given[!names(given) %in% names(formals(GGIR::GGIR))]
   # Our labels have weighed GGIR's nonwear already. Erasing sleep there again would set part 4 against them.
   if (nonwear && is.null(input[["ignorenonwear"]])) input$ignorenonwear <- FALSE
   mode <- or_else(given[["mode"]], 1:5)
   if (0 %in% mode) mode <- union(1:5, mode)
+  groups <- GGIR::extract_params(input = input, configfile_csv = config)
+  if (groups$params_output$storefolderstructure && length(raw_files) == 0) {
+    warning("storefolderstructure has no effect, since it needs the raw files. Use sleepclass_ggir().", call. = FALSE)
+    groups$params_output$storefolderstructure <- input$storefolderstructure <- FALSE
+  }
+  myfun <- given[["myfun"]]
   list(
     input = input,
-    parameters = do.call(c, unname(GGIR::extract_params(input = input, configfile_csv = config))),
+    parameters = do.call(c, unname(groups)),
+    groups = groups,
     config = config,
     mode = mode,
     parts = 2:max(mode, 2),
     reports = if ("do.report" %in% names(given)) given[["do.report"]] else c(2, 4, 5, 6),
     # With part 1 in the call, f0 and f1 count the raw files, and have done their work when the merge begins.
     batch = if (is.null(raw_files) || !1 %in% mode) list(first = given[["f0"]], last = given[["f1"]]),
-    myfun = given[["myfun"]],
+    # Without the function itself, which may drag the user's whole session along to a worker.
+    myfun = if (identical(myfun$outputtype, "numeric")) myfun[!names(myfun) %in% c("FUN", "parameters")],
     raw_files = raw_files,
     # overwrite = TRUE in a config file tells of the run that wrote it, not of this one.
     overwrite = isTRUE(given[["overwrite"]]),
     verbose = or_else(given[["verbose"]], TRUE)
   )
+}
+
+config_file <- function(named, dir) {
+  if (!is.null(named) && !file.exists(named)) fail(named, ": no such configfile. Check the path.")
+  or_else(named, Find(file.exists, file.path(dir, "config.csv")))
 }
 
 check_argument_names <- function(given) {
@@ -77,7 +91,7 @@ settings_stamp <- function(classifier, ggir, nonwear, guider) {
   # As text, since a value that has been through config.csv may come back with another type.
   parameters <- Filter(length, lapply(parameters, as.character))
   paths <- Filter(function(path) utils::file_test("-f", path), unlist(parameters))
-  facts <- list(classifier$record, nonwear, guider, parameters[order(names(parameters))],
+  facts <- list(classifier$record, nonwear, guider, parameters[order(names(parameters), method = "radix")],
                 checksum(as.character(paths)), ggir$myfun$colnames, format(require_ggir()))
   scratch <- tempfile()
   on.exit(unlink(scratch))

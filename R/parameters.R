@@ -2,6 +2,14 @@
 
 replaced_parameters <- c("HASIB.algo", "anglethreshold", "timethreshold", "Sadeh_axis", "oakley_threshold")
 usable_epoch_seconds <- c(1, 2, 3, 5, 6, 10, 15, 30, 60)
+newest_tested_ggir <- "3.3-7"
+
+warn_of_newer_ggir <- function(version = require_ggir()) {
+  if (version > newest_tested_ggir) {
+    warning("GGIR ", format(version), " is newer than ", newest_tested_ggir, ", the newest that this package was ",
+            "tested with. Check the reports, or update ggirsleepclass.", call. = FALSE)
+  }
+}
 
 check_parameters <- function(ggir, guider) {
   parameters <- ggir$parameters

@@ -1,69 +1,71 @@
-# GGIR's own parts: part 1 in the user's folder, and parts 2 to 6 in the workspace.
+# Calling GGIR, so that none of its errors is lost.
 
+in_ggirs_words <- function(part, work) {
+  tryCatch(work, error = function(error) fail("GGIR's ", part, " stopped: ", trimws(conditionMessage(error))))
+}
+
+# In the user's folder. Returns the reason for each raw file that gave no part-1 file.
 run_part1 <- function(arguments, job) {
-  check_part1_parameters(job$ggir$parameters)
-  classifier <- job$classifier
+  parameters <- job$ggir$parameters
+  check_part1_parameters(parameters)
   arguments[c("mode", "do.report")] <- list(1, numeric())
-  if (!is.null(classifier$hook)) {
+  if (!is.null(job$classifier$hook)) {
     if (!is.null(arguments[["myfun"]])) {
       fail("This model needs GGIR's one hook for the raw data, so it cannot go with your myfun. Use the default.")
     }
-    arguments$myfun <- new_hook(classifier)
+    arguments$myfun <- new_hook(job$classifier)
   }
   dir.create(arguments$outputdir, recursive = TRUE, showWarnings = FALSE)
-  call_ggir(arguments)
+  # In a batch, and where recordings are joined or split, a raw file may rightly have no part-1 file of its name.
+  is_one_to_one <- length(c(arguments$f0, arguments$f1, parameters$maxRecordingInterval,
+                            parameters$recording_split_times)) == 0
+  raw_files <- grep("[.](csv|gz|bin|cwa|gt3x)$", job$ggir$raw_files, ignore.case = TRUE, value = TRUE)
+  if (!is_one_to_one || length(raw_files) == 0 || any(GGIR::ismovisens(arguments$datadir))) {
+    call_ggir(arguments)
+    return(NULL)
+  }
+  run_part1_on_each(raw_files, arguments, job)
 }
 
-run_later_parts <- function(names, job) {
-  workspace <- job$workspace
-  finished <- file.path(workspace$home, "finished")
-  plan <- lapply(job$ggir[c("parts", "reports")], as.numeric)
-  if (identical(read_rds(finished), plan)) {
-    return(invisible())
-  }
-  running <- file.path(workspace$home, "running")
-  file.create(running)
-  unlink(finished)
-  drop_outdated_reports(workspace)
-  has <- function(part) file.exists(milestone(workspace, part, names))
-
-  run_ggir(job, mode = 2, myfun = if (identical(job$ggir$myfun$outputtype, "numeric")) job$ggir$myfun)
-  for_each(names[has(2) & !has(3)], attach_labels, job)
-  if (3 %in% plan$parts && any(has(2))) {
-    # Part 3 never calls the function; the list only tells it to take sleep from our column.
-    announcement <- list(FUN = identity, parameters = 0, expected_sample_rate = 1, expected_unit = "g", minlength = 1,
-                         outputres = 30, colnames = "wake_sleep", outputtype = "character")
-    run_ggir(job, mode = 3, myfun = announcement)
-    for_each(names[has(3) & !has(4)], use_our_guider, job)
-  }
-  if (4 %in% plan$parts && any(has(3))) {
-    unlink(rows_file(workspace, names[!has(4)]))
-    run_ggir(job, mode = 4)
-  }
-  for_each(names[!file.exists(rows_file(workspace, names))], reconcile_recording, job)
-  later <- if (any(has(4))) plan$parts[plan$parts > 4]
-  if (5 %in% later && "exclude" %in% job$corrections$rows$action) {
-    run_ggir(job, mode = 5)
-    for_each(intersect(names, names(job$corrections$own)), drop_rejected_days, job)
-  }
-  run_ggir(job, mode = later, reports = if (any(has(2))) intersect(plan$reports, plan$parts), last = TRUE)
-  save_rds(plan, finished)
-  unlink(running)
+run_part1_on_each <- function(raw_files, arguments, job) {
+  said <- attempt(call_ggir(arguments))
+  for (text in unique(said$warnings)) warning(text, call. = FALSE)
+  is_done <- function(path) file.exists(original_file(job$workspace, paste0(basename(path), ".RData")))
+  if (!is.null(said$error) && all(is_done(raw_files))) fail(said$error)
+  # GGIR stops at an error, or in parallel only prints it. So each file that is left gets a run of its own.
+  arguments[c("studyname", "do.parallel")] <- list(sub("^output_", "", basename(job$workspace$dir)), FALSE)
+  unlist(lapply(raw_files[!is_done(raw_files)], function(path) {
+    said <- attempt(call_ggir(replace(arguments, "datadir", path)))
+    words <- trimws(paste(c(said$warnings, said$error), collapse = " "))
+    if (!is_done(path)) stats::setNames(paste0(path, ": GGIR's part 1 gave no result. ", words), basename(path))
+  }))
 }
 
-run_ggir <- function(job, mode, myfun = NULL, reports = NULL, last = FALSE) {
-  workspace <- job$workspace
-  arguments <- job$ggir$input
-  arguments$overwrite <- FALSE # what is out of date has been removed
-  if (!last) arguments$visualreport <- FALSE
-  if ("use_trycatch_serial" %in% names(job$ggir$parameters)) arguments$use_trycatch_serial <- TRUE
-  if (is.null(job$ggir$raw_files)) arguments$storefolderstructure <- FALSE
-  unlink(file.path(workspace$output, "config.csv")) # or the settings of one call would leak into the next
-  call_ggir(c(arguments, list(
-    mode = as.numeric(mode), do.report = as.numeric(reports), myfun = myfun, configfile = job$ggir$config,
-    # With a list of files GGIR names its folder after the study. It opens none of them after part 1.
-    datadir = c(job$ggir$raw_files, "none/1.csv", "none/2.csv"), outputdir = workspace$home,
-    studyname = workspace$study, verbose = job$ggir$verbose
+# One of parts 2 to 6, on the folder of `run`. `parameters` replace the user's.
+call_part <- function(part, run, parameters = NULL, myfun = NULL,
+                      part_function = getExportedValue("GGIR", paste0("g.part", part))) {
+  parameters <- c(parameters, run$fixed, overwrite = TRUE, use_trycatch_serial = FALSE)
+  groups <- lapply(run$job$ggir$groups, function(group) {
+    own <- intersect(names(parameters), names(group))
+    replace(group, own, parameters[own])
+  })
+  # Only storefolderstructure looks at datadir, and from R 4.3 on it must be one folder.
+  raw_files <- run$job$ggir$raw_files
+  datadir <- dirname(c(raw_files[basename(as.character(raw_files)) %in% raw_name(run$name)], "none/none")[1])
+  arguments <- c(groups, list(datadir = datadir, metadatadir = run$dir, f0 = 1, f1 = 1, myfun = myfun, verbose = FALSE))
+  arguments <- arguments[names(arguments) %in% names(formals(part_function))]
+  in_ggirs_words(paste("part", part), do.call(part_function, arguments))
+}
+
+# GGIR's reports and pictures, from the milestone data in `dir`.
+call_reports <- function(job, dir, parameters, reports = numeric()) {
+  config <- file.path(dir, "config.csv")
+  unlink(config) # or the settings of one call would leak into the next
+  input <- job$ggir$input
+  call_ggir(c(parameters, input[!names(input) %in% names(parameters)], list(
+    # With a list of files GGIR names its folder after the study. It opens none of them.
+    datadir = c("none/1.csv", "none/2.csv"), outputdir = dirname(dir), studyname = sub("^output_", "", basename(dir)),
+    mode = numeric(), do.report = reports, configfile = job$ggir$config, verbose = FALSE
   )))
 }
 

@@ -4,7 +4,7 @@
 ggir_report_pattern <- paste0(
   "^(QC/|variableDictionary/)?part[2456]_[a-zA-Z]*(summary|dictionary).*[.]csv$|^QC/data_quality_report[.]csv$|",
   "^QC/plots.*[.](png|pdf)$|^visualisation_sleep[.]pdf$|^file summary reports/(old_)?[Rr]eport_.*[.]pdf$|",
-  "^part6HouseholdCoanalysis/"
+  "^part6HouseholdCo[Aa]nalysis/|^parquet/"
 )
 
 # `sources` are the files to show, named by their path in the results folder.

@@ -8,6 +8,9 @@
 #'
 #' @param dir A merged GGIR output folder, such as `"output_mystudy"`, or an output folder of the command line.
 #' @param browse Whether to open the browser. The address is printed either way.
+#' @param reviewer The name that is saved with each edit. By default, your login name.
+#' @param date_order `"dmy"`, `"mdy"` or `"ymd"`, if a spreadsheet has respelt the dates in `corrections.csv`. They
+#'   are then written back in full.
 #' @return Invisibly, the path of the corrections file.
 #' @examples
 #' \dontrun{
@@ -15,17 +18,22 @@
 #' sleepclass_merge("results/output_mystudy")
 #' }
 #' @export
-sleepclass_review <- function(dir, browse = interactive()) {
+sleepclass_review <- function(dir, browse = interactive(), reviewer = NULL, date_order = NULL) {
   dir <- absolute_path(path.expand(dir))
   runtime <- python_runtime()
-  address <- call_python(runtime, "start_review", list(folder = dir))
-  on.exit(call_python(runtime, "stop_review"))
-  message("Review the nights at ", address, "\nPress Esc or Ctrl+C here when you are done.")
-  if (browse) utils::browseURL(address)
-  # The page is served only while Python runs, and R can be interrupted only in between.
-  tryCatch(repeat {
-    call_python(runtime, "serve_review")
-    Sys.sleep(0.001)
+  arguments <- list(python = runtime$python, folder = dir, reviewer = reviewer, date_order = date_order)
+  on.exit(stop_review(runtime))
+  address <- call_python(runtime, "start_review", arguments)
+  tryCatch({
+    message("Review the nights at ", address, "\nPress Esc or Ctrl+C here when you are done.")
+    if (browse) utils::browseURL(address)
+    repeat Sys.sleep(1)
   }, interrupt = function(condition) NULL)
   invisible(file.path(dir, "corrections.csv"))
+}
+
+# The interrupt may have reached Python too, and then ends the first call that it gets.
+stop_review <- function(runtime) {
+  ask <- function(...) call_python(runtime, "stop_review")
+  tryCatch(ask(), interrupt = ask, error = ask)
 }

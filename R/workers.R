@@ -3,15 +3,14 @@
 # Calls task(name, job) for each name.
 for_each <- function(names, task, job) {
   parameters <- job$ggir$parameters
-  # Starting a worker takes as long as several recordings do.
-  usual <- min(parallel::detectCores(), parameters$maxNcores, length(names) %/% 8, na.rm = TRUE)
+  usual <- min(parallel::detectCores() - 1, parameters$maxNcores, na.rm = TRUE)
   cores <- min(or_else(job$cores, if (parameters$do.parallel) usual else 1), length(names))
   if (cores <= 1) {
     return(lapply(names, task, job))
   }
   cluster <- parallel::makeCluster(cores)
   on.exit(parallel::stopCluster(cluster))
-  job$ggir$myfun <- NULL # it may drag the user's whole session along
+  parallel::clusterCall(cluster, eval, call(".libPaths", .libPaths()))
   # One at a time, so that a worker stops soon after R is killed.
   parallel::clusterApplyLB(cluster, names, portable(task), job)
 }

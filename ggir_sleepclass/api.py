@@ -3,7 +3,7 @@
 import hashlib
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,29 +12,33 @@ from typing import Any, TypeAlias, TypeVar
 import pandas as pd
 
 from ggir_sleepclass.batch.cohort import attempt
+from ggir_sleepclass.batch.identities import people_of, refuse_diary_ids_of_two_people, with_namesakes_marked
 from ggir_sleepclass.batch.workers import run_jobs
-from ggir_sleepclass.core.corrections import Correction, by_id
+from ggir_sleepclass.core.corrections import Correction, by_recording
 from ggir_sleepclass.core.diary import Diary
 from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning, listed, naming
-from ggir_sleepclass.core.files import PathLike
+from ggir_sleepclass.core.files import PathLike, plain
 from ggir_sleepclass.core.names import unique_names
 from ggir_sleepclass.core.recording import Epochs, Raw, local_times
 from ggir_sleepclass.feature_sets import feature_set
 from ggir_sleepclass.method import Method
 from ggir_sleepclass.models.model import Model
 from ggir_sleepclass.outputs.correcting import correction_facts
+from ggir_sleepclass.outputs.diary_entries import accounts_of, as_read, diary_warnings
 from ggir_sleepclass.outputs.folder import FAILURE_COLUMNS
-from ggir_sleepclass.outputs.gathering import remarks
+from ggir_sleepclass.outputs.gathering import remarks, with_two_windows
+from ggir_sleepclass.outputs.pieces import likely_pieces
 from ggir_sleepclass.outputs.result import Result
 from ggir_sleepclass.pipeline import classify_recording, prepare
 from ggir_sleepclass.readers.corrections import read_corrections
+from ggir_sleepclass.readers.inventory import find_sources, find_study
 from ggir_sleepclass.readers.options import ReadOptions
-from ggir_sleepclass.readers.sources import Source, find_sources
+from ggir_sleepclass.readers.sources import Source
 from ggir_sleepclass.readers.tables.columns import frame_columns
 from ggir_sleepclass.readers.tables.signal_table import SignalTable, series_in
 from ggir_sleepclass.settings import Settings
-from ggir_sleepclass.sleep.classified import Classified
 from ggir_sleepclass.sleep.findings import Findings
+from ggir_sleepclass.sleep.tabulate import Tables
 
 Input: TypeAlias = PathLike | pd.DataFrame | Raw | Epochs
 Readable = TypeVar("Readable", Source, SignalTable)
@@ -100,8 +104,10 @@ def _only(candidates: Sequence[Readable], wanted: str | None) -> Readable:
 
 
 def classify(
-    source: Input | Sequence[PathLike],
+    source: Input | Sequence[PathLike] = (),
     *,
+    manifest: PathLike | None = None,
+    id_pattern: str | None = None,
     model: Model | PathLike = "default",
     window_model: Model | PathLike | None = None,
     wear_site: str | None = None,
@@ -114,6 +120,7 @@ def classify(
     stages: bool = False,
     threshold: float | None = None,
     min_nap_min: float = 15,
+    nap_gap_min: float = 0,
     max_nonwear_pct: float = 30,
     calibrate: bool = True,
     jobs: int = 1,
@@ -124,7 +131,13 @@ def classify(
     ----------
     source : path, list of paths or DataFrame
         Device files, raw tables (time, x, y, z), epoch tables (timestamp, anglez, ENMO), GGIR output, or folders of
-        these. What `read` returns is taken too.
+        these. What `read` returns is taken too. With a manifest it may be left out, and else says where to look for
+        files that lack a row.
+    manifest : path, optional
+        A table with a row for each recording: `id` and `file`, and optionally `person`, `visit`, `tz`, `device_tz`,
+        `start`, `end` and `free_days`. Files with one id are joined in time.
+    id_pattern : str, optional
+        A regular expression whose first group takes the id from a file's name, such as "^([^_]+)_".
     model : str, path or Model, default "default"
         The name of a shipped model, or a model file.
     window_model : path or Model, optional
@@ -142,16 +155,22 @@ def classify(
         A sleep diary, as csv or xlsx. A whole entry sets that night's rest window.
     diary_columns : str, optional
         The diary's headers, if they are not recognised: "id=record_id,date=evening,bed=q1,wake=q7". Write `morning=`
-        in place of `date=` if the date is that of waking.
+        in place of `date=` if the date is that of waking, `bed_date=` if it changes at midnight, and `day=` if a row
+        has that morning's waking and that evening's bedtime. It also takes
+        `clock=12` or `24`, `numbers=clock`, `hours` or `days`, and `first=` for the number of the first night.
     corrections : path, optional
-        A table of id, action, start, end and note that sets windows, excludes nights, and marks spans as nonwear, wake
-        or sleep. The review page writes one.
+        A table of id, action, start, end and note that sets windows, excludes nights, and marks spans as nonwear, wake,
+        sleep or a nap. The review page writes one.
     stages : bool, default False
         Whether to add sleep stages. They need raw data, and are for group averages at best.
     threshold : float, optional
-        The probability from which an epoch is Sleep. Lower gives more sleep. By default, the model's own.
+        The probability from which an epoch is Sleep. Lower gives more sleep. By default, the model's own. With the
+        default model it applies to the nights alone; keep it unless you expect a sleep efficiency under 75%, and then
+        try 0.63.
     min_nap_min : float, default 15
         The shortest nap, in minutes.
+    nap_gap_min : float, default 0
+        Sleep on both sides of a waking of up to so many minutes is one nap.
     max_nonwear_pct : float, default 30
         A night with more nonwear than this in its rest window is invalid.
     calibrate : bool, default True
@@ -163,7 +182,7 @@ def classify(
     -------
     Result
         The tables `epochs`, `nights`, `naps`, `days`, `summary` and `events`, with `.plot()` and `.save()`. Files that
-        failed are in `failures`, and you get a warning.
+        failed are in `failures`, and you get a warning. `diary_entries` shows what was understood of a diary.
 
     Raises
     ------
@@ -188,6 +207,7 @@ def classify(
         stages=stages,
         threshold=threshold,
         min_nap_min=min_nap_min,
+        nap_gap_min=nap_gap_min,
         max_nonwear_pct=max_nonwear_pct,
         calibrate=calibrate,
     )
@@ -195,35 +215,48 @@ def classify(
     method.warn()
     corrections_file = None if corrections is None else Path(corrections).expanduser()
     wanted = read_corrections(corrections_file, date_order) if corrections_file else []
+    copied = {}
     if isinstance(source, pd.DataFrame | Raw | Epochs):
+        if manifest is not None or id_pattern is not None:
+            raise SleepclassError("A manifest and an id pattern are for files. Give their paths, or leave these out.")
         done, failed = _classify_in_memory(source, method), pd.DataFrame(columns=FAILURE_COLUMNS)
-        facts = _diary_facts(method.diary, done)
+        facts = _diary_facts(method.diary, {one.id: "" for one in done})
     else:
         inputs = [source] if isinstance(source, str | os.PathLike) else source
-        sources = find_sources(inputs, leave_out=[path for path in (diary, corrections_file) if path]).sources
-        done, failed = _classify_files(sources, settings, jobs)
-        facts = _diary_facts(method.diary, sources)
+        study = find_study(
+            inputs, [path for path in (diary, corrections_file) if path], manifest, id_pattern, date_order
+        )
+        refuse_diary_ids_of_two_people(method.diary, study.sources)
+        done, failed = _classify_files(with_namesakes_marked(study.sources), settings, jobs)
+        facts = _diary_facts(method.diary, people_of(study.sources)) | study.facts()
+        copied = {one.id: dict(one.visit.columns) for one in study.sources if one.visit}
     done, unfitting = _with_corrections(done, wanted)
-    facts |= correction_facts(corrections_file, unfitting)
+    facts |= correction_facts(corrections_file, wanted, unfitting)
     if unfitting:
         rows = listed(list(map(str, unfitting)))
         warnings.warn(f"{corrections_file}: these corrections fit no recording: {rows}.", SleepclassWarning, 2)
-    return Result(done, failed, method.record(), facts)
+    diary_rows = as_read(method.diary)
+    overridden = [night for one in done for night in with_two_windows(one.nights)]
+    pieces = likely_pieces(plain(one.summary)[0] for one in done) if len(done) > 1 and not manifest else []
+    told = {"corrections_overridden": overridden, "pieces": pieces, "files_without_row": facts.get("files_without_row")}
+    for line in remarks(diary_warnings(diary_rows, accounts_of(done)) | told):
+        warnings.warn(line, SleepclassWarning, 2)
+    return Result(done, failed, method.record(), facts, diary_rows, copied)
 
 
 def _with_corrections(
-    recordings: Sequence[Classified], corrections: Sequence[Correction]
-) -> tuple[list[Classified], list[Correction]]:
+    recordings: Sequence[Tables], corrections: Sequence[Correction]
+) -> tuple[list[Tables], list[Correction]]:
     """And the corrections that fit none of them."""
-    wanted = by_id(corrections)
-    done = [one.with_corrections(wanted.pop(one.id)) if one.id in wanted else one for one in recordings]
-    unfitting = [row for own in [*wanted.values(), *(one.corrected.unfitting for one in done)] for row in own]
+    wanted = by_recording(corrections, {one.id: () for one in recordings})
+    done = [one.with_corrections(wanted[one.id]) if one.id in wanted else one for one in recordings]
+    unfitting = [row for own in [wanted.get("", []), *(one.unfitting for one in done)] for row in own]
     return done, sorted(unfitting, key=lambda correction: correction.row)
 
 
-def _classify_files(sources: Sequence[Source], settings: Settings, jobs: int) -> tuple[list[Classified], pd.DataFrame]:
+def _classify_files(sources: Sequence[Source], settings: Settings, jobs: int) -> tuple[list[Tables], pd.DataFrame]:
     outcomes = run_jobs(partial(attempt, settings=settings), sources, lambda s: f"{s.path}: its process died.", jobs)
-    names = unique_names([one.id for one in sources])
+    names = unique_names([one.id for one in sources], [str(one.path) for one in sources])
     done, failed = [], []
     for name, one, outcome in zip(names, sources, outcomes, strict=True):
         if isinstance(outcome, str):
@@ -231,23 +264,21 @@ def _classify_files(sources: Sequence[Source], settings: Settings, jobs: int) ->
         else:
             done.append(outcome if outcome.id == name else outcome.renamed(name))
     if not done:
-        raise SleepclassError(
-            "\n".join(reason for _, _, reason in failed[:10]) or "No input was given. Give a file or folder."
-        )
+        raise SleepclassError("\n".join(reason for _, _, reason in failed[:10]))
     if failed:
         warnings.warn(f"{len(failed)} of {len(sources)} recordings failed; see .failures.", SleepclassWarning, 3)
     return done, pd.DataFrame(failed, columns=FAILURE_COLUMNS)
 
 
-def _diary_facts(diary: Diary | None, recordings: Sequence[Source | Classified]) -> dict[str, Any]:
-    facts = diary.mismatches([one.id for one in recordings]) if diary else {}
+def _diary_facts(diary: Diary | None, recordings: Mapping[str, str]) -> dict[str, Any]:
+    facts = diary.mismatches(recordings) if diary else {}
     # One recording looked at alone leaves the rest of a study's diary unused, which is no fault.
     for line in remarks({key: ids for key, ids in facts.items() if len(recordings) > 1 or "without_rec" not in key}):
         warnings.warn(line, SleepclassWarning, 3)
     return facts | ({"diary_layout": diary.layout} if diary else {})
 
 
-def _classify_in_memory(source: pd.DataFrame | Raw | Epochs, method: Method) -> list[Classified]:
+def _classify_in_memory(source: pd.DataFrame | Raw | Epochs, method: Method) -> list[Tables]:
     settings = method.settings
     with naming(_IN_MEMORY if isinstance(source, pd.DataFrame) else source.source or source.id):
         if isinstance(source, pd.DataFrame):

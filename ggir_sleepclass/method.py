@@ -15,6 +15,8 @@ from ggir_sleepclass.models.model import Model
 from ggir_sleepclass.readers.diaries.diary import read_diary
 from ggir_sleepclass.settings import FILE_SETTINGS, Settings
 
+_MODEL_FACTS = ("name", "fingerprint", "kind", "classes", "wear_site", "finds_windows")
+
 
 @dataclass(frozen=True)
 class Method:
@@ -77,11 +79,12 @@ class Method:
         del record["diary_columns"]  # it is part of the diary's fingerprint
         return record | {
             "min_nap_min": float(settings.min_nap_min),
+            "nap_gap_min": float(settings.nap_gap_min),
             "max_nonwear_pct": float(settings.max_nonwear_pct),
             "diary": self.diary.fingerprint if self.diary else None,
             "version": __version__,
             "models": {
-                role: {"name": model.name, "fingerprint": model.fingerprint}
+                role: {fact: getattr(model, fact) for fact in _MODEL_FACTS}
                 for role, model in self.models_by_role.items()
             },
         }

@@ -1,29 +1,36 @@
 """From one recording to its result. Every way in ends here."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
+from datetime import time, timedelta
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ggir_sleepclass.core.errors import SleepclassError
-from ggir_sleepclass.core.recording import GGIR_EPOCH_S, STEPS_PER_HOUR, Epochs, Ints, Raw
+from ggir_sleepclass.core.calendar import first_night, local_time
+from ggir_sleepclass.core.diary import Entry
+from ggir_sleepclass.core.errors import SleepclassError, listed
+from ggir_sleepclass.core.recording import GGIR_EPOCH_S, STEPS_PER_HOUR, Bools, Epochs, Fault, Raw
+from ggir_sleepclass.core.visit import WEEKDAYS, Visit
 from ggir_sleepclass.feature_sets.base import FeatureSet
 from ggir_sleepclass.method import Method
 from ggir_sleepclass.models.model import Prediction
+from ggir_sleepclass.models.origins import origin_of
 from ggir_sleepclass.models.predictors import predict
+from ggir_sleepclass.readers.cropping import cropped, steps_of_the_visit
 from ggir_sleepclass.readers.parsing.clock import NO_ZONE_NOTE
+from ggir_sleepclass.readers.sources import Source
 from ggir_sleepclass.signal.calibration import calibrate
 from ggir_sleepclass.signal.epochs import to_epochs
-from ggir_sleepclass.sleep.classified import Classified, tabulate
-from ggir_sleepclass.sleep.decision import Decision
+from ggir_sleepclass.sleep.diary_fit import MISFIT
 from ggir_sleepclass.sleep.findings import Findings
-from ggir_sleepclass.sleep.guided import with_diary
+from ggir_sleepclass.sleep.guided import OF_ANY_VISIT, guided
 from ggir_sleepclass.sleep.movement import moving
+from ggir_sleepclass.sleep.notes import notes_on_signal
 from ggir_sleepclass.sleep.rests import find_rests
-from ggir_sleepclass.sleep.scored import Scored, TableRules
-from ggir_sleepclass.sleep.stillness import no_data
-from ggir_sleepclass.sleep.windows import Window, find_windows
+from ggir_sleepclass.sleep.states import Provenance, States
+from ggir_sleepclass.sleep.tabulate import Tables, tabulate
+from ggir_sleepclass.sleep.unusable import is_unusable
+from ggir_sleepclass.sleep.windows import DIARY, Window, find_windows
 
 
 def prepare(
@@ -37,67 +44,103 @@ def prepare(
     return to_epochs(calibrate(recording) if calibrated else recording, meters, meters_only)
 
 
-def decide(prediction: Prediction, findings: Findings, threshold: float | None = None) -> Decision:
-    """Nonwear overrides sleep. It comes from the rule, unless the model has learnt its own."""
-    if prediction.p_nonwear is None:
-        p_nonwear = findings.nonwear_score
-    else:
-        p_nonwear = np.maximum(prediction.p_nonwear, no_data(findings.epochs))
+def find_states(prediction: Prediction, findings: Findings, threshold: float | None = None) -> States:
+    """Nonwear overrides sleep. It and the windows come from the rules, unless the model has learnt its own."""
+    epochs = findings.epochs
+    has_own_nonwear = prediction.p_nonwear is not None
+    score = findings.nonwear_score if prediction.p_nonwear is None else prediction.p_nonwear
+    p_nonwear = np.maximum(score, is_unusable(findings.faults))
     nonwear = p_nonwear >= 0.5
-    sleep = (prediction.p_sleep >= (threshold or prediction.threshold)) & ~nonwear
-    return Decision(prediction.p_sleep, p_nonwear, sleep, nonwear, prediction.restless)
+    if prediction.windows is not None:
+        windows = [Window(start, stop, "model") for start, stop in prediction.windows.tolist()]
+    else:
+        windows = find_windows(epochs, find_rests(epochs, nonwear) if has_own_nonwear else findings.rests, nonwear)
 
+    def asleep(at: float) -> Bools:
+        return (prediction.p_sleep >= at) & ~nonwear
 
-@dataclass(frozen=True)
-class Labelled:
-    """What the models made of a recording. `stages` and `learnt_windows` are there only if a model gives them."""
-
-    decision: Decision
-    threshold: float
-    stages: NDArray[np.str_] | None
-    learnt_windows: Ints | None
-
-
-def label(findings: Findings, method: Method) -> Labelled:
-    predictions = {model: predict(model, findings) for model in method.models}
-    decision = decide(predictions[method.sleep_model], findings, method.settings.threshold)
-    stages = None
-    if method.stage_model is not None:
-        # Stages divide up what was called sleep, so the two never disagree.
-        stages = np.select(
-            [decision.nonwear, decision.wake], ["Nonwear", "W"], predictions[method.stage_model].stages()
-        )
-    threshold = method.settings.threshold or predictions[method.sleep_model].threshold
-    return Labelled(decision, threshold, stages, predictions[method.window_model or method.sleep_model].windows)
-
-
-def rest_windows(findings: Findings, decision: Decision, learnt: Ints | None) -> list[Window]:
-    """A model's own windows if it finds them, else those of the rule."""
-    if learnt is not None:
-        return [Window(start, stop, "model") for start, stop in learnt.tolist()]
-    has_own_nonwear = not np.array_equal(decision.nonwear, findings.nonwear)
-    rests = find_rests(findings.epochs, decision.nonwear) if has_own_nonwear else findings.rests
-    return find_windows(findings.epochs, rests, decision.nonwear)
-
-
-def classify_recording(recording: Raw | Epochs, method: Method) -> Classified:
-    epochs = prepare(recording, method.feature_sets, method.settings.calibrate)
-    findings = Findings(epochs)
-    labelled = label(findings, method)
-    decision = labelled.decision
-    windows = rest_windows(findings, decision, labelled.learnt_windows)
-    notes = [*epochs.notes, *_cautions(epochs, method)]
-    if diary := method.diary:
-        entries = diary.entries.get(epochs.id, {}).values()
-        if NO_ZONE_NOTE in epochs.notes and any(entry.is_zoned for entry in entries):
-            raise SleepclassError("its diary's times have a UTC offset, but its own zone is not known. Give --tz.")
-        windows = with_diary(epochs, windows, entries)
-        notes += _diary_cautions(windows, decision, is_listed=epochs.id in diary.entries)
-    rules = TableRules(method.settings.min_nap_min, method.settings.max_nonwear_pct)
-    model = method.sleep_model.name
-    return tabulate(
-        Scored(epochs, decision, moving(epochs), windows, rules, model, labelled.threshold, labelled.stages, notes)
+    at_night = threshold or prediction.threshold
+    by_day = prediction.threshold if prediction.judges_days_apart else at_night
+    return States(
+        epochs=epochs,
+        p_sleep=prediction.p_sleep,
+        p_nonwear=p_nonwear,
+        sleep=asleep(by_day),
+        nonwear=nonwear,
+        moving=moving(epochs),
+        windows=windows,
+        faults=findings.faults,
+        restless=prediction.restless,
+        sleep_at_night=None if at_night == by_day else asleep(at_night),
+        provenance=Provenance(threshold=at_night, threshold_by_day=by_day),
     )
+
+
+def label(findings: Findings, method: Method) -> States:
+    """With each of the method's models in its role."""
+    predictions = {model: predict(model, findings) for model in method.models}
+    windows = predictions[method.window_model or method.sleep_model].windows
+    states = find_states(replace(predictions[method.sleep_model], windows=windows), findings, method.settings.threshold)
+    return replace(states, stages=predictions[method.stage_model].stages()) if method.stage_model else states
+
+
+def classify_recording(recording: Raw | Epochs, method: Method, source: Source | None = None) -> Tables:
+    """`source` has what the study says of the recording."""
+    visit = (source and source.visit) or Visit()
+    findings = _of_the_visit(Findings(prepare(recording, method.feature_sets, method.settings.calibrate)), visit)
+    epochs, states = findings.epochs, label(findings, method)
+    notes = [*epochs.notes, *_cautions(epochs, method), *notes_on_signal(states)]
+    if diary := method.diary:
+        ids = _diary_ids(source) if source else {epochs.id: False}
+        own = [entry for name in ids if not ids[name] for entry in diary.entries.get(name, [])]
+        shared = [entry for name in ids if ids[name] for entry in diary.entries.get(name, [])]
+        if NO_ZONE_NOTE in epochs.notes and any(entry.is_zoned for entry in own + shared):
+            raise SleepclassError("its diary's times have a UTC offset, but its own zone is not known. Give --tz.")
+        states = guided(states, [_counted_from_the_start(entry, epochs, visit) for entry in own], shared)
+        notes += _diary_cautions(states, is_listed=any(name in diary.entries for name in ids))
+    notes += _free_day_cautions(epochs, visit.free_days)
+    provenance = replace(
+        states.provenance,
+        model=method.sleep_model.name,
+        model_origin=origin_of(method.sleep_model, epochs),
+        min_nap_min=method.settings.min_nap_min,
+        max_nonwear_pct=method.settings.max_nonwear_pct,
+        nap_gap_min=method.settings.nap_gap_min,
+        free_days=visit.free_days,
+        tz=str(epochs.tz) if epochs.has_true_dates and (visit.tz or method.settings.tz) else None,
+        notes=notes,
+    )
+    return tabulate(replace(states, provenance=provenance))
+
+
+def _of_the_visit(whole: Findings, visit: Visit) -> Findings:
+    """The time of wear, with the nonwear that was found with more than that in view."""
+    if visit.start is None and visit.end is None:
+        return whole
+    steps = steps_of_the_visit(whole.epochs, visit, whole.faults != Fault.NO_DATA)
+    part = Findings(cropped(whole.epochs, steps))
+    part.faults, part.nonwear_score = whole.faults[steps], whole.nonwear_score[steps]
+    return part
+
+
+def _counted_from_the_start(entry: Entry, epochs: Epochs, visit: Visit) -> Entry:
+    """A start that is a date alone cuts at midnight, yet that date's evening is the first night of wear."""
+    if isinstance(entry.night, int) and visit.start and visit.start.time() == time():
+        first = max(visit.start.date(), first_night(epochs))
+        return replace(entry, night=first + timedelta(days=entry.night - 1))
+    return entry
+
+
+def _diary_ids(source: Source) -> dict[str, bool]:
+    """Its own id and its person's, each with whether other recordings go by that too."""
+    return {source.id: source.has_namesakes} | ({source.person: source.has_other_visits} if source.person else {})
+
+
+def _free_day_cautions(epochs: Epochs, free_days: Sequence[str] | None) -> list[str]:
+    dates = [day for day in free_days or () if day not in WEEKDAYS]
+    first, last = (local_time(epochs, step).date().isoformat() for step in (0, epochs.steps))
+    outside = [day for day in dates if not first <= day <= last]
+    return [f"These free days of the manifest lie outside the recording: {listed(outside)}."] if outside else []
 
 
 def _cautions(epochs: Epochs, method: Method) -> list[str]:
@@ -109,16 +152,16 @@ def _cautions(epochs: Epochs, method: Method) -> list[str]:
         notes.append("The model was trained with temperature, which this recording lacks; its mean stood in.")
     if epochs.seconds > GGIR_EPOCH_S:
         notes.append(f"The epochs are {epochs.seconds} s long; GGIR's usual 5 s epochs show more of the movement.")
-    if epochs.imputed is not None and epochs.imputed.any():
-        notes.append(f"{epochs.imputed.sum() / STEPS_PER_HOUR:.1f} h without samples hold the last posture.")
+    elif GGIR_EPOCH_S % epochs.seconds:
+        notes.append(f"Epochs of {epochs.seconds} s do not divide 5 s, so the movement is seen only every 30 s.")
     if epochs.steps < 4 * STEPS_PER_HOUR:
         notes.append("The recording is shorter than a night, so the model had little context.")
     return notes
 
 
-def _diary_cautions(windows: list[Window], decision: Decision, is_listed: bool) -> list[str]:
-    spans = [slice(max(window.start, 0), window.stop) for window in windows if window.guider == "diary"]
-    if not spans:
+def _diary_cautions(states: States, is_listed: bool) -> list[str]:
+    if states.diary and any(entry["reason"] == OF_ANY_VISIT for entry in states.diary.entries):
+        return [f"The diary's numbered nights were not used: {OF_ANY_VISIT}."]
+    if not any(window.guider == DIARY for window in states.windows):
         return ["No diary entry fits this recording's dates." if is_listed else "The diary does not have this id."]
-    awake = sum(decision.wake[span].mean() > 0.75 for span in spans)
-    return [f"{awake} diary window(s) are mostly wake; check the diary's dates and times."] if awake else []
+    return [f"{MISFIT} {states.diary.misfit}."] if states.diary and states.diary.misfit else []

@@ -9,6 +9,7 @@ from ggir_sleepclass.models.model import Model
 from ggir_sleepclass.readers.options import ReadOptions
 
 FILE_SETTINGS = ("model", "window_model", "diary")
+_LONGEST_NAP_GAP_MIN = 120
 
 
 @dataclass(frozen=True)
@@ -28,12 +29,15 @@ class Settings:
     diary: PathLike | None = None
     wear_site: str | None = None
     diary_columns: str | None = None
+    nap_gap_min: float = 0
 
     def __post_init__(self) -> None:
         if self.threshold is not None and not 0 < self.threshold < 1:
             raise SleepclassError(f"threshold is {self.threshold}; give a probability between 0 and 1.")
         if not self.min_nap_min > 0:
             raise SleepclassError(f"min_nap_min is {self.min_nap_min}; give a number of minutes above 0.")
+        if not 0 <= self.nap_gap_min <= _LONGEST_NAP_GAP_MIN:
+            raise SleepclassError(f"nap_gap_min is {self.nap_gap_min}; give 0 to {_LONGEST_NAP_GAP_MIN} minutes.")
         if not 0 <= self.max_nonwear_pct <= 100:
             raise SleepclassError(f"max_nonwear_pct is {self.max_nonwear_pct}; give a percentage from 0 to 100.")
         if self.diary_columns is not None and self.diary is None:

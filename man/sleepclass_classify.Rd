@@ -11,21 +11,22 @@ sleepclass_features(x, set = "context", tz = NULL, ...)
 }
 \arguments{
 \item{x}{A data frame with the columns \code{time}, \code{x}, \code{y}, \code{z}, or with \code{timestamp}, \code{anglez}, \code{ENMO} (such as
-GGIR's \code{M$metashort}). Or the path of a device file, a table, or GGIR output.}
+GGIR's \code{M$metashort}). Or the path of a device file, a table, or GGIR output. With a \code{manifest} it may be left out.}
 
 \item{model}{The name of a shipped model, or the path of a model file.}
 
 \item{tz}{The study's time zone, such as \code{"Europe/London"}. By default the zone that the times carry.}
 
 \item{...}{Further arguments of the Python function of the same name, such as \code{device_tz}, \code{date_order},
-\code{diary}, \code{threshold} or \code{min_nap_min}. \code{stages = TRUE} adds sleep stages, which are for group averages at best.}
+\code{manifest}, \code{id_pattern}, \code{diary}, \code{threshold}, \code{min_nap_min} or \code{nap_gap_min}.
+\code{stages = TRUE} adds sleep stages, which are for group averages at best.}
 
 \item{set}{The name of a feature set.}
 }
 \value{
 \code{sleepclass_classify()} returns a list of the data frames \code{epochs}, \code{nights}, \code{naps}, \code{days}, \code{summary},
-\code{events} and \code{failures}, with \code{print()}, \code{summary()} and \code{plot()} methods. \code{sleepclass_features()} returns a
-data frame with a row for each 30 s.
+\code{events} and \code{failures}, with \code{print()}, \code{summary()} and \code{plot()} methods. With a diary it also has
+\code{diary_entries}. \code{sleepclass_features()} returns a data frame with a row for each 30 s.
 }
 \description{
 Classify, or compute features, without GGIR

@@ -17,7 +17,8 @@ sleepclass_ggir(
   stages = FALSE,
   window_model = NULL,
   cores = NULL,
-  corrections = NULL
+  corrections = NULL,
+  nap_gap_min = 0
 )
 
 sleepclass_merge(
@@ -31,7 +32,8 @@ sleepclass_merge(
   stages = FALSE,
   window_model = NULL,
   cores = NULL,
-  corrections = NULL
+  corrections = NULL,
+  nap_gap_min = 0
 )
 }
 \arguments{
@@ -41,13 +43,15 @@ sleepclass_merge(
 
 \item{model}{The name of a shipped model, or the path of a model file.}
 
-\item{nonwear}{Whether our nonwear is added to GGIR's invalid time. If so, \code{ignorenonwear} is \code{FALSE} unless
-the call sets it, so that part 4 counts exactly our sleep.}
+\item{nonwear}{Whether our nonwear is added to GGIR's invalid time, and our rules judge each night. If so,
+\code{ignorenonwear} is \code{FALSE} unless the call sets it, so that part 4 counts exactly our sleep. If not, GGIR's own
+rules decide on each night.}
 
 \item{guider}{\code{"ggir"} keeps GGIR's guider, and uses ours only where that finds no night. \code{"sleepclass"} always uses
 our rest windows. A sleep log overrides both.}
 
-\item{threshold}{The probability from which an epoch is Sleep. By default the model's own.}
+\item{threshold}{The probability from which an epoch is Sleep. By default the model's own. With the default
+model it applies to the nights alone; keep it unless you expect a sleep efficiency under 75\%, and then try 0.63.}
 
 \item{min_nap_min}{The shortest nap, in minutes.}
 
@@ -57,11 +61,13 @@ best; see \code{\link[=sleepclass_myfun]{sleepclass_myfun()}}.}
 \item{window_model}{A model file that finds the rest windows in place of the rule. With
 \code{guider = "sleepclass"} it becomes GGIR's guider.}
 
-\item{cores}{How many recordings to classify at once. By default it follows \code{do.parallel} and \code{maxNcores}.}
+\item{cores}{How many recordings to work on at once. By default it follows \code{do.parallel} and \code{maxNcores}.}
 
 \item{corrections}{A table with the columns \code{id}, \code{action}, \code{start}, \code{end} and \code{note}, which sets windows, excludes
-nights, and marks spans as nonwear, wake or sleep. By default \code{corrections.csv} in the output folder, as
+nights, and marks spans as nonwear, wake, sleep or a nap. By default \code{corrections.csv} in the output folder, as
 \code{\link[=sleepclass_review]{sleepclass_review()}} writes it.}
+
+\item{nap_gap_min}{Sleep on both sides of a waking of up to so many minutes is one nap.}
 
 \item{dir}{GGIR's output folder, such as \code{"output_mystudy"}.}
 }
@@ -74,12 +80,12 @@ and our \code{outcomes}, \code{naps} and \code{failures}. A recording that fails
 from \code{meta/basic} alone and with the folder's \code{config.csv}.
 }
 \details{
-Our sleep drives parts 3 to 6. Each row of part 4 agrees with our labels, or its column \code{sleepclass_check} says why
-not. The night files also gain our own night (\code{sleepclass_onset}, \code{sleepclass_wakeup}, \code{sleepclass_tst_min},
-\code{sleepclass_waso_min}), the naps and nonwear from noon to noon (\code{sleepclass_nap_count}, \code{sleepclass_nap_min},
-\code{sleepclass_nonwear_min}) and \code{sleepclass_model}. Beside them lie \code{sleepclass_summary.csv} (timing and regularity),
-\code{sleepclass_naps.csv}, \verb{sleepclass_epochs/}, \code{sleepclass_failures.csv}, \code{sleepclass_dictionary.csv} and
-\code{sleepclass_methods.md}.
+Each night is settled once, and parts 4 to 6 and our own files all show that night. The column \code{sleepclass_check}
+says why one is left out. The night files also gain our own night (\code{sleepclass_onset}, \code{sleepclass_wakeup},
+\code{sleepclass_tst_min}, \code{sleepclass_waso_min}), the naps and nonwear from noon to noon (\code{sleepclass_nap_count},
+\code{sleepclass_nap_min}, \code{sleepclass_nonwear_min}) and \code{sleepclass_model}. Beside them lie \code{sleepclass_summary.csv}
+(timing and regularity), \code{sleepclass_naps.csv}, \verb{sleepclass_epochs/}, \code{sleepclass_failures.csv},
+\code{sleepclass_dictionary.csv} and \code{sleepclass_methods.md}.
 
 Part-1 files are only read. The later parts run on copies in \code{meta/sleepclass}, and the reports of plain GGIR are
 moved to \code{meta/sleepclass/replaced_results}. A recording is done again whenever its settings change.

@@ -21,7 +21,8 @@ column for each feature.}
 \item{set}{The feature set, for \code{output = "features"}. By default \code{"context"}, or the set of a model that
 needs raw data.}
 
-\item{threshold}{The probability from which an epoch is Sleep. By default the model's own.}
+\item{threshold}{The probability from which an epoch is Sleep. By default the model's own. With the default
+model it applies to the nights alone; keep it unless you expect a sleep efficiency under 75\%, and then try 0.63.}
 
 \item{stages}{Whether to add the column \code{sleep_stage}. Stages from movement are for group averages at best:
 F1 against polysomnography is 0.14 for N1, 0.27 for N2, 0.26 for N3 and 0.21 for REM.}

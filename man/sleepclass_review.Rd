@@ -4,12 +4,22 @@
 \alias{sleepclass_review}
 \title{Look at the nights of a merged folder, and correct them}
 \usage{
-sleepclass_review(dir, browse = interactive())
+sleepclass_review(
+  dir,
+  browse = interactive(),
+  reviewer = NULL,
+  date_order = NULL
+)
 }
 \arguments{
 \item{dir}{A merged GGIR output folder, such as \code{"output_mystudy"}, or an output folder of the command line.}
 
 \item{browse}{Whether to open the browser. The address is printed either way.}
+
+\item{reviewer}{The name that is saved with each edit. By default, your login name.}
+
+\item{date_order}{\code{"dmy"}, \code{"mdy"} or \code{"ymd"}, if a spreadsheet has respelt the dates in \code{corrections.csv}. They
+are then written back in full.}
 }
 \value{
 Invisibly, the path of the corrections file.

@@ -1,11 +1,12 @@
 """The default model, and the same recipe with some people left out."""
 
-import shutil
 from dataclasses import replace
 from typing import NamedTuple
 
+from ggir_sleepclass.feature_sets.context import RESOLUTIONS
 from ggir_sleepclass.models.loading import SUFFIX, load_model
 from ggir_sleepclass.models.model import Model
+from ggir_sleepclass.models.night import weights_name
 from ggir_sleepclass.studies.night import Night
 from ggir_sleepclass.studies.splits import folds
 from ggir_sleepclass.training.cross_validation import summarise, training_facts
@@ -19,8 +20,10 @@ OPTIONS = TrainOptions(seed=0)
 EVEN_ODDS = 0.5
 CACHE = datasets.ROOT / ".cache"
 LIMITS = (
-    "Lying still awake looks like sleep, so in poor sleepers sleep is overestimated at the default threshold; for a "
-    "sleep clinic use 0.63. One night's total can be an hour off, and differences between people come out too small. "
+    "Lying still awake looks like sleep, so the lower the sleep efficiency, the more sleep is overestimated. Keep the "
+    "threshold at 0.5 if you expect an efficiency of 75% or more, also in a clinic; docs/models.md has a table for "
+    "lower ones. A threshold of your own applies to the nights alone. In children, at the hip, sleep came out 50 min "
+    "too long. One night's total can be an hour off, and differences between people come out too small. "
     "No real nap was scored by PSG. The kinds of feature were chosen with these data in view."
 )
 
@@ -37,7 +40,7 @@ class HeldOut(NamedTuple):
 
 
 def at_even_odds(model: Model) -> Model:
-    """The recipe's threshold suits a sleep clinic, where a third of the night is wake. Most studies are not in one."""
+    """The recipe's threshold suits its training nights, a third of which is wake. Most people sleep better."""
     views = {seconds: view | {"threshold": EVEN_ODDS} for seconds, view in model.parts["views"].items()}
     return replace(model, parts={"views": views})
 
@@ -63,12 +66,17 @@ def training_sets() -> tuple[list[Night], list[Night], list[Night]]:
     return datasets.ichi14(lags="likely"), datasets.michigan(), datasets.stanford()
 
 
+def _credit(nights: list[Night]) -> str:
+    return "; ".join(dict.fromkeys(datasets.CREDITS[night.dataset] for night in nights))
+
+
 def build() -> Model:
-    shutil.rmtree(CACHE, ignore_errors=True)
+    for file in CACHE.glob(f"*{SUFFIX}"):
+        file.unlink()
     sets = training_sets()
     everyone = [night for nights in sets for night in nights]
     titles = {
-        "ichi14": "ICHI14, five folds by person, labels as published",
+        "ichi14": "ICHI14, five folds by person, labels as published, 5 s epochs",
         "michigan": "Michigan, not trained on, 30 s epochs",
         "stanford": "Stanford, not trained on, 30 s epochs at the hip",
     }
@@ -78,9 +86,11 @@ def build() -> Model:
     }
     model = at_even_odds(recipe.fit(everyone, OPTIONS))
     model.card = {
-        "summary": "Sleep and wake from anglez alone; takes raw data and epochs of 1 to 60 s",
+        "summary": "Our own model, from none of the papers: sleep and wake from anglez in raw data or epochs",
+        "weights": "Raw data and epochs of 1 or 5 s get the 5 s weights, and other epochs up to 30 s the 30 s weights.",
         **training_facts(everyone),
-        "credit": "; ".join(datasets.CREDITS.values()),
+        "data": model.card["data"],
+        "credit": {weights_name(seconds): _credit(recipe.fine_enough(everyone, seconds)) for seconds in RESOLUTIONS},
         "method": recipe.METHOD + " Nonwear and rest windows follow rules.",
         "scores": scores,
         "limits": LIMITS,

@@ -5,6 +5,17 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from ggir_sleepclass.batch.identities import (
+    drop_replaced,
+    has_other_files,
+    names_in,
+    origin_of,
+    others_in,
+    people_of,
+    refuse_diary_ids_of_two_people,
+    take_up_namesakes,
+    with_namesakes_marked,
+)
 from ggir_sleepclass.batch.shards import Shard, receipt_file, write_receipt
 from ggir_sleepclass.batch.workers import run_jobs
 from ggir_sleepclass.core.errors import SleepclassError, naming
@@ -12,14 +23,17 @@ from ggir_sleepclass.core.files import PathLike
 from ggir_sleepclass.core.ownership import locked
 from ggir_sleepclass.method import Method
 from ggir_sleepclass.outputs.correcting import apply_corrections, correction_facts, warn_of_dropped_corrections
+from ggir_sleepclass.outputs.diary_entries import as_read, keep
 from ggir_sleepclass.outputs.folder import OutputFolder
 from ggir_sleepclass.outputs.gathering import gather
+from ggir_sleepclass.outputs.history import History
 from ggir_sleepclass.outputs.records import Origin
 from ggir_sleepclass.pipeline import classify_recording
 from ggir_sleepclass.readers.corrections import FILE_NAME, read_corrections
-from ggir_sleepclass.readers.sources import Source, find_sources
+from ggir_sleepclass.readers.inventory import find_study
+from ggir_sleepclass.readers.sources import Source
 from ggir_sleepclass.settings import Settings
-from ggir_sleepclass.sleep.classified import Classified
+from ggir_sleepclass.sleep.tabulate import Tables
 
 
 @dataclass(frozen=True)
@@ -42,11 +56,13 @@ class Tally:
     run: dict[str, Any]
 
 
-def attempt(source: Source, settings: Settings) -> Classified | str:
+def attempt(source: Source, settings: Settings) -> Tables | str:
     """The recording's tables, or the reason why there are none."""
+    if source.problem:
+        return source.problem
     try:
         with naming(source.path):
-            result = classify_recording(source.read(settings.read_options()), Method.load(settings))
+            result = classify_recording(source.read(settings.read_options()), Method.load(settings), source)
         return replace(result, signature=source.signature())
     except SleepclassError as error:
         return str(error)
@@ -69,11 +85,6 @@ def _crashed(job: Job) -> str:
     return reason
 
 
-def _origin(source: Source) -> Origin:
-    modified = source.path.stat().st_mtime_ns if source.path.is_file() else 0
-    return Origin(source.id, str(source.path), source.signature(), modified)
-
-
 def classify_cohort(
     inputs: Sequence[PathLike],
     out: PathLike,
@@ -83,16 +94,23 @@ def classify_cohort(
     scheduler: str | None = None,
     shard: Shard | None = None,
     corrections_file: Path | None = None,
+    manifest: Path | None = None,
+    id_pattern: str | None = None,
 ) -> Tally:
     """Classify what `out` does not yet hold with these settings, and gather the tables unless this is a shard."""
     folder = OutputFolder(out, method.record(), report)
     if corrections_file is None and (folder.path / FILE_NAME).is_file():
         corrections_file = folder.path / FILE_NAME  # as the review page left it
     corrections = read_corrections(corrections_file, method.settings.date_order) if corrections_file else []
-    found = find_sources(inputs, leave_out=[folder.path, *filter(None, [method.settings.diary, corrections_file])])
+    leave_out = [folder.path, *filter(None, [method.settings.diary, corrections_file])]
+    found = find_study(inputs, leave_out, manifest, id_pattern, method.settings.date_order)
+    refuse_diary_ids_of_two_people(method.diary, found.sources)
     folder.check_writable([])  # before the lock, which would be a new file there
     with locked(folder.path, shard and f"{shard.number}-of-{shard.total}"):
-        work = _plan(found.sources, shard or Shard(1, 1), method.settings, folder)
+        History(folder.path).take_over_old_marks(folder.nights_of)
+        earlier = [] if shard else take_up_namesakes(folder, found.sources, {one.id for one in corrections})
+        sources = [*found.sources, *earlier]
+        work, everyone, of_the_folder = _plan(sources, shard or Shard(1, 1), method.settings, folder)
         names = {job.name for job in work}
         if corrections_file is None:
             warn_of_dropped_corrections(folder, names)
@@ -101,28 +119,42 @@ def classify_cohort(
             receipt.unlink(missing_ok=True)
         reasons = run_jobs(_work, to_do, _crashed, jobs, scheduler)
         failures = {job.name: reason for job, reason in zip(to_do, reasons, strict=True) if reason}
+        for job in work:
+            folder.describe(job.name, dict(job.source.visit.columns) if job.source.visit else None)
         corrected, unfitting = apply_corrections(folder, corrections, None if corrections_file and not shard else names)
         if shard:
-            known = set(folder.names_for([Origin(source.id, str(source.path)) for source in found.sources]))
-            unfitting += [correction for correction in corrections if correction.id not in known]
+            unfitting += [correction for correction in corrections if correction.id not in everyone]
 
-        facts = {"ignored_files": [str(path) for path in found.ignored]} | correction_facts(corrections_file, unfitting)
+        facts = correction_facts(corrections_file, corrections, unfitting)
+        facts |= found.facts() | of_the_folder
         if method.diary:
-            facts |= method.diary.mismatches([source.id for source in found.sources])
+            facts |= method.diary.mismatches(people_of(sources))
             facts["diary_layout"] = method.diary.layout
+            keep(as_read(method.diary), folder.path, folder.settings)
         if shard:
-            write_receipt(folder, shard, [job.name for job in work], facts)
+            write_receipt(folder, shard, {job.name: job.source for job in work}, sources, facts)
         else:
             folder.forget_failures(but=failures)
             facts = gather(folder, facts)
     return Tally(len(to_do) - len(failures), len(work) - len(to_do), len(corrected), list(failures.values()), facts)
 
 
-def _plan(sources: Sequence[Source], shard: Shard, settings: Settings, folder: OutputFolder) -> list[Job]:
+def _plan(
+    sources: Sequence[Source], shard: Shard, settings: Settings, folder: OutputFolder
+) -> tuple[list[Job], set[str], dict[str, list[str]]]:
+    """This shard's work, the names of all shards' recordings, and what to say of the folder's earlier ones."""
     mine = range(shard.number - 1, len(sources), shard.total)
-    # Every shard names all the recordings, so that they agree on the names.
-    origins = [_origin(s) if place in mine else Origin(s.id, str(s.path)) for place, s in enumerate(sources)]
-    names = folder.names_for(origins)
-    folder.check_writable([names[place] for place in mine])
-    folder.warn_of_dropped_rows(redone=set(names))
-    return [Job(sources[place], names[place], origins[place], settings, folder) for place in mine]
+    names = names_in(folder, sources, mine)  # every shard names them all, so that they agree
+    everyone = set(names)
+    folder.check_writable([names[at] for at in mine])
+    replaced = drop_replaced(folder, everyone, {str(path) for source in sources for path in source.paths})
+    folder.warn_of_dropped_rows(redone=everyone)
+    others = others_in(folder, everyone)
+    sources = with_namesakes_marked(sources, list(others.values()))
+    work = [Job(sources[at], names[at], origin_of(sources[at], settings), settings, folder) for at in mine]
+    facts = {
+        "replaced": replaced,
+        "with_other_files": [job.name for job in work if has_other_files(folder, job.name, job.origin)],
+        "kept_without_row": list(others) if any(source.visit for source in sources) else [],
+    }
+    return work, everyone, facts

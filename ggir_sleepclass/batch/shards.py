@@ -1,16 +1,20 @@
 """Job arrays: each task classifies its share, and `gather` makes the tables once all are in."""
 
+import hashlib
 import shutil
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.batch.identities import drop_replaced, others_in
+from ggir_sleepclass.core.errors import SleepclassError, listed
 from ggir_sleepclass.core.files import atomic, write_json
 from ggir_sleepclass.core.ownership import locked
 from ggir_sleepclass.outputs import gathering
+from ggir_sleepclass.outputs.diary_entries import diary_file
 from ggir_sleepclass.outputs.folder import OutputFolder
 from ggir_sleepclass.outputs.records import FORMAT, Origin, Record, read_record
+from ggir_sleepclass.readers.sources import Source
 
 
 class Shard(NamedTuple):
@@ -22,9 +26,22 @@ def receipt_file(folder: Path, shard: Shard) -> Path:
     return folder / "shards" / f"{shard.number}-of-{shard.total}.json"
 
 
-def write_receipt(folder: OutputFolder, shard: Shard, names: list[str], facts: dict[str, Any]) -> None:
-    receipt = {"format": FORMAT, "shard": shard, "settings": folder.settings, "report": folder.report}
-    write_json(receipt_file(folder.path, shard), receipt | {"names": names, "facts": facts})
+def write_receipt(
+    folder: OutputFolder, shard: Shard, own: Mapping[str, Source], study: Sequence[Source], facts: dict[str, Any]
+) -> None:
+    listing = repr([(one.id, [path.name for path in one.paths], one.visit) for one in study])
+    receipt = {
+        "format": FORMAT,
+        "shard": shard,
+        "settings": folder.settings,
+        "report": folder.report,
+        "study": hashlib.sha256(listing.encode(errors="replace")).hexdigest()[:16],
+        "has_manifest": any(one.visit for one in study),
+        "names": list(own),
+        "files": [str(path) for source in own.values() for path in source.paths],
+        "facts": facts,
+    }
+    write_json(receipt_file(folder.path, shard), receipt)
 
 
 def gather(folders: Sequence[Path], out: Path) -> Record:
@@ -33,10 +50,10 @@ def gather(folders: Sequence[Path], out: Path) -> Record:
     receipts = [(file.parents[1], receipt) for file in files if (receipt := read_record(file))]
     if not receipts:
         raise SleepclassError(f"{folders[0]}: holds no finished shard. Run classify with --shard I/N first.")
-    _, newest = receipts[-1]
+    newest_folder, newest = receipts[-1]
     count = Shard(*newest["shard"]).total
     matching = {
-        Shard(*receipt["shard"]).number: (folder, receipt["names"])
+        Shard(*receipt["shard"]).number: (folder, receipt)
         for folder, receipt in receipts
         if Shard(*receipt["shard"]).total == count and receipt["settings"] == newest["settings"]
     }
@@ -45,19 +62,30 @@ def gather(folders: Sequence[Path], out: Path) -> Record:
             f"{folders[0]}: of {count} shards, these are unfinished or have other settings: {', '.join(missing)}. "
             "Run them, and gather again."
         )
+    if stale := [str(number) for number, (_, one) in matching.items() if one.get("study") != newest.get("study")]:
+        raise SleepclassError(
+            f"{folders[0]}: these shards had another list of recordings: {listed(stale)}. Run them, and gather again."
+        )
     target = OutputFolder(out, newest["settings"], newest["report"])
-    everyone = {name for _, names in matching.values() for name in names}
+    everyone = {name for _, receipt in matching.values() for name in receipt["names"]}
     target.check_writable(everyone)
     with locked(target.path):
+        facts = newest["facts"] | {
+            key: list(dict.fromkeys(row for _, receipt in matching.values() for row in receipt["facts"].get(key, ())))
+            for key in ("corrections_without_recording", "with_other_files")
+        }
+        its_files = {path for _, receipt in matching.values() for path in receipt.get("files", ())}
+        facts["replaced"] = drop_replaced(target, everyone, its_files)
+        facts["kept_without_row"] = list(others_in(target, everyone)) if newest.get("has_manifest") else []
         target.warn_of_dropped_rows(redone=everyone)
-        for folder, names in matching.values():
+        for folder, receipt in matching.values():
             if folder.resolve() != out.resolve():
-                for name in names:
+                for name in receipt["names"]:
                     _copy(name, OutputFolder(folder, target.settings, target.report), target)
+        if diary := read_record(diary_file(newest_folder, target.settings)):
+            write_json(diary_file(target.path, target.settings), diary)
         target.forget_failures(but=everyone)
-        key = "corrections_without_recording"
-        unfitting = dict.fromkeys(row for _, receipt in receipts for row in receipt["facts"].get(key, ()))
-        return gathering.gather(target, newest["facts"] | {key: list(unfitting)})
+        return gathering.gather(target, facts)
 
 
 def _copy(name: str, source: OutputFolder, target: OutputFolder) -> None:

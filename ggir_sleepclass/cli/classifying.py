@@ -58,18 +58,30 @@ def demo(out: Path, study: Path | None) -> None:
 
 
 @main.command()
-@click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
+@click.argument("inputs", metavar="[INPUT]...", nargs=-1)
 @click.option("--out", type=FOLDER, required=True, help="The output folder.")
-@click.option("--model", default="default", metavar="NAME|FILE", help="See `models`.")
+@click.option(
+    "--manifest", type=FILE, help="A table of id and file, with zones, visits and dates. INPUT may then be left out."
+)
+@click.option("--id-pattern", metavar="REGEX", help="Takes the id from a file's name, such as '^([^_]+)_'.")
+@click.option(
+    "--model", default="default", metavar="NAME|FILE", help="See `models`. The default is our own, from no paper."
+)
 @click.option("--window-model", metavar="FILE", help="A trained model that finds the rest windows.")
 @click.option("--wear-site", metavar="SITE", help="Where the device was worn; warns if the model is for elsewhere.")
 @click.option("--diary", type=FILE, help="A sleep diary that guides the windows, as csv or xlsx.")
-@click.option("--diary-columns", metavar="id=...,date=...,bed=...,wake=...", help="The diary's headers, if unusual.")
+@click.option("--diary-columns", metavar="id=...,date=...,bed=...,wake=...", help="The diary's headers and habits.")
 @click.option("--corrections", type=FILE, help="Windows, exclusions and spans; else OUT/corrections.csv, if it exists.")
 @click.option("--stages", is_flag=True, cls=_StagesOption)
 @reading_options
-@click.option("--threshold", type=float, help="p_sleep from which an epoch is Sleep; the model's own by default.")
+@click.option(
+    "--threshold",
+    type=float,
+    help="p_sleep from which an epoch is Sleep; with the default model, in the nights alone. Keep the model's own "
+    "unless you expect a sleep efficiency under 75%; then try 0.63.",
+)
 @click.option("--min-nap-min", default=15.0, show_default=True, help="The shortest nap, in minutes.")
+@click.option("--nap-gap-min", default=0.0, show_default=True, help="A nap goes on across a waking of so many minutes.")
 @click.option("--max-nonwear-pct", default=30.0, show_default=True, help="A night with more nonwear is invalid.")
 @click.option("--jobs", type=click.IntRange(1), default=1, help="Recordings to work on at once.")
 @click.option("--report/--no-report", default=True, help="Write the html pages (default).")
@@ -83,6 +95,8 @@ def classify(
     scheduler: str,
     shard: Shard,
     corrections: Path | None,
+    manifest: Path | None,
+    id_pattern: str | None,
     **options: Any,
 ) -> None:
     """Classify device files, tables, GGIR output, or folders of these."""
@@ -95,7 +109,9 @@ def classify(
     method.warn()
     if method.diary:
         click.echo(method.diary.layout)
-    _conclude(classify_cohort(inputs, out, method, jobs, report, scheduler, shard, corrections), out)
+    _conclude(
+        classify_cohort(inputs, out, method, jobs, report, scheduler, shard, corrections, manifest, id_pattern), out
+    )
 
 
 @main.command()
@@ -117,6 +133,9 @@ def _conclude(tally: Tally, out: Path) -> None:
     click.echo(f"{tally.classified} classified, {tally.skipped} already done, {len(tally.failures)} failed.")
     if tally.run.get("corrections"):
         click.echo(f"Corrections were read from {tally.run['corrections']}; {tally.corrected} recording(s) changed.")
+    if "diary_entries" in tally.run:
+        used = f"{tally.run['diary_entries_used']} of {tally.run['diary_entries']}"
+        click.echo(f"Diary entries used: {used}. {out / 'diary_entries.csv'} shows how each row was read.")
     if "recordings" in tally.run:
         click.echo(f"Recordings in the tables in {out}: {tally.run['recordings']}.")
     if tally.failures:

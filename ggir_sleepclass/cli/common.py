@@ -1,6 +1,8 @@
 """The command group, and the options that its commands share."""
 
 import gc
+import io
+import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -74,4 +76,6 @@ def reading_options(command: Callable[..., None]) -> Callable[..., None]:
 def main() -> None:
     """Sleep, wake, nonwear and naps from wrist accelerometers."""
     reuse_large_blocks()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # Windows's default encoding lacks most letters
     gc.freeze()  # the libraries stay loaded, and searching them for garbage slows every exit

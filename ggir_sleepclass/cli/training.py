@@ -39,7 +39,7 @@ def train(study: str, recipe: str, out: Path, **options: Any) -> None:
 
 @main.command()
 @click.argument("study", metavar="STUDY.csv")
-@click.argument("more_models", nargs=-1, metavar="")
+@click.argument("more_models", nargs=-1, metavar="[MODEL]...")
 @click.option("--model", "models", multiple=True, metavar="NAME|FILE...", help="One or several; else the default.")
 @click.option("--out", type=FOLDER, required=True)
 @click.option("--seed", type=click.IntRange(0, 2**20), default=0, show_default=True)

@@ -38,6 +38,37 @@ def night_numbers(steps: Ints, epochs: Epochs) -> Ints:
     return (shown + np.timedelta64(12 - MIDNIGHT_HOUR, "h")).astype("datetime64[D]").astype(int)
 
 
+# GGIR's nights run from noon to noon, and are numbered.
+
+
 def first_night(epochs: Epochs) -> date:
     """As GGIR counts: a recording that starts by 04:00 has the night before as its first."""
     return (local_time(epochs, 0) - timedelta(hours=4, seconds=1)).date()
+
+
+def night_number(epochs: Epochs, day: date) -> int:
+    return (day - first_night(epochs)).days + 1
+
+
+def date_of_night(epochs: Epochs, number: int) -> date:
+    return first_night(epochs) + timedelta(days=number - 1)
+
+
+def ggir_dates(epochs: Epochs) -> list[date]:
+    """The first night, and each further one whose midnight was recorded."""
+    last = local_time(epochs, epochs.steps - 1).date() - timedelta(days=1)
+    return [date_of_night(epochs, number) for number in range(1, night_number(epochs, last) + 1)]
+
+
+def noon_date(epochs: Epochs, step: int) -> date:
+    """The date of the last noon."""
+    return (local_time(epochs, step) - timedelta(hours=12)).date()
+
+
+def noon_to_noon(epochs: Epochs, day: date) -> slice:
+    return slice(*(max(step_at(epochs, day, hours), 0) for hours in (12, 36)))
+
+
+def clock_hours(epochs: Epochs, day: date, step: int) -> float:
+    """What the clock shows, in hours from the midnight that begins `day`."""
+    return (local_time(epochs, step).replace(tzinfo=None) - datetime.combine(day, time())) / timedelta(hours=1)

@@ -1,8 +1,31 @@
 """What a sleep diary says, whatever its layout was."""
 
-from collections.abc import Collection
+import hashlib
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta, tzinfo
+from functools import cached_property
+from typing import Any, NamedTuple
+
+
+class Place(NamedTuple):
+    """Where something stands in a file that a person typed. Rows and columns count from 1; 0 means all of them."""
+
+    sheet: str = ""
+    row: int = 0
+    column: int = 0
+
+    @property
+    def cell(self) -> str:
+        """As a spreadsheet names it."""
+        letters, left = "", self.column
+        while left:
+            left, letter = divmod(left - 1, 26)
+            letters = chr(ord("A") + letter) + letters
+        return letters and f"{letters}{self.row}"
+
+    def __str__(self) -> str:
+        return ", ".join(filter(None, [self.sheet and f"sheet {self.sheet!r}", f"row {self.row}" if self.row else ""]))
 
 
 @dataclass(frozen=True)
@@ -10,14 +33,17 @@ class Entry:
     """`night` is the evening's date, or counts from 1. Times are seconds on the clock from that date's midnight.
 
     `bed_unix` and `wake_unix` are there if the diary says which zone its times are in.
+    `doubt` says why the entry cannot be right as it was typed.
     """
 
     night: date | int
     bed: float | None
     wake: float | None
-    conflicting: bool = False
     bed_unix: float | None = None
     wake_unix: float | None = None
+    doubt: str = ""
+    id: str = ""
+    place: Place = field(default_factory=Place)
 
     @property
     def is_zoned(self) -> bool:
@@ -28,31 +54,71 @@ class Entry:
             return self
         bed, wake = (datetime.fromtimestamp(t, zone).replace(tzinfo=None) for t in (self.bed_unix, self.wake_unix))
         night = (bed - timedelta(hours=12)).date()
-        midnight = datetime.combine(night, time())
-        return Entry(night, (bed - midnight).total_seconds(), (wake - midnight).total_seconds(), self.conflicting)
+        begins, ends = ((edge - datetime.combine(night, time())).total_seconds() for edge in (bed, wake))
+        return replace(self, night=night, bed=begins, wake=ends, bed_unix=None, wake_unix=None)
+
+    def shown(self) -> dict[str, str]:
+        """For the table of entries. A night that is only a number has times without a date."""
+        is_dated = isinstance(self.night, date)
+        midnight = datetime.combine(self.night if isinstance(self.night, date) else date(2000, 1, 1), time())
+        form = "%Y-%m-%d %H:%M:%S" if is_dated else "%H:%M:%S"
+        edges = {"bed": self.bed, "wake": self.wake}
+        times = {name: format(midnight + timedelta(seconds=at), form) for name, at in edges.items() if at is not None}
+        return {"calendar_date": str(self.night) if is_dated else ""} | times
 
 
-@dataclass
+class Skipped(NamedTuple):
+    """A sheet or a row that is no entry. If it `has_times` it may have been meant as one, and the user is warned."""
+
+    place: Place
+    reason: str
+    id: str = ""
+    has_times: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.place} ({self.reason})"
+
+
+@dataclass(frozen=True)
 class Diary:
-    """`layout` says in a sentence how the file was understood."""
+    """`rows` account for the whole file, in its order. `layout` says in a sentence how it was understood."""
 
-    fingerprint: str
+    rows: list[Entry | Skipped]
     layout: str = ""
-    entries: dict[str, dict[date | int, Entry]] = field(default_factory=dict)
-    duplicate_ids: set[str] = field(default_factory=set)
 
-    def add(self, name: str, entry: Entry) -> None:
-        nights = self.entries.setdefault(name, {})
-        if entry.bed is None and entry.wake is None:
-            return
-        if entry.night in nights:
-            self.duplicate_ids.add(name)
-            entry = entry if nights[entry.night] == entry else replace(entry, conflicting=True)
-        nights[entry.night] = entry
+    @cached_property
+    def fingerprint(self) -> str:
+        """Of what was read, so that results are redone if the same file comes to be read otherwise."""
+        return hashlib.sha256(repr(self.rows).encode()).hexdigest()[:16]
 
-    def mismatches(self, recordings: Collection[str]) -> dict[str, list[str]]:
+    @cached_property
+    def entries(self) -> dict[str, list[Entry]]:
+        by_id: dict[str, list[Entry]] = {row.id: [] for row in self.rows if row.id}
+        for row in self.rows:
+            if isinstance(row, Entry):
+                by_id[row.id].append(row)
+        return by_id
+
+    def mismatches(self, people: Mapping[str, str]) -> dict[str, list[str]]:
+        """`people` has each recording's id, with its person if that is known."""
+        repeated = [name for name, own in self.entries.items() if len({entry.night for entry in own}) < len(own)]
         return {
-            "diary_ids_without_recording": sorted(self.entries.keys() - set(recordings)),
-            "recordings_without_diary": sorted(set(recordings) - self.entries.keys()),
-            "diary_duplicate_ids": sorted(self.duplicate_ids),
+            "diary_ids_without_recording": sorted(self.entries.keys() - {*people, *people.values()}),
+            "recordings_without_diary": sorted(
+                name for name in people if not self.entries.keys() & {name, people[name]}
+            ),
+            "diary_duplicate_ids": sorted(repeated),
         }
+
+
+@dataclass(frozen=True)
+class DiaryUse:
+    """What became of a recording's entries, in values that JSON has.
+
+    Each of `entries` has its `place`, what `Entry.shown` gives, the `reason` why it is not used, and else the `window`
+    that it set. `rests` are the windows that were detected. `misfit` names a shift that would fit them better.
+    """
+
+    entries: list[dict[str, Any]]
+    rests: list[list[int]]
+    misfit: str = ""

@@ -16,6 +16,7 @@ from ggir_sleepclass.core.errors import SleepclassError
 
 PathLike = str | os.PathLike[str]
 
+_MANY_ROWS = 1000
 _FORMULA = re.compile(r"^(?=\s*[=+\-@]|[\t\r])")
 
 
@@ -74,10 +75,12 @@ def write_csv(path: PathLike, table: pd.DataFrame) -> None:
 def csv_text(table: pd.DataFrame, header: bool = True) -> str:
     """With ISO 8601 times, and with no text that a spreadsheet would run as a formula."""
     text = with_iso_times(table)
-    for name in text.select_dtypes(exclude=["number", "bool"]):
+    for name in table.select_dtypes(exclude=["number", "bool", "datetimetz"]):
         risky = {v: "'" + v for v in text[name].unique() if isinstance(v, str) and _FORMULA.match(v)}
         if risky:
             text[name] = text[name].astype(object).replace(risky)
+    if len(text) > _MANY_ROWS:  # Python writes its own floats faster than pandas writes NumPy's, and alike
+        text = text.astype(dict.fromkeys(text.select_dtypes("float64"), object))
     return text.to_csv(index=False, header=header, lineterminator="\n")
 
 

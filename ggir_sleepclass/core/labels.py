@@ -5,7 +5,7 @@ from enum import IntEnum
 import numpy as np
 
 from ggir_sleepclass.core.recording import STEPS_PER_HOUR, Bools, Ints
-from ggir_sleepclass.core.series import close_gaps
+from ggir_sleepclass.core.series import close_gaps, long_runs
 
 
 class Label(IntEnum):
@@ -22,6 +22,7 @@ class Label(IntEnum):
     OUT_OF_BED = 9
 
 
+LONGEST_NIGHT_HOURS = 18  # labels that run on for longer are of a whole day
 _ASLEEP = (Label.N1, Label.N2, Label.N3, Label.R, Label.SLEEP)
 
 
@@ -59,6 +60,7 @@ def answers(question: str, labels: Ints) -> tuple[Bools, Bools]:
     if question == "in_bed":
         # Unless it says otherwise, the time that the reference scores was spent in bed, and the rest out of it.
         scored = close_gaps(is_scored(labels), STEPS_PER_HOUR) & (labels != Label.OUT_OF_BED)
-        return scored | (labels == Label.IN_BED), labels != Label.NONWEAR
+        covers_days = len(long_runs(scored, LONGEST_NIGHT_HOURS * STEPS_PER_HOUR + 1)) > 0
+        return scored | (labels == Label.IN_BED), (labels != Label.NONWEAR) & (not covers_days)
     yes, no = (np.isin(labels, side) for side in QUESTIONS[question])
     return yes, yes | no

@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections.abc import Collection, Sequence
+from pathlib import PurePath
 
 _LONGEST_BYTES = 200
 _UNSAFE_IN_NAME = re.compile(r'[\x00-\x1f/\\:*?"<>|]|^\.|[\ud800-\udfff]')
@@ -21,20 +22,22 @@ def file_key(name: str) -> str:
 
 
 def unique_names(
-    ids: Sequence[str], settled: Sequence[str | None] | None = None, taken: Collection[str] = ()
+    ids: Sequence[str],
+    files: Sequence[str] = (),
+    settled: Sequence[str | None] | None = None,
+    taken: Collection[str] = (),
 ) -> list[str]:
-    """A name for each id: the `settled` one, else the id, else id_2, id_3...
+    """A name for each id: the `settled` one, else the id, else id_2, id_3... in the order of their files' paths.
 
     `taken` are names in use. A suffix never takes what another recording has as its own id.
     """
     used = {file_key(name) for name in taken}
     wanted = {file_key(own) for own in ids}
-    names = []
-    for own, name in zip(ids, settled or [None] * len(ids), strict=True):
-        if name is None:
-            name = own if file_key(own) not in used else _with_suffix(own, used | wanted)
-        used.add(file_key(name))
-        names.append(name)
+    names = [name or "" for name in settled or [None] * len(ids)]
+    for at in sorted(range(len(ids)), key=lambda at: PurePath(files[at]).parts if files else ()):
+        if not names[at]:
+            names[at] = ids[at] if file_key(ids[at]) not in used else _with_suffix(ids[at], used | wanted)
+        used.add(file_key(names[at]))
     return names
 
 

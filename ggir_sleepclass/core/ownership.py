@@ -32,11 +32,11 @@ def header_of(path: Path) -> list[str]:
 
 
 def has_columns(columns: Sequence[str], at_least: int) -> Callable[[Path], bool]:
-    """Columns are only ever added at the end, so an earlier release wrote the first of these."""
+    """Columns are only ever added at the end, so an earlier release wrote the first of these. A manifest adds more."""
 
     def check(path: Path) -> bool:
         header = header_of(path)
-        return len(header) >= min(at_least, len(columns)) and header == list(columns[: len(header)])
+        return len(header) >= min(at_least, len(columns)) and header[: len(columns)] == list(columns[: len(header)])
 
     return check
 

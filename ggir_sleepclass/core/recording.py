@@ -1,9 +1,10 @@
 """The two forms a recording takes: a stream of raw samples, and epochs held in memory."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import timezone, tzinfo
-from typing import Any, SupportsFloat
+from enum import Enum, IntEnum, auto
+from typing import Any, NamedTuple, SupportsFloat
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,40 @@ DAY_S = 86400
 MAX_DAYS = 400
 LONG_GAP_DAYS, GAP_PER_DATA = 30, 10
 MIN_RATE, MAX_RATE = 10, 3200
+SEAM_S = 2  # files that lie closer have no gap between them
+CLOCK_CHANGE_IN_GAP = (
+    "The clocks changed during a gap, which hides whether the device's clock followed. So the later times may be 1 h "
+    "off. Times with a UTC offset settle it, or an id of its own for each part."
+)
+CLOCK_CHANGE_BEFORE_START = "That clock change lies before the manifest's start."
+
+
+class Gaps(Enum):
+    """What a file says of the time for which it has no samples."""
+
+    UNEXPLAINED = auto()  # as in any table
+    IDLE = auto()  # the device lay still, in idle sleep mode
+    NO_DATA = auto()
+
+
+class Fault(IntEnum):
+    """What is wrong with a step's signal. From NO_DATA on it is unusable. Signal files store these numbers."""
+
+    NONE = 0
+    PERHAPS_IDLE = 1  # an unexplained gap that is taken for a still device
+    NO_DATA = 2
+    BROKEN_SENSOR = 3
+
+
+class Readings(NamedTuple):
+    """What a scorer looks at beside the acceleration, and no rule reads. Times are unix seconds."""
+
+    light_time: Floats
+    light: Floats
+    presses: Floats | None = None  # of the event marker; None if there is no such button
+
+    def earlier_by(self, seconds: float) -> "Readings":
+        return Readings(self.light_time - seconds, self.light, None if self.presses is None else self.presses - seconds)
 
 
 @dataclass(frozen=True)
@@ -37,11 +72,27 @@ class Samples:
     xyz: Floats
     temperature: Floats | None = None
     idle_until: float | None = None
+    readings: tuple[Readings, ...] = ()
+
+    def __getitem__(self, which: slice | Bools) -> "Samples":
+        temperature = None if self.temperature is None else self.temperature[which]
+        return replace(self, time=self.time[which], xyz=self.xyz[which], temperature=temperature)
+
+    def later_by(self, seconds: float) -> "Samples":
+        if not seconds:
+            return self
+        idle_until = None if self.idle_until is None else self.idle_until + seconds
+        readings = tuple(one.earlier_by(-seconds) for one in self.readings)
+        return replace(self, time=self.time + seconds, idle_until=idle_until, readings=readings)
 
 
 @dataclass
 class Raw:
-    """Raw acceleration. Each call of `blocks` reads the source again, a block at a time."""
+    """Raw acceleration. Each call of `blocks` reads the source again, a block at a time.
+
+    `stops` are times beside which a gap is no idle sleep: the device was docked, or a file ended. Reading the blocks
+    adds them. `broken` are spans of time that the source itself calls faulty.
+    """
 
     id: str
     source: str
@@ -50,6 +101,11 @@ class Raw:
     blocks: Callable[[], Iterator[Samples]]
     notes: list[str] = field(default_factory=list)
     quality: dict[str, Any] = field(default_factory=dict)
+    gaps: Gaps = Gaps.UNEXPLAINED
+    stops: set[float] = field(default_factory=set)
+    is_device_file: bool = False
+    broken: list[tuple[float, float]] = field(default_factory=list)
+    has_true_dates: bool = True
 
     def __post_init__(self) -> None:
         # Real clocks run a few per cent off their nominal rate.
@@ -82,7 +138,7 @@ class Epochs:
     """A whole recording as GGIR's epochs, `seconds` long and without holes. NaN marks an epoch with no data.
 
     `measures` holds what was taken from the raw samples for other feature sets, one row a 30 s step.
-    `imputed`, `ggir_nonwear` and `temperature` have one value a step too.
+    `imputed`, `ggir_nonwear`, `temperature`, `light`, `marker` and the reader's `faults` have one value a step too.
     """
 
     id: str
@@ -99,6 +155,10 @@ class Epochs:
     temperature: Floats | None = None
     notes: list[str] = field(default_factory=list)
     quality: dict[str, Any] = field(default_factory=dict)
+    faults: Ints | None = None
+    light: Floats | None = None
+    marker: Bools | None = None
+    has_true_dates: bool = True
 
     def __post_init__(self) -> None:
         if self.seconds not in (1, 2, 3, 5, 6, 10, 15, 30, 60):
@@ -126,6 +186,24 @@ class Epochs:
             return np.repeat(values, self.seconds // STEP_S)[:, None]
         width = STEP_S // self.seconds
         return values[: self.steps * width].reshape(self.steps, width)
+
+    def channels(self) -> dict[str, NDArray[Any]]:
+        """For each step, as the epoch files show them: ENMO, and what else the input has."""
+        enmo = np.full(self.steps, np.nan) if self.enmo is None else self.by_step(self.enmo).mean(axis=1)
+        has_data = True if self.faults is None else self.faults != Fault.NO_DATA
+        measured = {"enmo": (enmo, 4), "light": (self.light, 1), "temperature": (self.temperature, 2)}
+        return {
+            name: np.where(has_data, values.astype(float).round(decimals), np.nan)
+            for name, (values, decimals) in measured.items()
+            if values is not None
+        } | ({} if self.marker is None else {"marker": self.marker})
+
+    def only(self, steps: Bools) -> "Epochs":
+        """What the nonwear rule needs of these steps, as if they followed one another."""
+        kept = steps[np.minimum(np.arange(len(self.anglez)) * self.seconds // STEP_S, self.steps - 1)]
+        per_step: dict[str, Any] = {name: getattr(self, name) for name in ("ggir_nonwear", "temperature")}
+        per_step = {name: None if values is None else values[steps] for name, values in per_step.items()}
+        return replace(self, anglez=self.anglez[kept], enmo=None, measures={}, imputed=None, faults=None, **per_step)
 
     def held_angle(self) -> Floats:
         """anglez, with the last posture held where there is no data."""

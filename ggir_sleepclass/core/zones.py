@@ -9,7 +9,8 @@ import numpy as np
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.recording import Floats, Ints
 
-# Tried first, so that the zone which is reported is a familiar one.
+_FIXED_ZONES = ("UTC", *(f"Etc/GMT{hours:+d}" for hours in range(-14, 13)))
+# Tried next, so that the zone which is reported is a familiar one.
 _COMMON_ZONES = (
     "Europe/London", "Europe/Berlin", "Europe/Helsinki", "America/New_York", "America/Chicago", "America/Denver",
     "America/Los_Angeles", "Australia/Sydney", "Pacific/Auckland",
@@ -34,14 +35,19 @@ def offset_of_wall_time(shown: float, zone: tzinfo) -> float:
 
 def zone_from_offsets(unix: Floats, offsets: Ints) -> tzinfo:
     """A zone that gives these UTC offsets at these times."""
+    return named_zone(unix, offsets) if np.ptp(offsets) else timezone(timedelta(seconds=int(offsets[0])))
+
+
+def named_zone(unix: Floats, offsets: Ints) -> tzinfo:
+    """The same with a name, which R needs."""
     changes = np.flatnonzero(np.diff(offsets))
-    if len(changes) == 0:
-        return timezone(timedelta(seconds=int(offsets[0])))
     places = [0, *changes[:8], *(changes[:8] + 1), -1]
-    for name in (*_COMMON_ZONES, *sorted(available_timezones())):
+    for name in (*_FIXED_ZONES, *_COMMON_ZONES, *sorted(available_timezones())):
         if all(offset_at(unix[place], ZoneInfo(name)) == offsets[place] for place in places):
             return ZoneInfo(name)
-    raise SleepclassError("its UTC offset changes in a way that fits no time zone. Give the study's zone with --tz.")
+    raise SleepclassError(
+        "its UTC offset changes in a way that fits no time zone. Give the study's zone, as --tz or desiredtz."
+    )
 
 
 def zone_as_plain(tz: tzinfo) -> str | float:

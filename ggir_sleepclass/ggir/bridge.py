@@ -2,11 +2,9 @@
 
 import inspect
 import json
-import time
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,16 +16,15 @@ from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning
 from ggir_sleepclass.core.files import plain
 from ggir_sleepclass.core.ownership import locked
 from ggir_sleepclass.core.recording import local_times
-from ggir_sleepclass.core.zones import (
-    zone,
-)
+from ggir_sleepclass.core.zones import zone
 from ggir_sleepclass.feature_sets import feature_set
 from ggir_sleepclass.feature_sets.context import CONTEXT
 from ggir_sleepclass.feature_sets.night import NIGHT
 from ggir_sleepclass.ggir import hook
-from ggir_sleepclass.ggir.merge import part1_labels, part4_rows
-from ggir_sleepclass.ggir.paper import correction_rows, paper_files
-from ggir_sleepclass.ggir.values import Arrays, for_r, method_from
+from ggir_sleepclass.ggir.merge import classify_part1, settle, states_for_ggir
+from ggir_sleepclass.ggir.study import correction_rows, own_corrections, paper_files, person_means
+from ggir_sleepclass.ggir.values import Arrays, for_r, method_from, path_from
+from ggir_sleepclass.review.apart import serving_apart
 
 VERSION = __version__
 
@@ -78,7 +75,7 @@ def _hook(arrays: Arrays, settings: dict[str, Any], output: str, sets: list[str]
 
 def _source(arrays: Arrays, path: Sequence[str] = (), text: Any = (), zones: Any = ()) -> Any:
     """R's paths, or its data frame put together again."""
-    if path:
+    if path or not (arrays or text):
         return path[0] if len(path) == 1 else path
     frame = pd.DataFrame({**arrays, **dict(text)})
     for name, tz in dict(zones).items():
@@ -95,7 +92,8 @@ def _with_arguments(function: Callable[..., Any], source: Any, arguments: dict[s
 
 def _classify(arrays: Arrays, settings: dict[str, Any], **source: Any) -> dict[str, Any]:
     result = _with_arguments(api.classify, _source(arrays, **source), settings)
-    names = ("epochs", "nights", "naps", "days", "summary", "events", "failures")
+    names = ["epochs", "nights", "naps", "days", "summary", "events", "failures"]
+    names += ["diary_entries"] if result.settings["diary"] else []
     signals = [one.signal for one in result._recordings]
     angle = np.concatenate([signal.by_step(signal.anglez).mean(axis=1) for signal in signals])
     return {"tables": {name: for_r(getattr(result, name)) for name in names}, "anglez": plain(angle.round(2))}
@@ -111,7 +109,7 @@ _HELD: dict[str, ExitStack] = {}
 def _lock(_: Arrays, folder: str) -> None:
     """R has no locks of its own. This one lasts until `_unlock`, or until the process ends."""
     held = ExitStack()
-    held.enter_context(locked(Path(folder)))
+    held.enter_context(locked(path_from(folder)))
     _HELD[folder] = held
 
 
@@ -122,10 +120,9 @@ def _unlock(_: Arrays, folder: str) -> None:
 _REVIEW = ExitStack()
 
 
-def _start_review(_: Arrays, folder: str) -> str:
-    from ggir_sleepclass.review.server import serving  # slow to import
-
-    return _REVIEW.enter_context(serving(Path(folder)))
+def _start_review(_: Arrays, python: str, folder: str, reviewer: str | None, date_order: str | None) -> str:
+    review = serving_apart(python, folder=str(path_from(folder)), reviewer=reviewer, date_order=date_order)
+    return _REVIEW.enter_context(review)
 
 
 _ACTIONS: dict[str, Callable[..., Any]] = {
@@ -133,12 +130,14 @@ _ACTIONS: dict[str, Callable[..., Any]] = {
     "lock": _lock,
     "unlock": _unlock,
     "hook": _hook,
-    "part1": part1_labels,
-    "part4": part4_rows,
+    "part1": classify_part1,
+    "states": states_for_ggir,
+    "settle": settle,
+    "means": person_means,
     "corrections": correction_rows,
+    "own_corrections": own_corrections,
     "paper": paper_files,
     "start_review": _start_review,
-    "serve_review": lambda _: time.sleep(0.3),
     "stop_review": lambda _: _REVIEW.close(),
     "classify": _classify,
     "features": _features,

@@ -30,11 +30,8 @@ def block_epochs(xyz: Floats, feature_sets: Sequence[FeatureSet]) -> Epochs:
 
 def block_labels(xyz: Floats, method: Method) -> np.ndarray:
     """A column of states, and one of stages if they are asked for."""
-    labelled = label(Findings(block_epochs(xyz, method.feature_sets)), method)
-    columns = [labelled.decision.states]
-    if labelled.stages is not None:
-        columns.append(labelled.stages)
-    return np.column_stack(columns)
+    states = label(Findings(block_epochs(xyz, method.feature_sets)), method).with_night_threshold()
+    return np.column_stack(list(states.labels().values()))
 
 
 def block_columns(xyz: Floats, feature_sets: Sequence[FeatureSet], output: str) -> Floats:

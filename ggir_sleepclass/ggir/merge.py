@@ -1,33 +1,39 @@
-"""The Python end of a merge: labels for a part-1 file, and part 4's rows from those labels."""
+"""The Python end of a merge, for one recording: its labels, and then its nights for GGIR's parts 4 to 6."""
 
-from datetime import date
-from pathlib import Path
+from dataclasses import replace
+from datetime import tzinfo
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ggir_sleepclass.core.calendar import first_night
+from ggir_sleepclass.core.calendar import ggir_dates, night_number
 from ggir_sleepclass.core.corrections import Action, Correction
-from ggir_sleepclass.core.files import with_iso_times
-from ggir_sleepclass.core.recording import STEP_S, Epochs
-from ggir_sleepclass.core.zones import offset_of_wall_time, zone, zone_as_plain, zone_from_offsets, zone_from_plain
-from ggir_sleepclass.ggir.columns import report_tables
-from ggir_sleepclass.ggir.rows import OwnNight, Row, Rules, reconcile
-from ggir_sleepclass.ggir.timeline import Timeline
-from ggir_sleepclass.ggir.values import Arrays, for_r, method_from
-from ggir_sleepclass.outputs.signals import write_signal
+from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.files import plain, with_iso_times
+from ggir_sleepclass.core.recording import STEP_S
+from ggir_sleepclass.core.zones import named_zone, offset_at, offset_of_wall_time, zone
+from ggir_sleepclass.ggir.part4 import bout_table, nap_table, part4_table
+from ggir_sleepclass.ggir.part5 import part5_series
+from ggir_sleepclass.ggir.settings import FromGgir, part3_columns, protocol_of
+from ggir_sleepclass.ggir.study import FOR_THE_PAPER
+from ggir_sleepclass.ggir.values import Arrays, for_r, method_from, path_from
+from ggir_sleepclass.models.heuristics import van_hees
+from ggir_sleepclass.outputs.history import night_key
+from ggir_sleepclass.outputs.methods_text import account_of
+from ggir_sleepclass.outputs.signals import read_signal, write_signal
 from ggir_sleepclass.pipeline import classify_recording
-from ggir_sleepclass.readers.parsing.times import parse_times
-from ggir_sleepclass.readers.part1 import epochs_from_part1
-from ggir_sleepclass.sleep.classified import Classified
-from ggir_sleepclass.sleep.states import States
-from ggir_sleepclass.sleep.windows import Window
+from ggir_sleepclass.readers.parsing.times import Times, parse_times
+from ggir_sleepclass.readers.part1 import at_steps, epochs_from_part1
+from ggir_sleepclass.sleep.correcting import correct
+from ggir_sleepclass.sleep.outcomes import OUTCOME_COLUMNS
+from ggir_sleepclass.sleep.tabulate import tabulate
+
+Rows = list[dict[str, Any]]
 
 
-def part1_labels(
+def classify_part1(
     arrays: Arrays,
     settings: dict[str, Any],
     id: str,
@@ -35,91 +41,96 @@ def part1_labels(
     tz: str,
     seconds: float,
     long_seconds: float,
-    corrections: list[dict[str, Any]],
     signal_file: str,
 ) -> dict[str, Any]:
-    """`times` are the first timestamp of each long epoch, which is enough to tell the zone."""
-    method = method_from(settings)
+    """Write the signal file, and name the zone. `times` are the first timestamp of each long epoch."""
     short = {name.removeprefix("short."): values for name, values in arrays.items() if name.startswith("short.")}
     long = {name.removeprefix("long."): values for name, values in arrays.items() if name.startswith("long.")}
     stamps = parse_times(pa.array(times), None)
-    where = zone(tz) if tz else None
-    start = stamps.seconds[0]
-    if stamps.offsets is not None:
-        where = where or zone_from_offsets(stamps.seconds, stamps.offsets)
-    else:
-        where = where or ZoneInfo("UTC")
-        start -= offset_of_wall_time(start, where)
+    where = _zone_of(stamps, tz)
+    start = stamps.seconds[0] - (offset_of_wall_time(stamps.seconds[0], where) if stamps.offsets is None else 0)
     time = start + seconds * np.arange(max(map(len, short.values()), default=0))
-    result = classify_recording(epochs_from_part1(id, "", time, short, long, long_seconds, where), method)
-    if corrections:
-        wanted = [
-            Correction(id, Action(row["action"]), row["start"], row["end"], row=place)
-            for place, row in enumerate(corrections, 1)
-        ]
-        result = result.with_corrections(wanted)
-    write_signal(Path(signal_file), result)
+    epochs = epochs_from_part1(id, "", time, short, long, long_seconds, where)
+    write_signal(path_from(signal_file), classify_recording(epochs, method_from(settings)))
+    still = epochs.by_step(van_hees(epochs.held_angle(), epochs.seconds)).any(axis=1)
     return {
-        "unfitting": [correction.row for correction in result.corrected.unfitting],
-        "threshold": result.scored.threshold,
-        "tables": {"epochs": for_r(with_iso_times(result.epochs)), "nights": for_r(_own_nights_table(result))},
-        "start": start,
-        "tz": zone_as_plain(where),
-        "first_night": first_night(result.signal).isoformat(),
-        "model": method.sleep_model.name,
+        "tz": str(where),
+        "still": (still if epochs.ggir_nonwear is None else still & ~epochs.ggir_nonwear).tolist(),
     }
 
 
-def _own_nights_table(result: Classified) -> pd.DataFrame:
-    """The windows as steps, and as clock hours from the midnight before the night in which they begin."""
-    nights = result.nights
-    table = nights[["calendar_date", "guider", "reason", "check", "corrected"]].copy()
-    midnight = (nights["window_start"].dt.tz_localize(None) - pd.Timedelta(hours=12)).dt.normalize()
-    table["begins_on"] = midnight.dt.strftime("%Y-%m-%d")
-    began = result.epochs["time"].iloc[0]
-    for name, edge in (("start", nights["window_start"]), ("stop", nights["window_end"])):
-        table[name] = (edge - began) / pd.Timedelta(seconds=STEP_S)
-        table[f"{name}_hours"] = (edge.dt.tz_localize(None) - midnight) / pd.Timedelta(hours=1)
-    return table
+def _zone_of(stamps: Times, named: str) -> tzinfo:
+    """The timestamps hold their UTC offsets, so any zone that has those gives the same clock."""
+    if stamps.offsets is None:
+        if not named:
+            raise SleepclassError(
+                'its time zone is not known. Give the zone of the study, as desiredtz = "Europe/London".'
+            )
+        return zone(named)
+    if not named:
+        return named_zone(stamps.seconds, stamps.offsets)
+    for moment, offset in zip(stamps.seconds, stamps.offsets, strict=True):
+        if offset_at(moment, zone(named)) != offset:
+            raise SleepclassError(
+                f"part 1 wrote its times {offset / 3600:+g} h from UTC, which is not the time in {named}. "
+                f'To keep its clock times, merge with desiredtz = "". Else run part 1 again with desiredtz = "{named}".'
+            )
+    return zone(named)
 
 
-def part4_rows(
-    arrays: Arrays,
-    start: float,
-    tz: str | float,
-    min_nap_min: float,
-    erases_sleep: bool,
-    rules: dict[str, Any],
-    own_nights: list[dict[str, Any]],
-    ggir_rows: list[dict[str, Any]],
+def _corrections(rows: Rows) -> list[Correction]:
+    return [Correction("", Action(row["action"]), row["start"], row["end"], row=at) for at, row in enumerate(rows, 1)]
+
+
+def states_for_ggir(_: Arrays, signal_file: str, corrections: Rows, long_seconds: float) -> dict[str, Any]:
+    """GGIR knows nonwear only by the long epoch. Those that are at least half unworn are listed, counting from 1."""
+    states = correct(read_signal(path_from(signal_file)), _corrections(corrections))[0].with_night_threshold()
+    long_epoch = (np.arange(states.epochs.steps) * STEP_S // long_seconds).astype(int)
+    is_unworn = np.bincount(long_epoch, states.nonwear) >= np.bincount(long_epoch) / 2
+    return {"states": states.labels()["state"].tolist(), "unworn": (1 + np.flatnonzero(is_unworn)).tolist()}
+
+
+def settle(
+    arrays: Arrays, signal_file: str, corrections: Rows, long_seconds: float, from_ggir: dict[str, Any]
 ) -> dict[str, Any]:
-    """`arrays` are flags for each step. `erases_sleep` is GGIR's ignorenonwear."""
-    sleep, unworn, masked, invalid = (arrays[name] > 0 for name in ("sleep", "nonwear", "masked", "invalid"))
-    epochs = Epochs("", start, np.zeros(len(sleep)), seconds=STEP_S, tz=zone_from_plain(tz))
-    sleep &= ~masked
-    timeline = Timeline(
-        states=States(epochs, sleep, unworn | masked, moving=np.zeros_like(sleep)),
-        first_night=first_night(epochs),
-        unworn=unworn,
-        masked=masked,
-        invalid=invalid,
-        countable=sleep & ~invalid if erases_sleep else sleep,
-    )
-    theirs = [_ggir_row(row, timeline) for row in ggir_rows]
-    rows = reconcile(timeline, theirs, [_own_night(night) for night in own_nights], Rules(**rules))
-    return {name: for_r(with_iso_times(table)) for name, table in report_tables(timeline, rows, min_nap_min).items()}
+    """Store the protocol with the signal, and give every table that shows this recording's nights."""
+    found, ggir, wanted = read_signal(path_from(signal_file)), FromGgir(**from_ggir), _corrections(corrections)
+    epochs = found.epochs
+    masked, invalid = (at_steps(arrays[name], long_seconds, epochs.steps) == 1 for name in ("masked", "invalid"))
+    protocol = protocol_of(epochs, ggir, masked, invalid, arrays["still"] > 0)
+    tables = tabulate(replace(found, protocol=protocol), wanted)
+    write_signal(path_from(signal_file), tables)
 
-
-def _own_night(night: dict[str, Any]) -> OwnNight:
-    window = None if night["start"] is None else Window(round(night["start"]), round(night["stop"]), night["guider"])
-    return OwnNight(
-        date.fromisoformat(night["calendar_date"]), window, night["reason"], night["check"], night["corrected"]
-    )
-
-
-def _ggir_row(row: dict[str, Any], timeline: Timeline) -> Row:
-    night, window = int(row["night"]), None
-    if row["start"] is not None and row["end"] is not None:
-        start, stop = (timeline.step(night, row[edge]) for edge in ("start", "end"))
-        window = Window(start, stop, "diary" if row["is_set_by_user"] else row["guider"]) if stop > start else None
-    return Row(night, row["guider"], window, row["relies"], is_set_by_user=row["is_set_by_user"] and window is not None)
+    unworn = correct(found, wanted)[0].nonwear
+    per_step = tables.epochs.copy()
+    per_step.insert(list(per_step).index("nonwear_cause"), "masked", masked)  # where it was released
+    summary = tables.summary[["valid_nights", "mean_tst_min", *OUTCOME_COLUMNS]]
+    shown: dict[str, pd.DataFrame] = {
+        "part4": part4_table(tables, unworn, ggir.parameters, part3_columns(epochs, ggir, protocol)),
+        "part5": part5_series(tables),
+        "nights": tables.nights[list(FOR_THE_PAPER[1:])].assign(
+            key=[night_key(epochs.id, n) for n in plain(tables.nights)]
+        ),
+        "epochs": per_step,
+        "naps": nap_table(tables),
+        "bouts": bout_table(tables),
+        "summary": summary,
+    }
+    recorded = {night_number(epochs, day) for day in ggir_dates(epochs)}
+    named = {
+        "sleep log": [int(entry["night"]) for entry in ggir.log],
+        "data cleaning file": [*protocol.left_out, *protocol.relying],
+    }
+    days = {row["day_part5"] for row in ggir.cleaning if row.get("day_part5") is not None}
+    unused_days = sorted(days - set(range(1, len(recorded) + 2)))  # a day on each side of each night
+    return {
+        "tables": {name: for_r(with_iso_times(table)) for name, table in shown.items()},
+        "account": account_of(tables) | plain(summary)[0],
+        "unfitting": [correction.row for correction in tables.unfitting],
+        "unused": [
+            f"night {number} of {ggir.id} in the {source}"
+            for source, numbers in named.items()
+            for number in sorted(set(numbers) - recorded)
+        ]
+        + [f"day {number} of {ggir.id} in the data cleaning file" for number in unused_days],
+    }

@@ -1,6 +1,8 @@
 """Values as they cross between R and Python."""
 
+import os
 from datetime import tzinfo
+from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -15,6 +17,15 @@ Arrays = dict[str, Floats]
 
 def method_from(settings: dict[str, Any]) -> Method:
     return Method.load(Settings(**dict(settings)))
+
+
+def path_from(text: str) -> Path:
+    """In the C locale of a batch job, Python takes file names for ASCII. Those with an accent are UTF-8 on the disk."""
+    try:
+        os.fsencode(text)
+    except UnicodeEncodeError:
+        return Path(os.fsdecode(text.encode()))
+    return Path(text)
 
 
 def for_r(table: pd.DataFrame) -> dict[str, Any]:

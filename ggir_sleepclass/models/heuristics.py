@@ -20,10 +20,10 @@ def van_hees(angle: Floats, seconds: int, minutes: float = 5) -> Bools:
     return paint(bouts, len(angle)) if len(bouts) else np.full(len(angle), len(changes) < 10)
 
 
-def sadeh(counts: Floats) -> Bools:
-    """For each minute, from its zero crossings (Sadeh et al. 1994)."""
+def sadeh(counts: Floats, as_in_ggir: bool = False) -> Bools:
+    """For each minute, from its zero crossings (Sadeh et al. 1994). GGIR takes a count of 50 for less than moderate."""
     window = sliding_window_view(np.pad(counts, 5, "edge"), 11)
-    moderate = ((window > 50) & (window < 100)).sum(axis=1)
+    moderate = ((window > 50 if as_in_ggir else window >= 50) & (window < 100)).sum(axis=1)
     spread = window[:, :6].std(axis=1, ddof=1)
     score = 7.601 - 0.065 * window.mean(axis=1) - 1.08 * moderate - 0.056 * spread - 0.703 * np.log(counts + 1)
     return score >= 0
@@ -43,7 +43,7 @@ def _delayed(calls: Bools, minutes: int, unscored: int) -> Bools:
 
 
 _COUNT_RULES: dict[str, Callable[[Floats], Bools]] = {
-    "sadeh1994": lambda counts: _delayed(sadeh(counts), 5, unscored=5),
+    "sadeh1994": lambda counts: _delayed(sadeh(counts, as_in_ggir=True), 5, unscored=5),
     "colekripke1992": lambda counts: _delayed(cole_kripke(counts), 3, unscored=4),
     "sadeh1994-paper": sadeh,
     "colekripke1992-paper": cole_kripke,
@@ -61,21 +61,50 @@ def run_heuristic(parts: dict[str, Any], table: pd.DataFrame, epochs: Epochs) ->
     return Prediction(np.repeat(calls, STEPS_PER_MIN)[: epochs.steps].astype(float))
 
 
-def _rule(name: str, features: str, summary: str) -> Model:
+def _rule(name: str, features: str, summary: str, published: str, **parts: int) -> Model:
     card = {
         "summary": summary,
+        "published": published,
         "limits": "A rule gives no probability: p_sleep is the share of the epoch called sleep.",
     }
-    return Model(name, "heuristic", features, {"rule": name}, card=card)
+    return Model(name, "heuristic", features, {"rule": name, **parts}, card=card)
 
 
+_AS_IN_GGIR = ", as GGIR runs it"
+_SADEH, _COLE = "the rule of Sadeh et al. (1994)", "the rule of Cole et al. (1992)"
 HEURISTICS = {
     model.name: model
     for model in (
-        _rule("vanhees2015", "angle", "GGIR's default rule: 5 min without a change of 5 degrees"),
-        _rule("sadeh1994", "counts", "Sadeh's rule on zero crossings, as GGIR runs it; needs raw data or ZCY"),
-        _rule("colekripke1992", "counts", "Cole and Kripke's rule on zero crossings, as GGIR runs it; the same"),
-        _rule("sadeh1994-paper", "counts", "Sadeh's rule as published, without GGIR's delay of 5 min; the same"),
-        _rule("colekripke1992-paper", "counts", "Cole and Kripke's rule as published, without GGIR's delay of 3 min"),
+        _rule(
+            "vanhees2015",
+            "angle",
+            "GGIR's default rule: 5 min without a change of 5 degrees",
+            "the rule of van Hees et al. (2015)",
+        ),
+        _rule(
+            "sadeh1994",
+            "counts",
+            "Sadeh's rule on zero crossings, as GGIR runs it; needs raw data or ZCY",
+            _SADEH + _AS_IN_GGIR,
+        ),
+        _rule(
+            "colekripke1992",
+            "counts",
+            "Cole and Kripke's rule on zero crossings, as GGIR runs it; the same",
+            _COLE + _AS_IN_GGIR,
+        ),
+        _rule(
+            "sadeh1994-paper",
+            "counts",
+            "Sadeh's rule as published, without GGIR's delay of 5 min; the same",
+            _SADEH,
+            revision=2,  # a new fingerprint, so that results in which a count of 50 was missed are made again
+        ),
+        _rule(
+            "colekripke1992-paper",
+            "counts",
+            "Cole and Kripke's rule as published, without GGIR's delay of 3 min",
+            _COLE,
+        ),
     )
 }

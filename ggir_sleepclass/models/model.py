@@ -23,6 +23,7 @@ class Prediction:
     """One value a step. `p_stages` answers the stage questions; `windows` are steps (start, stop), if found.
 
     `restless` marks the nights that hold more movement than any that the model was trained on.
+    A model that `judges_days_apart` keeps its own threshold outside the nights.
     """
 
     p_sleep: Floats
@@ -31,6 +32,7 @@ class Prediction:
     p_stages: dict[str, Floats] = field(default_factory=dict)
     windows: Ints | None = None
     restless: Bools | None = None
+    judges_days_apart: bool = False
 
     def stages(self) -> NDArray[np.str_]:
         """The stage that each step would have if asleep, going down the hierarchy."""

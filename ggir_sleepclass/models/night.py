@@ -19,21 +19,31 @@ MOST_LIFT = 1.0  # in log odds
 NAP_CAUTION = 1.0  # in log odds: sitting still is far more common by day than sleep is
 
 
-def predict_night(parts: dict[str, Any], table: pd.DataFrame, epochs: Epochs) -> Prediction:
+def view_seconds(parts: dict[str, Any], epochs: Epochs) -> int:
+    """The epoch length whose weights classify this recording."""
     usable = [seconds for seconds in resolutions(epochs) if str(seconds) in parts["views"]]
     if not usable:
         raise SleepclassError("the model was trained on 60 s epochs only. Give 60 s epochs, or use another model.")
-    seconds = usable[0]
+    return usable[0]
+
+
+def weights_name(seconds: int | str) -> str:
+    """As a card calls the weights for one epoch length."""
+    return f"{seconds} s weights"
+
+
+def predict_night(parts: dict[str, Any], table: pd.DataFrame, epochs: Epochs) -> Prediction:
+    seconds = view_seconds(parts, epochs)
     if seconds != resolutions(epochs)[0]:  # a model trained on coarse epochs alone looks at finer ones coarsely
         table = NIGHT.compute(Findings(coarsened(epochs, seconds)))[: epochs.steps]
     view = parts["views"][str(seconds)]
-    # The threshold is tuned for nights, and must not move the naps.
+    # The model's threshold is tuned for nights, and must not move the naps.
     by_day = logit(probability([view["day"]], table)) - NAP_CAUTION + logit(view["threshold"])
     log_odds = np.where(table[REST_NUMBER] > 0, night_log_odds(view["night"], table), by_day)
     restless = np.zeros(len(table), dtype=bool)
     for steps in rest_steps(table):
         restless[steps] = restlessness(table.iloc[steps]) > view["most_restless"]
-    return Prediction(logistic(log_odds), view["threshold"], restless=restless)
+    return Prediction(logistic(log_odds), view["threshold"], restless=restless, judges_days_apart=True)
 
 
 def rest_steps(table: pd.DataFrame) -> list[slice]:

@@ -132,6 +132,7 @@ def import_sav(folder: PathLike) -> Model:
         raise SleepclassError(f"{folder}: holds no file named like fold1_binary_balanced_RF.sav. Check the folder.")
     card = {
         "summary": "The forests published by Sundararajan et al. (2021), converted",
+        "published": "the random forests of Sundararajan et al. (2021), as they published them",
         "folds": {question: len(forests) for question, forests in ensembles.items()},
         "method": "The folds' probabilities are averaged without smoothing, as in the authors' GGIR plugin.",
     }

@@ -1,44 +1,45 @@
 """Bring an output folder in line with a corrections file. Only the recordings concerned are redone."""
 
 import warnings
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ggir_sleepclass.core.corrections import Action, Correction, by_id, effect_of
+from ggir_sleepclass.core.corrections import Correction, by_recording, effect_of, reviewers_of
 from ggir_sleepclass.core.errors import SleepclassWarning, listed
 from ggir_sleepclass.outputs.folder import OutputFolder
 from ggir_sleepclass.outputs.records import Origin, Record, nights_of
-from ggir_sleepclass.outputs.signals import read_signal, scored_from_epoch_file
-from ggir_sleepclass.sleep.classified import tabulate
+from ggir_sleepclass.outputs.signals import read_signal, states_from_epoch_file
 from ggir_sleepclass.sleep.correcting import step_of
-from ggir_sleepclass.sleep.scored import Scored
+from ggir_sleepclass.sleep.states import States
+from ggir_sleepclass.sleep.tabulate import tabulate
 from ggir_sleepclass.sleep.windows import Window
 
 _QUALITY = ("calibration", "cal_error_before_mg", "cal_error_after_mg", "damaged_blocks")
 
 
-def scored_of(folder: OutputFolder, record: Record) -> Scored:
+def states_of(folder: OutputFolder, record: Record) -> States:
     files = folder.files_of(record["name"])
     if "corrections" in record or (record.get("unfinished") and files.signal.is_file()):
         return read_signal(files.signal)
     # The first release's nights keep their windows and their validity.
-    scored, summary = scored_from_epoch_file(files.epochs, record["name"], record["settings"]), record["summary"]
-    epochs = scored.epochs
+    states, summary = states_from_epoch_file(files.epochs, record["name"], record["settings"]), record["summary"]
+    epochs = states.epochs
     epochs.source, epochs.quality = summary["source"] or "", {name: summary[name] for name in _QUALITY}
     windows = [
         Window(step_of(n["window_start"], epochs), step_of(n["window_end"], epochs), n["guider"], verdict=n["reason"])
         for n in nights_of(record)
         if n["window_start"]
     ]
-    return replace(scored, windows=windows, notes=[summary["notes"]] if summary["notes"] else [])
+    provenance = replace(states.provenance, notes=[summary["notes"]] if summary["notes"] else [])
+    return replace(states, windows=windows, provenance=provenance)
 
 
 def apply_corrections(
     folder: OutputFolder, corrections: Sequence[Correction], only: Collection[str] | None = None
 ) -> tuple[list[str], list[Correction]]:
     """The recordings that were redone, and the corrections that fit no recording."""
-    wanted = by_id(corrections)
+    wanted = by_recording(corrections, {one.id: () for one in corrections})
     redone, unfitting = [], []
     for record in filter(folder.is_current, folder.records()):
         name = record["name"]
@@ -48,18 +49,23 @@ def apply_corrections(
         if effect_of(own) == record.get("corrections", []) and not record.get("unfinished"):
             unfitting += [one for one in own if one.effect in record.get("unfitting", ())]
             continue
-        result = tabulate(scored_of(folder, record), own)
+        result = tabulate(states_of(folder, record), own)
         as_made = OutputFolder(folder.path, record["settings"], folder.report)
         as_made.store(name, Origin(**record["origin"]), result)
         redone.append(name)
-        unfitting += result.corrected.unfitting
-    strangers = [one for own in wanted.values() for one in own if only is None and one.action is not Action.NOTE]
+        unfitting += result.unfitting
+    strangers = [one for own in wanted.values() for one in own if only is None and one.action.has_effect]
     return redone, sorted(unfitting + strangers, key=lambda correction: correction.row)
 
 
-def correction_facts(path: Path | None, unfitting: Iterable[Correction]) -> Record:
-    """For run.json."""
-    return {"corrections": path and str(path.absolute()), "corrections_without_recording": list(map(str, unfitting))}
+def correction_facts(path: Path | None, corrections: Sequence[Correction], unfitting: Collection[Correction]) -> Record:
+    """For `gather`."""
+    return {
+        "corrections": path and str(path.absolute()),
+        "corrections_without_recording": list(map(str, unfitting)),
+        "correction_rows": [one.as_row() for one in corrections],
+        "reviewers": reviewers_of(one for one in corrections if one not in unfitting),
+    }
 
 
 def warn_of_dropped_corrections(folder: OutputFolder, names: Collection[str]) -> None:

@@ -3,12 +3,14 @@
 To renew the manual's tables: make docs
 """
 
+from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
 
 import pandas as pd
 
 from ggir_sleepclass.sleep.outcomes import OUTCOME_COLUMNS
+from ggir_sleepclass.sleep.tables import SUMMARY_COLUMNS
 
 DICTIONARY_COLUMNS = ("file", "column", "unit", "description")
 _MERGED_FILES = ("part 4's night files", "sleepclass_summary.csv")
@@ -20,8 +22,17 @@ def _columns() -> pd.DataFrame:
     return pd.read_csv(Path(__file__).with_name("columns.csv"), keep_default_na=False)
 
 
-def dictionary() -> pd.DataFrame:
-    return _columns().loc[~_columns()["file"].isin(_MERGED_FILES), list(DICTIONARY_COLUMNS)]
+def dictionary(copied: Iterable[str] = ()) -> pd.DataFrame:
+    """`copied` are the columns that a manifest adds to summary.csv."""
+    ours = _columns().loc[~_columns()["file"].isin(_MERGED_FILES), list(DICTIONARY_COLUMNS)]
+    added = [("summary.csv", name, "", "As the manifest has it.") for name in copied]
+    return pd.concat([ours, pd.DataFrame(added, columns=DICTIONARY_COLUMNS)]) if added else ours
+
+
+def copied_columns(rows: Iterable[Mapping[str, str]]) -> dict[str, str]:
+    """What summary.csv calls each of a manifest's columns."""
+    names = dict.fromkeys(name for row in rows for name in row)
+    return {name: f"manifest_{name}" if name in SUMMARY_COLUMNS else name for name in names}
 
 
 def merged_dictionary() -> pd.DataFrame:

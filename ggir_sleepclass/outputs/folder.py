@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import asdict
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,12 +12,24 @@ from ggir_sleepclass.core.errors import SleepclassWarning, listed
 from ggir_sleepclass.core.files import PathLike, check_closed, csv_text, plain, write_json, write_text
 from ggir_sleepclass.core.names import safe_name, unique_names
 from ggir_sleepclass.core.ownership import has_columns, head_of, is_our_page, refuse_foreign
+from ggir_sleepclass.outputs import diary_entries
 from ggir_sleepclass.outputs.dictionary import DICTIONARY_COLUMNS
-from ggir_sleepclass.outputs.methods import is_unedited
-from ggir_sleepclass.outputs.records import FORMAT, TABLES, Origin, Record, are_same_settings, is_record, read_record
+from ggir_sleepclass.outputs.given_corrections import GIVEN_FILE
+from ggir_sleepclass.outputs.methods_text import account_of, is_unedited
+from ggir_sleepclass.outputs.records import (
+    FORMAT,
+    TABLES,
+    Origin,
+    Record,
+    are_same_settings,
+    is_record,
+    nights_of,
+    read_record,
+)
 from ggir_sleepclass.outputs.signals import is_signal, write_signal
-from ggir_sleepclass.sleep.classified import Classified
+from ggir_sleepclass.sleep.tabulate import Tables
 
+ANYWHERE = "*"
 FAILURE_COLUMNS = ("id", "source", "reason")
 _FIRST_RELEASE_WIDTHS = {"nights": 17, "naps": 4, "days": 8, "summary": 26, "events": 6, "failures": 3}
 
@@ -48,27 +61,37 @@ class OutputFolder:
             if (record := read_record(path)) and "origin" in record:
                 yield record
 
+    def nights_of(self, name: str) -> list[dict[str, str]]:
+        record = read_record(self.files_of(name).record)
+        return nights_of(record) if record and "rows" in record else []
+
     def last_run(self) -> Record | None:
         run = read_record(self.path / "run.json")
         return run if run and "settings" in run else None
 
-    def names_for(self, origins: Sequence[Origin]) -> list[str]:
-        """A name of its own for each recording: the one it had here before, else its id, else id_2, id_3..."""
-        by_path: dict[tuple[str, str], str] = {}
-        by_content: dict[tuple[str, str], str] = {}
+    def names_for(self, origins: Sequence[Origin], scopes: Sequence[str | None] = ()) -> list[str]:
+        """A name of its own for each recording: the one it had here before, else its id, else id_2, id_3...
+
+        In its scope, which is a folder or `ANYWHERE`, an id is that of one recording, whichever files it has today.
+        """
+        earlier: dict[tuple[str, str, str | None], str] = {}
         taken = set()
         for record in self.records():
-            was = Origin(**record["origin"])
-            by_path[was.id, was.source] = by_content[was.id, was.signature] = record["name"]
-            taken.add(record["name"])
-        names = [by_path.get((origin.id, origin.source)) if origin.source else None for origin in origins]
-        claimed = set(names)
-        for place, origin in enumerate(origins):
-            moved = by_content.get((origin.id, origin.signature)) if origin.signature else None
-            if names[place] is None and moved not in claimed:
-                names[place] = moved
-                claimed.add(moved)
-        return unique_names([origin.id for origin in origins], names, taken)
+            was, name = Origin(**record["origin"]), record["name"]
+            earlier["path", was.id, was.source] = earlier["content", was.id, was.signature] = name
+            earlier.setdefault(("scope", was.id, str(Path(was.source).parent)), name)
+            earlier |= {("scope", was.id, ANYWHERE): name} if name == was.id else {}
+            taken.add(name)
+        names: list[str | None] = [None] * len(origins)
+        claimed: set[str | None] = {None}
+        for way in ("path", "content", "scope"):
+            for at, (origin, scope) in enumerate(zip_longest(origins, scopes)):
+                mark = {"path": origin.source, "content": origin.signature, "scope": scope}[way]
+                found = earlier.get((way, origin.id, mark)) if mark and (scope != ANYWHERE or way == "scope") else None
+                if names[at] is None and found not in claimed:
+                    names[at] = found
+                    claimed.add(found)
+        return unique_names([origin.id for origin in origins], [origin.source for origin in origins], names, taken)
 
     def is_current(self, record: Record) -> bool:
         return "rows" in record and are_same_settings(record["settings"], self.settings)
@@ -76,7 +99,12 @@ class OutputFolder:
     def is_done(self, name: str, origin: Origin) -> bool:
         files = self.files_of(name)
         record = read_record(files.record)
-        if not record or not self.is_current(record) or record["origin"] != asdict(origin) or record.get("unfinished"):
+        if (
+            not record
+            or not self.is_current(record)
+            or Origin(**record["origin"]) != origin
+            or record.get("unfinished")
+        ):
             return False
         if "corrections" in record and not files.signal.is_file():
             return False
@@ -91,6 +119,10 @@ class OutputFolder:
             check_closed(path)
         refuse_foreign(self.path / "run.json", lambda path: is_record(path) and has_records)
         refuse_foreign(self.path / "dictionary.csv", has_columns(DICTIONARY_COLUMNS, len(DICTIONARY_COLUMNS)))
+        if self.settings.get("diary"):
+            refuse_foreign(self.path / diary_entries.FILE_NAME, diary_entries.is_ours)
+            check_closed(self.path / diary_entries.FILE_NAME)
+        refuse_foreign(self.path / GIVEN_FILE, is_record)
         refuse_foreign(self.path / "methods.md", is_unedited)
         if self.report:
             refuse_foreign(self.path / "index.html", is_our_page)
@@ -119,11 +151,12 @@ class OutputFolder:
                 3,
             )
 
-    def store(self, name: str, origin: Origin, outcome: Classified | str) -> None:
+    def store(self, name: str, origin: Origin, outcome: Tables | str) -> None:
         """Store a recording's tables, or the reason why it failed. A failure keeps an earlier result."""
         files = self.files_of(name)
         record = {"format": FORMAT, "name": name, "origin": asdict(origin), "settings": self.settings}
         earlier = read_record(files.record)
+        record |= {"columns": earlier["columns"]} if earlier and "columns" in earlier else {}
         if earlier is not None and "rows" not in earlier:
             earlier = None
         if isinstance(outcome, str):
@@ -141,11 +174,24 @@ class OutputFolder:
             write_text(files.report, page)
         else:
             self.remove_page(files.report)
-        record |= {"threshold": result.scored.threshold, "corrections": effect_of(result.corrections)}
-        record["unfitting"] = effect_of(result.corrected.unfitting)
+        record |= account_of(result) | {"corrections": effect_of(result.corrections)}
+        record |= diary_entries.diary_account(result)
+        record["unfitting"] = effect_of(result.unfitting)
         write_json(files.record, record | {"rows": rows, "summary": plain(result.summary)[0]})
 
-    def _page(self, result: Classified) -> str:
+    def describe(self, name: str, columns: dict[str, str] | None) -> None:
+        """Note what the manifest has for summary.csv, or that there is none."""
+        path = self.files_of(name).record
+        if (record := read_record(path)) and record.pop("columns", None) != columns:
+            write_json(path, record if columns is None else record | {"columns": columns})
+
+    def drop(self, name: str) -> None:
+        files = self.files_of(name)
+        self.remove_page(files.report)
+        for path in (files.epochs, files.signal, files.record):
+            path.unlink(missing_ok=True)
+
+    def _page(self, result: Tables) -> str:
         if not self.report:
             return ""
         from ggir_sleepclass.outputs.pages import recording_page  # slow to import

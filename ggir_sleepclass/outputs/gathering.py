@@ -10,22 +10,37 @@ import pandas as pd
 
 from ggir_sleepclass._version import __version__
 from ggir_sleepclass.core.errors import listed
-from ggir_sleepclass.core.files import atomic, write_csv, write_json, write_text
-from ggir_sleepclass.outputs.dictionary import dictionary
+from ggir_sleepclass.core.files import atomic, csv_text, write_csv, write_json, write_text
+from ggir_sleepclass.outputs.diary_entries import write_entries
+from ggir_sleepclass.outputs.dictionary import copied_columns, dictionary
 from ggir_sleepclass.outputs.folder import FAILURE_COLUMNS, OutputFolder
-from ggir_sleepclass.outputs.methods import Run, methods_text
-from ggir_sleepclass.outputs.records import FORMAT, TABLES, Record, are_same_settings, rows_of
+from ggir_sleepclass.outputs.given_corrections import keep_given
+from ggir_sleepclass.outputs.history import night_key, with_reviews
+from ggir_sleepclass.outputs.methods_text import FOR_THE_METHODS, Run, methods_text
+from ggir_sleepclass.outputs.pieces import likely_pieces
+from ggir_sleepclass.outputs.records import FORMAT, TABLES, Record, are_same_settings, nights_of, rows_of
+from ggir_sleepclass.sleep.correcting import TWO_WINDOWS
+from ggir_sleepclass.sleep.diary_fit import MISFIT
 
 _REMARKS = {
     "ignored_files": "Not recordings, so ignored",
+    "files_without_row": "Not classified, as the manifest has no row for them",
+    "pieces": "These may be pieces of one recording. To join them, give them one id with a manifest or an id pattern",
+    "replaced": "Taken out of the tables, as their files now have another id",
+    "with_other_files": "These have other files than before. Check that any corrections still belong to them",
+    "kept_without_row": "Kept from an earlier run, though this manifest has no row for them (a new folder omits them)",
     "renamed": "Renamed, as another recording has the same id",
     "left_out": "Left out of the tables, as they were classified with other settings",
     "kept_after_failure": "Failed this time, so their earlier result is kept",
     "from_other_versions": "Kept as another version made them (see the column version; a new folder redoes them)",
     "corrections_without_recording": "Corrections that fit no recording",
+    "corrections_overridden": f"In these, {TWO_WINDOWS}",
     "diary_ids_without_recording": "Diary ids without a recording",
     "recordings_without_diary": "Recordings without a diary id",
     "diary_duplicate_ids": "Duplicate diary ids",
+    "diary_not_read": "Parts of the diary that have times, but were not read",
+    "diary_of_any_visit": "The diary's numbered nights were not used, as they could be another visit's. Add dates for",
+    "diary_misfits": f"{MISFIT} if shifted",
 }
 
 
@@ -35,15 +50,18 @@ def gather(folder: OutputFolder, facts: dict[str, Any] | None = None) -> Record:
     if earlier and not any(map(folder.is_current, folder.records())) and earlier["recordings"]:
         # Nothing worked with these settings, so the tables stay as they were.
         folder = OutputFolder(folder.path, earlier["settings"], (folder.path / "index.html").is_file())
-    summaries, failures, renamed = [], [], {}
-    versions, thresholds = set(), set()
+    summaries, failures, renamed, diaries, keys = [], [], {}, [], []
     lists: dict[str, list[str]] = {"left_out": [], "kept_after_failure": [], "from_other_versions": []}
+    of_a_manifest: set[str] = set()
+    copied = copied_columns(record.get("columns", {}) for record in filter(folder.is_current, folder.records()))
     with ExitStack() as stack:
         files = {}
         for table, columns in TABLES.items():
             scratch = stack.enter_context(atomic(folder.path / f"{table}.csv"))
             files[table] = stack.enter_context(scratch.open("w", encoding="utf-8", errors="replace", newline=""))
-            files[table].write(",".join(columns) + "\n")
+            files[table].write(
+                csv_text(pd.DataFrame(columns=[*columns, *(copied.values() if table == "summary" else ())]))
+            )
         for record in folder.records():
             name = record["name"]
             if name != record["origin"]["id"]:
@@ -57,11 +75,16 @@ def gather(folder: OutputFolder, facts: dict[str, Any] | None = None) -> Record:
                 continue
             lists["kept_after_failure"] += [name] if reason else []
             lists["from_other_versions"] += [name] if record["settings"]["version"] != __version__ else []
-            summaries.append(record["summary"])
-            versions.add(record["settings"]["version"])
-            thresholds.add(record.get("threshold", folder.settings["threshold"]))
+            summaries.append(record["summary"] | _account_in(record))
+            of_a_manifest |= {name} if "columns" in record else set()
+            diaries += [record["diary"]] if "diary" in record else []
+            keys += [night_key(name, night) for night in nights_of(record)]
             for table, file in files.items():
-                file.write(rows_of(record, table))
+                rows = rows_of(record, table)
+                if table == "summary" and copied:
+                    cells = pd.DataFrame([["", *(record.get("columns", {}).get(name, "") for name in copied)]])
+                    rows = rows.removesuffix("\n") + csv_text(cells, header=False)
+                file.write(rows)
     failed = pd.DataFrame(failures, columns=FAILURE_COLUMNS)
     write_csv(folder.path / "failures.csv", failed)
     run = {
@@ -73,20 +96,34 @@ def gather(folder: OutputFolder, facts: dict[str, Any] | None = None) -> Record:
         "recordings": len(summaries),
         "failed": len(failures),
         "renamed": renamed,
+        "pieces": likely_pieces(row for row in summaries if row["id"] not in of_a_manifest),
         **lists,
+        **write_entries(folder.path, folder.settings, diaries, set(failed["id"])),
     } | (facts or {})
-    nights = _nights_in(folder)
-    calibrated = sum(row["calibration"] == "applied" for row in summaries)
-    made = Run(folder.settings, versions, thresholds - {None}, len(summaries), len(failures), calibrated, nights)
+    keep_given(folder.path, run.get("corrections"), run.pop("correction_rows", []))
+    nights, run["reviewers"] = with_reviews(_nights_in(folder).assign(key=keys), folder.path, run.get("reviewers", []))
+    run["corrections_overridden"] = with_two_windows(nights)
+    made = Run(folder.settings, summaries, len(failures) - len(lists["kept_after_failure"]), nights, run["reviewers"])
     write_text(folder.path / "methods.md", methods_text(made))
-    write_text(folder.path / "dictionary.csv", dictionary().to_csv(index=False, lineterminator="\n"))
+    write_text(folder.path / "dictionary.csv", dictionary(copied.values()).to_csv(index=False, lineterminator="\n"))
     _write_cohort_page(folder, summaries, nights, failed, run)
     write_json(folder.path / "run.json", run)
     return run
 
 
+def with_two_windows(nights: pd.DataFrame) -> list[str]:
+    chosen = nights[nights["check"].fillna("").astype(str).str.contains(TWO_WINDOWS, regex=False)]
+    return [f"{night.id} on {night.calendar_date}" for night in chosen.itertuples()]
+
+
+def _account_in(record: Record) -> Record:
+    """Earlier releases noted less."""
+    from_settings = {name: record["settings"][name] for name in ("version", "threshold", "tz")}
+    return from_settings | {name: record[name] for name in FOR_THE_METHODS if name in record}
+
+
 def _nights_in(folder: OutputFolder) -> pd.DataFrame:
-    texts = ("id", "reason", "check", "guider", "onset", "wakeup")
+    texts = ("id", "calendar_date", "reason", "check", "guider", "onset", "wakeup")
     kinds = dict.fromkeys(texts, str) | {"valid": bool, "corrected": bool, "tst_min": float}
     return pd.read_csv(
         folder.path / "nights.csv", usecols=list(kinds), dtype=kinds, keep_default_na=False, na_values=[""]

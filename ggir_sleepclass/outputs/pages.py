@@ -14,8 +14,8 @@ from ggir_sleepclass.core.names import safe_name
 from ggir_sleepclass.outputs.actogram import actogram
 from ggir_sleepclass.outputs.dictionary import headings
 from ggir_sleepclass.outputs.style import BLUE, render
-from ggir_sleepclass.sleep.classified import Classified
 from ggir_sleepclass.sleep.outcomes import circular_mean
+from ggir_sleepclass.sleep.tabulate import Tables
 
 
 def doubts(summary: Mapping[str, Any], nights_to_check: int) -> list[str]:
@@ -37,7 +37,7 @@ def _to_check(nights: pd.DataFrame) -> pd.DataFrame:
     return nights[nights["valid"].astype(bool) & (nights["check"].fillna("") != "")]
 
 
-def recording_page(result: Classified, settings: Mapping[str, Any]) -> str:
+def recording_page(result: Tables, settings: Mapping[str, Any]) -> str:
     summary = plain(result.summary)[0]
     names = headings("summary.csv")
     facts = [

@@ -25,12 +25,16 @@ Record = dict[str, Any]
 
 @dataclass(frozen=True)
 class Origin:
-    """The id that a recording asks for, its file, a signature of the file's content, and when that last changed."""
+    """The id that a recording asks for, its file, a signature of the file's content, and when that last changed.
+
+    `terms` has what else decides its result, from a manifest or from the other recordings.
+    """
 
     id: str
     source: str
     signature: str = ""
     modified_ns: int = 0
+    terms: str = ""
 
 
 def read_record(path: Path) -> Record | None:
@@ -57,7 +61,7 @@ def are_same_settings(one: dict[str, Any], other: dict[str, Any]) -> bool:
 
     def deciding(settings: dict[str, Any]) -> dict[str, Any]:
         models = {role: model["fingerprint"] for role, model in settings["models"].items()}
-        return settings | {"version": None, "models": models}
+        return {"nap_gap_min": 0} | settings | {"version": None, "models": models}
 
     return deciding(one) == deciding(other)
 

@@ -9,10 +9,12 @@ import pandas as pd
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.files import PathLike
 from ggir_sleepclass.core.ownership import locked
-from ggir_sleepclass.outputs.folder import OutputFolder
+from ggir_sleepclass.outputs.diary_entries import accounts_of, entry_table, keep
+from ggir_sleepclass.outputs.dictionary import copied_columns
+from ggir_sleepclass.outputs.folder import ANYWHERE, OutputFolder
 from ggir_sleepclass.outputs.gathering import gather
-from ggir_sleepclass.outputs.records import Origin
-from ggir_sleepclass.sleep.classified import Classified
+from ggir_sleepclass.outputs.records import Origin, Record
+from ggir_sleepclass.sleep.tabulate import Tables
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -25,10 +27,12 @@ class Result:
     Times are in the recording's zone, or in UTC where the recordings' zones differ.
     """
 
-    _recordings: list[Classified]
+    _recordings: list[Tables]
     failures: pd.DataFrame
     settings: dict[str, Any]
     _facts: dict[str, Any] = field(default_factory=dict)
+    _diary: list[Record] = field(default_factory=list)
+    _copied: dict[str, dict[str, str]] = field(default_factory=dict)  # from the manifest, by id
 
     def _stacked(self, table: str) -> pd.DataFrame:
         parts = [getattr(one, table) for one in self._recordings]
@@ -36,6 +40,12 @@ class Result:
             parts = [p.assign(**{c: p[c].dt.tz_convert("UTC") for c in p.select_dtypes("datetimetz")}) for p in parts]
         if table == "epochs":
             parts = [part.assign(id=one.id) for part, one in zip(parts, self._recordings, strict=True)]
+        if table == "summary" and (names := copied_columns(self._copied.values())):
+            rows = [self._copied[one.id] for one in self._recordings]
+            parts = [
+                p.assign(**{names[name]: row.get(name, "") for name in names})
+                for p, row in zip(parts, rows, strict=True)
+            ]
         return pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
 
     epochs = cached_property(lambda self: self._stacked("epochs"))
@@ -44,6 +54,11 @@ class Result:
     days = cached_property(lambda self: self._stacked("days"))
     summary = cached_property(lambda self: self._stacked("summary"))
     events = cached_property(lambda self: self._stacked("events"))
+
+    @cached_property
+    def diary_entries(self) -> pd.DataFrame:
+        """A row for each entry of the diary, and for each sheet or row that is none. Empty without a diary."""
+        return entry_table(self._diary, accounts_of(self._recordings), set(self.failures["id"]))
 
     def plot(self, id: str | None = None) -> "Figure":
         """Draw the actogram of one recording.
@@ -86,13 +101,16 @@ class Result:
         folder = OutputFolder(out, self.settings, report)
         origins = [Origin(one.id, one.signal.source, one.signature) for one in self._recordings]
         origins += [Origin(name, source) for name, source, _ in self.failures.itertuples(index=False)]
-        outcomes: list[Classified | str] = [*self._recordings, *self.failures["reason"]]
-        folder.check_writable(folder.names_for(origins))  # before the lock, which would be a new file there
+        outcomes: list[Tables | str] = [*self._recordings, *self.failures["reason"]]
+        scopes = [ANYWHERE if origin.id in self._copied else None for origin in origins]
+        folder.check_writable(folder.names_for(origins, scopes))  # before the lock, which would be a new file there
         with locked(folder.path):
-            names = folder.names_for(origins)
+            names = folder.names_for(origins, scopes)
             folder.warn_of_dropped_rows(redone=names[: len(self._recordings)])
             for name, origin, outcome in zip(names, origins, outcomes, strict=True):
                 folder.store(name, origin, outcome)
+                folder.describe(name, self._copied.get(origin.id))
+            keep(self._diary, folder.path, folder.settings)
             gather(folder, self._facts)
 
     def __repr__(self) -> str:

@@ -1,60 +1,123 @@
 """The corrections file, as the review page writes it and as people edit it in a spreadsheet."""
 
 import re
-from datetime import datetime, timedelta, timezone
+import unicodedata
+import warnings
+from collections.abc import Sequence
+from datetime import date, datetime, time, timedelta, timezone, tzinfo
 from pathlib import Path
 
-import pandas as pd
-import pyarrow as pa
-
 from ggir_sleepclass.core.corrections import Action, Correction
-from ggir_sleepclass.core.errors import SleepclassError, naming
-from ggir_sleepclass.readers.parsing.sheet import Sheet, read_sheet
+from ggir_sleepclass.core.diary import Place, Skipped
+from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning, listed, naming
+from ggir_sleepclass.core.zones import declared_zone, zone
+from ggir_sleepclass.readers.diaries.cells import Cell, is_missing, looks_like_date, order_of, timestamp_in
+from ggir_sleepclass.readers.diaries.clock import Clock, is_time, runs_round_the_clock
+from ggir_sleepclass.readers.diaries.headers import NAMES, ZONE_NAMES
+from ggir_sleepclass.readers.diaries.table import Table, tables_in
+from ggir_sleepclass.readers.parsing.sheet import read_sheets
 from ggir_sleepclass.readers.parsing.text import column_key, match_columns
-from ggir_sleepclass.readers.parsing.times import date_order_of, parse_times
+from ggir_sleepclass.readers.tables.units import zone_of
 
 FILE_NAME = "corrections.csv"
-SYNONYMS = {
-    "id": ("id", "participant", "subject", "recording"),
+_COLUMNS = {
+    "id": ("id", "participant", "subject", "recording", *NAMES["id"]),
     "action": ("action",),
     "start": ("start", "from", "starttime"),
-    "end": ("end", "to", "endtime"),
-    "note": ("note", "notes", "comment"),
+    "end": ("end", "to", "endtime", "stop", "stoptime", "until", "till", "through", "finish"),
+    "note": ("note", "notes", "comment", "comments", "reason"),
+    "reviewer": ("reviewer", "scorer"),
+    "edited_at": ("editedat",),
+    "edit_id": ("editid",),
+    "start_date": ("startdate", "fromdate", "date"),
+    "end_date": ("enddate", "todate"),
+    "zone": ZONE_NAMES,
 }
-_REQUIRED = ("id", "action", "start")
+_TEXTS = ("id", "note", "reviewer", "edited_at", "edit_id")
+_ACTIONS = {action.value: action for action in Action}
 _LONGEST_WINDOW = timedelta(hours=24)
+
+Row = dict[str, Cell]  # the cells that are filled in, by role
 
 
 def read_corrections(path: Path, date_order: str | None = None) -> list[Correction]:
     with naming(path):
-        sheet = read_sheet(path, lambda sheet: _header(sheet) is not None)
-        header = _header(sheet)
-        if header is None:
+        tables, skipped = [], []
+        for sheet in read_sheets(path):
+            found, outside = tables_in(sheet, _fit)
+            tables += found
+            skipped += [one for one in outside if one.has_times] if found else [Skipped(Place(sheet.name), "no header")]
+        if not tables:
             raise SleepclassError("has no header with the columns id, action, start, end and note. Add or rename them.")
-        table = sheet.table(match_columns(sheet.rows[header], SYNONYMS), header)
-        table = table.reindex(columns=list(SYNONYMS), fill_value="")
-        order = date_order or date_order_of(pa.array([*table["start"], *table["end"]], pa.string()))
-        return [_correction(number, row, order) for number, row in table.iterrows()]
+        rows = []
+        for place, row in (one for table in tables for one in _rows(table)):
+            if not _is_comment(row):
+                rows.append((place, row))
+            elif not _fit([cell.text for cell in row.values()]):
+                skipped.append(Skipped(place, "no action and no time"))
+        texts = [cell.text for _, row in rows for role, cell in row.items() if role.startswith(("start", "end"))]
+        order = date_order or order_of(texts)
+        clock = Clock(texts, order)
+        # A workbook cannot tell a date from its midnight. If it has no other time, it has dates.
+        has_times = any(not looks_like_date(text) for text in texts)
+        corrections = [_correction(place, row, clock, order, has_times) for place, row in rows]
+    if skipped:
+        message = f"{path}: these were not read as corrections: {listed(list(map(str, skipped)))}."
+        warnings.warn(message, SleepclassWarning, 1)
+    return corrections
 
 
-def _header(sheet: Sheet) -> int | None:
-    return sheet.header(SYNONYMS, _REQUIRED)
+def _fit(row: Sequence[str]) -> int:
+    keys = set(map(column_key, row))
+    found = {role for role, names in _COLUMNS.items() if keys.intersection(names)}
+    return 1 + ("id" in found) if "action" in found and found & {"start", "start_date"} else 0
 
 
-def _correction(number: int, row: pd.Series, order: str | None) -> Correction:
-    with naming(f"row {number}"):
-        try:
-            action = Action(column_key(row["action"]))
-        except ValueError:
-            known = ", ".join(action.value for action in Action)
-            raise SleepclassError(f"{row['action']!r} is no action. Use one of {known}.") from None
-        if not (row["id"] and row["start"] and (row["end"] or not action.needs_end)):
+def _rows(table: Table) -> list[tuple[Place, Row]]:
+    places = match_columns(table.header, _COLUMNS)
+    rows = []
+    for number in table.rows:
+        place = Place(table.sheet, number)
+        row = {"id": Cell(table.ids[number], place)} | {role: table.cell(number, at) for role, at in places.items()}
+        if "zone" not in row and "start" in places and (declared := zone_of(table.header[places["start"]])):
+            row["zone"] = Cell(str(declared), place)
+        is_filled = {role: c.text if role in _TEXTS else not is_missing(c.text) for role, c in row.items()}
+        rows.append((place, {role: cell for role, cell in row.items() if is_filled[role]}))
+    return rows
+
+
+def _action(row: Row) -> Action | None:
+    return _ACTIONS.get(column_key(unicodedata.normalize("NFKC", row["action"].text))) if "action" in row else None
+
+
+def _is_comment(row: Row) -> bool:
+    when = [cell.text for role, cell in row.items() if role.startswith(("start", "end"))]
+    return _action(row) is None and not any(looks_like_date(text) or is_time(text) for text in when)
+
+
+def _correction(place: Place, row: Row, clock: Clock, order: str | None, has_times: bool) -> Correction:
+    with naming(place):
+        if (action := _action(row)) is None:
+            typed = row["action"].text if "action" in row else ""
+            raise SleepclassError(f"{typed!r} is no action. Use one of {', '.join(_ACTIONS)}.")
+        start, end = (_moment(row, role, clock, order) for role in ("start", "end"))
+        if "id" not in row or start is None or (end is None and action.needs_end):
             raise SleepclassError("lacks its id, its start or its end. Fill it in.")
-        start = _as_iso(row["start"], order)
-        end = _as_iso(row["end"], order) if action.needs_end else ""
-        if action.needs_end:
+        if not action.has_effect:
+            end = None
+        if action is Action.EXCLUDE:
+            start = _naming_a_night(start, row.get("start"), has_times)
+            end = end and _naming_a_night(end, row.get("end"), has_times)
+        if "zone" in row:
+            where = declared_zone(row["zone"].text) or zone(row["zone"].text)
+            start, end = _in_zone(start, where), end and _in_zone(end, where)
+        if end is not None:
             _check_span(start, end, action)
-        return Correction(_as_typed(row["id"]), action, start, end, _as_typed(row["note"]), number)
+        if action is Action.WINDOW and end and "start" in row:
+            _refuse_twelve_hours(start, end, row["start"])
+    texts = {role: _as_typed(row[role].text) for role in _TEXTS if role in row}
+    times = {"start": start.isoformat(), "end": end.isoformat() if end else ""}
+    return Correction(action=action, row=place.row, sheet=place.sheet, **texts, **times)
 
 
 def _as_typed(text: str) -> str:
@@ -62,21 +125,69 @@ def _as_typed(text: str) -> str:
     return re.sub(r"^'(?=\s*[=+\-@])", "", text)
 
 
-def _as_iso(text: str, order: str | None) -> str:
-    times = parse_times(pa.array([text]), order)
-    moment = datetime(1970, 1, 1) + timedelta(seconds=round(times.seconds[0]))
-    if times.absolute:
-        offset = timedelta(seconds=0 if times.offsets is None else int(times.offsets[0]))
-        return (moment + offset).replace(tzinfo=timezone(offset)).isoformat()
-    is_date_alone = moment.time() == datetime.min.time() and ":" not in text
-    return moment.date().isoformat() if is_date_alone else moment.isoformat()
+def _moment(row: Row, role: str, clock: Clock, order: str | None) -> date | None:
+    """A date alone, or a datetime. An end without a date is the next time that the clock shows it."""
+    cell, day_cell = row.get(role), row.get(f"{role}_date")
+    if cell is None:
+        return day_cell and timestamp_in(day_cell, order)[0].date()
+    if not is_time(cell.text) or re.fullmatch(r"\d{5}|\d{8,}([.,]\d+)?|\d\d?\.\d\d?\.\d\d", cell.text):
+        shown, offset = timestamp_in(cell, order)
+        is_date_alone = shown.time() == time() and ":" not in cell.text and offset is None
+        return shown.date() if is_date_alone else _with_offset(shown, offset)
+    typed = clock.time_in(cell)
+    assert typed is not None
+    since_midnight = timedelta(seconds=round(typed.seconds))
+    if typed.day:
+        return _with_offset(datetime.combine(typed.day, time()) + since_midnight, typed.offset)
+    if day_cell:
+        is_of_a_night = role == "start" and "end_date" not in row and _action(row) not in (Action.NONWEAR, Action.NAP)
+        if is_of_a_night and typed.seconds < 12 * 3600:
+            raise cell.refused("could be on that date, or in the night after it", "Write the date in the same cell")
+        return datetime.combine(timestamp_in(day_cell, order)[0], time()) + since_midnight
+    start = _moment(row, "start", clock, order) if role == "end" else None
+    if not isinstance(start, datetime) or start.tzinfo:
+        raise cell.refused("has no date", "Write it like 2024-05-31 22:15")
+    end = datetime.combine(start, time()) + since_midnight
+    if end < start and start - end < timedelta(hours=12) and _action(row) in (Action.SLEEP, Action.WAKE):
+        raise cell.refused("would end a span of over 12 h, on the next day", "Mend it, or write its date with it")
+    return end + timedelta(days=end < start)
 
 
-def _check_span(start: str, end: str, action: Action) -> None:
-    begins, ends = datetime.fromisoformat(start), datetime.fromisoformat(end)
+def _refuse_twelve_hours(start: date, end: date, cell: Cell) -> None:
+    if isinstance(start, datetime) and isinstance(end, datetime) and not start.tzinfo:
+        begins, ends = (3600 * at.hour + 60 * at.minute for at in (start, end))
+        if runs_round_the_clock(begins, ends) and not re.search(r"(?i)\d ?[ap]\.?m?\.?$", cell.text):
+            raise cell.refused("begins a window that lasts until the next morning", "Add AM or PM to it")
+
+
+def _in_zone(moment: date, where: tzinfo) -> date:
+    return moment.replace(tzinfo=moment.tzinfo or where) if isinstance(moment, datetime) else moment
+
+
+def _with_offset(shown: datetime, offset: int | None) -> datetime:
+    return shown if offset is None else shown.replace(tzinfo=timezone(timedelta(seconds=offset)))
+
+
+def _naming_a_night(moment: date, cell: Cell | None, has_times: bool) -> date:
+    """A spreadsheet adds 00:00 to a date. The date names the night after it, and that midnight the night before."""
+    if cell is None or not isinstance(moment, datetime) or moment.time() != time() or moment.tzinfo:
+        return moment
+    if has_times:
+        raise cell.refused(
+            "could be the night of that evening, or the night that holds that midnight",
+            "Write the evening's date alone, in a cell formatted as a date, or a time in the night such as 03:00",
+        )
+    return moment.date()
+
+
+def _check_span(start: date, end: date, action: Action) -> None:
+    begins, ends = (at if isinstance(at, datetime) else datetime.combine(at, time()) for at in (start, end))
+    if action is Action.EXCLUDE and not isinstance(end, datetime):
+        ends = ends.replace(tzinfo=begins.tzinfo) + timedelta(days=2)  # the night of that evening is included
+        ends = ends if isinstance(start, datetime) or start <= end else begins
     if (begins.tzinfo is None) != (ends.tzinfo is None):
         raise SleepclassError("gives a UTC offset with only one of its two times. Write both alike.")
-    if ends <= begins:
+    if ends < begins or (ends == begins and (start != end or action.needs_end)):
         raise SleepclassError(f"ends ({end}) before it starts ({start}). Check the date of the morning.")
     if action is Action.WINDOW and ends - begins > _LONGEST_WINDOW:
         raise SleepclassError("sets a window of over 24 h. Check its dates.")

@@ -25,6 +25,10 @@ class ReadOptions:
             raise SleepclassError(f"date_order is {self.date_order!r}; use 'dmy', 'mdy' or 'ymd'.")
 
     @property
+    def has_two_zones(self) -> bool:
+        return bool(self.tz and self.device_tz and self.tz != self.device_tz)
+
+    @property
     def study_zone(self) -> tzinfo | None:
         name = self.tz or self.device_tz
         return zone(name) if name else None

@@ -12,10 +12,10 @@ import numpy as np
 import pyarrow as pa
 
 from ggir_sleepclass.core.errors import SleepclassError
-from ggir_sleepclass.core.recording import STEP_S, Epochs, Floats
+from ggir_sleepclass.core.recording import STEP_S, Epochs, Fault, Floats
 from ggir_sleepclass.core.zones import zone, zone_from_offsets
 from ggir_sleepclass.readers.options import ReadOptions
-from ggir_sleepclass.readers.parsing.clock import WallClock
+from ggir_sleepclass.readers.parsing.clock import UNUSED_DEVICE_ZONE_NOTE, WallClock
 from ggir_sleepclass.readers.parsing.numbers import numbers
 from ggir_sleepclass.readers.parsing.text import BLOCK_BYTES, check_expansion
 from ggir_sleepclass.readers.parsing.times import parse_times
@@ -23,7 +23,8 @@ from ggir_sleepclass.readers.rdata import read_rdata
 from ggir_sleepclass.readers.tables.epoch_rows import epochs_from_rows
 
 COLUMN_PREFIX = "sleepclass_"  # of the columns that the hook adds to metashort
-_ROLES = {"anglez": "anglez", "angle": "anglez", "ENMO": "enmo", "ZCY": "zcy"}
+_MOST_CLIPPED = 0.3  # of a long epoch, as in GGIR
+_ROLES = {"anglez": "anglez", "angle": "anglez", "ENMO": "enmo", "ZCY": "zcy", "marker": "marker"}
 
 
 def read_part1(path: Path, name: str, options: ReadOptions) -> Epochs:
@@ -39,9 +40,12 @@ def read_part1(path: Path, name: str, options: ReadOptions) -> Epochs:
         tz = zone_from_offsets(times.seconds, times.offsets)
     tz = tz or options.device_zone
     seconds = times.seconds if times.absolute else WallClock(tz).to_unix(times.seconds)
-    return epochs_from_part1(
+    epochs = epochs_from_part1(
         name, str(path), seconds, _numeric(short), _numeric(long), float(meta["windowsizes"][1]), tz
     )
+    if options.has_two_zones:
+        epochs.notes.append(UNUSED_DEVICE_ZONE_NOTE)
+    return epochs
 
 
 def epochs_from_part1(
@@ -65,15 +69,15 @@ def epochs_from_part1(
             "Run GGIR part 1 again with do.anglez = TRUE and overwrite = TRUE."
         )
     epochs = epochs_from_rows(name, source, time[real], values, tz, [])
-
-    def at_steps(column: Floats) -> Floats:
-        place = (np.arange(epochs.steps) * STEP_S // long_seconds).astype(int)
-        return np.append(column, np.nan)[np.minimum(place, len(column))]
-
+    if "clippingscore" in long:
+        is_clipped = at_steps(long["clippingscore"], long_seconds, epochs.steps) > _MOST_CLIPPED
+        epochs.faults = np.where(is_clipped, Fault.BROKEN_SENSOR, Fault.NONE).astype(np.int8)
     if len(score):
-        epochs.ggir_nonwear = at_steps(score) >= 2
+        epochs.ggir_nonwear = at_steps(score, long_seconds, epochs.steps) >= 2
     if "temperaturemean" in long:
-        epochs.temperature = at_steps(long["temperaturemean"])
+        epochs.temperature = at_steps(long["temperaturemean"], long_seconds, epochs.steps)
+    if "lightmean" in long:
+        epochs.light = at_steps(long["lightmean"], long_seconds, epochs.steps)
     # The hook names its columns sleepclass_<feature set>_<measure>.
     added = [column for column in short if column.startswith(COLUMN_PREFIX)]
     for feature_set in {column.split("_")[1] for column in added}:
@@ -82,9 +86,15 @@ def epochs_from_part1(
     return epochs
 
 
+def at_steps(column: Floats, long_seconds: float, steps: int) -> Floats:
+    """A value for each step, from one for each of GGIR's long epochs."""
+    place = (np.arange(steps) * STEP_S // long_seconds).astype(int)
+    return np.append(column, np.nan)[np.minimum(place, len(column))]
+
+
 def _numeric(table: Any) -> dict[str, Floats]:
     """Old versions of GGIR stored numbers as text or factors."""
-    wanted = (*_ROLES, "nonwearscore", "temperaturemean")
+    wanted = (*_ROLES, "nonwearscore", "clippingscore", "temperaturemean", "lightmean")
     return {
         str(name): numbers(pa.array(column), name)
         for name, column in table.items()

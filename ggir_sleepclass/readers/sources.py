@@ -1,120 +1,170 @@
-"""Which recordings some paths hold, and which reader each one needs."""
+"""One recording on disk, and the reader that it needs."""
 
 import hashlib
-import os
 import re
-from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import timezone
 from pathlib import Path
 
-from ggir_sleepclass.core.errors import SleepclassError, naming
-from ggir_sleepclass.core.files import PathLike
-from ggir_sleepclass.core.recording import Epochs, Raw
+import numpy as np
+
+from ggir_sleepclass.core.errors import SleepclassError, listed, naming
+from ggir_sleepclass.core.recording import DAY_S, Epochs, Raw
+from ggir_sleepclass.core.visit import Visit
+from ggir_sleepclass.readers import nhanes
+from ggir_sleepclass.readers.cropping import around_the_visit, pieces_of_the_visit
 from ggir_sleepclass.readers.devices import is_device_file, read_device
+from ggir_sleepclass.readers.joining import joined_columns, joined_recordings, without_overlaps
 from ggir_sleepclass.readers.options import ReadOptions
 from ggir_sleepclass.readers.parsing.text import first_bytes
 from ggir_sleepclass.readers.part1 import read_part1
 from ggir_sleepclass.readers.tables.columns import Columns, parquet_columns, text_columns
-from ggir_sleepclass.readers.tables.signal_table import SignalTable, series_in
+from ggir_sleepclass.readers.tables.signal_table import SignalTable, series_in, start_times
 
 _TABLES = ("csv", "tsv", "txt", "parquet", "pq")
-_FOR_GGIR = ("agd", "awd", "wav")
-_EXTENSION = re.compile(rf"(\.({'|'.join((*_TABLES, *_FOR_GGIR, 'cwa|bin|gt3x|rdata|rda|gz'))}))+$", re.IGNORECASE)
+_NOT_READ = {
+    "agd": "is a file of ActiGraph counts, which cannot be used here. Give the gt3x file",
+    "agdc": "is a CentrePoint file (agdc), which is not read here. Have CentrePoint export it as gt3x or as raw csv",
+    "awd": "is a file of Actiwatch counts, which cannot be used here. GGIR reads it with its dataFormat argument",
+    "wav": "is a wav file, which is not read here. Give the cwa file that it was made from",
+}
+_LONGEST_PIECE_DAYS = 14  # without a manifest
+_ENDINGS = "|".join((*_TABLES, *_NOT_READ, "cwa|bin|gt3x|rdata|rda|gz"))
+_EXTENSION = re.compile(rf"(\.({nhanes.ARCHIVE}|{_ENDINGS}))+$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Source:
-    """One recording: a file, or one series in a file."""
+    """A file, one series in a file, or a file and the `others` that are joined to it.
+
+    `name` is the id that a manifest or a pattern gave. With a `problem`, it cannot be read.
+    """
 
     path: Path
     series: str | None = None
+    name: str | None = None
+    others: tuple[Path, ...] = ()
+    visit: Visit | None = None
+    problem: str = ""
+    has_other_visits: bool = False  # of its person
+    has_namesakes: bool = False
+
+    @property
+    def paths(self) -> tuple[Path, ...]:
+        return self.path, *self.others
+
+    @property
+    def person(self) -> str:
+        return dict(self.visit.columns).get("person", "") if self.visit else ""
+
+    @property
+    def is_part1(self) -> bool:
+        return _kind(self.path) in ("rdata", "rda")
 
     @property
     def id(self) -> str:
-        name = self.path.name
-        if _kind(self.path) in ("rdata", "rda"):
-            name = name.removeprefix("meta_")
-        return self.series or _EXTENSION.sub("", name) or name
+        name = self.path.name.removeprefix("meta_" if self.is_part1 else "")
+        return self.name or self.series or _EXTENSION.sub("", name) or name
 
     def signature(self) -> str:
-        """Knows a file again after a move, without reading all of it."""
-        try:
-            with self.path.open("rb") as file:
-                size, head = self.path.stat().st_size, file.read(1 << 16)
-                file.seek(max(size - (1 << 16), 0))
-                return hashlib.sha256(b"%d %b %b" % (size, head, file.read())).hexdigest()[:16]
-        except OSError:
-            return ""
+        """Knows the files again after a move, without reading all of them."""
+        signatures = sorted(map(_signature, self.paths))
+        return hashlib.sha256("".join(signatures).encode()).hexdigest()[:16] if self.others else signatures[0]
 
     def read(self, options: ReadOptions) -> Raw | Epochs:
+        if self.problem:
+            raise SleepclassError(self.problem)
+        visit = self.visit or Visit()
+        options = replace(options, tz=visit.tz or options.tz, device_tz=visit.device_tz or options.device_tz)
+        is_nhanes = nhanes.is_hourly_file(self.path.name)
+        options = replace(options, tz="UTC", device_tz=None) if is_nhanes else options
         with naming(self.path):
-            if self.path.is_dir():
+            recording = self._joined(options) if self.others else self._read(self.path, options)
+            if isinstance(recording, Raw) and (self.others or nhanes.is_archive(self.path)):
+                recording = without_overlaps(recording)
+            if is_nhanes and isinstance(recording, Raw):
+                nhanes.treat_as_unpacked(recording, self.path.parent)
+            return around_the_visit(recording, visit)
+
+    def _read(self, path: Path, options: ReadOptions) -> Raw | Epochs:
+        with naming(path):
+            if path.is_dir():
                 raise SleepclassError(
                     "holds no recordings. Give a folder with cwa, bin, gt3x, csv or Parquet files, or GGIR's output."
                 )
-            if is_device_file(self.path):
-                return read_device(self.path, self.id, options)
-            kind = _kind(self.path)
+            if nhanes.is_archive(path):
+                return nhanes.read_archive(path, self.id)
+            if is_device_file(path):
+                return read_device(path, self.id, options)
+            kind = _kind(path)
             if kind in ("rdata", "rda"):
-                return read_part1(self.path, self.id, options)
-            if kind in _FOR_GGIR:
-                raise SleepclassError(f"{kind} files are not read here. Give the raw file, or see if GGIR reads it.")
-            return SignalTable(_columns(self.path), self.id, str(self.path), options, self.series).read()
+                return read_part1(path, self.id, options)
+            if kind in _NOT_READ:
+                raise SleepclassError(f"{_NOT_READ[kind]}.")
+            return SignalTable(_columns(path), self.id, str(path), options, self.series).read()
+
+    def _joined(self, options: ReadOptions) -> Raw | Epochs:
+        def read(at: int) -> Raw | Epochs:
+            return self._read(self.paths[at], options)
+
+        tables = [_columns(path) for path in self.paths] if all(_kind(path) in _TABLES for path in self.paths) else []
+        pieces = [] if self._are_alike(tables, options) else [read(at) for at in range(len(self.paths))]
+        if pieces:
+            starts = np.array([one.start if isinstance(one, Epochs) else next(one.blocks()).time[0] for one in pieces])
+        else:
+            starts = start_times([SignalTable(one, self.id, "", options, self.series) for one in tables])
+        if self.visit is None and np.diff(np.sort(starts)).max() > _LONGEST_PIECE_DAYS * DAY_S:
+            raise SleepclassError(
+                f"its files start over {_LONGEST_PIECE_DAYS} days apart, so they may be separate visits. "
+                "Give a manifest, or a pattern that gives each visit its own id."
+            )
+        used = pieces_of_the_visit(starts, self.visit or Visit(), read)
+        if pieces:
+            has_unix_times = bool(tables) and all(table.steady_clock for table in tables)
+            zone = timezone.utc if has_unix_times else options.device_zone
+            recording = joined_recordings([pieces[at] for at in used], zone)
+        else:
+            columns = joined_columns([tables[at] for at in used])
+            recording = SignalTable(columns, self.id, str(self.path), options, self.series).read()
+        if len(used) > 1:
+            recording.notes.append(f"It is joined from {len(used)} files.")
+        if unused := [path.name for at, path in enumerate(self.paths) if at not in used]:
+            recording.notes.append(f"These files lie outside the manifest's start and end: {listed(unused)}.")
+        return recording
+
+    def _are_alike(self, tables: Sequence[Columns], options: ReadOptions) -> bool:
+        """Whether they can be read as one table, which keeps one clock through them all."""
+        if not tables or any(one.names != tables[0].names or not one.names.keys() & {"time", "date"} for one in tables):
+            return False
+        forms = []
+        for path, table in zip(self.paths, tables, strict=True):
+            with naming(path):
+                forms.append(SignalTable(table, self.id, "", options, self.series).form())
+        return all(len(set(facts) - {None}) <= 1 for facts in zip(*forms, strict=True))
 
 
-@dataclass
-class Inventory:
-    """`ignored` are files in the given folders that are no recordings by their name."""
-
-    sources: list[Source] = field(default_factory=list)
-    ignored: list[Path] = field(default_factory=list)
-
-
-def find_sources(inputs: Iterable[PathLike], leave_out: Collection[PathLike] = ()) -> Inventory:
-    """A path that cannot be read is listed all the same, so that it fails where failures are recorded."""
-    found = Inventory()
-    left_out = {Path(path).resolve() for path in leave_out}
-    seen: set[Path] = set()
-    for given in (Path(path).expanduser() for path in inputs):
-        files = [given]
-        if given.is_dir():
-            files = []
-            for path in _walk(given, left_out):
-                if path.resolve() not in left_out:
-                    (files if _is_recording(path) else found.ignored).append(path)
-        for path in files or [given]:
-            if path.resolve() not in seen:
-                seen.add(path.resolve())
-                found.sources += [Source(path.absolute(), name) for name in _series(path)]
-    return found
-
-
-def _walk(folder: Path, leave_out: Collection[Path]) -> Iterator[Path]:
-    passed = set(leave_out)
-    for parent, folders, files in os.walk(folder, followlinks=True, onerror=_unlistable):
-        here = Path(parent)
-        passed.add(here.resolve())
-        if (here / "meta" / "basic").is_dir():
-            folders[:], files = ["meta"], []
-        elif here.name == "meta" and "basic" in folders:
-            folders[:], files = ["basic"], []
-        elif "recordings" in folders and ("run.json" in files or "shards" in folders) and here != folder:
-            folders[:], files = [], []  # our own output
-        folders[:] = sorted(name for name in folders if name[0] != "." and (here / name).resolve() not in passed)
-        yield from (here / name for name in sorted(files) if name[0] != ".")
-
-
-def _unlistable(error: OSError) -> None:
-    raise SleepclassError(f"{error.filename}: the folder cannot be listed ({error.strerror}). Check its permissions.")
+def _signature(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            size, head = path.stat().st_size, file.read(1 << 16)
+            file.seek(max(size - (1 << 16), 0))
+            return hashlib.sha256(b"%d %b %b" % (size, head, file.read())).hexdigest()[:16]
+    except OSError:
+        return ""
 
 
 def _kind(path: Path) -> str:
     return path.name.lower().removesuffix(".gz").rpartition(".")[2]
 
 
-def _is_recording(path: Path) -> bool:
+def is_recording(path: Path) -> bool:
+    if nhanes.is_archive(path):
+        return path.name.partition(".")[0].isdigit()  # other archives are most likely backups
+    if nhanes.is_log_file(path):
+        return False
     if _kind(path) != "txt":
-        return bool(_EXTENSION.search("." + _kind(path)))
+        return bool(re.fullmatch(_ENDINGS, _kind(path)))
     try:
         return bool(text_columns(path))
     except (SleepclassError, OSError):
@@ -122,10 +172,11 @@ def _is_recording(path: Path) -> bool:
 
 
 def _columns(path: Path) -> Columns:
-    return parquet_columns(path) if first_bytes(path, 4) == b"PAR1" else text_columns(path)
+    with naming(path):
+        return parquet_columns(path) if first_bytes(path, 4) == b"PAR1" else text_columns(path)
 
 
-def _series(path: Path) -> list[str | None]:
+def series_of(path: Path) -> list[str | None]:
     try:
         return [*series_in(_columns(path))] or [None] if _kind(path) in _TABLES else [None]
     except (SleepclassError, OSError):

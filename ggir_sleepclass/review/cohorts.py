@@ -1,95 +1,126 @@
 """The two kinds of folder that can be reviewed: our own, and GGIR's after a merge."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, Protocol
+from typing import NamedTuple, Protocol
 
+from ggir_sleepclass.core.corrections import Correction, names_in_a_merge
 from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.files import plain
 from ggir_sleepclass.core.ownership import locked
 from ggir_sleepclass.core.progress import progress
-from ggir_sleepclass.outputs.correcting import apply_corrections, correction_facts, scored_of
+from ggir_sleepclass.outputs.correcting import apply_corrections, correction_facts, states_of
 from ggir_sleepclass.outputs.folder import OutputFolder
 from ggir_sleepclass.outputs.gathering import gather
+from ggir_sleepclass.outputs.history import Nights
 from ggir_sleepclass.outputs.records import Record, nights_of, read_record
-from ggir_sleepclass.outputs.signals import listed_nights, read_signal, scored_from_epoch_file
-from ggir_sleepclass.readers.corrections import read_corrections
-from ggir_sleepclass.sleep.classified import tabulate
-from ggir_sleepclass.sleep.scored import Scored
+from ggir_sleepclass.outputs.signals import facts_in, read_signal, states_from_epoch_file
+from ggir_sleepclass.sleep.states import States
+from ggir_sleepclass.sleep.tabulate import tabulate
 
-Nights = list[dict[str, Any]]
 _FACTS_OF_THE_INPUT = (
-    "ignored_files", "diary_layout", "diary_ids_without_recording", "recordings_without_diary", "diary_duplicate_ids",
+    "ignored_files", "files_without_row", "diary_layout", "diary_ids_without_recording", "recordings_without_diary",
+    "diary_duplicate_ids", "kept_without_row",
 )  # fmt: skip
 
 
+class Listing(NamedTuple):
+    """A recording's rows of nights, and the corrections that gave them, if those are known."""
+
+    nights: Nights
+    made_with: list[list[str]] | None
+
+
 class Cohort(Protocol):
-    """`run` has the folder's `settings`, and under `corrections` the file that its tables were made with."""
+    """`run` has the folder's `settings`. `names` has the other names by which a correction may call each recording."""
 
     run: Record
+    names: dict[str, list[str]]
+    notices: list[str]
 
-    def nights(self) -> dict[str, Nights]:
-        """For each recording: calendar_date, valid, check and corrected."""
+    def listings(self) -> dict[str, Listing]: ...
 
-    def scored(self, name: str) -> Scored: ...
+    def states(self, name: str) -> States: ...
+
+
+def run_files(folder: Path) -> tuple[Path, Path]:
+    return folder / "run.json", folder / "results" / "sleepclass_run.json"
 
 
 def cohort_in(folder: Path) -> Cohort:
-    if (run := read_record(folder / "run.json")) and "settings" in run:
+    own, merged = run_files(folder)
+    if (run := read_record(own)) and "settings" in run:
         return OwnCohort(folder, run)
-    if (folder / "results" / "sleepclass_epochs").is_dir():
-        return MergedCohort(folder)
+    if merged.is_file():
+        return MergedCohort(folder, json.loads(merged.read_text(encoding="utf-8")))
     raise SleepclassError(
         f"{folder}: holds no classified recordings. Give the folder that classify wrote (after gather, for shards), "
         "or GGIR's output folder after sleepclass_merge()."
     )
 
 
+def left_outside(cohort: Cohort) -> Path | None:
+    """Version 0.2.0 noted only the path of the corrections that it was given. Another folder's review is left alone."""
+    if "reviewers" in cohort.run or not cohort.run.get("corrections"):
+        return None
+    path = Path(cohort.run["corrections"])
+    return path if path.is_file() and not any(map(Path.exists, run_files(path.parent))) else None
+
+
 class OwnCohort:
     def __init__(self, path: Path, run: Record) -> None:
         self.run = run
+        self.notices: list[str] = []
         self._folder = OutputFolder(path, run["settings"], report=(path / "index.html").is_file())
-
-    def nights(self) -> dict[str, Nights]:
-        return {
-            record["name"]: [
-                night | {flag: night[flag] == "True" for flag in ("valid", "corrected")} for night in nights_of(record)
-            ]
+        self._listings = {
+            record["name"]: Listing(nights_of(record), record.get("corrections", []))
             for record in filter(self._folder.is_current, self._folder.records())
         }
+        self.names: dict[str, list[str]] = {name: [] for name in self._listings}
 
-    def scored(self, name: str) -> Scored:
+    def listings(self) -> dict[str, Listing]:
+        return dict(self._listings)
+
+    def states(self, name: str) -> States:
         record = read_record(self._folder.files_of(name).record)
         if record is None or "rows" not in record:
             raise SleepclassError(f"{self._folder.path}: the record of {name} is gone. Classify it again.")
-        return scored_of(self._folder, record)
+        return states_of(self._folder, record)
 
-    def update_tables(self, corrections_file: Path) -> Record:
+    def update_tables(self, path: Path, corrections: Sequence[Correction]) -> Record:
         """Returns what run.json then holds, and under `redone` the recordings that changed."""
         with locked(self._folder.path):
             run = self._folder.last_run() or self.run
             folder = OutputFolder(self._folder.path, run["settings"], self._folder.report)
-            corrections = read_corrections(corrections_file, folder.settings["date_order"])
-            folder.check_writable({correction.id for correction in corrections})
+            folder.check_writable(self.names)
             redone, unfitting = apply_corrections(folder, corrections)
             facts = {key: run[key] for key in _FACTS_OF_THE_INPUT if key in run}
-            return gather(folder, facts | correction_facts(corrections_file, unfitting)) | {"redone": redone}
+            facts |= correction_facts(path if path.exists() else None, corrections, unfitting)
+            return gather(folder, facts) | {"redone": redone}
 
 
 class MergedCohort:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, run: Record) -> None:
         self._epochs, self._signals = path / "results" / "sleepclass_epochs", path / "meta" / "sleepclass" / "signals"
-        settings = json.loads((path / "results" / "sleepclass_run.json").read_text(encoding="utf-8"))
-        self.run = {"settings": settings, "corrections": settings.get("corrections")}
+        self.run = run | {"settings": run}
+        files = sorted(file.stem for file in self._epochs.glob("*.csv"))
+        self.names = names_in_a_merge({file: run.get("ids", {}).get(file, file) for file in files})
+        earlier = "An earlier version merged this folder, so these nights may not be the reports'. Merge it again."
+        self.notices = [] if "ids" in run else [earlier]
 
-    def nights(self) -> dict[str, Nights]:
-        names = sorted(path.stem for path in self._epochs.glob("*.csv"))
-        return {name: self._nights_of(name) for name in progress(names, "recordings", len(names), len(names) > 50)}
+    def listings(self) -> dict[str, Listing]:
+        count = len(self.names)
+        return {name: self._listing(name) for name in progress(self.names, "recordings", count, count > 50)}
 
-    def _nights_of(self, name: str) -> Nights:
-        signal = self._signals / f"{name}.npz"
-        return listed_nights(signal) if signal.is_file() else tabulate(self.scored(name)).nights.to_dict("records")
+    def _listing(self, name: str) -> Listing:
+        if not (signal := self._signals / f"{name}.npz").is_file():
+            return Listing(plain(tabulate(self.states(name)).nights), [])
+        facts = facts_in(signal)
+        is_corrected = any(night["corrected"] for night in facts["nights"])
+        return Listing(facts["nights"], facts.get("corrections", None if is_corrected else []))
 
-    def scored(self, name: str) -> Scored:
+    def states(self, name: str) -> States:
         if (signal := self._signals / f"{name}.npz").is_file():
             return read_signal(signal)
-        return scored_from_epoch_file(self._epochs / f"{name}.csv", name, self.run["settings"])
+        return states_from_epoch_file(self._epochs / f"{name}.csv", name, self.run)

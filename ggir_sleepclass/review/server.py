@@ -12,12 +12,13 @@ from flask.typing import ResponseReturnValue
 from werkzeug.serving import make_server
 
 from ggir_sleepclass.core.errors import SleepclassError
-from ggir_sleepclass.review.desk import Desk
+from ggir_sleepclass.review.edits import RefusedError
+from ggir_sleepclass.review.review import Review
 
 LOOPBACK = "127.0.0.1"
 _PAGE = Path(__file__).with_name("page")
 _MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}  # Windows may know others
-_REQUESTS = ("cohort", "recording", "mark", "exclude", "note", "remove", "undo", "accept", "update_tables")
+_REQUESTS = ("stamp", "cohort", "recording", "edit", "accept", "update_tables")
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'",
     "Referrer-Policy": "same-origin",
@@ -26,7 +27,7 @@ _HEADERS = {
 }
 
 
-def application(desk: Desk, token: str) -> Flask:
+def application(review: Review, token: str) -> Flask:
     app = Flask(__name__, static_folder=None)
     app.config["MAX_CONTENT_LENGTH"] = 1 << 16
     one_at_a_time = threading.Lock()
@@ -54,19 +55,21 @@ def application(desk: Desk, token: str) -> Flask:
     def ask(name: str) -> ResponseReturnValue:
         try:
             with one_at_a_time:
-                return jsonify(getattr(desk, name)(**request.get_json()))
+                before = review.stamp()["stamp"]
+                reply = getattr(review, name)(**request.get_json())
+                return jsonify(reply | {"stamps": [before, review.stamp()["stamp"]]})
         except (SleepclassError, OSError) as error:
-            return jsonify(error=str(error)), 400
+            return jsonify(error=str(error), isRefused=isinstance(error, RefusedError)), 400
 
     return app
 
 
 @contextmanager
-def serving(folder: Path, port: int = 0) -> Iterator[str]:
+def serving(review: Review, port: int = 0) -> Iterator[str]:
     """Yields the page's address. Port 0 is any that is free."""
     token = secrets.token_urlsafe(24)
     logging.getLogger("werkzeug").setLevel(logging.ERROR)  # its log would show the token
-    server = make_server(LOOPBACK, port, application(Desk(folder), token), threaded=True)
+    server = make_server(LOOPBACK, port, application(review, token), threaded=True)
     threading.Thread(target=server.serve_forever, daemon=True).start()
     try:
         yield f"http://{LOOPBACK}:{server.port}/{token}/"

@@ -70,7 +70,7 @@ def _still_points(raw: Raw) -> tuple[Floats, float]:
         if len(block.time) == 0:
             continue
         origin = np.fmin(origin, block.time[0])
-        check_span(block.time.max() - origin)
+        check_span(max(block.time.max() - origin, 0))
         axes = np.concatenate([rest, block.xyz.T], axis=1)
         whole = axes.shape[1] // width * width
         windows, rest = axes[:, :whole].reshape(3, -1, width), axes[:, whole:]

@@ -1,14 +1,19 @@
 """GGIR's 5 s anglez and ENMO from raw samples, with whatever else is asked for in the same pass."""
 
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.read_ahead import read_ahead
-from ggir_sleepclass.core.recording import GGIR_EPOCH_S, STEP_S, Epochs, Floats, Raw
+from ggir_sleepclass.core.recording import GGIR_EPOCH_S, STEP_S, Bools, Epochs, Fault, Floats, Raw
+from ggir_sleepclass.core.series import paint
+from ggir_sleepclass.signal.faults import broken_steps, gap_faults
 from ggir_sleepclass.signal.grid import Span, spans
 from ggir_sleepclass.signal.median import moving_median
+from ggir_sleepclass.signal.readings import StepReadings
 
 # A meter is fed the spans of one recording in order, and returns a row for each step.
 Meter = Callable[[Span], Floats]
@@ -22,15 +27,19 @@ def to_epochs(raw: Raw, meters: Mapping[str, MeterFactory] | None = None, meters
     """
     rate = round(raw.rate, 1)  # a whole number of samples in each step
     extra = {name: make(rate) for name, make in (meters or {}).items()}
-    parts: list[dict[str, Floats]] = []
-    start, gaps_in_a_row = np.nan, 0
-    for span in read_ahead(spans(raw)):
+    parts: list[dict[str, NDArray[Any]]] = []
+    start, gaps_in_a_row, last = np.nan, 0, None
+    readings = StepReadings(raw)
+    for span in read_ahead(spans(readings.raw)):
         start = np.fmin(start, span.start)
+        readings.take_in(start)
         gaps_in_a_row = gaps_in_a_row + 1 if span.is_one_gap else 0
         if (gaps_in_a_row - 2) * span.steps * STEP_S >= 3600 and span.steps == len(parts[-1]["held"]):
             parts.append(parts[-1])  # after an hour of one posture no filter changes any more
             continue
-        part = {"held": span.step_means(span.held), "norm": magnitude(span.each_second(span.xyz)).mean(axis=-1)}
+        xyz = span.each_second(span.xyz)
+        part = _signs_of_faults(xyz, span.each_second(span.held), xyz[:, 0, 0] if last is None else last)
+        last = xyz[:, -1, -1]
         blank = np.zeros(span.steps * STEP_S // GGIR_EPOCH_S)
         part |= {"anglez": blank, "enmo": blank} if meters_only else _ggir_metrics(span, rate)
         if span.temperature is not None:
@@ -39,7 +48,12 @@ def to_epochs(raw: Raw, meters: Mapping[str, MeterFactory] | None = None, meters
     if not parts:
         raise SleepclassError(f"holds less than {STEP_S} s of data. Give a longer recording.")
     whole = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    _check_gravity(whole["norm"], whole["held"])
+    imputed = whole["held"].mean(axis=1) > 0.5
+    _check_gravity(whole["gravity"][~imputed])
+    faults = gap_faults(raw, start, whole["held"].ravel(), whole["change"])
+    faults[broken_steps(whole["axis_values"], whole["gravity"], whole["most_gravity"])] = Fault.BROKEN_SENSOR
+    flagged = (np.reshape(raw.broken, (-1, 2)) - start) / STEP_S
+    faults[paint(np.rint(flagged).clip(0, len(faults)).astype(int), len(faults))] = Fault.BROKEN_SENSOR
     return Epochs(
         id=raw.id,
         source=raw.source,
@@ -47,12 +61,29 @@ def to_epochs(raw: Raw, meters: Mapping[str, MeterFactory] | None = None, meters
         tz=raw.tz,
         anglez=whole["anglez"].round(4),
         enmo=whole["enmo"].round(4),
-        imputed=whole["held"] > 0.5,
+        imputed=imputed,
+        faults=faults,
         temperature=whole.get("temperature"),
+        light=readings.light(len(faults)),
+        marker=readings.marker(len(faults)),
         measures={name: whole[name] for name in extra},
         notes=raw.notes,
+        has_true_dates=raw.has_true_dates,
         quality=raw.quality | {"sample_rate_hz": rate},
     )
+
+
+def _signs_of_faults(xyz: Floats, held: Bools, before: Floats) -> dict[str, NDArray[Any]]:
+    """From a sample of each second, by axis and step. `before` is that of the second before these."""
+    length = magnitude(xyz)
+    is_constant = (np.ptp(xyz, axis=2) == 0) & ~held.any(axis=1)
+    return {
+        "held": held,
+        "change": np.abs(np.diff(xyz.reshape(3, -1), prepend=before[:, None])).max(axis=0).astype(np.float16),
+        "axis_values": np.where(is_constant, xyz[:, :, 0], np.nan).T,
+        "gravity": np.median(length, axis=1),
+        "most_gravity": length.max(axis=1),
+    }
 
 
 def _ggir_metrics(span: Span, rate: float) -> dict[str, Floats]:
@@ -72,8 +103,7 @@ def _ggir_metrics(span: Span, rate: float) -> dict[str, Floats]:
     return {"anglez": anglez, "enmo": enmo}
 
 
-def _check_gravity(norm: Floats, held: Floats) -> None:
-    measured = norm[held < 0.5]
+def _check_gravity(measured: Floats) -> None:
     if len(measured) and (np.median(measured) < 0.6 or measured.min() > 1.6):
         raise SleepclassError(
             f"the signal is typically {np.median(measured):.2f} g long, where gravity alone gives 1 g. "

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.recording import STEP_S, Bools, Floats, Ints, Raw, check_gaps, check_span
+from ggir_sleepclass.signal.backsteps import Backsteps
 from ggir_sleepclass.signal.rows import GAP_S, Rows, joined, usable_rows
 
 SPAN_S = 3600
@@ -54,20 +55,20 @@ class Span:
 
     def _resample(self, rate: float, first: int, stop: int, interpolate: Interpolation) -> Floats:
         # Rounded timestamps must not blur samples that lie on the grid.
-        place = self.time * rate
-        low = first - round(place[0])
-        if low >= 0 and low + stop - first <= len(place) and abs(place[-1] - place[0] + 1 - len(place)) < _ON_GRID:
-            off_grid = np.arange(round(place[0]), round(place[0]) + len(place), dtype=float)
-            off_grid -= place
-            if off_grid.min() > -_ON_GRID and off_grid.max() < _ON_GRID:
+        begins, ends = self.time[[0, -1]] * rate
+        low, count = first - round(begins), len(self.time)
+        if low >= 0 and low + stop - first <= count and abs(ends - begins + 1 - count) < _ON_GRID:
+            origins = self.time - _ticks(rate, count.bit_length())[:count]
+            if all(abs(origin * rate - round(begins)) < _ON_GRID for origin in (origins.min(), origins.max())):
                 return self.xyz[:, low : low + stop - first]
+        place = self.time * rate
         whole = np.rint(place)
         np.copyto(place, whole, where=np.abs(place - whole) < _ON_GRID)
         return interpolate(np.arange(first, stop, dtype=float), place, self.xyz)
 
     def each_second(self, values: Floats | Bools) -> NDArray[Any]:
         """The last sample before the middle of each second, with a row for each step."""
-        return values[..., self._middles]
+        return np.ascontiguousarray(values[..., self._middles])
 
     @cached_property
     def _middles(self) -> Ints:
@@ -77,6 +78,12 @@ class Span:
     def step_means(self, values: Floats | Bools) -> Floats:
         """For something that is known at `time`, and changes slowly."""
         return self.each_second(values).mean(axis=-1, dtype=float)
+
+
+@lru_cache(maxsize=4)
+def _ticks(rate: float, bits: int) -> Floats:
+    """The times of 2 ** `bits` regular samples. Each span needs them, and making them takes longer than their use."""
+    return np.arange(1 << bits) / rate
 
 
 def _interpolated(wanted: Floats, place: Floats, xyz: Floats) -> Floats:
@@ -102,16 +109,16 @@ def spans(raw: Raw) -> Iterator[Span]:
     span_s = STEP_S * int(np.clip(_MAX_SPAN_SAMPLES / raw.rate, STEP_S, SPAN_S) // STEP_S)
     start = origin = end = np.nan
     pending: list[Rows] = []
-    samples = 0
+    samples, backsteps = 0, Backsteps(raw)
     for block in raw.blocks():
         end = np.fmax(end, np.nan if block.idle_until is None else block.idle_until)
         if len(block.time) == 0:
             continue
         if np.isnan(origin):
             start = origin = float(np.ceil(block.time[0] - 0.5 / raw.rate))
-        rows = usable_rows(block, pending[-1] if pending else None, raw.notes)
+        rows = usable_rows(block, pending[-1] if pending else None, backsteps)
         samples += len(block.time)
-        elapsed = block.time.max() - origin
+        elapsed = max(block.time.max() - origin, 0)
         check_span(elapsed)
         check_gaps(elapsed - samples / raw.rate, samples / raw.rate)
         end = np.fmax(end, block.time[-1] + 1.5 / raw.rate)
@@ -129,6 +136,9 @@ def spans(raw: Raw) -> Iterator[Span]:
     if not pending:
         raise SleepclassError("holds no samples other than blanks and zeros. Export the recording again.")
     last = pending[-1]
+    backsteps.finish(samples)
+    if backsteps.was_reset:
+        end = last.time[-1] + 1.5 / raw.rate
     if end - last.time[-1] > 1:
         pending.append(last.holding([-1, -1], [last.time[-1] + GAP_S, end + MARGIN_S]))
     ready = joined(pending)

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ggir_sleepclass.core.errors import SleepclassError
-from ggir_sleepclass.core.recording import Bools, Floats, Ints, Samples, add_note
+from ggir_sleepclass.core.recording import Bools, Floats, Ints, Samples
+from ggir_sleepclass.signal.backsteps import Backsteps
 
 GAP_S = 0.25  # GGIR's limit, too
-_MAX_OVERLAP_S = 60
 
 
 @dataclass(frozen=True)
@@ -45,7 +44,7 @@ def joined(parts: Sequence[Rows]) -> Rows:
     )
 
 
-def usable_rows(block: Samples, before: Rows | None, notes: list[str]) -> Rows:
+def usable_rows(block: Samples, before: Rows | None, backsteps: Backsteps) -> Rows:
     """All but blanks, the 0,0,0 rows of idle sleep mode, and samples that do not move forward in time.
 
     `before` ends with the last row that was kept. Gaps, also the one after that row, are bridged.
@@ -59,7 +58,7 @@ def usable_rows(block: Samples, before: Rows | None, notes: list[str]) -> Rows:
         keep &= np.isfinite(xyz).all(axis=0)
     spacing = np.diff(rows.time)
     if rows.time[0] <= after or spacing.min(initial=1) <= 0:
-        keep &= _moves_forward(rows.time, after, notes)
+        keep &= backsteps.moves_forward(rows.time, after)
     if not keep.all():
         rows = rows[keep]
         spacing = np.diff(rows.time)
@@ -68,17 +67,6 @@ def usable_rows(block: Samples, before: Rows | None, notes: list[str]) -> Rows:
     if before is not None and len(rows) and rows.time[0] - after > GAP_S:
         rows = _with_bridges(joined([before[-1:], rows]), np.array([0]))[1:]
     return rows
-
-
-def _moves_forward(time: Floats, after: float, notes: list[str]) -> Bools:
-    behind = np.maximum.accumulate(np.concatenate([[after], time[:-1]])) - time
-    if behind.max() > _MAX_OVERLAP_S:
-        raise SleepclassError(
-            f"the time runs backwards by {behind.max() / 60:.0f} min. If the clocks changed, give the time zone; "
-            "otherwise sort the rows by time, or split the recordings."
-        )
-    add_note(notes, "Samples with a repeated or earlier time were dropped.")
-    return behind < 0
 
 
 def _with_bridges(rows: Rows, before_gaps: Ints) -> Rows:

@@ -1,32 +1,24 @@
-"""A recording's states and windows with a person's corrections laid over them. A later row overrides an earlier one."""
+"""A person's corrections, laid over a recording's states and nights. A later row overrides an earlier one."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from datetime import date, datetime
 
 import numpy as np
 
-from ggir_sleepclass.core.calendar import night_date, night_dates
+from ggir_sleepclass.core.calendar import night_date
 from ggir_sleepclass.core.corrections import Action, Correction
-from ggir_sleepclass.core.recording import STEP_S, STEPS_PER_HOUR, Bools, Epochs
+from ggir_sleepclass.core.recording import STEP_S, STEPS_PER_HOUR, Epochs
+from ggir_sleepclass.sleep.nights import Known, Night
 from ggir_sleepclass.sleep.rests import APART_HOURS
-from ggir_sleepclass.sleep.scored import Scored
+from ggir_sleepclass.sleep.states import UNUSABLE, States
 from ggir_sleepclass.sleep.windows import CORRECTION, Window
 
 EXCLUDED = "excluded on review"
-
-
-@dataclass
-class Corrected:
-    """`marked` are the steps whose state was set. `unfitting` are the corrections that lie outside the recording."""
-
-    sleep: Bools
-    nonwear: Bools
-    marked: Bools
-    windows: list[Window]
-    excluded_windows: list[Window] = field(default_factory=list)
-    excluded_dates: set[date] = field(default_factory=set)  # of nights without a window
-    unfitting: list[Correction] = field(default_factory=list)
+TWO_WINDOWS = (
+    "two windows were set for this night, and only the later counts: "
+    "for a broken night set one window around it all, and mark the waking as wake"
+)
 
 
 def step_of(moment: str, epochs: Epochs) -> int:
@@ -34,56 +26,104 @@ def step_of(moment: str, epochs: Epochs) -> int:
     return round((parsed.replace(tzinfo=parsed.tzinfo or epochs.tz).timestamp() - epochs.start) / STEP_S)
 
 
-def correct(scored: Scored, corrections: Sequence[Correction]) -> Corrected:
-    epochs, decision = scored.epochs, scored.decision
-    result = Corrected(decision.sleep.copy(), decision.nonwear.copy(), np.zeros(epochs.steps, bool), scored.windows)
+def span_of(correction: Correction, epochs: Epochs) -> Window:
+    return Window(step_of(correction.start, epochs), step_of(correction.end, epochs), CORRECTION)
+
+
+def correct(found: States, corrections: Sequence[Correction]) -> tuple[States, list[Correction]]:
+    """The states with the windows and spans that were set, and the corrections that lie outside its signal."""
+    epochs, windows, unfitting = found.epochs, found.windows, []
+    sleep, nonwear, marked = found.sleep.copy(), found.nonwear.copy(), np.zeros(epochs.steps, dtype=bool)
+    marked_nap, unusable = marked.copy(), np.isin(found.nonwear_cause, UNUSABLE)
     for correction in (one for one in corrections if one.action.needs_end):
-        span = Window(step_of(correction.start, epochs), step_of(correction.end, epochs), CORRECTION)
+        span = span_of(correction, epochs)
         inside = span.inside(epochs.steps)
         if inside.stop <= inside.start:
-            result.unfitting.append(correction)
+            unfitting.append(correction)
         elif correction.action is Action.WINDOW:
-            others = [window for window in result.windows if not _is_same_night(window, span, epochs)]
-            result.windows = sorted([*others, span], key=lambda window: window.start)
+            others = [window for window in windows if not _is_same_night(window, span, epochs)]
+            moved = [window for window in windows if window.start < span.stop and span.start < window.stop]
+            span = replace(span, replaced=moved[0].dated_by if len(moved) == 1 else None)
+            windows = sorted([*others, span], key=lambda window: window.start)
         else:
-            result.sleep[inside] = correction.action is Action.SLEEP
-            result.nonwear[inside] = correction.action is Action.NONWEAR
-            result.marked[inside] = True
+            is_sleep = correction.action in (Action.SLEEP, Action.NAP)
+            steps = inside.start + np.flatnonzero(~(unusable[inside] & is_sleep))  # no sleep without a signal
+            unfitting += [] if len(steps) else [correction]
+            sleep[steps], nonwear[steps] = is_sleep, correction.action is Action.NONWEAR
+            marked[steps], marked_nap[steps] = True, correction.action is Action.NAP
     # A stored verdict no longer holds for a night whose states have changed.
-    result.windows = [
-        replace(window, verdict=None) if result.marked[window.inside(epochs.steps)].any() else window
-        for window in result.windows
-    ]
-    for correction in (one for one in corrections if one.action is Action.EXCLUDE):
-        _exclude(correction, result, epochs)
-    return result
+    windows = [replace(one, verdict=None) if marked[one.inside(epochs.steps)].any() else one for one in windows]
+    corrected = replace(found, sleep=sleep, nonwear=nonwear, marked=marked, marked_nap=marked_nap, windows=windows)
+    if found.sleep_at_night is not None:
+        corrected = replace(corrected, sleep_at_night=np.where(marked, sleep, found.sleep_at_night))
+    if found.stages is not None:
+        corrected = replace(corrected, stages=np.where(marked & ~found.sleep, "Sleep", found.stages))  # of no stage
+    return corrected, unfitting
 
 
 def _is_same_night(one: Window, other: Window, epochs: Epochs) -> bool:
     if one.start < other.stop and other.start < one.stop:
         return True
     is_near = abs(one.middle - other.middle) < APART_HOURS * STEPS_PER_HOUR
-    return is_near and night_date(epochs, one.start, one.stop) == night_date(epochs, other.start, other.stop)
+    return is_near and night_date(epochs, *one.dated_by) == night_date(epochs, *other.dated_by)
 
 
-def night_holding(start: str, windows: Sequence[Window], epochs: Epochs) -> tuple[date, list[Window]]:
-    """The night's date and its windows: the one around `start`, else those of its evening."""
+def nights_holding(start: str, nights: Sequence[Night], epochs: Epochs) -> tuple[date, list[Night]]:
+    """The night around `start`, else those of its evening; and their date."""
     if "T" in start:
         step = step_of(start, epochs)
-        for window in windows:
-            if window.start <= step < window.stop:
-                return night_date(epochs, window.start, window.stop), [window]
+        # A guider's window without sleep may reach into another night.
+        for night in sorted((night for night in nights if night.window), key=lambda night: night.period is None):
+            if night.span(epochs).start <= step < night.span(epochs).stop:
+                return night.date, [night]
         day = night_date(epochs, step, step)
     else:
         day = date.fromisoformat(start)
-    return day, [window for window in windows if night_date(epochs, window.start, window.stop) == day]
+    return day, [night for night in nights if night.date == day]
 
 
-def _exclude(correction: Correction, result: Corrected, epochs: Epochs) -> None:
-    day, windows = night_holding(correction.start, result.windows, epochs)
-    if windows:
-        result.excluded_windows += windows
-    elif day in night_dates(epochs):
-        result.excluded_dates.add(day)
-    else:
-        result.unfitting.append(correction)
+def nights_named(exclusion: Correction, nights: Sequence[Night], epochs: Epochs) -> list[Night]:
+    """With an end, all that lie at least partly in the range. A date alone stands for the night of its evening."""
+    start, end = exclusion.start, exclusion.end
+    if end in ("", start):
+        return nights_holding(start, nights, epochs)[1]
+
+    def is_in_range(night: Night) -> bool:
+        span, day = night.span(epochs), night.date.isoformat()
+        has_begun = span.stop > step_of(start, epochs) if "T" in start else day >= start
+        return has_begun and (span.start < step_of(end, epochs) if "T" in end else day <= end)
+
+    return list(filter(is_in_range, nights))
+
+
+def exclude(
+    nights: Sequence[Night], corrections: Sequence[Correction], epochs: Epochs
+) -> tuple[list[Night], list[Correction]]:
+    """The nights with the exclusions, and the exclusions that name no night."""
+    named = {one: nights_named(one, nights, epochs) for one in corrections if one.action is Action.EXCLUDE}
+    excluded = [night for own in named.values() for night in own]
+    return (
+        [
+            replace(night, reason=EXCLUDED, is_corrected=True, known=Known.NOTHING) if night in excluded else night
+            for night in nights
+        ],
+        [one for one in corrections if one in named and not named[one]],
+    )
+
+
+def with_overridden_windows(nights: Sequence[Night], corrections: Sequence[Correction], epochs: Epochs) -> list[Night]:
+    """A check on each night whose window took the place of another that was set, and covers under half of that."""
+    spans = [span_of(one, epochs) for one in corrections if one.action is Action.WINDOW]
+    in_force = {night.window for night in nights}
+
+    def has_overridden(window: Window) -> bool:
+        lost = [span for span in spans if span not in in_force and _is_same_night(span, window, epochs)]
+        shared = [min(span.stop, window.stop) - max(span.start, window.start) for span in lost]
+        return any(steps < min(span.steps, window.steps) / 2 for span, steps in zip(lost, shared, strict=True))
+
+    return [
+        replace(night, checks=(*night.checks, TWO_WINDOWS))
+        if night.window and night.guider == CORRECTION and has_overridden(night.window)
+        else night
+        for night in nights
+    ]

@@ -1,45 +1,78 @@
 """Rest windows where a diary has its say."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date
+from typing import Any
 
-from ggir_sleepclass.core.calendar import first_night, night_date, step_at
-from ggir_sleepclass.core.diary import Entry
+from ggir_sleepclass.core.calendar import date_of_night, night_date, step_at
+from ggir_sleepclass.core.diary import DiaryUse, Entry
 from ggir_sleepclass.core.recording import Epochs
-from ggir_sleepclass.sleep.windows import Window
+from ggir_sleepclass.sleep.diary_fit import misfit
+from ggir_sleepclass.sleep.states import States
+from ggir_sleepclass.sleep.windows import DIARY, Window
 
 PLAUSIBLE_HOURS = (0.5, 18)
+OF_ANY_VISIT = "it has no date, and several recordings have its id. Add dates, or give each visit an id of its own"
+_SAID_BY_THE_GUIDER = ("duplicated", "incomplete", "implausible")
 
 
-def with_diary(epochs: Epochs, detected: list[Window], entries: Iterable[Entry]) -> list[Window]:
-    """A whole entry sets its night's window. Otherwise the detected window stays, and its guider says why."""
-    from_diary: list[Window] = []
-    settled, unusable = set(), {}
-    for entry in (entry.on_clock_of(epochs.tz) for entry in entries):
-        night = entry.night if isinstance(entry.night, date) else first_night(epochs) + timedelta(days=entry.night - 1)
-        if entry.conflicting:
-            unusable[night] = "duplicated"
-        elif entry.bed is None or entry.wake is None:
-            unusable[night] = "incomplete"
-        elif not PLAUSIBLE_HOURS[0] <= (entry.wake - entry.bed) / 3600 <= PLAUSIBLE_HOURS[1]:
-            unusable[night] = "implausible"
-        else:
-            window = Window(
-                step_at(epochs, night, entry.bed / 3600), step_at(epochs, night, entry.wake / 3600), "diary"
-            )
-            if _overlaps(window, from_diary) or window.stop <= window.start:
-                unusable[night] = "implausible"
-            elif window.stop > 0 and window.start < epochs.steps:
-                from_diary.append(window)
-                settled.add(night_date(epochs, window.start, window.stop))
+def guided(states: States, entries: Sequence[Entry], shared: Sequence[Entry] = ()) -> States:
+    """A whole entry sets its night's window. Otherwise the detected window stays, and its guider says why.
+
+    Of the entries that are `shared` with other recordings, only those with a date can be told apart.
+    """
+    epochs = states.epochs
+    by_night: dict[date, list[Entry]] = {}
+    undated = [entry for entry in shared if isinstance(entry.night, int)]
+    for entry in (entry.on_clock_of(epochs.tz) for entry in (*entries, *shared) if entry not in undated):
+        night = entry.night if isinstance(entry.night, date) else date_of_night(epochs, entry.night)
+        by_night.setdefault(night, []).append(replace(entry, night=night))
+    whole: list[Window] = []
+    used: list[Window] = []
+    outcomes: list[dict[str, Any]] = [{"place": one.place, **one.shown(), "reason": OF_ANY_VISIT} for one in undated]
+    unusable = {}
+    for night, (entry, *repeats) in sorted(by_night.items()):
+        are_alike = all((other.bed, other.wake) == (entry.bed, entry.wake) for other in repeats)
+        given = _window(entry, night, epochs) if are_alike else "duplicated: this night is given again with other times"
+        outcome: dict[str, Any] = {"reason": given}
+        if isinstance(given, Window):
+            whole.append(given)
+            outcome = {"reason": _why_not(given, used, epochs), "window": [given.start, given.stop]}
+            used += [] if outcome["reason"] else [given]
+        if (word := outcome["reason"].partition(":")[0]) in _SAID_BY_THE_GUIDER:
+            unusable[night] = f" (diary entry {word})"
+        outcomes.append({"place": entry.place, **entry.shown(), **outcome})
+        repeated = f"repeats {entry.place}" if are_alike else given
+        outcomes += [{"place": other.place, **other.shown(), "reason": repeated} for other in repeats]
+
+    settled = {night_date(epochs, window.start, window.stop) for window in used}
     kept = []
-    for window in detected:
+    for window in states.windows:
         night = night_date(epochs, window.start, window.stop)
-        if night not in settled and not _overlaps(window, from_diary):
-            why = f" (diary entry {unusable[night]})" if night in unusable else ""
-            kept.append(replace(window, guider=window.guider + why))
-    return sorted(from_diary + kept, key=lambda window: window.start)
+        if night not in settled and not _overlaps(window, used):
+            kept.append(replace(window, guider=window.guider + unusable.get(night, "")))
+    rests = [[window.start, window.stop] for window in states.windows if not window.is_unbroken]
+    use = DiaryUse(outcomes, rests, misfit(states, whole, rests))
+    return replace(states, windows=sorted(used + kept, key=lambda window: window.start), diary=use)
+
+
+def _window(entry: Entry, night: date, epochs: Epochs) -> Window | str:
+    """Or why the entry gives none."""
+    if entry.bed is None or entry.wake is None:
+        return f"incomplete: it has no {'bedtime' if entry.bed is None else 'waking'}"
+    if entry.doubt:
+        return f"implausible: {entry.doubt}"
+    hours = (entry.wake - entry.bed) / 3600
+    window = Window(step_at(epochs, night, entry.bed / 3600), step_at(epochs, night, entry.wake / 3600), DIARY)
+    is_plausible = PLAUSIBLE_HOURS[0] <= hours <= PLAUSIBLE_HOURS[1] and window.steps > 0
+    return window if is_plausible else f"implausible: it is {hours:.1f} h long"
+
+
+def _why_not(window: Window, used: list[Window], epochs: Epochs) -> str:
+    if _overlaps(window, used):
+        return "implausible: it overlaps the night before"
+    return "" if window.stop > 0 and window.start < epochs.steps else "outside the recording"
 
 
 def _overlaps(window: Window, others: list[Window]) -> bool:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ggir_sleepclass.core.recording import STEPS_PER_MIN, Bools
-from ggir_sleepclass.core.series import lengths, long_runs, span_sums
+from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Bools
+from ggir_sleepclass.core.series import lengths, long_runs, runs, span_sums
 
 NIGHT_METRICS = ("spt_min", "tst_min", "waso_min", "se_pct", "lps_min", "awakenings")
 AWAKENING_STEPS = 3
@@ -23,4 +23,15 @@ def night_metrics(sleep: Bools, wake: Bools) -> dict[str, float]:
         "se_pct": round(100 * len(asleep) / len(sleep), 2),
         "lps_min": persistent[0] / STEPS_PER_MIN if len(persistent) else np.nan,
         "awakenings": len(awakenings) if len(asleep) else np.nan,
+    }
+
+
+def period_metrics(asleep: Bools) -> dict[str, float]:
+    """As GGIR's part 4 has them, from the steps of a sleep period. Lengths are hours."""
+    bouts = len(runs(asleep))
+    return {
+        "SleepDurationInSpt": asleep.sum() / STEPS_PER_HOUR,
+        "WASO": (~asleep).sum() / STEPS_PER_HOUR,
+        "number_sib_sleepperiod": bouts,
+        "number_of_awakenings": bouts - 1,
     }

@@ -1,7 +1,4 @@
-"""Was the device worn? Stillness alone cannot tell, so it is weighed against the postures of the whole day.
-
-Stored models see a recording through this rule, so it must not change.
-"""
+"""Was the device worn? Stillness alone cannot tell, so it is weighed against the postures of the whole day."""
 
 from collections.abc import Iterator
 

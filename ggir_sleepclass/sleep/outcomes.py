@@ -1,27 +1,32 @@
 """The timing and regularity of one person's sleep."""
 
+from collections.abc import Sequence
+from datetime import date
+
 import numpy as np
 import pandas as pd
 
 from ggir_sleepclass.core.recording import STEPS_PER_HOUR, Bools, Floats
+from ggir_sleepclass.core.visit import is_before_a_free_day
 
 OUTCOME_COLUMNS = (
     "mean_onset_h", "mean_wakeup_h", "mean_midpoint_h", "sd_midpoint_min", "sd_tst_min", "mean_tst_weekday_min",
     "mean_tst_weekend_min", "social_jetlag_min", "sri",
 )  # fmt: skip
-WEEKEND_EVENINGS = (4, 5)  # Friday and Saturday
 FEWEST_NIGHTS_FOR_SD = 3
 FEWEST_WEEKDAY_NIGHTS_FOR_JETLAG = 2
 FEWEST_PAIRED_HOURS = 48
 _DAY_STEPS = 24 * STEPS_PER_HOUR
 
 
-def timing_columns(onset: pd.Series, wakeup: pd.Series, evenings: pd.Series) -> dict[str, pd.Series]:
+def timing_columns(
+    onset: pd.Series, wakeup: pd.Series, evenings: pd.Series, free_days: Sequence[str] | None = None
+) -> dict[str, pd.Series]:
     """For each night, in real time also where the clocks change."""
     return {
         "midpoint": onset + (wakeup - onset) / 2,
         "sleep_period_min": (wakeup - onset).dt.total_seconds() / 60,
-        "weekend": pd.to_datetime(evenings).dt.day_of_week.isin(WEEKEND_EVENINGS),
+        "weekend": evenings.map(lambda day: is_before_a_free_day(date.fromisoformat(day), free_days)).astype(bool),
     }
 
 

@@ -1,7 +1,4 @@
-"""Long rests: when the person lay down and got up. They are found without the clock.
-
-Stored models see a recording through these rules, so they must not change.
-"""
+"""Long rests: when the person lay down and got up. The clock only tells a day's dozes from a night."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -10,6 +7,7 @@ import numpy as np
 
 from ggir_sleepclass.core.recording import GGIR_EPOCH_S, STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Epochs, Floats, Ints
 from ggir_sleepclass.core.series import centred_mean, close_gaps, lengths, long_runs, paint, runs, span_sums
+from ggir_sleepclass.sleep.dozing import Dozing
 from ggir_sleepclass.sleep.movement import MOVING_DEG, finest_changes, resolutions
 
 TURN_DEG = 1.0
@@ -61,9 +59,11 @@ def find_rests(epochs: Epochs, nonwear: Bools) -> Ints:
     for spells in _grouped_across_breaks(_spells(resting, held), resting, nonwear):
         start, stop = _at_settled_postures(*_without_shallow_ends(spells, is_settled), settled, epochs.steps)
         rests.append(_Rest(start, stop, resting=stop - start, held=int(held[start:stop].sum())))
-    return np.array(
-        [(rest.start, rest.stop) for rest in _joined_across_wakings(rests, epochs.steps)], dtype=int
-    ).reshape(-1, 2)
+    return _as_spans(_joined_across_wakings(rests, epochs))
+
+
+def _as_spans(rests: list[_Rest]) -> Ints:
+    return np.array([(rest.start, rest.stop) for rest in rests], dtype=int).reshape(-1, 2)
 
 
 def main_rests(rests: Ints, steps: int) -> Ints:
@@ -131,12 +131,21 @@ def _at_settled_postures(start: int, stop: int, settled: Ints, steps: int) -> tu
     return start, stop
 
 
-def _joined_across_wakings(rests: list[_Rest], steps: int) -> list[_Rest]:
-    """Sleep on both sides of a long waking is one night. The shortest wakings are closed first."""
+def _joined_across_wakings(rests: list[_Rest], epochs: Epochs) -> list[_Rest]:
+    """Sleep on both sides of a long waking is one night. The wakings at night are closed first, from the shortest."""
     sleeps = [rest for rest in rests if rest.held >= SLEEP_HELD_MIN * STEPS_PER_MIN]
     shallow = [rest for rest in rests if rest.held < SLEEP_HELD_MIN * STEPS_PER_MIN]
-    while places := [place for place, pair in enumerate(pairwise(sleeps)) if _are_one_night(*pair, steps)]:
-        place = min(places, key=lambda place: sleeps[place + 1].start - sleeps[place].stop)
+    dozing = Dozing(epochs, paint(_as_spans(sleeps), epochs.steps))
+
+    def belong_together(early: _Rest, late: _Rest) -> bool:
+        return _are_one_night(early, late, epochs.steps) and not dozing.is_doze(early.start, late.stop)
+
+    def turn_of(place: int) -> tuple[bool, int]:
+        got_up, lay_down = sleeps[place].stop, sleeps[place + 1].start
+        return not dozing.is_at_night(got_up, lay_down), lay_down - got_up
+
+    while places := [place for place, pair in enumerate(pairwise(sleeps)) if belong_together(*pair)]:
+        place = min(places, key=turn_of)
         early, late = sleeps[place : place + 2]
         sleeps[place : place + 2] = [
             _Rest(early.start, late.stop, early.resting + late.resting, early.held + late.held)

@@ -1,32 +1,112 @@
-"""A recording with the state of each step."""
+"""The state of each step of a recording, and its rest windows."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from ggir_sleepclass.core.recording import STEP_S, STEPS_PER_HOUR, Bools, Epochs, Floats, Ints, local_times
+from ggir_sleepclass._version import __version__
+from ggir_sleepclass.core.diary import DiaryUse
+from ggir_sleepclass.core.recording import STEP_S, STEPS_PER_HOUR, Bools, Epochs, Fault, Floats, Ints, local_times
 from ggir_sleepclass.core.series import long_runs
-from ggir_sleepclass.sleep.windows import UNWORN_HOURS
+from ggir_sleepclass.sleep.protocol import Protocol
+from ggir_sleepclass.sleep.windows import DIARY, SLEEP_LOG, UNWORN_HOURS, Window, in_windows
+
+NO_DATA, BROKEN_SENSOR = UNUSABLE = "no data", "broken sensor"
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """How the states came about, and the settings that their tables need."""
+
+    model: str = ""
+    model_origin: str | None = None
+    threshold: float | None = None
+    threshold_by_day: float | None = None  # if `threshold` is for the nights alone
+    min_nap_min: float = 15
+    max_nonwear_pct: float = 30
+    notes: list[str] = field(default_factory=list)
+    version: str = __version__
+    nap_gap_min: float = 0
+    free_days: Sequence[str] | None = None  # if a manifest gave them
+    tz: str | None = None  # if it was given
 
 
 @dataclass(frozen=True)
 class States:
-    """What the tables are made from. No step is both `sleep` and `nonwear`."""
+    """The tables follow from this alone, so a correction needs neither the raw file nor the model.
+
+    No step is both `sleep` and `nonwear`.
+    """
 
     epochs: Epochs
+    p_sleep: Floats
+    p_nonwear: Floats
     sleep: Bools
     nonwear: Bools
     moving: Bools
+    windows: list[Window]
+    faults: Ints | None = None  # a Fault for each step
     restless: Bools | None = None  # in a night with more movement than the model has met
+    sleep_at_night: Bools | None = None  # at the user's threshold, if `sleep` is still at the model's own
+    stages: NDArray[np.str_] | None = None  # those that the steps would have if they were asleep
+    marked: Bools | None = None  # where a correction set the state
+    marked_nap: Bools | None = None
+    provenance: Provenance = field(default_factory=Provenance)
+    protocol: Protocol | None = None  # in a merge
+    diary: DiaryUse | None = None
 
     @cached_property
     def wake(self) -> Bools:
         return ~self.sleep & ~self.nonwear
 
     @cached_property
+    def in_window(self) -> Bools:
+        return in_windows(self.windows, self.epochs.steps)
+
+    @cached_property
     def long_nonwear(self) -> Ints:
         return long_runs(self.nonwear, UNWORN_HOURS * STEPS_PER_HOUR)
+
+    @property
+    def diary_windows(self) -> list[Window]:
+        given = self.protocol.guiders.values() if self.protocol else self.windows
+        return [window for window in given if window.guider in (DIARY, SLEEP_LOG)]
+
+    def with_night_threshold(self) -> "States":
+        """Once the windows are final."""
+        if self.sleep_at_night is None:
+            return self
+        return replace(self, sleep=np.where(self.in_window, self.sleep_at_night, self.sleep), sleep_at_night=None)
+
+    def has_fault(self, fault: Fault) -> Bools:
+        return np.zeros(self.epochs.steps, dtype=bool) if self.faults is None else self.faults == fault
+
+    @cached_property
+    def nonwear_cause(self) -> NDArray[np.str_]:
+        """Empty for sleep and wake."""
+        nowhere = np.zeros(self.epochs.steps, dtype=bool)
+        causes = {
+            "": ~self.nonwear,
+            "correction": nowhere if self.marked is None else self.marked,
+            "masked": self.protocol.masked if self.protocol else nowhere,
+            NO_DATA: self.has_fault(Fault.NO_DATA),
+            BROKEN_SENSOR: self.has_fault(Fault.BROKEN_SENSOR),
+        }
+        return np.select(list(causes.values()), list(causes), "off the wrist")
+
+    def labels(self) -> dict[str, NDArray[np.str_]]:
+        """The column `state`, and `stage` if there are stages. These divide up the sleep, so the two never disagree."""
+        columns = {"state": np.select([self.nonwear, self.sleep], ["Nonwear", "Sleep"], "Wake")}
+        if self.stages is not None:
+            columns["stage"] = np.select([self.nonwear, self.wake], ["Nonwear", "W"], self.stages)
+        return columns
+
+    def is_marked(self, steps: slice) -> bool:
+        return self.marked is not None and bool(self.marked[steps].any())
 
     def times(self, steps: Floats | Ints) -> pd.DatetimeIndex:
         return local_times(self.epochs.start + STEP_S * steps, self.epochs.tz)

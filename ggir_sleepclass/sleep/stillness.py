@@ -1,7 +1,4 @@
-"""A stretch of perfect stillness is nonwear when it outlasts what a sleeper could do there.
-
-Stored models see a recording through this rule, so it must not change.
-"""
+"""A stretch of perfect stillness is nonwear when it outlasts what a sleeper could do there."""
 
 from dataclasses import dataclass
 
@@ -14,7 +11,6 @@ from ggir_sleepclass.sleep.movement import finest_changes, moving
 STILL_DEG = 0.5  # the most that the angle may change from one epoch to the next
 RIGID_DEG = 1.0  # the most that it may wander over a short stretch; a resting arm sags further
 LEVEL_DEG = 75
-NO_DATA_MIN = 5
 
 # Minutes of stillness that make a stretch nonwear, by the evidence around it.
 ANYWHERE_MIN = 150
@@ -42,7 +38,7 @@ class Evidence:
 
 def still_stretches(epochs: Epochs, angle: Floats) -> Ints:
     """`angle` is each step's mean."""
-    return long_runs(finest_changes(epochs).max(axis=1) < STILL_DEG * _slack(angle), SURE_MIN * STEPS_PER_MIN)
+    return long_runs(finest_changes(epochs).max(axis=1) < STILL_DEG * slack(angle), SURE_MIN * STEPS_PER_MIN)
 
 
 def stillness_score(epochs: Epochs, evidence: Evidence) -> Floats:
@@ -55,21 +51,15 @@ def stillness_score(epochs: Epochs, evidence: Evidence) -> Floats:
     score = np.zeros(epochs.steps)
     for (start, stop), ratio in zip(stretches, minutes / needed, strict=True):
         score[start:stop] = ratio**6 / (1 + ratio**6)
-    score[evidence.unworn | no_data(epochs)] = 1
+    score[evidence.unworn] = 1
     # Someone who picks the device up and puts it down again has not worn it.
     handled = close_gaps(score >= 0.5, HANDLING_MIN * STEPS_PER_MIN)
     return np.where(handled, np.maximum(score, 0.5), score)
 
 
-def no_data(epochs: Epochs) -> Bools:
-    """Steps inside a hole in an epoch table."""
-    empty = np.isnan(epochs.by_step(epochs.anglez)).all(axis=1)
-    return paint(long_runs(empty, NO_DATA_MIN * STEPS_PER_MIN), epochs.steps)
-
-
 def _minutes_needed(epochs: Epochs, stretches: Ints, angle: Floats, evidence: Evidence) -> Floats:
     is_moving, size = moving(epochs), lengths(stretches)
-    rigid = np.array([np.ptp(angle[a + 1 : b - 1]) < RIGID_DEG * _slack(angle[a + 1]) for a, b in stretches], bool)
+    rigid = np.array([np.ptp(angle[a + 1 : b - 1]) < RIGID_DEG * slack(angle[a + 1]) for a, b in stretches], bool)
     # Longer epochs hide a sleeper's small movements, and smear the large ones over two steps.
     coarseness = 1.5 if epochs.seconds > GGIR_EPOCH_S else 1.0
     needed = np.where(rigid, RIGID_MIN, ANYWHERE_MIN) * coarseness
@@ -93,7 +83,7 @@ def _minutes_needed(epochs: Epochs, stretches: Ints, angle: Floats, evidence: Ev
         needed = lowered
 
 
-def _slack(angle: Floats) -> Floats:
+def slack(angle: Floats) -> Floats:
     """A device that lies on its back or its face is given twice the room: wrists seldom rest that level."""
     return np.where(np.abs(angle) > LEVEL_DEG, 2.0, 1.0)
 

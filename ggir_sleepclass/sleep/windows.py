@@ -1,7 +1,7 @@
-"""Which rest is the night? Each date gets one rest window at most."""
+"""Which rest is the night?"""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import timedelta
 from itertools import pairwise
 
@@ -10,14 +10,18 @@ import numpy as np
 from ggir_sleepclass.core.calendar import DAY_ENDS, night_date, step_at
 from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Epochs, Ints
 from ggir_sleepclass.core.series import close_gaps, lengths, long_runs, paint, runs
+from ggir_sleepclass.sleep.dozing import Dozing
 from ggir_sleepclass.sleep.rests import APART_HOURS, MAIN_SLEEP_HOURS, SHORTEST_NIGHT_HOURS
 
 UNBROKEN_HOURS = 20  # a longer rest is no night with a day around it
-UNBROKEN_SHARE = 0.8
+UNBROKEN_SHARE = 0.7
 UNBROKEN_BREAK_HOURS = 2
 UNWORN_HOURS = 2
 BESIDE_MIN = 30
-CORRECTION = "correction"  # the guider of a window that was set in the corrections file
+
+# Guiders. The last four are GGIR's.
+OUR_GUIDER, DIARY, CORRECTION = "sleepclass", "diary", "correction"
+SLEEP_LOG, MARKER, FIXED_WINDOW, LEAST_ACTIVE = "sleeplog", "markerbutton", "setwindow", "L512"
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,7 @@ class Window:
 
     `is_unbroken` marks one date's share of a rest that goes on through the day.
     `verdict` is the stored reason why it is invalid, or empty if valid, where the signal is no longer there to judge.
+    `replaced` is the span of the window that a correction moved. The night keeps that one's date.
     """
 
     start: int
@@ -33,6 +38,11 @@ class Window:
     guider: str
     is_unbroken: bool = False
     verdict: str | None = None
+    replaced: tuple[int, int] | None = field(default=None, compare=False)
+
+    @property
+    def dated_by(self) -> tuple[int, int]:
+        return self.replaced or (self.start, self.stop)
 
     @property
     def steps(self) -> int:
@@ -40,12 +50,20 @@ class Window:
 
     @property
     def is_detected(self) -> bool:
-        """Found in the signal, and not set by a person."""
-        return self.guider not in ("diary", CORRECTION)
+        """Found in the signal, and not set by a person or by a rule that they chose."""
+        return self.guider not in (DIARY, CORRECTION, SLEEP_LOG, MARKER, FIXED_WINDOW, LEAST_ACTIVE)
 
     def inside(self, steps: int) -> slice:
         """The part that lies in a recording of so many steps."""
         return slice(max(self.start, 0), min(self.stop, steps))
+
+    def longest_part_outside(self, taken: Bools) -> "Window | None":
+        """Within the recording."""
+        parts = runs(in_windows([self], len(taken)) & ~taken)
+        if len(parts) == 0:
+            return None
+        start, stop = parts[lengths(parts).argmax()].tolist()
+        return Window(start, stop, self.guider)
 
     @property
     def middle(self) -> float:
@@ -60,13 +78,21 @@ def in_windows(windows: Sequence[Window], steps: int) -> Bools:
 def find_windows(epochs: Epochs, rests: Ints, nonwear: Bools) -> list[Window]:
     """The longest rests are taken first."""
     unworn = long_runs(nonwear, UNWORN_HOURS * STEPS_PER_HOUR)
-    candidates = list(_candidates(epochs, rests))
+    dozing = Dozing(epochs, paint(rests, epochs.steps) & ~nonwear)
+    candidates = [window for window in _candidates(epochs, rests) if not _is_doze(window, dozing)]
     candidates.sort(key=lambda window: nonwear[window.start : window.stop].sum() - window.steps)
     chosen: list[Window] = []
     for window in candidates:
         if _could_be_night(window, unworn, epochs.steps) and all(_are_two_nights(window, x, epochs) for x in chosen):
             chosen.append(window)
     return sorted(chosen, key=lambda window: window.start)
+
+
+def _is_doze(window: Window, dozing: Dozing) -> bool:
+    """A main sleep by day is one only between two nights that are each nearly as long."""
+    if window.steps < MAIN_SLEEP_HOURS * STEPS_PER_HOUR:
+        return not window.is_unbroken and dozing.is_doze(window.start, window.stop)
+    return not window.is_unbroken and dozing.is_doze(window.start, window.stop, window.steps * 2 / 3, nights_needed=2)
 
 
 def _candidates(epochs: Epochs, rests: Ints) -> Iterator[Window]:
@@ -79,7 +105,7 @@ def _candidates(epochs: Epochs, rests: Ints) -> Iterator[Window]:
         if is_endless or is_dense:
             yield from _date_by_date(epochs, start, stop)
         else:
-            yield from (Window(begins, ends, "sleepclass") for begins, ends in members.tolist())
+            yield from (Window(begins, ends, OUR_GUIDER) for begins, ends in members.tolist())
 
 
 def _date_by_date(epochs: Epochs, start: int, stop: int) -> Iterator[Window]:
@@ -89,7 +115,7 @@ def _date_by_date(epochs: Epochs, start: int, stop: int) -> Iterator[Window]:
     cuts = [start, *(step_at(epochs, day, DAY_ENDS / timedelta(hours=1)) for day in days), stop]
     for begins, ends in pairwise(cuts):
         # A date has 25 hours when the clocks go back.
-        yield Window(begins, min(ends, begins + 24 * STEPS_PER_HOUR), "sleepclass", is_unbroken=True)
+        yield Window(begins, min(ends, begins + 24 * STEPS_PER_HOUR), OUR_GUIDER, is_unbroken=True)
 
 
 def _are_two_nights(one: Window, other: Window, epochs: Epochs) -> bool:

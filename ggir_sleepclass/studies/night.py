@@ -35,6 +35,7 @@ class Night:
     lag: int = 0
     is_copy: bool = False
     events: Ints | None = None  # the steps (onset, wake-up), if the labels came as events
+    unfiltered_labels: Ints | None = None  # if `labels` were smoothed
     _features: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
@@ -71,7 +72,8 @@ class Night:
         """Short hashes by which a model knows this recording again: of its signal, and of its hypnogram's ends."""
         facts = [np.rint(np.nan_to_num(self.epochs.anglez)).astype("<i2").tobytes()]
         # Lengths of bouts survive another clock, another export and another calibration. The outer two may be cut.
-        bouts = np.diff(np.flatnonzero(np.diff(self.sleep[self.scored])))
+        labels = self.labels if self.unfiltered_labels is None else self.unfiltered_labels
+        bouts = np.diff(np.flatnonzero(np.diff(is_sleep(labels)[is_scored(labels)])))
         if len(bouts) >= _TELLING_BOUTS:
             ends = (bouts[:_TELLING_BOUTS], bouts[-_TELLING_BOUTS:])
             facts += [str(end.tolist()).encode() for end in ends if len(set(end.tolist())) > _TELLING_BOUTS // 2]
@@ -102,6 +104,11 @@ def _hashed(fact: bytes) -> str:
 
 def people_of(nights: Sequence[Night]) -> list[str]:
     return sorted({night.person for night in nights})
+
+
+def size_of(nights: Sequence[Night]) -> str:
+    epochs = sum(night.scored.sum() for night in nights)
+    return f"{len(nights)} recordings of {len(people_of(nights))} people, {epochs} epochs"
 
 
 def day_by_day(night: Night) -> list[Night]:

@@ -32,4 +32,5 @@ def with_median_filter(night: Night, minutes: float) -> Night:
     reach = round(minutes * STEPS_PER_MIN) // 2
     share = WindowMeans(night.sleep, night.scored, reach).mean(reach, reach)
     to_sleep, to_wake = night.scored & ~night.sleep & (share > 0.5), night.sleep & (share < 0.5)
-    return replace(night, labels=np.select([to_sleep, to_wake], [Label.SLEEP, Label.W], night.labels))
+    labels = np.select([to_sleep, to_wake], [Label.SLEEP, Label.W], night.labels)
+    return replace(night, labels=labels, unfiltered_labels=night.labels)

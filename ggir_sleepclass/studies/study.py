@@ -12,9 +12,10 @@ from ggir_sleepclass.core.progress import progress
 from ggir_sleepclass.core.recording import STEPS_PER_MIN
 from ggir_sleepclass.feature_sets.base import FeatureSet
 from ggir_sleepclass.readers.hypnograms.stages import read_labels
+from ggir_sleepclass.readers.inventory import find_sources
 from ggir_sleepclass.readers.options import ReadOptions
 from ggir_sleepclass.readers.parsing.sheet import read_sheet
-from ggir_sleepclass.readers.sources import Source, find_sources
+from ggir_sleepclass.readers.sources import Source
 from ggir_sleepclass.studies.cache import cached_epochs
 from ggir_sleepclass.studies.lag import clock_offset_min
 from ggir_sleepclass.studies.night import Night
@@ -56,6 +57,13 @@ def read_study(
                 night.events = events
                 if not night.scored.any():
                     raise SleepclassError("no sleep or wake label falls inside the signal. Check the label file.")
+                if owner is not row and (twin := _twin(night, nights)):
+                    warnings.warn(
+                        f"{path}: row {number} ({night.id}) has the signal and labels of {twin.id}, so that night "
+                        "counts twice. Take one of the rows out.",
+                        SleepclassWarning,
+                        2,
+                    )
                 for wanted in feature_sets:
                     night.features(wanted.name)
             if night.events is None and (offset := clock_offset_min(night)):
@@ -70,6 +78,11 @@ def read_study(
                 )
             nights.append(night)
     return nights
+
+
+def _twin(night: Night, others: Sequence[Night]) -> Night | None:
+    facts = night.epochs.anglez.tobytes(), night.labels.tobytes()
+    return next((one for one in others if (one.epochs.anglez.tobytes(), one.labels.tobytes()) == facts), None)
 
 
 def _checked_table(path: Path) -> pd.DataFrame:

@@ -7,12 +7,13 @@ import pandas as pd
 
 from ggir_sleepclass.core.progress import progress
 from ggir_sleepclass.models.model import Model
-from ggir_sleepclass.studies.night import Night, people_of
+from ggir_sleepclass.studies.night import Night, size_of
 from ggir_sleepclass.studies.splits import Split
 from ggir_sleepclass.validation.agreement import night_errors, night_pairs
 from ggir_sleepclass.validation.classes import in_bed_scores
 from ggir_sleepclass.validation.events import event_scores
-from ggir_sleepclass.validation.scores import Outcome, apply, intervals, rounded, sleep_scores
+from ggir_sleepclass.validation.intervals import TRUSTED_PEOPLE
+from ggir_sleepclass.validation.scores import Outcome, apply, intervals, rounded, sleep_scores, steps_by_person
 
 Fit = Callable[[Sequence[Night]], Model]
 _ACROSS_SPLITS = ["kappa", "macro_f1", "auc", "accuracy", "precision", "sensitivity", "specificity", "f1"]
@@ -23,14 +24,17 @@ def cross_validate(fit: Fit, splits: Sequence[Split], show_progress: bool = Fals
     return [apply(fit(train), test) for train, test in progress(splits, "validation", show=show_progress)]
 
 
-def summarise(splits: Sequence[Sequence[Outcome]], seed: int = 0) -> dict[str, Any]:
+def summarise(splits: Sequence[Sequence[Outcome]]) -> dict[str, Any]:
     """Scores for a model's card. Epochs are pooled only if nobody was tested twice."""
     outcomes = [outcome for split in splits for outcome in split]
     summary: dict[str, Any] = {}
     if len({id(outcome.night) for outcome in outcomes}) == len(outcomes):
         summary["nights (error is the mean absolute error)"] = rounded(night_errors(night_pairs(outcomes)))
         summary |= rounded(sleep_scores(outcomes))
-        summary["kappa_95_interval"] = [round(bound, 3) for bound in intervals(outcomes, seed)["kappa"]]
+        people = steps_by_person(outcomes)
+        summary["kappa_95_interval"] = [round(bound, 3) for bound in intervals(people)["kappa"]]
+        if len(people) < TRUSTED_PEOPLE:
+            summary["caution"] = f"With fewer than {TRUSTED_PEOPLE} people that interval cannot be trusted."
         summary |= {name: round(v, 3) for row in event_scores(outcomes).to_dict("records") for name, v in row.items()}
         if all(outcome.prediction.windows is not None for outcome in outcomes):
             for row in in_bed_scores(outcomes).to_dict("records"):
@@ -45,6 +49,6 @@ def training_facts(nights: Sequence[Night]) -> dict[str, Any]:
     """For a model's card."""
     real = [night for night in nights if not night.is_copy]
     return {
-        "data": f"{len(real)} recordings of {len(people_of(real))} people, {sum(n.scored.sum() for n in real)} epochs",
+        "data": size_of(real),
         "trained_on": sorted({mark for night in real for mark in night.marks()}),
     }

@@ -169,7 +169,7 @@ def train_nights(nights: Sequence[Night], recipe: Recipe, validation: str, optio
     if validation == "datasets":
         scores |= {f"{part[0].night.dataset}, trained on the others": summarise([part]) for part in tested}
     elif tested:
-        scores[VALIDATIONS[validation]] = summarise(tested, options.seed)
+        scores[VALIDATIONS[validation]] = summarise(tested)
     model.card = training_facts(nights) | model.card | {"scores": scores or "not validated"}
     return model
 

@@ -1,6 +1,5 @@
-"""Bland-Altman agreement of the night metrics, with intervals that resample people."""
+"""Bland-Altman agreement of the night metrics, each figure with its 95% interval."""
 
-import warnings
 from collections.abc import Sequence
 from itertools import combinations
 
@@ -9,12 +8,20 @@ import pandas as pd
 
 from ggir_sleepclass.core.recording import STEPS_PER_MIN, Floats, Ints
 from ggir_sleepclass.sleep.metrics import NIGHT_METRICS, night_metrics
-from ggir_sleepclass.validation.limits import fitted_limits
+from ggir_sleepclass.validation.intervals import (
+    LIMIT_SD,
+    Interval,
+    clustered_mean,
+    correlation_interval,
+    jackknifed,
+    limit_intervals,
+)
+from ggir_sleepclass.validation.limits import fitted_limits, percentile_limits
 from ggir_sleepclass.validation.scores import Outcome
 
-RESAMPLES = 10_000
-STATISTICS = ("bias", "lower_limit", "upper_limit", "pearson_r")
-FEWEST_PEOPLE = 3
+DIFFERENCE_COLUMNS = (
+    "model", "other", "metric", "nights", "mae_difference", "mae_difference_low", "mae_difference_high", "people",
+)  # fmt: skip
 
 
 def night_pairs(outcomes: Sequence[Outcome]) -> pd.DataFrame:
@@ -28,72 +35,68 @@ def night_pairs(outcomes: Sequence[Outcome]) -> pd.DataFrame:
                 night_metrics(pair.called_sleep, pair.called_wake),
             )
             estimate["spt_min"] = pair.window.steps / STEPS_PER_MIN if pair.window else np.nan
-            if not pair.has_time_in_bed:
+            if pair.has_time_in_bed:
+                for measures in (reference, estimate):  # unscored time is no time awake
+                    measures["se_pct"] = round(100 * measures["tst_min"] * STEPS_PER_MIN / pair.scored.sum(), 2)
+            else:
                 reference |= {"se_pct": np.nan, "lps_min": np.nan}
             rows += [(night.id, night.person, name, reference[name], estimate[name], number) for name in NIGHT_METRICS]
     return pd.DataFrame(rows, columns=["id", "person", "metric", "reference", "estimate", "night"])
 
 
-def bland_altman(reference: Floats, estimate: Floats, person: Ints, seed: int = 0) -> dict[str, float]:
-    """Bias (estimate less reference), 95% limits of agreement and Pearson's r, each with its 95% BCa interval."""
-    from scipy import stats
-
-    x, y = reference - reference.mean(), estimate - reference.mean()
-    sums = np.array([np.bincount(person, term) for term in (np.ones(len(x)), x, y, x * x, y * y, x * y)])
-
-    def statistics(people: Ints, axis: int = -1) -> Floats:
-        n, sx, sy, sxx, syy, sxy = sums[:, people].sum(axis=-1)
-        vx, vy, covariance = sxx - sx * sx / n, syy - sy * sy / n, sxy - sx * sy / n
-        bias, spread = (sy - sx) / n, 1.96 * np.sqrt(np.maximum(vx + vy - 2 * covariance, 0) / (n - 1))
-        return np.array([bias, bias - spread, bias + spread, covariance / np.sqrt(vx * vy)])
-
-    everyone = np.arange(sums.shape[1])
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # what a few equal values leave undefined is given as NaN
-        point, low, high = statistics(everyone), np.full(4, np.nan), np.full(4, np.nan)
-        if len(everyone) >= FEWEST_PEOPLE:
-            rng = np.random.default_rng(seed)
-            low, high = stats.bootstrap((everyone,), statistics, n_resamples=RESAMPLES, rng=rng).confidence_interval
-    found = zip(STATISTICS, point, low, high, strict=True)
-    return {name + end: float(v) for name, *row in found for end, v in zip(("", "_low", "_high"), row, strict=True)}
+def _with_interval(name: str, value: float, interval: Interval) -> dict[str, float]:
+    low, high = interval
+    # A limit counts nights, and its interval people. Where their numbers of nights differ widely, the two can part.
+    return {name: value, f"{name}_low": float(np.minimum(low, value)), f"{name}_high": float(np.maximum(high, value))}
 
 
-def agreement_table(pairs: pd.DataFrame, seed: int = 0) -> pd.DataFrame:
+def _correlation(x: Floats, y: Floats) -> float:
+    return float(np.corrcoef(x, y)[0, 1]) if len(x) > 2 and np.ptp(x) > 0 and np.ptp(y) > 0 else np.nan
+
+
+def bland_altman(reference: Floats, estimate: Floats, person: Ints) -> dict[str, float]:
+    """Bias (estimate less reference), 95% limits of agreement, Pearson's r and the mean absolute error."""
+    differences = estimate - reference
+    bias, mae = clustered_mean(differences, person), clustered_mean(np.abs(differences), person)
+    reach = LIMIT_SD * float(pd.Series(differences).std())
+    of_lower, of_upper = limit_intervals(differences, person)
+    without_each = [_correlation(reference[person != one], estimate[person != one]) for one in np.unique(person)]
+    r = jackknifed(_correlation(reference, estimate), np.array(without_each))
+    return (
+        _with_interval("bias", bias.value, bias.interval())
+        | _with_interval("lower_limit", bias.value - reach, of_lower)
+        | _with_interval("upper_limit", bias.value + reach, of_upper)
+        | _with_interval("pearson_r", r.value, correlation_interval(r, len(reference)))
+        | _with_interval("mae", mae.value, mae.positive_interval())
+    )
+
+
+def agreement_table(pairs: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for metric, own in pairs.dropna().groupby("metric", sort=False):
         reference, estimate = (own[side].to_numpy(float) for side in ("reference", "estimate"))
         person = own["person"].factorize()[0]
-        mae = mean_with_interval(np.abs(estimate - reference), person, seed)
         rows.append(
             {"metric": metric, "nights": len(own)}
-            | bland_altman(reference, estimate, person, seed)
-            | dict(zip(("mae", "mae_low", "mae_high"), mae, strict=True))
+            | bland_altman(reference, estimate, person)
             | fitted_limits(reference, estimate, person)
+            | {"people": own["person"].nunique()}
+            | percentile_limits(estimate - reference)
         )
     return pd.DataFrame(rows)
 
 
-def mean_with_interval(values: Floats, person: Ints, seed: int) -> tuple[float, float, float]:
-    """With its 95% percentile interval from resampling people."""
-    sums, counts = np.bincount(person, values), np.bincount(person)
-    if len(counts) < FEWEST_PEOPLE:
-        return float(values.mean()), np.nan, np.nan
-    draws = np.random.default_rng(seed).integers(len(counts), size=(RESAMPLES, len(counts)))
-    low, high = np.quantile(sums[draws].sum(axis=1) / counts[draws].sum(axis=1), [0.025, 0.975])
-    return float(values.mean()), float(low), float(high)
-
-
-def paired_differences(pairs: pd.DataFrame, seed: int = 0) -> pd.DataFrame:
+def paired_differences(pairs: pd.DataFrame) -> pd.DataFrame:
     """For each two models, the first's mean absolute error less the other's, on the nights that both measured."""
     errors = pairs.assign(error=(pairs["estimate"] - pairs["reference"]).astype(float).abs())
     errors = errors.pivot(index=["metric", "person", "id", "night"], columns="model", values="error")
     rows = []
     for model, other in combinations(pairs["model"].unique(), 2):
         for metric, own in (errors[model] - errors[other]).dropna().groupby("metric"):
-            person = own.index.get_level_values("person").factorize()[0]
-            rows.append((model, other, metric, len(own), *mean_with_interval(own.to_numpy(), person, seed)))
-    columns = ["model", "other", "metric", "nights", "mae_difference", "mae_difference_low", "mae_difference_high"]
-    return pd.DataFrame(rows, columns=columns)
+            person, people = own.index.get_level_values("person").factorize()
+            difference = clustered_mean(own.to_numpy(), person)
+            rows.append((model, other, metric, len(own), difference.value, *difference.interval(), len(people)))
+    return pd.DataFrame(rows, columns=DIFFERENCE_COLUMNS)
 
 
 def night_errors(pairs: pd.DataFrame) -> dict[str, float]:
@@ -102,7 +105,6 @@ def night_errors(pairs: pd.DataFrame) -> dict[str, float]:
     for metric, name in (("tst_min", "tst"), ("waso_min", "waso"), ("awakenings", "awakenings")):
         own = pairs.loc[pairs["metric"] == metric, ["reference", "estimate"]].astype(float).dropna()
         error = own["estimate"] - own["reference"]
-        varies = own.nunique().min() > 1
         found[f"{name}_bias"], found[f"{name}_error"] = error.mean(), error.abs().mean()
-        found[f"{name}_r"] = own["reference"].corr(own["estimate"]) if varies else np.nan
+        found[f"{name}_r"] = _correlation(own["reference"].to_numpy(), own["estimate"].to_numpy())
     return found

@@ -1,6 +1,7 @@
 """More than sleep and wake: time in bed, and the stages."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,6 @@ from numpy.typing import NDArray
 
 from ggir_sleepclass.core.labels import Label, answers
 from ggir_sleepclass.core.recording import Bools
-from ggir_sleepclass.sleep.windows import in_windows
 from ggir_sleepclass.validation.scores import Outcome, binary_scores
 
 IN_BED_SCORES = ("f1", "accuracy", "sensitivity", "precision", "specificity")
@@ -21,7 +21,7 @@ def _in_bed(outcome: Outcome) -> tuple[Bools, Bools, Bools]:
     """By the reference, by the model's windows, and where the device was worn."""
     night = outcome.night
     truth, applies = answers("in_bed", night.labels)
-    return truth, in_windows(outcome.windows, night.epochs.steps), applies & ~night.findings.nonwear
+    return truth, outcome.states.in_window, applies & ~night.findings.nonwear
 
 
 def in_bed_scores(outcomes: Sequence[Outcome]) -> pd.DataFrame:
@@ -50,10 +50,10 @@ def _bed_classes(outcome: Outcome) -> Pair:
     truth, called, worn = _in_bed(outcome)
     known = worn & (outcome.night.scored | ~truth)
     names = np.array(_BED_CLASSES)
-    return names[truth * (1 + outcome.night.sleep)][known], names[called * (1 + outcome.decision.sleep)][known]
+    return names[truth * (1 + outcome.night.sleep)][known], names[called * (1 + outcome.states.sleep)][known]
 
 
 def _stages(outcome: Outcome) -> Pair:
-    labels, decision = outcome.night.labels, outcome.decision
+    labels = outcome.night.labels
     truth = np.select([labels == label for label in _STAGE_NAMES], list(_STAGE_NAMES.values()), "")
-    return truth, np.select([decision.nonwear, decision.wake], ["Nonwear", "W"], outcome.prediction.stages())
+    return truth, replace(outcome.states, stages=outcome.prediction.stages()).labels()["stage"]

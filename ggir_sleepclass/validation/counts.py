@@ -1,6 +1,6 @@
-"""Scores from counts. Counts add up over people, so thousands of resamples cost little.
+"""Scores from counts. Counts add up over people, so leaving each of them out costs little.
 
-Every array may have leading axes, one for each resample. What is undefined comes out as NaN.
+Every array may have leading axes, one for each such sample. What is undefined comes out as NaN.
 """
 
 from typing import NamedTuple

@@ -24,11 +24,20 @@ from ggir_sleepclass.studies.night import Night, people_of
 from ggir_sleepclass.studies.relabel import with_median_filter
 from ggir_sleepclass.studies.study import read_study
 from ggir_sleepclass.validation.agreement import agreement_table, night_pairs, paired_differences
+from ggir_sleepclass.validation.cautions import night_cautions, normality_cautions, small_sample_cautions
 from ggir_sleepclass.validation.classes import class_confusion, in_bed_scores
 from ggir_sleepclass.validation.counts import confusion_counts
 from ggir_sleepclass.validation.events import event_scores
 from ggir_sleepclass.validation.hierarchy import level_scores
-from ggir_sleepclass.validation.scores import Outcome, apply, by_person, intervals, scored_steps, sleep_scores
+from ggir_sleepclass.validation.scores import (
+    Outcome,
+    apply,
+    by_person,
+    intervals,
+    scored_steps,
+    sleep_scores,
+    steps_by_person,
+)
 
 TABLES = (
     "scores",
@@ -130,7 +139,7 @@ def evaluate(
     out : path, optional
         A folder for the tables and evaluation.html.
     seed : int, default 0
-        For the resampling behind the intervals.
+        For the permutations behind `group_tests`. The intervals need none.
     label_filter : float, default 0
         Minutes over which the reference labels are median-filtered. 0 leaves them as they are.
     correct_lag : bool, default False
@@ -166,8 +175,10 @@ def evaluate(
     with naming(study):
         evaluation = evaluate_nights([with_median_filter(night, label_filter) for night in nights], models, seed)
     evaluation.notes += [str(warning.message) for warning in caught if warning.category is SleepclassWarning]
+    evaluation.notes += small_sample_cautions(evaluation.scores, evaluation.groups, evaluation.agreement)
     for note in evaluation.notes:
         warnings.warn(note, SleepclassWarning, 2)
+    evaluation.notes += normality_cautions(evaluation.agreement)
     if correct_lag:
         evaluation.notes.append(
             "These scores have the estimated label lag corrected. The lag comes from the movement that the models "
@@ -193,17 +204,17 @@ def evaluate_nights(nights: Sequence[Night], models: Sequence[Model], seed: int 
     people = stacked(lambda name: per_person(outcomes[name]))
     pairs = stacked(lambda name: night_pairs(outcomes[name]))
     return Evaluation(
-        scores=stacked(lambda name: _scores(outcomes[name], seed).assign(trained_on_people=len(seen[name]))),
+        scores=stacked(lambda name: _scores(outcomes[name]).assign(trained_on_people=len(seen[name]))),
         confusion=stacked(lambda name: _confusion(outcomes[name])),
         people=people,
-        groups=stacked(lambda name: _per_group(outcomes[name], seed)),
-        group_tests=stacked(lambda name: group_tests(people[people["model"] == name])),
+        groups=stacked(lambda name: _per_group(outcomes[name])),
+        group_tests=stacked(lambda name: group_tests(people[people["model"] == name], seed)),
         levels=stacked(lambda name: level_scores(outcomes[name])),
         nights=pairs,
-        agreement=stacked(lambda name: agreement_table(pairs[pairs["model"] == name], seed)),
+        agreement=stacked(lambda name: agreement_table(pairs[pairs["model"] == name])),
         events=stacked(lambda name: event_scores(outcomes[name])),
         importances=stacked(lambda name: _importances(named[name])),
-        differences=paired_differences(pairs, seed),
+        differences=paired_differences(pairs),
         in_bed=stacked(lambda name: in_bed_scores(outcomes[name])),
         classes=stacked(lambda name: class_confusion(outcomes[name])),
         notes=[
@@ -212,7 +223,8 @@ def evaluate_nights(nights: Sequence[Night], models: Sequence[Model], seed: int 
             "card."
             for name, known in seen.items()
             if known
-        ],
+        ]
+        + list(dict.fromkeys(note for name in named for note in night_cautions(name, outcomes[name]))),
         _outcomes=outcomes,
     )
 
@@ -222,8 +234,8 @@ def _people_seen(model: Model, nights: Sequence[Night]) -> list[str]:
     return people_of([night for night in nights if marks & {*night.marks(), night.first_release_mark()}])
 
 
-def _scores(outcomes: Sequence[Outcome], seed: int) -> pd.DataFrame:
-    bounds = intervals(outcomes, seed)
+def _scores(outcomes: Sequence[Outcome]) -> pd.DataFrame:
+    bounds = intervals(steps_by_person(outcomes))
     row = {}
     for name, value in sleep_scores(outcomes).items():
         row[name] = value
@@ -238,18 +250,20 @@ def _confusion(outcomes: Sequence[Outcome]) -> pd.DataFrame:
 
 
 def per_person(outcomes: Sequence[Outcome]) -> pd.DataFrame:
-    rows = [
-        {"person": person, "group": own[0].night.group, "sleep_pct": 100 * scored_steps(own).truth.mean()}
-        | sleep_scores(own)
-        for person, own in by_person(outcomes).items()
-    ]
+    """Someone who is in several groups, as in a crossover study, has a row for each."""
+    rows = []
+    for person, all_own in by_person(outcomes).items():
+        for group in dict.fromkeys(outcome.night.group for outcome in all_own):
+            own = [outcome for outcome in all_own if outcome.night.group == group]
+            sleep_pct = 100 * scored_steps(own).truth.mean()
+            rows.append({"person": person, "group": group, "sleep_pct": sleep_pct} | sleep_scores(own))
     return pd.DataFrame(rows).drop(columns="people")
 
 
-def _per_group(outcomes: Sequence[Outcome], seed: int) -> pd.DataFrame:
+def _per_group(outcomes: Sequence[Outcome]) -> pd.DataFrame:
     tables = [
         pd.DataFrame({"by": [column], "group": value}).join(
-            _scores([outcome for outcome in outcomes if getattr(outcome.night, column) == value], seed)
+            _scores([outcome for outcome in outcomes if getattr(outcome.night, column) == value])
         )
         for column in ("group", "dataset")
         for value in sorted({getattr(outcome.night, column) for outcome in outcomes} - {""})
@@ -257,8 +271,8 @@ def _per_group(outcomes: Sequence[Outcome], seed: int) -> pd.DataFrame:
     return pd.concat(tables) if tables else pd.DataFrame(columns=["by", "group"])
 
 
-def group_tests(people: pd.DataFrame) -> pd.DataFrame:
-    """Healthy against poor sleepers, or any groups: Welch's t on each person's F1, and its link with time asleep."""
+def group_tests(people: pd.DataFrame, seed: int = 0) -> pd.DataFrame:
+    """Healthy against poor sleepers, or any groups: a t-test on each person's F1, and its link with time asleep."""
     from scipy import stats
 
     groups = {name: own for name, own in people.groupby("group") if name and len(own) >= 3}
@@ -271,13 +285,26 @@ def group_tests(people: pd.DataFrame) -> pd.DataFrame:
                 ranks = own[["sleep_pct", f1]].dropna().rank().to_numpy().T
                 if ranks.shape[1] < 3:
                     continue
-                rho = stats.pearsonr(*ranks, method=stats.PermutationMethod(rng=np.random.default_rng(0)))
+                rho = stats.pearsonr(*ranks, method=stats.PermutationMethod(rng=np.random.default_rng(seed)))
                 rows.append((state, "Spearman's rho with time asleep", name, rho.statistic, rho.pvalue))
             for one, other in combinations(groups, 2):
-                test = stats.ttest_ind(groups[one][f1], groups[other][f1], equal_var=False, nan_policy="omit")
-                difference = groups[one][f1].mean() - groups[other][f1].mean()
-                rows.append((state, "difference in means, Welch's t-test", f"{one} - {other}", difference, test.pvalue))
+                test, difference, p = _difference(*(groups[name].set_index("person")[f1] for name in (one, other)))
+                rows.append((state, f"difference in means, {test}", f"{one} - {other}", difference, p))
     return pd.DataFrame(rows, columns=["f1_of", "test", "group", "value", "p"])
+
+
+def _difference(one: pd.Series, other: pd.Series) -> tuple[str, float, float]:
+    """Between two groups' scores by person. The test is paired if more people are in both than in one alone."""
+    from scipy import stats
+
+    both = one.index.intersection(other.index)
+    if len(both) > len(one.index.symmetric_difference(other.index)):
+        p = stats.ttest_rel(one[both], other[both], nan_policy="omit").pvalue
+        return f"paired t-test on the {len(both)} people in both groups", (one[both] - other[both]).mean(), p
+    one, other = one.drop(both), other.drop(both)
+    p = stats.ttest_ind(one, other, equal_var=False, nan_policy="omit").pvalue
+    without = f" without the {len(both)} in both groups" if len(both) else ""
+    return f"Welch's t-test{without}", one.mean() - other.mean(), p
 
 
 def _importances(model: Model) -> pd.DataFrame:

@@ -52,15 +52,15 @@ def event_scores(outcomes: Sequence[Outcome]) -> pd.DataFrame:
     truth, found = [], []
     per_step = STEP_S // GGIR_EPOCH_S
     for outcome in outcomes:
-        night, decision = outcome.night, outcome.decision
+        night, states = outcome.night, outcome.states
         if night.events is None:
             continue
         truth += [
             (night.id, event, step * per_step) for row in night.events for event, step in zip(EVENTS, row, strict=True)
         ]
-        for window in outcome.windows:
-            if decision.nonwear[window.start : window.stop].mean() < 0.5:
-                score = window_score(decision.p_sleep, window.start, window.stop)
+        for window in states.windows:
+            if states.nonwear[window.start : window.stop].mean() < 0.5:
+                score = window_score(states.p_sleep, window.start, window.stop)
                 found += [
                     (night.id, e, s * per_step, score) for e, s in zip(EVENTS, (window.start, window.stop), strict=True)
                 ]

@@ -81,6 +81,6 @@ def _calls_by_question(outcomes: Sequence[Outcome]) -> dict[str, _Calls]:
 
 
 def _calls(outcome: Outcome) -> dict[str, _Calls]:
-    decision = outcome.decision
-    top = {"nonwear": _Calls(decision.nonwear, decision.p_nonwear), "sleep": _Calls(decision.sleep, decision.p_sleep)}
+    states = outcome.states
+    top = {"nonwear": _Calls(states.nonwear, states.p_nonwear), "sleep": _Calls(states.sleep, states.p_sleep)}
     return top | {question: _Calls(p >= 0.5, p) for question, p in outcome.prediction.p_stages.items()}

@@ -1,4 +1,4 @@
-"""Bias and limits of agreement that may depend on the size of the measure, as in Menghini et al. (2021)."""
+"""The checks of Menghini et al. (2021) on the usual limits of agreement, and the limits to give where one fails."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ggir_sleepclass.core.recording import Floats, Ints
+from ggir_sleepclass.validation.intervals import FEWEST_PEOPLE, LIMIT_SD, clustered_slope
 
 SIGNIFICANT = 0.05
-_LIMIT_PER_MEAN_DEVIATION = 1.96 * np.sqrt(np.pi / 2)  # 2.46, as the mean absolute deviation is 0.8 SD
+_SAME = 1e-9  # values that differ by less are equal but for rounding
+_LIMIT_PER_MEAN_DEVIATION = LIMIT_SD * np.sqrt(np.pi / 2)  # 2.46, as the mean absolute deviation is 0.8 SD
 
 
 class _Line(NamedTuple):
@@ -29,7 +31,7 @@ def fitted_limits(reference: Floats, estimate: Floats, person: Ints) -> dict[str
     spread = _regression(reference, np.abs(error - trend.intercept - trend.slope * reference), person)
     is_unequal = spread.p < SIGNIFICANT
     residuals = error - bias.intercept - bias.slope * reference
-    constant = 1.96 * float(residuals.std(ddof=1)) if len(error) > 1 else np.nan
+    constant = LIMIT_SD * float(residuals.std(ddof=1)) if len(error) > 1 else np.nan
     return {
         "proportional_bias": is_proportional,
         "proportional_bias_p": trend.p,
@@ -49,19 +51,33 @@ def lines_at(reference: Floats, fitted: Mapping[str, Any]) -> tuple[Floats, Floa
     return bias, bias - width, bias + width
 
 
+def percentile_limits(differences: Floats) -> dict[str, Any]:
+    """Shapiro and Wilk's test of normality, and limits that need none.
+
+    Under 39 nights these are the smallest and the largest difference, which hold less than 95% of new nights.
+    """
+    from scipy import stats
+
+    nights = len(differences)
+    can_be_tested = nights >= 3 and np.ptp(differences) > _SAME
+    p = float(stats.shapiro(differences).pvalue) if can_be_tested else np.nan
+    lower, upper = np.percentile(differences, [2.5, 97.5], method="weibull")
+    return {
+        "non_normal": p < SIGNIFICANT,
+        "non_normal_p": p,
+        "lower_percentile": float(lower),
+        "upper_percentile": float(upper),
+        "percentiles_hold_pct": min(95.0, 100 * (nights - 1) / (nights + 1)),
+    }
+
+
 def _regression(x: Floats, y: Floats, person: Ints) -> _Line:
     """Least squares. Where people have several nights, the slope's standard error is clustered by person."""
     from scipy import stats
 
     people = len(np.unique(person))
-    if people < 3 or np.ptp(x) == 0 or np.ptp(y) < 1e-9:
+    if people < FEWEST_PEOPLE or min(np.ptp(x), np.ptp(y)) < _SAME:
         return _Line(float(y.mean()), 0.0, np.nan)
     fit = stats.linregress(x, y)
-    if people == len(x) or fit.stderr == 0:
-        return _Line(float(fit.intercept), float(fit.slope), float(fit.pvalue))
-    centred = x - x.mean()
-    pulls = np.bincount(person, centred * (y - fit.intercept - fit.slope * x)) / (centred @ centred)
-    error = np.sqrt(pulls @ pulls * people / (people - 1) * (len(x) - 1) / (len(x) - 2))
-    return _Line(
-        float(fit.intercept), float(fit.slope), float(2 * stats.t.sf(abs(fit.slope) / max(error, 1e-12), people - 1))
-    )
+    p = fit.pvalue if people == len(x) else clustered_slope(x, y, person).p()
+    return _Line(float(fit.intercept), float(fit.slope), float(p))

@@ -16,6 +16,7 @@ from ggir_sleepclass.validation.scores import ScoredSteps
 
 HEADLINE = ("kappa", "macro_f1", "average_precision", "auc", "sensitivity", "specificity")
 _LIMITS = ("proportional_bias_p", "bias_intercept", "bias_slope", "unequal_spread_p", "width_intercept", "width_slope")
+_PERCENTILES = ("non_normal_p", "lower_percentile", "upper_percentile", "percentiles_hold_pct")
 _DASHES = ("-", "--", "-.", ":")
 _MARKERS = "os^Dv"
 
@@ -33,6 +34,7 @@ def evaluation_page(tables: Mapping[str, pd.DataFrame], steps: Mapping[str, Scor
         groups=_with_intervals(groups, ["model", "group", "people"], HEADLINE, 3) if len(groups) else groups,
         agreement=_with_intervals(agreement, ["model", "metric", "nights"], with_bounds, 2) if len(agreement) else None,
         limits=agreement[["model", "metric", *_LIMITS]] if len(agreement) else None,
+        percentiles=agreement[["model", "metric", *_PERCENTILES]] if len(agreement) else None,
         differences=_with_intervals(
             tables["differences"], ["model", "other", "metric", "nights"], ("mae_difference",), 1
         ),
@@ -116,6 +118,8 @@ def _bland_altman(pairs: pd.DataFrame, agreement: pd.DataFrame) -> Figure:
         sizes = np.linspace(own["reference"].min(), own["reference"].max())
         for line, dashes in zip(lines_at(sizes, row._asdict()), ("-", "--", "--"), strict=True):
             panel.plot(sizes, line, dashes, color=VERMILION, linewidth=1)
+        if row.non_normal:
+            panel.hlines([row.lower_percentile, row.upper_percentile], sizes[0], sizes[-1], "black", ":", linewidth=1)
         panel.set_title(headings("nights.csv")[row.metric], fontsize=9)
         panel.set_xlabel("Reference")
     for panel, name in zip(axes[:, 0], models, strict=True):

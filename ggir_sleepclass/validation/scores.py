@@ -2,25 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from ggir_sleepclass.core.labels import Label
+from ggir_sleepclass.core.labels import LONGEST_NIGHT_HOURS, Label
 from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Floats
 from ggir_sleepclass.core.series import close_gaps, lengths, runs
 from ggir_sleepclass.models.model import Model, Prediction
 from ggir_sleepclass.models.predictors import predict
-from ggir_sleepclass.pipeline import decide, rest_windows
-from ggir_sleepclass.sleep.decision import Decision
+from ggir_sleepclass.pipeline import find_states
+from ggir_sleepclass.sleep.states import States
 from ggir_sleepclass.sleep.windows import Window
 from ggir_sleepclass.studies.night import Night
 from ggir_sleepclass.validation.counts import confusion_counts, rank_counts, scores_from_counts
+from ggir_sleepclass.validation.intervals import Interval, jackknifed
 
-RESAMPLES = 2000
-LONGEST_NIGHT_HOURS = 18
 _RANK_BINS = 500
 
 
@@ -30,11 +27,7 @@ class Outcome:
 
     night: Night
     prediction: Prediction
-    decision: Decision
-
-    @cached_property
-    def windows(self) -> list[Window]:
-        return rest_windows(self.night.findings, self.decision, self.prediction.windows)
+    states: States
 
     @property
     def tst_errors_min(self) -> list[float]:
@@ -43,7 +36,9 @@ class Outcome:
         return [(int(pair.called_sleep.sum()) - int(pair.sleep.sum())) / STEPS_PER_MIN for pair in pairs]
 
     def window_over(self, part: slice) -> Window | None:
-        overlaps = {window: min(window.stop, part.stop) - max(window.start, part.start) for window in self.windows}
+        overlaps = {
+            window: min(window.stop, part.stop) - max(window.start, part.start) for window in self.states.windows
+        }
         return max((window for window in overlaps if overlaps[window] > 0), key=overlaps.__getitem__, default=None)
 
     def compared(self, part: slice) -> "ComparedNight":
@@ -59,8 +54,9 @@ class Outcome:
         return ComparedNight(
             sleep=night.sleep[part],
             wake=night.labels[part] == Label.W,
-            called_sleep=(self.decision.sleep & night.scored)[ours],
-            called_wake=(self.decision.wake & night.scored)[ours],
+            unworn=self.states.nonwear[part] & night.scored[part],
+            called_sleep=(self.states.sleep & night.scored)[ours],
+            called_wake=(self.states.wake & night.scored)[ours],
             window=window,
             has_time_in_bed=not is_day,
         )
@@ -69,10 +65,15 @@ class Outcome:
 class ComparedNight(NamedTuple):
     sleep: Bools
     wake: Bools
+    unworn: Bools  # by the model, though the reference scored it
     called_sleep: Bools
     called_wake: Bools
     window: Window | None
     has_time_in_bed: bool
+
+    @property
+    def scored(self) -> Bools:
+        return self.sleep | self.wake
 
 
 class ScoredSteps(NamedTuple):
@@ -87,15 +88,15 @@ def apply(model: Model, nights: Sequence[Night]) -> list[Outcome]:
     outcomes = []
     for night in nights:
         prediction = predict(model, night.findings, night.features(model.feature_set))
-        outcomes.append(Outcome(night, prediction, decide(prediction, night.findings)))
+        outcomes.append(Outcome(night, prediction, find_states(prediction, night.findings)))
     return outcomes
 
 
 def scored_steps(outcomes: Sequence[Outcome]) -> ScoredSteps:
     return ScoredSteps(
         truth=np.concatenate([one.night.sleep[one.night.scored] for one in outcomes]),
-        called=np.concatenate([one.decision.sleep[one.night.scored] for one in outcomes]),
-        p=np.concatenate([one.decision.p_sleep[one.night.scored] for one in outcomes]),
+        called=np.concatenate([one.states.sleep[one.night.scored] for one in outcomes]),
+        p=np.concatenate([one.states.p_sleep[one.night.scored] for one in outcomes]),
     )
 
 
@@ -123,17 +124,22 @@ def by_person(outcomes: Sequence[Outcome]) -> dict[str, list[Outcome]]:
     return people
 
 
-def intervals(outcomes: Sequence[Outcome], seed: int = 0) -> dict[str, tuple[float, float]]:
-    """95% percentile intervals from resampling people. One person gives none."""
-    people = [scored_steps(own) for own in by_person(outcomes).values()]
-    levels = np.unique(np.quantile(scored_steps(outcomes).p, np.linspace(0, 1, _RANK_BINS), method="lower"))
-    draws = np.random.default_rng(seed).multinomial(len(people), np.full(len(people), 1 / len(people)), RESAMPLES)
-    confusions = np.tensordot(draws, [confusion_counts(own.truth, own.called) for own in people], 1)
-    ranks = np.tensordot(draws, [rank_counts(own.truth, own.p, levels) for own in people], 1)
-    resampled = pd.DataFrame(scores_from_counts(confusions, ranks))
-    if len(people) == 1:
-        return dict.fromkeys(resampled, (np.nan, np.nan))
-    return {str(name): (scores.quantile(0.025), scores.quantile(0.975)) for name, scores in resampled.items()}
+def intervals(people: Sequence[ScoredSteps]) -> dict[str, Interval]:
+    """95% intervals of the pooled scores, from leaving out one person at a time."""
+    everyones_p = np.concatenate([own.p for own in people])
+    levels = np.unique(np.quantile(everyones_p, np.linspace(0, 1, _RANK_BINS), method="lower"))
+    confusions = np.array([confusion_counts(own.truth, own.called) for own in people])
+    ranks = np.array([rank_counts(own.truth, own.p, levels) for own in people])
+    pooled = scores_from_counts(confusions.sum(axis=0), ranks.sum(axis=0))
+    without_each = scores_from_counts(confusions.sum(axis=0) - confusions, ranks.sum(axis=0) - ranks)
+    return {
+        name: jackknifed(float(score), without_each[name]).bounded_interval(lowest=-1 if name == "kappa" else 0)
+        for name, score in pooled.items()
+    }
+
+
+def steps_by_person(outcomes: Sequence[Outcome]) -> list[ScoredSteps]:
+    return [scored_steps(own) for own in by_person(outcomes).values()]
 
 
 def rounded(scores: dict[str, float]) -> dict[str, float]:

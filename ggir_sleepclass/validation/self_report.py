@@ -1,12 +1,13 @@
 """Weekly nap time against what people say, as in Sundararajan et al. (2021)."""
 
+import warnings
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 
-from ggir_sleepclass.core.errors import SleepclassError, naming
+from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning, listed, naming
 from ggir_sleepclass.core.files import PathLike, write_csv, write_json, write_text
 from ggir_sleepclass.core.ownership import has_columns, head_of, is_our_page, refuse_foreign
 from ggir_sleepclass.readers.parsing.numbers import numbers
@@ -29,6 +30,7 @@ def compare_naps(classified: PathLike, reported: PathLike, out: PathLike) -> dic
             f"{reported}: {len(pairs)} of its ids have a weekly nap time here and in {summary}; "
             "a comparison needs three or more, with times that vary. Check the ids."
         )
+    _warn_of_repeated_people(summary, pairs.index)
     correlation = stats.pearsonr(pairs["measured"], pairs["reported"])
     paired = stats.ttest_rel(pairs["measured"], pairs["reported"])
     found = {
@@ -47,6 +49,18 @@ def compare_naps(classified: PathLike, reported: PathLike, out: PathLike) -> dic
     write_json(Path(out) / "nap_comparison.json", found)
     write_text(Path(out) / "nap_comparison.html", naps_page(pairs, found))
     return found
+
+
+def _warn_of_repeated_people(summary: Path, ids: pd.Index) -> None:
+    table = read_sheet(summary).named_table(SYNONYMS | {"person": ("person",)}, SYNONYMS)
+    people = table["person"][table["id"].isin(ids) & (table["person"] != "")] if "person" in table else pd.Series()
+    if repeated := sorted(set(people[people.duplicated()])):
+        warnings.warn(
+            f"{summary}: {listed(repeated)} came more than once, but each visit counts as a person here. "
+            "So the p-values are too small. Give one visit of each person.",
+            SleepclassWarning,
+            3,
+        )
 
 
 def _minutes(path: Path) -> pd.Series:

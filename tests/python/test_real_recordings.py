@@ -16,8 +16,8 @@ def test_psg_nights(data):
     nights = datasets.ichi14()
     state = np.concatenate([classify(night.epochs).epochs["state"][night.scored] for night in nights])
     truth = np.concatenate([night.sleep[night.scored] for night in nights])
-    assert cohen_kappa_score(truth, state == "Sleep") > 0.40
-    assert np.mean(state == "Nonwear") < 0.02
+    assert cohen_kappa_score(truth, state == "Sleep") > 0.415
+    assert np.mean(state == "Nonwear") == 0
 
 
 def test_a_device_taken_off_every_night(data):
@@ -28,7 +28,7 @@ def test_a_device_taken_off_every_night(data):
     for evidence in (flagged, None):
         epochs.ggir_nonwear = evidence
         result = classify(epochs)
-        assert (result.epochs["state"] == "Nonwear")[flagged].mean() >= 0.95
+        assert (result.epochs["state"] == "Nonwear")[flagged].mean() >= 0.98
         assert result.nights["valid"].tolist() == [False] * 7
     assert result.days["recorded_min"].tolist()[1:-1] == [1440] * 5 + [1500]  # the clocks went back on 5 November
 
@@ -48,4 +48,4 @@ def test_labels_by_the_block_are_nearly_those_of_the_whole_week(data, first_cut_
     cuts = np.arange(int(first_cut_hours * 36000), len(xyz), 864_000)
     by_block = np.concatenate([block_labels(block, Method.load(Settings())) for block in np.split(xyz, cuts)])
     frame = pd.DataFrame(xyz, columns=list("xyz")).assign(time=1.7e9 + np.arange(len(xyz)) / 10)
-    assert np.mean(by_block[:, 0] != classify(frame, calibrate=False).epochs["state"]) <= 0.05
+    assert np.mean(by_block[:, 0] != classify(frame, calibrate=False).epochs["state"]) <= 0.016

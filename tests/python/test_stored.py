@@ -1,6 +1,6 @@
 """What users stored with a release must open in every later one. Never write the files in `stored` again.
 
-They are of format 1, and were made from simulated recordings.
+They were made from simulated recordings, by release 0.1.0 unless their name gives another.
 """
 
 import shutil
@@ -12,9 +12,11 @@ import pytest
 
 from benchmarks.device_files import write_cwa, write_geneactiv
 from ggir_sleepclass import classify
+from ggir_sleepclass.review.review import Review
 from simulated_studies import awkward_days, short_night
 
 STORED = Path(__file__).parent / "stored"
+REVIEWED = ["reviewed-0.2.0", "reviewed-0.3.0"]
 EXPECTED = pd.read_csv(STORED / "p_sleep.csv")
 
 
@@ -33,13 +35,32 @@ def test_a_stored_model_gives_what_it_gave_for_a_device_with_its_own_rate(tmp_pa
     assert moved.max() < 5e-3 and moved.mean() < 3e-4
 
 
-def test_a_stored_output_folder_gathers_to_the_same_tables(cli, tmp_path):
-    out = shutil.copytree(STORED / "output", tmp_path / "out")
+@pytest.mark.parametrize("folder", ["output", *REVIEWED])
+def test_a_stored_output_folder_gives_the_same_tables_again(cli, tmp_path, folder):
+    out = shutil.copytree(STORED / folder, tmp_path / "out")
     (out / "nights.csv").unlink()
-    assert cli("gather", out).exit_code == 0
+    assert (cli("review", out, "--update") if folder in REVIEWED else cli("gather", out)).exit_code == 0
     for name in ("nights", "naps", "days", "summary", "events"):
-        stored = pd.read_csv(STORED / "output" / f"{name}.csv", dtype=str)
+        stored = pd.read_csv(STORED / folder / f"{name}.csv", dtype=str)
         pd.testing.assert_frame_equal(pd.read_csv(out / f"{name}.csv", dtype=str)[list(stored)], stored)
+
+
+@pytest.mark.parametrize("folder", REVIEWED)
+def test_a_stored_review_goes_on_without_the_recording(tmp_path, folder):
+    """A reviewer marked 30 min of a night of 455.5 min as wake, and accepted it."""
+    out = shutil.copytree(STORED / folder, tmp_path / "out")
+    review = Review(out)
+    shown = review.recording("night")
+    assert [(night["tst_min"], night["seen"]) for night in shown["nights"]] == [(425.5, True)]
+    assert [(edit["action"], edit["note"]) for edit in shown["edits"]] == [("wake", "read a book")]
+    assert [edit["action"] for edit in shown["removed"]] == ([] if folder.endswith("0.2.0") else ["exclude"])
+
+    review.edit("night", "remove", "now", edit_id=shown["edits"][0]["edit_id"])
+    review.update_tables()
+    assert pd.read_csv(out / "nights.csv")["tst_min"].tolist() == [455.5]
+    stored, updated = (pd.read_csv(one / "summary.csv") for one in (STORED / folder, out))
+    assert list(updated)[: stored.shape[1]] == list(stored)
+    assert pd.read_csv(out / "nights.csv")["weekend"].equals(pd.read_csv(STORED / folder / "nights.csv")["weekend"])
 
 
 @pytest.mark.parametrize("name", ["default-0.1", "context", "night"])

@@ -1,24 +1,29 @@
-"""The tutorial's code runs, and prints what the tutorial shows."""
+"""The code of the tutorials runs, and prints what they show."""
 
 import doctest
 import re
 import shlex
 from pathlib import Path
 
-TUTORIAL = Path(__file__).parents[2] / "docs" / "tutorial.md"
+import pytest
+
+DOCS = Path(__file__).parents[2] / "docs"
 
 
-def test_the_tutorial(cli, tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    ("page", "table"), [("tutorial.md", "results/corrections.csv"), ("studies.md", "study/manifest.csv")]
+)
+def test_the_page(cli, tmp_path, monkeypatch, page, table):
     monkeypatch.chdir(tmp_path)
-    python = ""
-    for kind, block in re.findall(r"```(\w+)\n(.*?)```", TUTORIAL.read_text(encoding="utf-8"), re.DOTALL):
+    names, runner = {}, doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE)
+    for kind, block in re.findall(r"```(\w+)\n(.*?)```", (DOCS / page).read_text(encoding="utf-8"), re.DOTALL):
         if kind == "console":
             command, shown = block.split("\n", 1)
             assert cli(*shlex.split(command)[2:]).output == shown
         elif kind == "csv":
-            Path("results/corrections.csv").write_text(block)
+            Path(table).write_text(block)
         else:
-            python += block
-    examples = doctest.DocTestParser().get_doctest(python, {}, "tutorial", str(TUTORIAL), 0)
-    failed, tried = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples)
-    assert failed == 0 < tried
+            examples = doctest.DocTestParser().get_doctest(block, names, page, page, 0)
+            runner.run(examples, clear_globs=False)
+            names = examples.globs
+    assert runner.failures == 0 < runner.tries

@@ -82,23 +82,26 @@ plain_ggir <- function(dir, ...) {
   readLines(file.path(dir, "results", "QC", "part4_nightsummary_sleep_full.csv"))
 }
 
-
-# A study with one more part-1 file. `plan` gives the hours that are spent awake (w), asleep (s) and unworn (o).
-planned_study <- function(plan, start = "2024-06-03 12:00", name = "p1.cwa", dir = NULL, tz = "Europe/London",
-                          change = identity, frame = parent.frame()) {
-  day <- simulated_metashort(3)$anglez
+# `kind` has a letter for each 5 s: awake (w), asleep (s) or off the wrist (o).
+planned_metashort <- function(kind, start) {
+  day <- as_numbers(simulation(3)$epochs()$anglez)
   hours <- function(from, to) day[seq(from * 720 + 1, to * 720)]
   signal <- list(w = hours(0, 10), s = c(hours(12, 18), hours(36, 42)), o = hours(52.1, 54.9))
-  words <- strsplit(plan, " ")[[1]]
-  kind <- rep(substr(words, 1, 1), round(720 * as.numeric(substring(words, 2))))
   anglez <- numeric(length(kind))
   for (letter in names(signal)) anglez[kind == letter] <- rep_len(signal[[letter]], sum(kind == letter))
-  times <- format(as.POSIXct(start, tz) + 5 * (seq_along(kind) - 1), "%Y-%m-%dT%H:%M:%S%z")
-  enmo <- ifelse(kind == "w", 0.03, 0.002) * (1.5 + sin(seq_along(kind) / 50))
+  data.frame(timestamp = format(start + 5 * (seq_along(kind) - 1), "%Y-%m-%dT%H:%M:%S%z"), anglez = anglez,
+             ENMO = ifelse(kind == "w", 0.03, 0.002) * (1.5 + sin(seq_along(kind) / 50)))
+}
+
+# A study with one more part-1 file. `plan` gives the hours of each kind, as "w11 s8 w5".
+planned_study <- function(plan, start = "2024-06-03 12:00", name = "p1.cwa", dir = NULL, tz = "Europe/London",
+                          change = identity, frame = parent.frame()) {
+  words <- strsplit(plan, " ")[[1]]
+  kind <- rep(substr(words, 1, 1), round(720 * as.numeric(substring(words, 2))))
+  metashort <- planned_metashort(kind, as.POSIXct(start, tz))
+  metashort$anglez <- change(metashort$anglez)
   dir <- if (is.null(dir)) file.path(withr::local_tempdir(.local_envir = frame), "output_study") else dir
-  flagged <- 3 * (kind[seq(180, length(kind), 180)] == "o")
-  write_part1(dir, name, data.frame(timestamp = times, anglez = change(anglez), ENMO = enmo),
-              long = list(nonwearscore = flagged), tz = tz)
+  write_part1(dir, name, metashort, long = list(nonwearscore = 3 * (kind[seq(180, length(kind), 180)] == "o")), tz = tz)
   dir
 }
 
@@ -120,6 +123,11 @@ csv_file <- function(..., frame = parent.frame()) {
   path <- withr::local_tempfile(fileext = ".csv", .local_envir = frame)
   writeLines(c(...), path)
   path
+}
+
+read_result <- function(dir, pattern, arguments = list(), ...) {
+  path <- c(Sys.glob(file.path(dir, "results", pattern)), "none")[1]
+  read_report(path, list(sep = or_else(arguments$sep_reports, ","), dec = or_else(arguments$dec_reports, ".")), ...)
 }
 
 # Part 5's time series, which part 6 reads.

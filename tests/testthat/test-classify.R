@@ -5,7 +5,7 @@ test_that("a data frame goes in and typed data frames come out", {
   expect_identical(result$nights$valid, rep(TRUE, 3))
   expect_equal(format(result$epochs$time[2], "%F %T"), "2024-05-06 12:00:30")
   expect_equal(format(result$naps$start, "%d %H"), "07 14")
-  expect_equal(summary(result)$nonwear_min, 180, tolerance = 0.02)
+  expect_equal(summary(result)$nonwear_min, 180)
   expect_output(print(result), "3 of 3 nights valid, naps: 1")
   picture <- withr::local_tempfile(fileext = ".pdf")
   withr::with_pdf(picture, plot(result))
@@ -29,4 +29,14 @@ test_that("bad input gets Python's message, without a traceback", {
   expect_error(sleepclass_classify(data.frame(a = 1:3)), "^the data frame: has neither the columns")
   expect_error(sleepclass_classify(1:3), "must be a data frame or a path")
   expect_error(sleepclass_classify(data.frame(a = 1), colour = 1), "no argument colour")
+})
+
+test_that("a manifest and the gap in naps reach Python", {
+  skip_without_python()
+  dir <- withr::local_tempdir()
+  utils::write.csv(simulated_metashort(0.1), file.path(dir, "a.csv"), row.names = FALSE)
+  writeLines(c("id,file,person", "first,a.csv,007"), file.path(dir, "study.csv"))
+  result <- sleepclass_classify(manifest = file.path(dir, "study.csv"))
+  expect_equal(result$summary[c("id", "person")], data.frame(id = "first", person = "007"))
+  expect_error(sleepclass_classify(file.path(dir, "a.csv"), nap_gap_min = -1), "nap_gap_min is -1")
 })

@@ -61,7 +61,7 @@ test_that("part 3 takes only Sleep for sleep, and keeps HDCZA's window in hours 
   expect_equal(night$SleepDurationInSpt, 3, tolerance = 0.001)
   expect_length(grep("nap", names(night)), 0)
   part3 <- load_rdata(file.path(dir, "meta", "ms3.out", "a.csv.RData"))
-  expect_equal(c(part3$SPTE_start, part3$SPTE_end), c(23.1, 31.4), tolerance = 0.01)
+  expect_equal(c(part3$SPTE_start, part3$SPTE_end), c(23.1, 31.4), tolerance = 0.003)
 })
 
 

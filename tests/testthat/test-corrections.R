@@ -1,11 +1,9 @@
-read_result <- function(dir, file) utils::read.csv(file.path(dir, "results", file))
-
 test_that("corrections reach parts 3 to 5, and only their recording is redone", {
   skip_without_ggir()
   dir <- withr::local_tempdir()
   for (name in c("a.csv", "b.csv")) write_part1(dir, name, simulated_metashort(4))
   plain <- merge_quietly(dir)
-  other <- milestone(workspace_of(dir), 4, "b.csv.RData")
+  other <- milestone(workspace_of(dir)$output, 4, "b.csv.RData")
   made <- file.mtime(other)
   writeLines(c("id,action,start,end,note", "a,window,2024-05-07 01:00Z,2024-05-07 05:00Z,",
                "a.csv,sleep,2024-05-07 01:00Z,2024-05-07 05:00Z,", "a,wake,2024-05-07 02:00Z,2024-05-07 02:30Z,",
@@ -25,13 +23,14 @@ test_that("corrections reach parts 3 to 5, and only their recording is redone", 
   expect_false(3 %in% days$night_number[startsWith(days$filename, "a")])
   expect_match(readLines(file.path(dir, "results", "sleepclass_methods.md")), "7 were kept.* 1 was excl", all = FALSE)
   described <- read_result(dir, "sleepclass_dictionary.csv")$column
-  expect_setequal(setdiff(c(night_columns, names(merged$outcomes)), described), character())
+  ours <- c(grep("^sleepclass_", names(nights), value = TRUE), names(merged$outcomes))
+  expect_setequal(setdiff(ours, described), character())
 
   unlink(file.path(dir, "corrections.csv"))
   expect_equal(merge_quietly(dir), plain)
 })
 
-test_that("a merged folder has the outcomes of the command line, and its page can be served", {
+test_that("a merged folder has the outcomes of the command line", {
   skip_without_ggir()
   dir <- withr::local_tempdir()
   metashort <- simulated_metashort(7)
@@ -39,8 +38,49 @@ test_that("a merged folder has the outcomes of the command line, and its page ca
   outcomes <- merge_quietly(dir, mode = 2:4)$outcomes
   expect_false(anyNA(outcomes))
   expect_equal(outcomes[-(1:2)], sleepclass_classify(metashort)$summary[names(outcomes)[-(1:2)]], ignore_attr = TRUE)
-  interrupt <- function(condition) stop(structure(list(), class = c("interrupt", "condition")))
-  trace(Sys.sleep, as.call(list(interrupt)), print = FALSE) |> suppressMessages()
-  withr::defer(suppressMessages(untrace(Sys.sleep)))
-  expect_message(sleepclass_review(dir, browse = FALSE), "http://127.0.0.1:[0-9]+/.{32}/")
+})
+
+test_that("a real Ctrl+C ends the review cleanly, and its page shows the report's night under GGIR's ID", {
+  skip_without_ggir()
+  skip_on_os("windows")
+  dir <- withr::local_tempdir()
+  write_part1(dir, "p7_left.csv", simulated_metashort(3))
+  writeLines(c("id,action,start,end,reviewer", "p7,wake,2024-05-07 02:00Z,2024-05-07 02:30Z,A"),
+             file.path(dir, "corrections.csv"))
+  merged <- merge_quietly(dir, mode = 2:4, idloc = 2)
+  expect_match(readLines(file.path(dir, "results", "sleepclass_methods.md")), "reviewed by 1 reviewer,", all = FALSE)
+  review <- reticulate::import("ggir_sleepclass.review.review")$Review(reticulate::import("pathlib")$Path(dir))
+  page <- review$recording("p7_left.csv")
+  expect_equal(page$edits[[1]]$action, "wake")
+  columns <- c("SleepDurationInSpt", "WASO", "number_of_awakenings")
+  expect_equal(unlist(page$nights[[1]]$report[columns]), unlist(merged$nights[1, columns]), tolerance = 1e-3)
+
+  script <- sprintf("for (i in 1:4) ggirsleepclass::sleepclass_review(%s, FALSE); message('ended')", deparse(dir))
+  session <- processx::process$new(file.path(R.home("bin"), "Rscript"), c("-e", script), stderr = "|")
+  withr::defer(session$kill())
+  said <- character()
+  for (round in 1:4) {
+    while (session$is_alive() && length(grep("^Press", said)) < round) {
+      session$poll_io(1000)
+      said <- c(said, session$read_error_lines())
+    }
+    address <- sub(".* at ", "", grep("^Review", said, value = TRUE)[round])
+    expect_match(readLines(address), "<title>Review", all = FALSE)
+    session$interrupt()
+  }
+  expect_match(session$read_all_error(), "ended")
+  session$wait()
+  expect_equal(session$get_exit_status(), 0)
+  expect_error(suppressWarnings(readLines(address)))
+})
+
+test_that("a merge passes on the gap in naps, and its longest path is the one that the manual gives", {
+  skip_without_ggir()
+  dir <- withr::local_tempdir()
+  name <- "p01_left wrist_048331_2024-05-06.bin"
+  write_part1(dir, name, simulated_metashort(2))
+  merge_quietly(dir, nap_gap_min = 2, do.sibreport = TRUE, save_ms5rawlevels = TRUE)
+  expect_match(readLines(file.path(dir, "results", "sleepclass_methods.md")), "wakings of up to 2 min", all = FALSE)
+  paths <- list.files(dir, recursive = TRUE, all.files = TRUE)
+  expect_lte(max(nchar(paths)) - nchar(name), 75)
 })

@@ -36,11 +36,11 @@ test_that("the bare hook drives parts 1 to 5 in parallel workers, at two sample 
 
   for (name in c("a.csv", "b.csv")) {
     metashort <- part1_of(dir, name)$metashort
-    expect_lt(mean(metashort$wake_sleep != rep(sleepclass_classify(metashort)$epochs$state, each = 6)), 0.05)
+    expect_lt(mean(metashort$wake_sleep != rep(sleepclass_classify(metashort)$epochs$state, each = 6)), 0.005)
   }
   nights <- utils::read.csv(file.path(dir, "results", part4_files[["nights_cleaned"]]))
   expect_setequal(nights$sleepparam, "sleep")
-  expect_equal(nights$SleepDurationInSpt > 6 & nights$SleepDurationInSpt < 9, c(TRUE, TRUE))
+  expect_equal(nights$SleepDurationInSpt > 6.5 & nights$SleepDurationInSpt < 8, c(TRUE, TRUE))
   expect_gt(length(list.files(file.path(dir, "results", "QC"), "^part5.*_sleep.csv")), 0)
 
   # Why sleepclass_ggir() never writes labels into the user's part-1 files.
@@ -73,11 +73,11 @@ test_that("sleepclass_ggir() runs the user's own myfun, which GGIR calls as we a
   arguments <- list(file.path(root, "study"), root, myfun = own, do.cal = FALSE, chunksize = 0.5)
   merged <- do.call(sleepclass_ggir, c(arguments, quietly))
   dir <- file.path(root, "output_study")
-  expect_lt(spt_discrepancy(merged$nights_cleaned, dir), 1)
+  expect_lt(spt_discrepancy(merged$nights_cleaned, dir), 0.05)
   # Part 1 has written config.csv since, which must not count as a change of settings.
-  stamp <- read_rds(stamp_file(workspace_of(dir), "a.csv.RData"))
+  input <- read_record(workspace_of(dir), "a.csv.RData")$input
   do.call(sleepclass_ggir, c(arguments, quietly))
-  expect_equal(read_rds(stamp_file(workspace_of(dir), "a.csv.RData")), stamp)
+  expect_equal(read_record(workspace_of(dir), "a.csv.RData")$input, input)
   expect_named(part1_of(dir, "a.csv")$metashort, c("timestamp", "anglez", "ENMO", "steps"))
   expect_match(readLines(file.path(dir, "results", "part2_daysummary.csv"), 1), "steps")
   expect_gt(length(list.files(file.path(dir, "results", "QC"), "^part5.*_sleep.csv")), 0)
@@ -87,6 +87,18 @@ test_that("sleepclass_ggir() runs the user's own myfun, which GGIR calls as we a
   expect_setequal(blocks$rows %% (900 * 10), 0)
   expect_length(unique(blocks$first), 1) # every block is told the recording's start time
   expect_setequal(blocks$columns, 4)
+})
+
+test_that("a raw file that part 1 cannot read is listed in GGIR's words, and the rest go on", {
+  skip_without_ggir()
+  root <- withr::local_tempdir()
+  write_raw(file.path(root, "study", "b.csv"), 0.7, 10)
+  writeBin(as.raw(rep(1:200, 15000)), file.path(root, "study", "a.cwa"))
+  arguments <- c(list(file.path(root, "study"), root, mode = 1:4, do.cal = FALSE), quietly)
+  merged <- suppressWarnings(do.call(sleepclass_ggir, arguments))
+  expect_equal(merged$failures$filename, "a.cwa")
+  expect_match(merged$failures$reason, "part 1 gave no result. .{10}")
+  expect_equal(merged$outcomes$filename, "b.csv")
 })
 
 test_that("a misspelt argument is refused before GGIR starts", {
@@ -106,7 +118,7 @@ test_that("sleepclass_ggir() gives a raw model the true clock, and a trained win
   merged <- do.call(sleepclass_ggir, c(arguments, quietly))
   direct <- sleepclass_classify(file.path(root, "study"), models[1], window_model = models[2], calibrate = FALSE)
   epochs <- utils::read.csv(file.path(root, "output_study/results/sleepclass_epochs/a.csv.csv"))
-  expect_gt(mean(epochs$state == direct$epochs$state[seq_len(nrow(epochs))]), 0.99)
+  expect_gt(mean(epochs$state == direct$epochs$state[seq_len(nrow(epochs))]), 0.998)
   expect_equal(merged$nights$guider_wakeup_ts[1], format(direct$nights$window_end[1], "%T"))
   expect_match(plain_ggir(file.path(root, "output_study"))[2], "T5A5")
 })

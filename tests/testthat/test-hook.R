@@ -10,9 +10,17 @@ test_that("the hook returns a row for each 30 s, even from a block that is a sam
   labels <- hook$FUN(block[-1, ], hook$parameters)
   expect_equal(dim(labels), c(2880, 1))
   expect_setequal(labels[1:600, ], "Wake")
-  expect_gt(mean(labels[1560:2160, ] == "Sleep"), 0.9)
+  expect_gt(mean(labels[1560:2160, ] == "Sleep"), 0.94)
   expect_equal(hook[c("colnames", "outputtype", "outputres")],
                list(colnames = "wake_sleep", outputtype = "character", outputres = 30))
+})
+
+test_that("the hook passes over a first column of times, and refuses other widths", {
+  skip_without_python()
+  hook <- sleepclass_myfun("features")
+  block <- block_of(simulated_metashort(0.01)$anglez, hook$expected_sample_rate)
+  expect_equal(hook$FUN(cbind(seq_len(nrow(block)), block), hook$parameters), hook$FUN(block, hook$parameters))
+  expect_error(hook$FUN(block[, 1:2], hook$parameters), "x, y and z")
 })
 
 test_that("the hook's features are those of sleepclass_features(), each with a report type", {

@@ -10,11 +10,11 @@ test_that("merging adds our sleep, naps and nonwear, repeats itself, and leaves 
 
   merged <- merge_quietly(dir, mode = 2:4)
   expect_equal(merged$nights_cleaned$sleepparam, rep("sleep", 3))
-  expect_lt(max(spt_discrepancy(merged$nights, dir)), 1)
+  expect_lt(max(spt_discrepancy(merged$nights, dir)), 0.05)
   expect_equal(merged$nights$sleepclass_nap_count, c(0, 1, 0))
   expect_equal(merged$nights$sleepclass_nap_min[2], merged$naps$duration_min)
-  expect_equal(merged$nights$sleepclass_nonwear_min, c(0, 0, 180), tolerance = 0.02)
-  expect_equal(merged$nights$fraction_night_invalid[3], 3 / 24, tolerance = 0.02)
+  expect_equal(merged$nights$sleepclass_nonwear_min, c(0, 0, 180))
+  expect_equal(merged$nights$fraction_night_invalid[3], 3 / 24)
   expect_equal(merged$summary_cleaned$sleepclass_nap_count, 0.333)
   expect_equal(merged$summary$sleepclass_model, "default")
   expect_equal(readLines(file.path(dir, "meta/sleepclass/replaced_results", part4_files[["nights"]])), plain)
@@ -33,7 +33,7 @@ test_that("merging adds our sleep, naps and nonwear, repeats itself, and leaves 
   expect_equal(plain_ggir(dir), plain)
 })
 
-test_that("a config file and a sleep log are followed, a bad file is survived, and a kill is recovered from", {
+test_that("a config file and a sleep log are followed, and a bad file is survived", {
   skip_without_ggir()
   dir <- file.path(withr::local_tempdir(), "output_study")
   write_part1(dir, "7.csv", simulated_metashort(1.2))
@@ -47,11 +47,6 @@ test_that("a config file and a sleep log are followed, a bad file is survived, a
   expect_equal(merged$nights_cleaned[c("ID", "guider", "guider_onset")],
                data.frame(ID = "7", guider = "sleeplog", guider_onset = 22L))
   expect_equal(merged$failures$filename, "bad.csv")
-
-  workspace <- workspace_of(dir)
-  file.rename(file.path(workspace$home, "finished"), file.path(workspace$home, "running"))
-  writeBin(readBin(milestone(workspace, 3, "7.csv.RData"), "raw", 100), milestone(workspace, 3, "7.csv.RData"))
-  expect_equal(suppressWarnings(merge_quietly(dir, mode = 2:4)), merged)
 })
 
 test_that("unworn nights of a real recording are listed, and none is valid", {
@@ -74,7 +69,7 @@ test_that("on a real week, part 4's sleep duration is our Sleep inside GGIR's wi
   write_part1(dir, "eight.bin", metashort, long = long[c("nonwearscore", "temperaturemean")])
   nights <- merge_quietly(dir, mode = 2:4)$nights_cleaned
   expect_equal(nrow(nights), 7)
-  expect_lt(max(spt_discrepancy(nights, dir)), 1)
+  expect_lt(max(spt_discrepancy(nights, dir)), 0.05)
 })
 
 test_that("sleep that GGIR takes for nonwear counts, unless the call asks GGIR to erase it", {
@@ -82,23 +77,86 @@ test_that("sleep that GGIR takes for nonwear counts, unless the call asks GGIR t
   dir <- withr::local_tempdir()
   write_part1(dir, "a.csv", simulated_metashort(1), long = list(nonwearscore = rep(c(0, 3, 0), c(56, 4, 36))))
   kept <- merge_quietly(dir, mode = 2:4)$nights
-  expect_lt(spt_discrepancy(kept, dir), 1)
+  expect_lt(spt_discrepancy(kept, dir), 0.05)
   erased <- merge_quietly(dir, mode = 2:4, ignorenonwear = TRUE)$nights
   expect_equal(kept$SleepDurationInSpt - erased$SleepDurationInSpt, 1, tolerance = 0.05) # the hour holds a waking
 })
 
-
-test_that("a folder that the first release merged is rebuilt, and none of its reports is taken for the user's", {
+test_that("a folder that an earlier release merged is rebuilt, and none of its reports is taken for the user's", {
   skip_without_ggir()
   dir <- withr::local_tempdir()
   write_part1(dir, "a.csv", simulated_metashort(1))
   expected <- merge_quietly(dir, mode = 2:4)
   home <- workspace_of(dir)$home
-  saveRDS(1, file.path(home, "format.rds"))
-  saveRDS(checksum(list.files(file.path(dir, "results"), "^part", full.names = TRUE, recursive = TRUE)),
-          file.path(home, "published.rds"))
-  saveRDS(list(), labels_file(workspace_of(dir), "a.csv.RData"))
-  write("an earlier nap", file.path(dir, "results", "sleepclass_naps.csv"), append = TRUE)
-  expect_equal(merge_quietly(dir, mode = 2:4), expected)
-  expect_false(dir.exists(file.path(home, "replaced_results")))
+  for (format in 2:1) {
+    unlink(file.path(home, c("recordings", "plan.rds")), recursive = TRUE)
+    saveRDS(format, file.path(home, "format.rds"))
+    save_rds(list(), file.path(home, "labels", "withdrawn.csv.RData.rds"))
+    file.create(milestone(workspace_of(dir)$output, 4, "withdrawn.csv.RData"))
+    if (format == 1) {
+      saveRDS(checksum(list.files(file.path(dir, "results"), "^part", full.names = TRUE, recursive = TRUE)),
+              file.path(home, "published.rds"))
+      write("an earlier nap", file.path(dir, "results", "sleepclass_naps.csv"), append = TRUE)
+    }
+    expect_equal(merge_quietly(dir, mode = 2:4), expected)
+    expect_equal(list.files(dir, "withdrawn", recursive = TRUE), character())
+    expect_false(dir.exists(file.path(home, "replaced_results")))
+  }
+})
+
+test_that("an error in any of GGIR's parts is listed in its words, with a warning or an error", {
+  skip_without_ggir()
+  dir <- planned_study("w11 s8 w16 s8 w5")
+  expect_warning(merged <- merge_study(dir, mode = 2:5, timewindow = "ww"), "GGIR's part 5 stopped: .{10}")
+  expect_equal(nrow(merged$nights_cleaned), 2)
+  dates <- csv_file("ID,start,end", "p1,03-06-2024,05-06-2024")
+  expect_error(merge_study(dir, study_dates_file = dates), "meta_p1.cwa.RData: GGIR's part 2 stopped: .{10}")
+  expect_match(read_result(dir, failures_file)$reason, "GGIR's part 2 stopped")
+  expect_equal(list.files(file.path(dir, "results"), recursive = TRUE), failures_file)
+})
+
+test_that("entries of the sleep log and the cleaning file that fit nothing are named", {
+  skip_without_ggir()
+  dir <- planned_study("w11 s8 w5")
+  log <- csv_file("ID,a1,b1,a2,b2", "p1,23:00:00,07:00:00,23:00:00,07:00:00", "p9,23:00:00,07:00:00,,")
+  cleaning <- csv_file("ID,day_part5,relyonguider_part4,night_part4", "p8,,,1")
+  expect_message(merge_study(dir, loglocation = log, data_cleaning_file = cleaning),
+                 "p9 in the sleep log, p8 in the data cleaning file, night 2 of p1 in the sleep log")
+})
+
+test_that("an unworn night is missing in parts 5 and 6, for every timewindow", {
+  skip_without_ggir()
+  dir <- planned_study("w11 s8 w16 s8 w16 o8 w16 s8 w16 s8 w16 s8 w8")
+  merged <- merge_study(dir, mode = 2:6, do.report = 4:6, timewindow = c("MM", "WW", "OO"), part6CR = TRUE,
+                        save_ms5raw_without_invalid = FALSE)
+  for (window in c("MM", "WW", "OO")) {
+    mean_sleep <- read_result(dir, paste0("part5_personsummary_", window, "*"))$dur_spt_sleep_min_pla
+    expect_equal(mean_sleep, merged$outcomes$mean_tst_min, tolerance = 0.03)
+    days <- read_result(dir, paste0("QC/part5_daysummary_full_", window, "*"))
+    expect_equal(sum(is.na(days$dur_spt_sleep_min)), if (window == "MM") 2 else 1)
+  }
+  unworn <- time_series(dir)[59.5 * 720 + 1:(7 * 720), ]
+  expect_true(all(is.na(unworn$class_id) & unworn$invalidepoch == 1))
+  expect_equal(nrow(read_result(dir, "part6_summary.csv")), 1)
+})
+
+test_that("two recordings whose time series GGIR gives one name are told", {
+  skip_without_ggir()
+  dir <- planned_study("w11 s8 w16 s8 w5")
+  planned_study("w11 s8 w16 s8 w5", name = "p1.bin", dir = dir)
+  expect_warning(merged <- merge_study(dir, mode = 2:5), "the name of another recording's")
+  expect_equal(merged$failures$filename, c("p1.bin", "p1.cwa"))
+})
+
+test_that("a diary with one nap reaches part 5, and the activity log's other people are named", {
+  skip_without_ggir()
+  dir <- planned_study("w11 s8 w16 s8 w8")
+  log <- csv_file("ID,D1_date,D1_wakeup,D1_inbed,D1_nap_start,D1_nap_end,D2_date,D2_wakeup,D2_inbed,D3_date,D3_wakeup",
+                  "p1,2024-06-03,,22:50:00,14:00:00,15:00:00,2024-06-04,07:10:00,22:50:00,2024-06-05,07:10:00")
+  merged <- merge_study(dir, mode = 2:5, loglocation = log, sleepwindowType = "TimeInBed",
+                        save_ms5raw_without_invalid = FALSE)
+  expect_equal(nrow(merged$failures), 0)
+  expect_equal(sum(grepl("nap", time_series(dir)$selfreported)), 720)
+  activities <- csv_file("ID,date,work,home", "p8,04-06-2024,09:00:00,17:00:00")
+  expect_warning(expect_message(merge_study(dir, qwindow = activities), "p8 in the activity log"), "no row for p1")
 })

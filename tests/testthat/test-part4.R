@@ -10,7 +10,7 @@ test_that("sleep that crosses the edges of the time in bed counts up to them, an
   expect_gt(night$SleepDurationInSpt, 6)
   expect_equal(night$sleepefficiency, night$SleepDurationInSpt / 6.5, tolerance = 1e-3)
   expect_gte(night$sleeplatency, 0)
-  expect_equal(night$sleepclass_tst_min, 60 * hours_asleep(dir), tolerance = 0.01)
+  expect_equal(night$sleepclass_tst_min, 60 * hours_asleep(dir))
   expect_match(night$sleepclass_check, "of our night's sleep lie outside this sleep period")
   expect_equal(nrow(merged$naps), 0)
 })
@@ -41,12 +41,13 @@ test_that("a day sleep across noon or 18:00 is whole, on one row, and part 5 see
     merged <- merge_study(dir, mode = 2:5, guider = guider, save_ms5raw_without_invalid = FALSE)
     nights <- merged$nights_cleaned[merged$nights_cleaned$ID == "p1", ]
     expect_equal(nights$calendar_date, c("2024-06-03", "2024-06-04"))
-    expect_equal(nights$SleepDurationInSpt, c(hours_asleep(dir, 0, 40), hours_asleep(dir, 40)), tolerance = 0.01)
-    expect_equal(nights$wakeup, c(43, 43), tolerance = 0.01)
+    expect_equal(nights$SleepDurationInSpt, c(hours_asleep(dir, 0, 40), hours_asleep(dir, 40)), tolerance = 1e-3)
+    expect_equal(nights$wakeup, c(43, 43), tolerance = 0.002)
     expect_equal(sum(!is.na(merged$nights$sleepclass_tst_min)), 3)
     expect_equal(sum(merged$nights$SleepDurationInSpt > 0, na.rm = TRUE), 3)
-    expect_equal(merged$nights_cleaned$wakeup[merged$nights_cleaned$ID == "last"], 39, tolerance = 0.01)
-    expect_equal(sum(time_series(dir)$SleepPeriodTime) / 720, sum(nights$SptDuration), tolerance = 1e-3)
+    expect_equal(merged$nights_cleaned$wakeup[merged$nights_cleaned$ID == "last"], 39, tolerance = 0.002)
+    known <- time_series(dir)[!is.na(time_series(dir)$class_id), ] # the recording ends before the third day's sleep
+    expect_equal(sum(known$SleepPeriodTime) / 720, sum(nights$SptDuration), tolerance = 1e-3)
   }
 })
 
@@ -105,5 +106,5 @@ test_that("the regularity index and part 5's naps come from our labels", {
   expect_equal(merged$nights$SleepRegularityIndex1[2], 200 * mean(asleep[, 1] == asleep[, 2]) - 100, tolerance = 1e-3)
   days <- utils::read.csv(Sys.glob(file.path(dir, "results", "QC", "part5_daysummary_full_MM*")))
   expect_gt(sum(merged$naps$duration_min), 60)
-  expect_equal(sum(days$dur_day_nap_min), sum(merged$naps$duration_min), tolerance = 0.05)
+  expect_equal(sum(days$dur_day_nap_min), sum(merged$naps$duration_min))
 })

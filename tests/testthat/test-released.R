@@ -8,10 +8,11 @@ released_arguments <- c(
   sleepclass_myfun = "output = c('labels', 'features'), model = 'default', set = NULL, threshold = NULL,
     stages = FALSE",
   sleepclass_ggir = "datadir, outputdir, ..., model = 'default', nonwear = TRUE, guider = c('ggir', 'sleepclass'),
-    threshold = NULL, min_nap_min = 15, stages = FALSE, window_model = NULL, cores = NULL, corrections = NULL",
+    threshold = NULL, min_nap_min = 15, stages = FALSE, window_model = NULL, cores = NULL, corrections = NULL,
+    nap_gap_min = 0",
   sleepclass_merge = "dir, ..., model = 'default', nonwear = TRUE, guider = c('ggir', 'sleepclass'), threshold = NULL,
-    min_nap_min = 15, stages = FALSE, window_model = NULL, cores = NULL, corrections = NULL",
-  sleepclass_review = "dir, browse = interactive()"
+    min_nap_min = 15, stages = FALSE, window_model = NULL, cores = NULL, corrections = NULL, nap_gap_min = 0",
+  sleepclass_review = "dir, browse = interactive(), reviewer = NULL, date_order = NULL"
 )
 
 expect_holds <- function(found, released) testthat::expect_equal(setdiff(released, found), character())
@@ -56,5 +57,16 @@ test_that("a merge keeps its tables, files and columns", {
   expect_holds(header("sleepclass_epochs/a.csv.csv"),
                c("time", "state", "p_sleep", "p_nonwear", "in_window", "nap", "imputed", "masked"))
   run <- jsonlite::read_json(file.path(dir, "results", "sleepclass_run.json"))
-  expect_holds(names(run), c("version", "models", "threshold", "min_nap_min", "stages", "nonwear", "guider", "GGIR"))
+  expect_holds(names(run), c("version", "models", "threshold", "min_nap_min", "stages", "nonwear", "guider", "GGIR",
+                             "nap_gap_min", "unused"))
+  expect_holds(header("sleepclass_epochs/a.csv.csv"), c("nonwear_cause", "enmo"))
+  expect_holds(header("sleepclass_summary.csv"), names(merged$outcomes))
+
+  # Merged folder 3. If this changes, raise `workspace_format` and migrate.
+  workspace <- workspace_of(dir)
+  expect_equal(readRDS(file.path(workspace$home, "format.rds")), 3)
+  expect_true(all(file.exists(file.path(workspace$home, c("plan.rds", "published.rds", "signals/a.csv.npz")))))
+  expect_setequal(names(readRDS(file.path(workspace$home, "recordings/a.csv.RData"))),
+                  c("files", "input", "asked", "early", "tables", "tz", "account", "unfitting", "unused", "id",
+                    "log_id", "cleaning_id"))
 })

@@ -28,9 +28,10 @@ test_that("the segments of a split recording each get our columns", {
   planned_study("w11 s7 w6", "2024-06-04 12:00", "p1._split2_visitTOend.cwa", dir)
   merged <- merge_study(dir)
   expect_equal(paste(merged$nights$filename, merged$nights$split1_name), c("p1.cwa start", "p1.cwa visit"))
-  expect_equal(merged$nights$sleepclass_tst_min, 60 * merged$nights$SleepDurationInSpt, tolerance = 0.02)
+  expect_equal(merged$nights$sleepclass_tst_min, 60 * merged$nights$SleepDurationInSpt, tolerance = 1e-3)
   expect_gt(-diff(merged$nights$sleepclass_tst_min), 30)
   expect_setequal(c(merged$summary$sleepclass_nap_count, merged$summary_cleaned$sleepclass_nap_count), 0)
+  expect_equal(merged$summary_cleaned$filename, "p1.cwa")
 })
 
 test_that("a changed setting redoes parts 5 and 6, and a withdrawn recording leaves nothing", {

@@ -1,6 +1,7 @@
 """Axivity AX3 and AX6: a header, then blocks of 512 bytes that each carry a checksum."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ggir_sleepclass.core.errors import SleepclassError
-from ggir_sleepclass.core.recording import Bools, Floats, Samples
+from ggir_sleepclass.core.recording import Bools, Floats, Readings, Samples
 from ggir_sleepclass.readers.devices.pieces import Damage, shown_seconds, signed_bits, timed
 from ggir_sleepclass.readers.parsing.text import byte_blocks
 
@@ -55,7 +56,8 @@ def pieces(path: Path, rate: float, damage: Damage) -> Iterator[Samples]:
             blocks, starts = blocks[good], starts[good]
         if len(blocks):
             temperatures = (blocks["temperature"] & 0x3FF) * (75 / 256) - 50
-            yield timed(_acceleration(blocks), starts, blocks["count"].astype(int), rate, temperatures)
+            samples = timed(_acceleration(blocks), starts, blocks["count"].astype(int), rate, temperatures)
+            yield replace(samples, readings=(Readings(starts, (blocks["light"] & 0x3FF).astype(float)),))
 
 
 def _is_sound(blocks: NDArray[Any]) -> Bools:

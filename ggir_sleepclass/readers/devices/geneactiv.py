@@ -4,6 +4,7 @@ import binascii
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import compress
 from pathlib import Path
 from typing import NamedTuple
@@ -11,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ggir_sleepclass.core.errors import SleepclassError
-from ggir_sleepclass.core.recording import Floats, Samples
+from ggir_sleepclass.core.recording import Floats, Readings, Samples
 from ggir_sleepclass.readers.devices.pieces import Damage, shown_seconds, signed_bits, timed
 from ggir_sleepclass.readers.parsing.text import byte_blocks, first_bytes
 
@@ -19,6 +20,7 @@ _SAMPLE_DIGITS, _PAGE_SAMPLES = 12, 300
 _PAGE_DIGITS = _SAMPLE_DIGITS * _PAGE_SAMPLES
 _PAGE_BYTES = _PAGE_DIGITS + 200  # about
 _BYTES_AT_ONCE = 1 << 22
+_LIGHT_STRIDE = 25  # light changes slowly
 _MARK = b"\nPage Time:"
 _FACTS = (
     rb"\nPage Time:(\d{4}-\d\d?-\d\d? \d\d:\d\d:\d\d)(?:[:.,](\d{1,3}))? *\r?\n"
@@ -60,7 +62,8 @@ def pieces(path: Path, rate: float, damage: Damage) -> Iterator[Samples]:
         if content:
             counts = np.fromiter(map(len, pages.digits), int) // _SAMPLE_DIGITS
             temperatures = np.fromstring(b" ".join(pages.temperatures).replace(b",", b"."), sep=" ")
-            yield timed(_acceleration(content, header), starts, counts, rate, temperatures)
+            samples = timed(_acceleration(content, header), starts, counts, rate, temperatures)
+            yield replace(samples, readings=(_readings(content, header, samples.time),))
     declared = re.search(rb"Number of Pages:(\d+)", header)
     damage.cut_short |= bool(declared and int(declared[1]) > seen + damage.blocks)
 
@@ -114,6 +117,16 @@ def _acceleration(content: bytes, header: bytes) -> Floats:
         axis -= offset / 100
         axis *= 100 / gain
     return xyz
+
+
+def _readings(content: bytes, header: bytes, time: Floats) -> Readings:
+    """A sample ends with 10 bits of light, the button, and a spare bit."""
+    ends = np.frombuffer(content, ">u2")[2::3]
+    lux, volts = (re.search(rb"\n%b:\s*([1-9]\d*)" % name, header) for name in (b"Lux", b"Volts"))
+    scale = int(lux[1]) / int(volts[1]) if lux and volts else np.nan
+    is_pressed = np.frombuffer(content, np.uint8)[5::6] & 2
+    light = (ends[::_LIGHT_STRIDE] >> 2 & 0x3FF) * scale
+    return Readings(time[::_LIGHT_STRIDE], light, time[np.flatnonzero(is_pressed)])
 
 
 def _calibration(header: bytes, name: str) -> float:

@@ -8,6 +8,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from functools import lru_cache, reduce
 from operator import xor
 from pathlib import Path
@@ -17,14 +18,18 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ggir_sleepclass.core.errors import SleepclassError
-from ggir_sleepclass.core.recording import DAY_S, Floats, Ints, Samples
+from ggir_sleepclass.core.recording import DAY_S, Bools, Floats, Gaps, Ints, Readings, Samples
 from ggir_sleepclass.readers.devices.pieces import Damage
 from ggir_sleepclass.readers.parsing.text import byte_blocks, check_expansion
 
 _HEAD = struct.Struct("<BBIH")  # separator, type, time, size of the content
 _SEPARATOR = 0x1E
 _TWELVE_BIT, _PARAMETERS, _SIXTEEN_BIT = 0x00, 0x15, 0x1A
-_SCALE_ADDRESS, _SCALE_KEY = 0, 55
+_LIGHT = 0x05
+_EVENT, _GOES_IDLE = 0x03, b"\x08"
+_SCALE, _FEATURES = (0, 55), (1, 2)  # the address and the key of a parameter
+_IDLE_SLEEP_MODE = 1 << 2  # among the features
+_SHORTEST_WITH_SAMPLES = _HEAD.size + 7  # a shorter record of that kind marks a USB connection
 _TICKS_PER_S, _TICKS_AT_1970 = 10**7, 621_355_968 * 10**9
 _LONGEST_IDLE_END_S = 30 * DAY_S
 _BYTES_AT_ONCE = 1 << 20
@@ -63,24 +68,43 @@ def rate_of(path: Path) -> float:
         return _number(_info(archive)["Sample Rate"])
 
 
+def meaning_of_gaps(path: Path) -> Gaps:
+    """The settings stand at the start of the log. Without them, an event may show idle sleep mode."""
+    with _opened(path) as archive, archive.open("log.bin") as log:
+        content, places = next((part for part in _records(log, Damage()) if part[1]), (b"", []))
+    for kind, rows in _alike(content, places):
+        if kind == _PARAMETERS and (features := _parameter(rows, _FEATURES)) is not None:
+            return Gaps.IDLE if features & _IDLE_SLEEP_MODE else Gaps.NO_DATA
+    events = (content[p + _HEAD.size : p + _size_at(content, p) - 1] for p in places if content[p + 1] == _EVENT)
+    return Gaps.IDLE if _GOES_IDLE in events else Gaps.UNEXPLAINED
+
+
 def pieces(path: Path, rate: float, damage: Damage) -> Iterator[Samples]:
     with _opened(path) as archive, archive.open("log.bin") as log:
         info = _info(archive)
-        older = info.get("Serial Number", "").startswith(("NEO", "CLE"))
+        older = info.get("Serial Number", "").startswith(("NEO", "CLE", "MRA"))
         per_g = _number(info.get("Acceleration Scale", "341" if older else "256"))
         last_sample = last_record = np.nan
+        readings: list[Readings] = []
         for content, places in _records(log, damage):
+            readings.append(_light(content, places))
             for kind, rows in _alike(content, places):
-                sound = np.bitwise_xor.reduce(rows, axis=1) == 0xFF
-                if kind != _PARAMETERS:
-                    damage.blocks += int((~sound).sum())
-                rows = rows if sound.all() else rows[sound]
                 if kind == _PARAMETERS:
-                    per_g = _scale_in(rows[:, _HEAD.size : -1]) or per_g
-                elif len(rows):
+                    per_g = _scale_in(rows) or per_g
+                    continue
+                sound = _are_sound(rows)
+                if rows.shape[1] < _SHORTEST_WITH_SAMPLES:
+                    damage.stops += _times(rows[sound]).ravel().tolist()
+                    continue
+                if not sound.all():
+                    damage.blocks += int((~sound).sum())
+                    damage.stops += _times(rows[~sound]).ravel().tolist()
+                    rows = rows[sound]
+                if len(rows):
                     samples = _samples(rows, kind, rate, per_g)
                     last_sample = samples.time[-1]
-                    yield samples
+                    yield replace(samples, readings=tuple(readings))
+                    readings = []
             last_record = next(
                 (_HEAD.unpack_from(content, p)[2] for p in reversed(places) if _is_sound(content, p)), last_record
             )
@@ -127,6 +151,7 @@ def _records(log: IO[bytes], damage: Damage) -> Iterator[tuple[bytes, list[int]]
                 continue
             if not is_lost and content[place] != 0:  # zeros are padding
                 damage.blocks += 1
+                damage.stops += [_HEAD.unpack_from(content, last)[2] + 1 for last in places[-1:]]
             found = content.find(_SEPARATOR, place + 1)
             place, is_lost = length if found < 0 else found, True
         rest = content[place:]
@@ -137,28 +162,49 @@ def _alike(content: bytes, places: list[int]) -> Iterator[tuple[int, Ints]]:
     """Runs of records with samples or parameters that have one kind and size, as rows of bytes."""
     data, starts = np.frombuffer(content, np.uint8), np.array(places, dtype=int)
     kinds, sizes = data[starts + 1], data[starts + 6] + 256 * data[starts + 7].astype(int) + _HEAD.size + 1
-    shortest = _HEAD.size + 7  # a shorter one marks a USB connection
-    wanted = np.flatnonzero(np.isin(kinds, (_TWELVE_BIT, _SIXTEEN_BIT, _PARAMETERS)) & (sizes >= shortest))
+    wanted = np.flatnonzero(np.isin(kinds, (_TWELVE_BIT, _SIXTEEN_BIT, _PARAMETERS)))
     changes = np.flatnonzero((np.diff(kinds[wanted]) != 0) | (np.diff(sizes[wanted]) != 0)) + 1
     for run in filter(len, np.split(wanted, changes)):
         yield int(kinds[run[0]]), sliding_window_view(data, sizes[run[0]])[starts[run]]
 
 
-def _scale_in(parameters: Ints) -> float | None:
-    """Counts a g. Each parameter is an address, a key, and a float with a byte of exponent and 24 bits of fraction."""
-    for content in parameters:
+def _light(content: bytes, places: list[int]) -> Readings:
+    data, starts = np.frombuffer(content, np.uint8), np.array(places, dtype=int)
+    starts = starts[(data[starts + 1] == _LIGHT) & (data[starts + 6] == 2) & (data[starts + 7] == 0)]
+    rows = data[starts[:, None] + np.arange(_HEAD.size + 3)]
+    rows = rows[_are_sound(rows)]
+    return Readings(_times(rows).ravel().astype(float), rows[:, _HEAD.size] + 256.0 * rows[:, _HEAD.size + 1])
+
+
+def _are_sound(rows: Ints) -> Bools:
+    return np.asarray(np.bitwise_xor.reduce(rows, axis=1) == 0xFF)
+
+
+def _times(rows: Ints) -> Ints:
+    return rows[:, 2:6].copy().view("<u4")
+
+
+def _parameter(rows: Ints, wanted: tuple[int, int]) -> int | None:
+    """Each parameter is an address, a key and a value."""
+    for content in rows[_are_sound(rows), _HEAD.size : -1]:
         for address, key, value in struct.iter_unpack("<HHi", content[: len(content) // 8 * 8].tobytes()):
-            if (address, key) == (_SCALE_ADDRESS, _SCALE_KEY):
-                scale = (value & 0x7FFFFF) / 2**23 * 2.0 ** (value >> 24)
-                return scale if 1 <= scale <= 2**16 else None
+            if (address, key) == wanted:
+                return int(value)
     return None
+
+
+def _scale_in(rows: Ints) -> float | None:
+    """Counts a g, as a float with a byte of exponent and 24 bits of fraction."""
+    value = _parameter(rows, _SCALE) or 0
+    scale = (value & 0x7FFFFF) / 2**23 * 2.0 ** (value >> 24)
+    return scale if 1 <= scale <= 2**16 else None
 
 
 def _samples(rows: Ints, kind: int, rate: float, per_g: float) -> Samples:
     content = rows[:, _HEAD.size : -1]
     xyz = _sixteen_bit(content) if kind == _SIXTEEN_BIT else _twelve_bit(content)
     xyz /= np.float32(per_g)
-    time = rows[:, 2:6].copy().view("<u4") + np.arange(xyz.shape[2]) / rate
+    time = _times(rows) + np.arange(xyz.shape[2]) / rate
     return Samples(time.ravel(), xyz.reshape(3, -1).T)
 
 

@@ -1,6 +1,6 @@
 """What the decoders share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from ggir_sleepclass.core.recording import DAY_S, Floats, Ints, Samples
 class Damage:
     blocks: int = 0
     cut_short: bool = False
+    stops: list[float] = field(default_factory=list)  # by the device's clock; see Raw
 
 
 def timed(xyz: Floats, starts: Floats, counts: Ints, rate: float, temperatures: Floats) -> Samples:

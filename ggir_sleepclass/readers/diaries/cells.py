@@ -1,95 +1,102 @@
-"""The dates and times that people type into a diary."""
+"""The cells that people type into a diary or a corrections file: what each looks like, and its date."""
 
 import re
-from dataclasses import replace
-from datetime import date, datetime, time, timedelta, tzinfo
+from collections.abc import Iterable
+from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
 import pyarrow as pa
 
-from ggir_sleepclass.core.diary import Entry
+from ggir_sleepclass.core.diary import Place
 from ggir_sleepclass.core.errors import SleepclassError
-from ggir_sleepclass.core.recording import DAY_S
-from ggir_sleepclass.readers.parsing.times import NUMBER, parse_times, seconds_of_day
+from ggir_sleepclass.readers.parsing.times import NUMBER, Times, date_order_of, parse_times, seconds_of_day
 
-_BLANKS = ("", "na", "n/a", "#n/a", "nan", "null", "-", ".")
+_MISSING = re.compile(
+    r"[-\u2013\u2014._?*/x ]*|#?n[./]?[adkr]\.?|<na>|na[nt]|null|none|nil|#\w+[!?]|#div/0!|\.[a-z]|k\.?a\.?|dk"
+    r"|missing|unknown|unk|blank|refused|skipped|forgot(ten)?|no (data|entry|diary|answer|sleep)|did ?n.?t sleep"
+    r"|not (recorded|known|sure|applicable|available|worn|filled in|completed|done|reported)|do ?n.?t (know|remember)"
+    r"|(-[1789]|-?(66+|77+|88+|99+[5-8]?|9[78]))([.,]0+)?|(77|88|99)([:.](77|88|99))+|[-_?x.]+:[-_?x.]+"
+)
+_CLOCK_SIGN = re.compile(r"\d[:h]\d\d|^0[.,]\d{3}|\d ?[ap]\.?m\b|^(midnight|noon)$", re.IGNORECASE)
+_WEEKDAY = re.compile(r"(?i)\(?\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b[.,)]*")
+_NUMBERED = re.compile(r"(?i)(?:(?:day|night|d|n)[ _#]*)?(\d{1,3})(?:\.0)?")
+_SEVERAL_DATES = re.compile(
+    r"(?i)^\d+[-/.]\d+[-/.]\d+ ?([-/\u2013]|to) ?\d+(?![\d:])"  # 2024-05-06/07
+    r"|^\d+ ?([-/\u2013]|to) ?\d+\.? [a-z]{3}|^[a-z]{3,}\.? \d+ ?([-/\u2013]|to) ?\d"  # 6/7 May, May 6-7
+)
 _EPOCH = datetime(1970, 1, 1)
 
 
-class _Time(NamedTuple):
-    shown: float  # seconds of the day, or since 1970 if the cell has a date as well
-    unix: float | None = None  # if the cell has a UTC offset
+class Cell(NamedTuple):
+    text: str
+    place: Place
+
+    def refused(self, problem: str, way_out: str) -> SleepclassError:
+        return SleepclassError(f"{self.place}: {self.text!r} {problem} (cell {self.place.cell}). {way_out}.")
 
 
-def is_blank(cell: str) -> bool:
-    return cell.lower() in _BLANKS
-
-
-def looks_like_time(cell: str) -> bool:
-    return bool(re.search(r"\d[:h]\d\d|^0[.,]\d{3}|\d ?[ap]\.?m\b", cell, re.IGNORECASE))
-
-
-def looks_like_date(cell: str) -> bool:
-    return bool(re.fullmatch(r"\d+[-/.]\w+[-/.]\d+(T00:00:00)?", cell))
+def option(setting: str) -> str:
+    """For a message that names the way out."""
+    return f"--diary-columns {setting} (diary_columns in Python and R)"
 
 
 @lru_cache(maxsize=4096)
-def _dated_time(text: str, order: str | None) -> _Time:
-    times = parse_times(pa.array([text]), order)
-    seconds = float(times.seconds[0])
-    return _Time(seconds) if times.offsets is None else _Time(seconds + int(times.offsets[0]), seconds)
+def is_missing(text: str) -> bool:
+    """Empty, or a usual code for it. No code is also a time: 999 would have 99 minutes."""
+    return bool(_MISSING.fullmatch(text.lower().replace("\N{MINUS SIGN}", "-")))
 
 
-def date_in(text: str, order: str | None) -> date:
-    if is_blank(text):
-        raise SleepclassError("has times but no date. Fill it in.")
-    return (_EPOCH + timedelta(seconds=_dated_time(text, order).shown)).date()
+def looks_like_time(text: str) -> bool:
+    """A bare number does not: it needs a header that says so."""
+    return bool(_CLOCK_SIGN.search(text)) and sum(map(str.isalpha, text)) <= 12 and not is_missing(text)
 
 
-def _time(text: str, order: str | None) -> _Time | None:
-    if is_blank(text):
+def looks_like_date(text: str) -> bool:
+    return bool(re.fullmatch(r"\d+[-/.]\w+[-/.]\d+(T00:00:00)?", text))
+
+
+def is_number(text: str) -> bool:
+    return bool(NUMBER.fullmatch(text))
+
+
+def without_weekday(text: str) -> str:
+    return _WEEKDAY.sub("", text).strip()
+
+
+def order_of(texts: Iterable[str]) -> str | None:
+    """Of day, month and year, if only one fits. 23.15.00 is a time, though it has the form of a date."""
+    dates = [without_weekday(text) for text in set(texts) if not text.endswith(".00") or seconds_of_day(text) is None]
+    return date_order_of(pa.array(dates, pa.string()))
+
+
+@lru_cache(maxsize=4096)
+def _parsed(text: str, order: str | None) -> Times:
+    text = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", without_weekday(text))
+    return parse_times(pa.array([re.sub(r"^(20\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", text)]), order)
+
+
+def timestamp_in(cell: Cell, order: str | None) -> tuple[datetime, int | None]:
+    """What the clock showed, and its UTC offset in seconds if it has one."""
+    if _SEVERAL_DATES.search(without_weekday(cell.text)):
+        raise cell.refused("names more than one date", "Write one date in each cell, like 2024-05-31")
+    try:
+        times = _parsed(cell.text, order)
+    except SleepclassError as error:
+        problem, _, way_out = str(error).partition(". ")
+        raise SleepclassError(f"{cell.place}: {problem} (cell {cell.place.cell}). {way_out}") from None
+    offset = 0 if times.offsets is None else int(times.offsets[0])
+    return _EPOCH + timedelta(seconds=round(times.seconds[0]) + offset), offset if times.absolute else None
+
+
+def night_number_in(text: str) -> int | None:
+    numbered = _NUMBERED.fullmatch(text)
+    return int(numbered[1]) if numbered else None
+
+
+def day_in(cell: Cell, order: str | None) -> date | int | None:
+    """A date, or the number of a day or night."""
+    if is_missing(cell.text) or not re.search(r"\d", cell.text):
         return None
-    if re.fullmatch(r"0[.,]\d{3,}", text):  # Excel's fraction of a day
-        return _Time(round(float(text.replace(",", ".")) * DAY_S))
-    if re.match(r"\d+[-/.]\d+[-/.]\d+[ T]", text):
-        dated = _dated_time(text, order)
-        return dated if dated.shown > DAY_S else _Time(dated.shown % DAY_S)  # Excel dates a bare time to 1899
-    seconds = None if NUMBER.fullmatch(text) else seconds_of_day(re.sub(r"(?i)^(\d\d?) ?(?=[ap])", r"\1:00", text))
-    if seconds is None:
-        raise SleepclassError(f"{text!r} is no time of day. Write it like 23:30.")
-    return _Time(seconds)
-
-
-def entry_from(night: date | int, bed_text: str, wake_text: str, order: str | None, is_morning: bool = False) -> Entry:
-    """A bedtime before noon lies after the midnight that follows the date, as in GGIR.
-
-    With `is_morning` the date is that of waking. A date in the bedtime's own cell overrides either.
-    """
-    bed, wake = _time(bed_text, order), _time(wake_text, order)
-    if bed is None:
-        return Entry(_days_before(night, int(is_morning)), None, wake and wake.shown)
-    begins = (bed.shown - DAY_S / 2) % DAY_S + DAY_S / 2
-    ends = None if wake is None else begins + (wake.shown - begins) % DAY_S
-    if bed.shown > DAY_S:
-        night = (_EPOCH + timedelta(seconds=bed.shown - DAY_S / 2)).date()
-    elif is_morning:
-        night = _days_before(night, 1 if ends is None else int(ends // DAY_S))
-    if wake is not None and (bed.unix is None) != (wake.unix is None):
-        raise SleepclassError("gives a UTC offset with only one of its two times. Write both alike.")
-    return Entry(night, begins, ends, bed_unix=bed.unix, wake_unix=wake and wake.unix)
-
-
-def _days_before(night: date | int, days: int) -> date | int:
-    return night - timedelta(days=days) if isinstance(night, date) else night - days
-
-
-def in_zone(entry: Entry, zone: tzinfo | None) -> Entry:
-    """For times that a header or another column says are in `zone`."""
-    if zone is None or entry.is_zoned or entry.bed is None or entry.wake is None:
-        return entry
-    if not isinstance(entry.night, date):
-        raise SleepclassError("gives a time zone but no date. Give dates, or the times on the local clock.")
-    midnight = datetime.combine(entry.night, time(), zone)
-    bed, wake = ((midnight + timedelta(seconds=edge)).timestamp() for edge in (entry.bed, entry.wake))
-    return replace(entry, bed_unix=bed, wake_unix=wake)
+    number = night_number_in(cell.text)
+    return timestamp_in(cell, order)[0].date() if number is None else number

@@ -1,19 +1,25 @@
-"""Sleep diaries, read by their headers."""
+"""Sleep diaries, read by their headers. Every sheet and row comes out as an entry, or with the reason why not."""
 
-import hashlib
-from functools import lru_cache
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache, partial
 from pathlib import Path
 
-import pyarrow as pa
-
-from ggir_sleepclass.core.diary import Diary
+from ggir_sleepclass.core.diary import Diary, Entry, Place, Skipped
 from ggir_sleepclass.core.errors import SleepclassError, naming
-from ggir_sleepclass.readers.diaries.headers import ASK_FOR_COLUMNS, parse_columns
-from ggir_sleepclass.readers.diaries.plain import PlainDiary, plain_diary
-from ggir_sleepclass.readers.diaries.table import has_times, table_in
-from ggir_sleepclass.readers.diaries.wide import wide_diary
-from ggir_sleepclass.readers.parsing.sheet import read_sheet
-from ggir_sleepclass.readers.parsing.times import date_order_of, seconds_of_day
+from ggir_sleepclass.readers.diaries.cells import is_missing, option, order_of
+from ggir_sleepclass.readers.diaries.entries import entries_in
+from ggir_sleepclass.readers.diaries.headers import ASK_FOR_COLUMNS, NAMES, best_places, parse_columns
+from ggir_sleepclass.readers.diaries.layout import Layout
+from ggir_sleepclass.readers.diaries.plain import plain_layout
+from ggir_sleepclass.readers.diaries.table import has_times, join_halves_of_day, tables_in, turned_table, unnamed_table
+from ggir_sleepclass.readers.diaries.wide import wide_layout
+from ggir_sleepclass.readers.parsing.sheet import Sheet, read_sheets
+from ggir_sleepclass.readers.parsing.text import column_key
+
+_OF_OTHER_THINGS = re.compile(r"(?i)^naps?\b|non.?wear|remov|^example|template|instruction|codebook")
+_LATEST_FIRST_DAY = 3  # a diary that begins later may give days of the month
 
 
 def read_diary(path: Path, date_order: str | None, columns: str | None = None) -> Diary:
@@ -23,26 +29,117 @@ def read_diary(path: Path, date_order: str | None, columns: str | None = None) -
 
 @lru_cache(maxsize=2)
 def _read(path: Path, date_order: str | None, columns: str | None, *_version_of_file: int) -> Diary:
-    named = parse_columns(columns) if columns else {}
-    table = table_in(read_sheet(path, has_times), named.values())
-    layout = plain_diary(table, named) or wide_diary(table)
-    fingerprint = hashlib.sha256(path.read_bytes() + (columns or "").encode()).hexdigest()[:16]
-    diary = Diary(fingerprint, f"The diary {path.name} was read as {layout.describe()}.")
-    # Dates are read together, since one day over 12 settles the order for all.
-    cells = [cell for row in table.rows.values() for cell in row if "." not in cell or not _is_time(cell)]
-    order = date_order or date_order_of(pa.array(cells, pa.string()))
-    first_rows: dict[str, int] = {}
-    for number, name, entry in layout.entries(order):
-        if not name:
-            raise SleepclassError(f"row {number} has no id. Fill it in.")
-        if first_rows.setdefault(name, number) != number and not isinstance(layout, PlainDiary):
-            diary.duplicate_ids.add(name)
-        diary.add(name, entry)
-    if not any(diary.entries.values()):
-        raise SleepclassError(f"holds no times. {ASK_FOR_COLUMNS}, or give one of GGIR's sleep logs.")
-    return diary
+    named, settings = parse_columns(columns or "")
+    sheets = read_sheets(path)
+    layouts, skipped = _layouts(sheets, named)
+    order = date_order or _date_order(layouts)
+    rows: list[Entry | Skipped] = [*skipped]
+    descriptions = []
+    for layout in layouts:
+        settled, own = entries_in(layout, order, settings)
+        rows += own
+        descriptions.append(settled.describe())
+    entries = [row for row in rows if isinstance(row, Entry)]
+    if not entries:
+        raise SleepclassError(f"holds no times with a date. {ASK_FOR_COLUMNS}, or give one of GGIR's sleep logs.")
+    _refuse_restarted_numbers(entries)
+    if (first := _first_number(entries, layouts, settings)) != 1:
+        rows = [_renumbered(row, first) for row in rows]
+    names = [sheet.name for sheet in sheets]
+    rows.sort(key=lambda row: (names.index(row.place.sheet), row.place))
+    told = "; and as ".join(dict.fromkeys(descriptions))
+    if any(isinstance(entry.night, int) for entry in entries):
+        told += f"; number {first} is the recording's first night"
+    return Diary(rows, f"The diary {path.name} was read as {told}.")
 
 
-def _is_time(cell: str) -> bool:
-    """23.15.00 is a time, though it has the form of a date."""
-    return cell.endswith(".00") and seconds_of_day(cell) is not None
+def _layouts(sheets: list[Sheet], named: Mapping[str, str]) -> tuple[list[Layout], list[Skipped]]:
+    """A sheet that is not understood is refused only if no other one is."""
+    fit = partial(_fit, wanted=named.values())
+    found = {sheet.name: tables_in(sheet, fit) for sheet in sheets}
+    if not any(tables for tables, _ in found.values()):
+        found = {sheet.name: (turned_table(sheet, fit), []) for sheet in sheets}
+    if not any(tables for tables, _ in found.values()):  # columns go by position only where no sheet names them
+        found |= {sheet.name: unnamed_table(sheet) for sheet in sheets if has_times(sheet.rows.values())}
+    layouts, skipped, errors = [], [], []
+    for sheet in sheets:
+        (tables, outside), place = found[sheet.name], Place(sheet.name)
+        is_timed = has_times(sheet.rows.values())
+        if tables and len(sheets) > 1 and _OF_OTHER_THINGS.search(sheet.name):
+            skipped.append(Skipped(place, "its name says that it is not of nights"))
+        elif not any(table.rows for table in tables):
+            reason = "has no columns for bed and wake" if is_timed else "holds no times"
+            skipped.append(Skipped(place, reason, has_times=is_timed))
+        else:
+            try:
+                for table in tables:
+                    join_halves_of_day(table)
+                layouts += [plain_layout(table, named) or wide_layout(table, named) for table in tables if table.rows]
+                skipped += outside
+            except SleepclassError as error:
+                errors.append(SleepclassError(f"{place}: {error}") if sheet.name else error)
+                skipped.append(Skipped(place, str(error).rstrip("."), has_times=is_timed or len(tables) > 0))
+    if errors and not layouts:
+        raise errors[0]
+    return layouts, skipped
+
+
+def _fit(row: Sequence[str], wanted: Collection[str]) -> int:
+    named = sum(name.casefold() in map(str.casefold, row) for name in wanted)
+    found = {role: best_places(row, role) for role in NAMES}
+    has_edges = found["bed"] and found["wake"] and len({*found["bed"], *found["wake"]}) > 1
+    is_dated = any(found[role] for role in ("date", "bed_date", "morning"))
+    return 10 * named + 1 + bool(found["id"]) + is_dated if named or has_edges else 0
+
+
+def _date_order(layouts: list[Layout]) -> str | None:
+    """Dates are read together, since one day over 12 settles the order for all. Other columns help if need be."""
+    own: list[str] = []
+    every: list[str] = []
+    for layout in layouts:
+        places = {at for slot in layout.slots for at in (slot.date, slot.wake_date, *slot.beds, *slot.wakes)}
+        for row in layout.table.rows.values():
+            own += [row[at] for at in places if at is not None]
+            every += row
+    return order_of(own) or order_of(every)
+
+
+def _refuse_restarted_numbers(entries: list[Entry]) -> None:
+    """Night 1 of a second sheet may be the next week's, or that of a later visit."""
+    spans: dict[str, dict[str, list[int]]] = {}
+    for entry in entries:
+        if isinstance(entry.night, int):
+            spans.setdefault(entry.id, {}).setdefault(entry.place.sheet, []).append(entry.night)
+    for name, by_sheet in spans.items():
+        for (one, earlier), (other, later) in zip(by_sheet.items(), list(by_sheet.items())[1:], strict=False):
+            if min(later) <= max(earlier) and min(earlier) <= max(later):
+                raise SleepclassError(
+                    f"the sheets {one!r} and {other!r} both have night {max(min(later), min(earlier))} of {name}. "
+                    "Number the nights on from sheet to sheet, or give dates."
+                )
+
+
+def _first_number(entries: list[Entry], layouts: list[Layout], settings: Mapping[str, str]) -> int:
+    """The number that the diary gives to the recording's first night."""
+    if "first" in settings:
+        return int(settings["first"])
+    days = [
+        (int(text), layout.table.cell(number, slot.date), "night" in column_key(layout.table.header[slot.date]))
+        for layout in layouts
+        for slot in layout.slots
+        for number, row in layout.table.rows.items()
+        if slot.date is not None and (text := re.sub(r"(?i)^(day|night|d|n)\W*", "", row[slot.date])).isdigit()
+        if not is_missing(text)
+    ]
+    if days and any(isinstance(entry.night, int) for entry in entries):
+        lowest, cell, counts_nights = min(days)
+        if lowest == 0 or (lowest > _LATEST_FIRST_DAY and not counts_nights):
+            raise cell.refused(
+                "is the lowest number of a night, and may or may not be the recording's first",
+                f"Give dates, or the number of the first night with {option(f'first={lowest} or first=1')}",
+            )
+    return min(1, *(1 if slot.number is None else slot.number for layout in layouts for slot in layout.slots))
+
+
+def _renumbered(row: Entry | Skipped, first: int) -> Entry | Skipped:
+    return replace(row, night=row.night - first + 1) if isinstance(row, Entry) and isinstance(row.night, int) else row

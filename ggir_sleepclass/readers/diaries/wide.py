@@ -1,117 +1,65 @@
 """Diaries with a row for each person, such as GGIR's basic and advanced sleep logs."""
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from datetime import date, timedelta
+from collections.abc import Mapping
 from itertools import zip_longest
 
-from ggir_sleepclass.core.diary import Entry
-from ggir_sleepclass.core.errors import SleepclassError, listed, naming
-from ggir_sleepclass.readers.diaries.cells import date_in, entry_from, in_zone, is_blank, looks_like_date
-from ggir_sleepclass.readers.diaries.headers import ASK_FOR_COLUMNS, best_places, kind, rank
+from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.readers.diaries.cells import looks_like_date
+from ggir_sleepclass.readers.diaries.headers import ASK_FOR_COLUMNS, NAMES, NOT_A_NIGHTS_EDGE, best_places, kind, rank
+from ggir_sleepclass.readers.diaries.layout import (
+    Dating,
+    Layout,
+    Slot,
+    date_columns,
+    dating_by_words,
+    edge_columns,
+    not_understood,
+    stem,
+)
+from ggir_sleepclass.readers.diaries.plain import named_places
 from ggir_sleepclass.readers.diaries.table import Table
 from ggir_sleepclass.readers.parsing.text import column_key
-from ggir_sleepclass.readers.tables.units import zone_of
 
 _GGIR_WAKE_WORDS = re.compile("lightson|outbed|bedend|wakeup")
-_NOT_A_NIGHTS_DATE = re.compile("birth|update|consent|enrol|nap")
+_GGIR_BED_WORDS = re.compile("lightsout|inbed|tobed|bedstart|onset")
+_ABOUT_THE_PERSON = ("sex", "gender", "age", "group", "site", "name", "device")
 
 
-@dataclass(frozen=True)
-class Slot:
-    """The columns of one night or day. Of several for one edge, the first that is filled in counts."""
-
-    beds: list[int]
-    wakes: list[int]
-    date: int | None = None
-    wakes_next_day: bool = True
-
-
-@dataclass(frozen=True)
-class WideDiary:
-    table: Table
-    id_at: int
-    slots: dict[int, Slot]  # by the night's number
-
-    def describe(self) -> str:
-        def names(places: list[int]) -> str:
-            return listed([self.table.header[place] or f"column {place + 1}" for place in places], 3)
-
-        slots = self.slots.values()
-        dates = [slot.date for slot in slots if slot.date is not None]
-        return (
-            f"a row for each person, with id from {names([self.id_at])}; "
-            f"bed from {names([slot.beds[0] for slot in slots if slot.beds])}; "
-            f"wake from {names([slot.wakes[0] for slot in slots if slot.wakes])}; "
-            + (f"dates from {names(dates)}" if dates else "nights counted from the recording's first")
-        )
-
-    def entries(self, order: str | None) -> Iterator[tuple[int, str, Entry]]:
-        zone = next(filter(None, (zone_of(self.table.header[p]) for s in self.slots.values() for p in s.beds)), None)
-        for number, row in self.table.rows.items():
-            beds: dict[date | int, str] = {}
-            wakes: dict[date | int, str] = {}
-            with naming(f"row {number}"):
-                for count, slot in self.slots.items():
-                    bed, wake = _first_filled(row, slot.beds), _first_filled(row, slot.wakes)
-                    if slot.date is None:
-                        beds[count], wakes[count] = bed, wake
-                    elif bed or wake:
-                        day = date_in(row[slot.date], order)
-                        beds[day], wakes[day if slot.wakes_next_day else day - timedelta(days=1)] = bed, wake
-                entries = [
-                    in_zone(entry_from(night, beds.get(night, ""), wakes.get(night, ""), order), zone)
-                    for night in beds | wakes
-                ]
-            yield from ((number, row[self.id_at], entry) for entry in entries or [Entry(1, None, None)])
-
-
-def _first_filled(row: list[str], places: list[int]) -> str:
-    return next((row[place] for place in places if not is_blank(row[place])), "")
-
-
-def wide_diary(table: Table) -> WideDiary:
-    named_ids = best_places(table.header, "id")
+def wide_layout(table: Table, named: Mapping[str, str]) -> Layout:
+    header = table.header
+    named_ids = named_places(header, named["id"]) if "id" in named else best_places(header, "id")
     id_at = named_ids[0] if named_ids else 0
-    if not named_ids and _names_something_else(table.header[id_at]):
+    if not named_ids and any(rank(header[id_at], role) is not None for role in NAMES):
         raise SleepclassError(f"has no column named id. {ASK_FOR_COLUMNS}, or add one.")
-    others = [place for place in range(len(table.header)) if place != id_at]
-    keys = {place: column_key(table.header[place]) for place in others}
-    dates = [place for place in others if "date" in keys[place] and not _NOT_A_NIGHTS_DATE.search(keys[place])]
-    times = [place for place in others if place not in dates and table.may_hold_times(place)]
-    beds, wakes = (_by_kind(table, role, times) for role in ("bed", "wake"))
+    if any(table.filled(place) not in ([], table.filled(id_at)) for place in named_ids):
+        raise SleepclassError(f"has several columns named {header[id_at]!r}. Put its tables one under the other.")
+    keys = {place: column_key(name) for place, name in enumerate(header) if place not in named_ids and place != id_at}
+    dates = [place for place in date_columns(table) if place in keys]
+    beds, wakes = (_by_kind(table, role) for role in ("bed", "wake"))
     if dates:
-        return WideDiary(table, id_at, _dated_slots(table, dates, beds, wakes))
+        return Layout(table, id_at, *_dated_slots(table, dates, beds, wakes), is_wide=True)
+    dated = [key for place, key in keys.items() if any(map(looks_like_date, table.filled(place)))]
     if beds and wakes:
-        return WideDiary(table, id_at, _named_slots(table, beds, wakes))
-    has_dates = any(looks_like_date(cell) for place in others for cell in table.filled(place))
-    if beds or wakes or has_dates or any("nap" in keys[place] for place in times):
-        raise _not_understood(table)
-    return WideDiary(table, id_at, _slots_by_position(table, times))
+        layout = Layout(table, id_at, _named_slots(table, beds, wakes), is_wide=True)
+    else:
+        times = [place for place in keys if table.has_clock_times(place) or not table.filled(place)]
+        if beds or wakes or dated or any("nap" in keys[place] for place in times):
+            raise not_understood(table)
+        layout = Layout(table, id_at, _slots_by_position(table, list(keys)), is_wide=True)
+    ids = table.filled(id_at)
+    is_a_row_a_night = len(set(ids)) < len(ids) or any(not re.search("birth|dob", key) for key in dated)
+    if len(layout.slots) == 1 and is_a_row_a_night:  # but of which night?
+        raise not_understood(table)
+    return layout
 
 
-def _names_something_else(header: str) -> bool:
-    return any(rank(header, role) is not None for role in ("date", "morning", "bed", "wake"))
-
-
-def _not_understood(table: Table) -> SleepclassError:
-    headers = listed([name for name in table.header if name], 12) or "none"
-    return SleepclassError(
-        f"its layout is not understood (headers: {headers}). {ASK_FOR_COLUMNS}, a row for each night."
-    )
-
-
-def _by_kind(table: Table, role: str, among: Sequence[int]) -> list[int]:
+def _by_kind(table: Table, role: str) -> list[int]:
     """Time in bed goes before time asleep."""
-    kinds = {place: found for place in among if (found := kind(table.header[place], role)) is not None}
+    kinds = {at: found for at in edge_columns(table, role) if (found := kind(table.header[at], role)) is not None}
     if role == "bed":
         kinds = {place: found for place, found in kinds.items() if kind(table.header[place], "wake") is None}
     return sorted(kinds, key=kinds.__getitem__)
-
-
-def _stem(name: str) -> str:
-    return re.sub(r"\d", "", column_key(name))
 
 
 def _number(name: str) -> int | None:
@@ -119,37 +67,53 @@ def _number(name: str) -> int | None:
     return int(digits[0]) if digits else None
 
 
-def _dated_slots(table: Table, dates: list[int], beds: list[int], wakes: list[int]) -> dict[int, Slot]:
+def _dated_slots(table: Table, dates: list[int], beds: list[int], wakes: list[int]) -> tuple[list[Slot], Dating]:
     """The columns of a day share its number, as in D1_date, or else follow its date."""
     header = table.header
+    wake_dates = [place for place in dates if kind(header[place], "morning") == 0]
+    wake_dates = wake_dates if 2 * len(wake_dates) == len(dates) else []
+    dates = [place for place in dates if place not in wake_dates]
     numbers = [_number(header[place]) for place in dates]
     is_numbered = None not in numbers and len(set(numbers)) == len(dates)
-    are_alike = len({_stem(header[place]) for place in dates}) == 1
+    are_alike = len({stem(header[place]) for place in dates}) == 1
     if not (beds and wakes and are_alike and (is_numbered or len(dates) > 1)):
-        raise _not_understood(table)
-    slots = {}
-    for count, (start, stop) in enumerate(zip(dates, [*dates[1:], len(header)], strict=True), 1):
-        own = [place for place in beds + wakes if is_numbered and _number(header[place]) == _number(header[start])]
+        raise not_understood(table)
+    slots = []
+    for start, stop in zip(dates, [*dates[1:], len(header)], strict=True):
+        own = [at for at in beds + wakes + wake_dates if is_numbered and _number(header[at]) == _number(header[start])]
         own = own or list(range(start + 1, stop))
-        # In GGIR's advanced log, each date has that morning's waking and that evening's bedtime.
-        is_ggirs = bool(_GGIR_WAKE_WORDS.search(header[wakes[0]].lower())) or min(wakes) < min(beds)
-        slots[count] = Slot([p for p in beds if p in own], [p for p in wakes if p in own], start, not is_ggirs)
-    return slots
+        wake_date = next((at for at in wake_dates if at in own), None)
+        slots.append(Slot([at for at in beds if at in own], [at for at in wakes if at in own], start, wake_date))
+    return slots, _dating(table, slots, beds, wakes)
 
 
-def _named_slots(table: Table, beds: list[int], wakes: list[int]) -> dict[int, Slot]:
+def _dating(table: Table, slots: list[Slot], beds: list[int], wakes: list[int]) -> Dating:
+    if slots[0].wake_date is not None:
+        return Dating.BED
+    by_words = dating_by_words(table, slots[0].date or 0, beds[0], wakes[0])
+    if by_words and (min(beds) < min(wakes) or "last" in table.header[beds[0]].lower()):
+        return by_words
+    # In GGIR's advanced log, each date has that morning's waking and that evening's bedtime.
+    ends_with_a_waking = not any(map(table.filled, slots[-1].beds)) and any(map(table.filled, slots[-1].wakes))
+    has_ggirs_bed = _GGIR_BED_WORDS.search(table.header[beds[0]].lower()) or ends_with_a_waking
+    is_ggirs = has_ggirs_bed and _GGIR_WAKE_WORDS.search(table.header[wakes[0]].lower())
+    return Dating.DAY if is_ggirs or min(wakes) < min(beds) else Dating.USUALLY_EVENING
+
+
+def _named_slots(table: Table, beds: list[int], wakes: list[int]) -> list[Slot]:
     beds, wakes = (_one_a_night(table, places, role) for places, role in ((beds, "bed"), (wakes, "wake")))
     bed_at, wake_at = ({_number(table.header[place]): place for place in places} for places in (beds, wakes))
     if None not in bed_at | wake_at and len(bed_at) == len(beds) and len(wake_at) == len(wakes):
         bed_of, wake_of = ({n: place for n, place in at.items() if n is not None} for at in (bed_at, wake_at))
         shift = int({number + 1 for number in bed_of} == wake_of.keys())  # the waking has the next day's number
-        first = min(min(bed_of), 1)
-        return {
-            number - first + 1: Slot([place], [wake_of[number + shift]] if number + shift in wake_of else [])
-            for number, place in sorted(bed_of.items())
-        }
-    if len(wakes) > len(beds) or (wakes[0] < beds[0] and len(beds) > 1):
-        raise _not_understood(table)
+        return [
+            Slot([place], [wake_of[n + shift]] if n + shift in wake_of else [], number=n)
+            for n, place in sorted(bed_of.items())
+        ]
+    in_turn = [place for pair in zip_longest(beds, wakes) for place in pair if place is not None]
+    is_in_order = len(beds) == 1 or in_turn == sorted(in_turn) or (len(beds) == len(wakes) and beds[-1] < wakes[0])
+    if len(wakes) > len(beds) or not is_in_order:
+        raise not_understood(table)
     return _paired(beds, wakes)
 
 
@@ -159,17 +123,26 @@ def _one_a_night(table: Table, places: list[int], role: str) -> list[int]:
     best = next((place for place in places if table.filled(place)), places[0])
     same_kind = [place for place in places if kind(header[place], role) == kind(header[best], role)]
     if all(_number(header[place]) is not None for place in same_kind):
-        return [place for place in same_kind if _stem(header[place]) == _stem(header[best])]
+        return [place for place in same_kind if stem(header[place]) == stem(header[best])]
     return same_kind
 
 
-def _slots_by_position(table: Table, times: list[int]) -> dict[int, Slot]:
-    """GGIR's basic log. An empty column is a night only if it is named like the filled ones."""
-    stems = {_stem(table.header[place]) for place in times if table.filled(place)}
-    times = [place for place in times if _stem(table.header[place]) in stems]
+def _slots_by_position(table: Table, places: list[int]) -> list[Slot]:
+    """GGIR's basic log. A column without times is a night's if it is named like those with times."""
+    header = table.header
+    timed = [place for place in places if table.has_clock_times(place)]
+    stems = {stem(header[place]) for place in timed}
+    times = [place for place in places if stem(header[place]) in stems]
+    for place in (place for place in places if place not in times and place < max(timed, default=0)):
+        is_known = stem(header[place]) in (*_ABOUT_THE_PERSON, "") or NOT_A_NIGHTS_EDGE.search(stem(header[place]))
+        if not is_known and not table.filled(place):
+            raise SleepclassError(
+                f"its column {header[place]!r} has no times, and may or may not be a night's. Remove it, or name the "
+                "columns like bed_1, wake_1, bed_2."
+            )
     return _paired(times[::2], times[1::2])
 
 
-def _paired(beds: list[int], wakes: list[int]) -> dict[int, Slot]:
+def _paired(beds: list[int], wakes: list[int]) -> list[Slot]:
     pairs = enumerate(zip_longest(beds, wakes), 1)
-    return {count: Slot([bed], [] if wake is None else [wake]) for count, (bed, wake) in pairs}
+    return [Slot([bed], [] if wake is None else [wake], number=count) for count, (bed, wake) in pairs]

@@ -1,11 +1,12 @@
 """Reference labels, from whichever form a lab exports, laid on a recording's steps."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
 
-from ggir_sleepclass.core.errors import SleepclassError, naming
-from ggir_sleepclass.core.labels import Label
+from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning, naming
+from ggir_sleepclass.core.labels import Label, is_scored
 from ggir_sleepclass.core.recording import STEP_S, Epochs, Floats, Ints
 from ggir_sleepclass.readers.hypnograms import events
 from ggir_sleepclass.readers.hypnograms.annotations import annotated_hypnogram
@@ -13,6 +14,8 @@ from ggir_sleepclass.readers.hypnograms.names import stages_in
 from ggir_sleepclass.readers.hypnograms.tables import has_stages, hypnogram_in
 from ggir_sleepclass.readers.hypnograms.timing import durations_of, no_overlap, period, starts_of
 from ggir_sleepclass.readers.parsing.sheet import read_sheet
+
+_UNSEEN_MIN = 15  # less scored time than this may lie outside the signal unremarked
 
 
 def read_labels(path: Path, epochs: Epochs, date_order: str | None = None) -> tuple[Ints, Ints | None]:
@@ -33,7 +36,21 @@ def read_labels(path: Path, epochs: Epochs, date_order: str | None = None) -> tu
             raise SleepclassError(
                 f"row {hypnogram.rows.index[clashes[0] + 1]} gives a second stage to one time. Mend it."
             )
-        return _lay_out(starts, durations, stages, epochs), None
+        labels = _lay_out(starts, durations, stages, epochs)
+    if (minutes := _scored_outside_min(starts, durations, stages, epochs)) >= _UNSEEN_MIN:
+        warnings.warn(
+            f"{path}: {minutes:.0f} min of its sleep and wake lie outside the signal of {epochs.id}, and are not used. "
+            "Night measures then describe the part with a signal; take the row out to compare whole nights alone.",
+            SleepclassWarning,
+            2,
+        )
+    return labels, None
+
+
+def _scored_outside_min(starts: Floats, durations: Floats, stages: Ints, epochs: Epochs) -> float:
+    spans = np.column_stack([starts, starts + durations])[is_scored(stages)]
+    inside = spans.clip(epochs.start, epochs.start + epochs.steps * STEP_S)
+    return float((np.diff(spans) - np.diff(inside)).sum()) / 60
 
 
 def _lay_out(starts: Floats, durations: Floats, stages: Ints, epochs: Epochs) -> Ints:

@@ -57,8 +57,8 @@ def hypnogram_in(sheet: Sheet) -> Hypnogram:
     rows = sheet.table(places, header)
     units = {role: _unit_in(sheet.rows[header][place]) for role, place in places.items()}
     clock = "time" if "time" in rows else "epoch"
-    if len(rows) > 1 and not re.search(r"\d", rows[clock].iloc[0]) and _is_unit(rows[clock].iloc[0]):
-        units |= {role: cell.strip("[]()").lower() for role, cell in rows.iloc[0].items() if cell}
+    if len(rows) > 1 and _are_units(rows.iloc[0], clock):
+        units |= {role: unit for role, cell in rows.iloc[0].items() if (unit := cell.strip("[]()- ").lower())}
         rows = rows.iloc[1:]
     if clock == "epoch":
         rows, units = rows.rename(columns={"epoch": "time"}), units | {"time": "epoch"}
@@ -70,8 +70,12 @@ def hypnogram_in(sheet: Sheet) -> Hypnogram:
     return Hypnogram(rows, units, _recording_date(sheet))
 
 
-def _is_unit(cell: str) -> bool:
-    return bool(re.fullmatch(r"[\[(]?[a-z#][a-z:./ -]*[\])]?", cell.lower()))
+def _are_units(row: pd.Series, clock: str) -> bool:
+    """A column without a unit has empty brackets, a dash or nothing there."""
+    if not row[clock] and row["stage"] and stage_named(row["stage"]) is not None:
+        return False
+    cells = [row[clock]] if row[clock] else list(row)
+    return all(re.fullmatch(r"[\[(]?[a-z#:./ -]*[\])]?", cell.lower()) for cell in cells)
 
 
 def _unit_in(header: str) -> str:

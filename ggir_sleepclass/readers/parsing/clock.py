@@ -4,20 +4,22 @@ from datetime import tzinfo
 
 import numpy as np
 
-from ggir_sleepclass.core.recording import Floats
+from ggir_sleepclass.core.recording import CLOCK_CHANGE_IN_GAP, Floats, add_note
 from ggir_sleepclass.core.zones import offset_at, offset_of_wall_time
 
 NO_ZONE_NOTE = "No time zone was given: clock times are shown as recorded, and labelled UTC."
+UNUSED_DEVICE_ZONE_NOTE = "The device's zone was not used, as the file's times already say which zone they are in."
 
 
 class WallClock:
     """Converts successive blocks of zone-less times.
 
     A device keeps the UTC offset that it started with. A table saved in local time jumps when the clocks change,
-    and is followed if it does.
+    and is followed if it does. A gap can hide that jump, which `notes` is told.
     """
 
-    def __init__(self, zone: tzinfo) -> None:
+    def __init__(self, zone: tzinfo, notes: list[str] | None = None) -> None:
+        self._notes = [] if notes is None else notes
         self._zone = zone
         self._offset: float | None = None
         self._last = np.nan
@@ -35,5 +37,7 @@ class WallClock:
             if shift and offset_at(before, self._zone) == self._offset and abs(jumps[place] - shift) <= 61:
                 self._offset += shift
                 unix[place:] -= shift
+            elif offset_at(before, self._zone) == self._offset != offset_at(unix[place], self._zone):
+                add_note(self._notes, CLOCK_CHANGE_IN_GAP)
         self._last = shown[-1]
         return unix

@@ -29,6 +29,25 @@ def numbers(column: pa.Array, name: str) -> Floats:
         ) from None
 
 
+def brightness(column: pa.Array) -> Floats:
+    """Words, and codes such as -999, are blanks."""
+    try:
+        values = numbers(column, "")
+    except SleepclassError:
+        text = pc.replace_substring(pc.utf8_trim_whitespace(column.cast(pa.string())), ",", ".")
+        values = numbers(pc.if_else(pc.match_substring_regex(text, r"^-?\d+(\.\d*)?$"), text, None), "")
+    return np.where(values < 0, np.nan, values)
+
+
+def presses(column: pa.Array) -> Floats:
+    """1 where a marker column holds anything but a blank, a zero or a no."""
+    text = column.cast(pa.string())
+    distinct = text.unique().drop_null()
+    is_unpressed = pc.match_substring_regex(distinct, r"^\s*(0([.,]0*)?|f|false|no?|off)?\s*$", ignore_case=True)
+    pressed = distinct.filter(pc.invert(pc.or_(is_unpressed, is_blank(distinct))))
+    return np.asarray(pc.is_in(text, pressed).to_numpy(zero_copy_only=False), dtype=float)
+
+
 def _refuse_thousands(text: pa.Array, name: str) -> None:
     """1,012 beside 987 or 0.5 has no decimal comma."""
     with_comma = text.filter(pc.match_substring(text, ","))

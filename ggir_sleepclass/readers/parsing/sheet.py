@@ -1,13 +1,13 @@
 """Small tables that people type: studies, labels and diaries, as text or xlsx. Every cell stays text."""
 
-import datetime
+import csv
+import re
 import unicodedata
 import warnings
-import zipfile
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -15,7 +15,6 @@ from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning
 from ggir_sleepclass.readers.parsing.text import (
     BLOCK_BYTES,
     Synonyms,
-    check_expansion,
     encoding_of,
     find_delimiter,
     first_bytes,
@@ -23,6 +22,7 @@ from ggir_sleepclass.readers.parsing.text import (
     split_lines,
     text_blocks,
 )
+from ggir_sleepclass.readers.parsing.workbook import worksheets
 
 _MAX_CHARACTERS = 200 << 20
 _TITLE_ROWS = 200
@@ -30,9 +30,10 @@ _TITLE_ROWS = 200
 
 @dataclass(frozen=True)
 class Sheet:
-    """The rows that are not empty, by their number as an editor shows it."""
+    """The rows that are not empty, by their number as an editor shows it. Only a workbook's sheets have a name."""
 
     rows: dict[int, list[str]]
+    name: str = ""
 
     def header(self, synonyms: Synonyms, required: Collection[str]) -> int | None:
         """The number of the first row that names the required columns."""
@@ -44,7 +45,7 @@ class Sheet:
     def table(self, places: dict[str, int], below: int, has_header: bool = True) -> pd.DataFrame:
         """The columns at `places`, from the rows after `below`, indexed by row number."""
         body = {number: row for number, row in self.rows.items() if number > below and not row[0].startswith("#")}
-        width = len(self.rows[below]) if has_header else 0
+        width = len(self.rows[below]) if has_header and not self.name else 0
         for number, row in body.items():
             if width and any(row[width:]):
                 raise SleepclassError(f"row {number} has more values than the header. Check it for stray delimiters.")
@@ -63,17 +64,24 @@ class Sheet:
 
 def read_sheet(path: Path, is_wanted: Callable[[Sheet], bool] = bool) -> Sheet:
     """Of a workbook, the first sheet that is wanted, else the first that is not empty."""
+    sheets = read_sheets(path)
+    return next(filter(is_wanted, sheets), sheets[0]) if len(sheets) > 1 else sheets[0]
+
+
+def read_sheets(path: Path) -> list[Sheet]:
+    """Those that are not empty."""
     magic = first_bytes(path, 4)
     if magic == b"\xd0\xcf\x11\xe0":
         raise SleepclassError("is an old Excel file. Save it as xlsx or csv.")
+    named = worksheets(path) if magic == b"PK\x03\x04" else {"": dict(enumerate(_text_rows(path), 1))}
     sheets = [
-        Sheet({number: list(map(_tidy, row)) for number, row in enumerate(rows, 1) if any(row)})
-        for rows in (_xlsx_sheets(path) if magic == b"PK\x03\x04" else [_text_rows(path)])
-        if any(map(any, rows))
+        Sheet({number: list(map(_tidy, row)) for number, row in rows.items() if any(row)}, _tidy(name))
+        for name, rows in named.items()
+        if any(map(any, rows.values()))
     ]
     if not sheets:
         raise SleepclassError("is empty. Fill it in.")
-    return next(filter(is_wanted, sheets), sheets[0]) if len(sheets) > 1 else sheets[0]
+    return sheets
 
 
 def _tidy(cell: str) -> str:
@@ -91,38 +99,20 @@ def _text_rows(path: Path) -> list[list[str]]:
         message = f"{path}: is not UTF-8, and was read as Windows-1252. If ids look wrong, save it as CSV UTF-8."
         warnings.warn(message, SleepclassWarning, 2)
     lines = [line + "\n" for line in text.split("\n")]
-    return split_lines(lines, find_delimiter(lines[:300]))
+    delimiter = find_delimiter(lines[:300])
+    _refuse_swallowed_rows(lines, delimiter)
+    return split_lines(lines, delimiter)
 
 
-def _xlsx_sheets(path: Path) -> list[list[list[str]]]:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(path) as archive:
-            check_expansion(path.stat().st_size, sum(entry.file_size for entry in archive.infolist()))
-        with path.open("rb") as file, warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles
-            return list(map(_xlsx_rows, openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets))
-    except SleepclassError:
-        raise
-    except Exception as error:  # a damaged workbook can fail anywhere in the parser
-        raise SleepclassError("is not a whole xlsx workbook. Open it in Excel and save it again.") from error
-
-
-def _xlsx_rows(sheet: Any) -> list[list[str]]:
-    sheet.reset_dimensions()
-    return [[_shown(cell.value, cell.number_format or "") for cell in row] for row in sheet.iter_rows()]
-
-
-def _shown(value: Any, number_format: str) -> str:
-    """A cell as text. A number keeps the zeros that its format shows, as in the id 007."""
-    if isinstance(value, datetime.timedelta):
-        value = (datetime.datetime.min + value).time()
-    is_midnight = isinstance(value, datetime.datetime) and value.time() == datetime.time()
-    if is_midnight and "h" not in number_format.lower():
-        return str(value.date())
-    if isinstance(value, datetime.datetime | datetime.time):
-        return value.isoformat(timespec="seconds")
-    if isinstance(value, int | float) and number_format and set(number_format) <= {"0", "."}:
-        return f"{value:0{len(number_format)}.{len(number_format.partition('.')[2])}f}"
-    return "" if value is None else str(value).strip()
+def _refuse_swallowed_rows(lines: list[str], delimiter: str) -> None:
+    """A quoted cell may run over several lines, but none of those should look like a row with a date or a time."""
+    reader, first = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0
+    between = re.escape(delimiter)
+    looks_like_a_row = rf'[^"]*({between}\d+[-/.:]\d|\d[-/.:]\d+{between}\d)'
+    with suppress(csv.Error):  # that is reported when the rows are split
+        for row in reader:
+            cells = "\n".join(row)
+            for line in lines[first + 1 : reader.line_num]:
+                if (dated := re.match(looks_like_a_row, line)) and dated[0] in cells:
+                    raise SleepclassError(f"row {first + 1} has a quotation mark that takes in later rows. Remove it.")
+            first = reader.line_num

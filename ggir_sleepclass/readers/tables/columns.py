@@ -1,6 +1,5 @@
 """Find the signal's columns in a csv file, a Parquet file or a DataFrame, and hand them out in blocks."""
 
-import io
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -11,6 +10,7 @@ import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.read_ahead import two_at_a_time
 from ggir_sleepclass.core.recording import add_note
 from ggir_sleepclass.readers.parsing.text import column_key, find_delimiter, match_columns, split_lines, text_blocks
 from ggir_sleepclass.readers.tables.exports import Layout, headerless_layout, is_data, trimmed
@@ -26,10 +26,15 @@ SYNONYMS = {
     "enmo": ("enmo", "enmomg", "enmog"),
     "zcy": ("zcy",),
     "temperature": ("temperature", "temp", "temperaturemean"),
+    "light": ("light", "lux", "lightlux", "lightmean", "lightlevel", "whitelight", "illuminance"),
+    "marker": ("marker", "eventmarker", "button", "buttonstate"),
     "series": ("seriesid", "id", "subject", "subjectid", "participant", "participantid"),
 }
+FIRST_ROW = "first row"  # a role in raw tables that were joined: whether a file begins here
 _HEAD_LINES, _HEAD_BYTES = 300, 1 << 17
-_BLOCK_ROWS = 1 << 18
+_BLOCK_ROWS, _BLOCK_BYTES = 1 << 18, 1 << 21
+_ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:[\d.]+(?P<offset>Z|[+-][\d:]+)?")
+_PANDAS_INDEX = "__index_level_0__"
 
 
 @dataclass
@@ -49,6 +54,11 @@ def _has_signal(found: dict[str, int]) -> bool:
 
 
 def _no_signal(header: Sequence[str]) -> SleepclassError:
+    if "zcy" in match_columns(header, SYNONYMS):
+        return SleepclassError(
+            "holds the counts ZCY but no anglez, from which nonwear and the nights are found with every model. "
+            "Give the raw file, or run GGIR part 1 with do.anglez = TRUE and do.zcy = TRUE."
+        )
     return SleepclassError(
         f"has neither the columns time, x, y, z nor timestamp, anglez, ENMO (it starts with {', '.join(header)[:80]!r})"
         ". Name the columns so; if anglez is missing, run GGIR part 1 with do.anglez = TRUE."
@@ -93,9 +103,11 @@ def parquet_columns(path: Path) -> Columns:
 
     damaged = SleepclassError("the Parquet file is cut short or damaged. Copy or export it again.")
     try:
-        stored = {name.replace("__index_level_0__", "time"): name for name in parquet.read_schema(path).names}
+        stored = {name: name for name in parquet.read_schema(path).names}
     except pa.ArrowException:
         raise damaged from None
+    if _PANDAS_INDEX in stored and not match_columns(list(stored), SYNONYMS).keys() & {"time", "date"}:
+        stored["time"] = _PANDAS_INDEX
     names = _named(list(stored))
 
     def blocks(roles: Sequence[str]) -> Iterator[Block]:
@@ -140,13 +152,34 @@ def text_columns(path: Path) -> Columns:
     notes: list[str] = []
 
     def blocks(roles: Sequence[str]) -> Iterator[Block]:
-        for number, text in enumerate(text_blocks(path)):
-            rest = text.split("\n", skip)[-1] if number == 0 else text
-            if rest.strip():
-                table = _parse(rest, delimiter, width, [places[role] for role in roles], notes)
-                yield {role: _flat(table[str(places[role])]) for role in roles}
+        as_text = {str(places[role]): pa.string() for role in roles}
+        quickest = _quickest_kinds(body[0], places) if "x" in roles else {}
+        kinds = as_text | {str(places[role]): quickest[role] for role in roles if role in quickest}
+
+        def parsed(text: str) -> Block:
+            nonlocal kinds
+            try:
+                table = _parse(text, delimiter, width, kinds, notes)
+            except SleepclassError:  # decimal commas, say
+                kinds = as_text
+                table = _parse(text, delimiter, width, as_text, notes)
+            return {role: _flat(table[str(places[role])]) for role in roles}
+
+        texts = (
+            text if number else text.split("\n", skip)[-1]
+            for number, text in enumerate(text_blocks(path, _BLOCK_BYTES))
+        )
+        return two_at_a_time(parsed, (text for text in texts if text and not text.isspace()))
 
     return Columns(names, blocks, lines[:skip], notes, header is None, layout.steady_clock)
+
+
+def _quickest_kinds(row: list[str], places: dict[str, int]) -> dict[str, pa.DataType]:
+    """For raw samples like this row. Numbers and ISO times are read far faster at once than through text."""
+    kinds = dict.fromkeys("xyz", pa.float64())
+    if "time" in places and "date" not in places and (iso := _ISO_TIME.fullmatch(row[places["time"]])):
+        kinds["time"] = pa.timestamp("ns", "UTC" if iso["offset"] else None)
+    return kinds
 
 
 def _places(header: list[str]) -> dict[str, int]:
@@ -165,11 +198,11 @@ def _names_signal(row: list[str]) -> bool:
     return _has_signal(match_columns(row, SYNONYMS))
 
 
-def _parse(text: str, delimiter: str, width: int, wanted: list[int], notes: list[str]) -> pa.Table:
+def _parse(text: str, delimiter: str, width: int, kinds: dict[str, pa.DataType], notes: list[str]) -> pa.Table:
     if delimiter == " ":
         text = re.sub(r"(?m)^ +| +$| +(?= )", "", text)
     last_line = text[text.rfind("\n", 0, -1) + 1 : -1]
-    refused = []
+    content, refused = text.encode(), []
 
     def on_ragged(row: arrow_csv.InvalidRow) -> str:
         if not row.text.strip(delimiter + ' \t"') or row.text.startswith("#"):
@@ -180,13 +213,14 @@ def _parse(text: str, delimiter: str, width: int, wanted: list[int], notes: list
         refused.append(row.text)
         return "error"
 
-    names = [str(place) for place in wanted]
     try:
         return arrow_csv.read_csv(
-            io.BytesIO(text.encode()),
-            arrow_csv.ReadOptions(column_names=[str(place) for place in range(width)], use_threads=False),
+            pa.BufferReader(content),
+            arrow_csv.ReadOptions(
+                column_names=[str(place) for place in range(width)], use_threads=False, block_size=len(content)
+            ),
             arrow_csv.ParseOptions(delimiter=delimiter, invalid_row_handler=on_ragged),
-            arrow_csv.ConvertOptions(include_columns=names, column_types=dict.fromkeys(names, pa.string())),
+            arrow_csv.ConvertOptions(include_columns=list(kinds), column_types=kinds),
         )
     except pa.ArrowInvalid as error:
         cause = f"the row {refused[0][:80]!r} does not have {width} values like the others" if refused else error

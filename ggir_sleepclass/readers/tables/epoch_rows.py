@@ -3,9 +3,15 @@
 from datetime import tzinfo
 
 import numpy as np
+import pandas as pd
 
 from ggir_sleepclass.core.errors import SleepclassError
-from ggir_sleepclass.core.recording import Epochs, Floats, add_note, check_gaps, check_span
+from ggir_sleepclass.core.recording import Epochs, Fault, Floats, add_note, check_gaps, check_span
+from ggir_sleepclass.core.series import lengths, long_runs
+from ggir_sleepclass.signal.faults import bursts_in, with_the_bursts
+
+_WIDEST_RANGE_G = 27  # ENMO with three axes at 16 g
+_LONG_SPELL_S = 600
 
 
 def epochs_from_rows(
@@ -41,20 +47,37 @@ def epochs_from_rows(
     if not np.array_equal(laid["anglez"][place], angle, equal_nan=True):
         raise SleepclassError(
             "has different values for one time. If the clocks changed, give the time zone; "
-            "if it holds several recordings, add a series_id column."
+            "if it holds several recordings, add a series_id column; if its files overlap, give each an id of its own."
         )
     if missing := int(np.isnan(laid["anglez"]).sum()):
         add_note(notes, f"{missing} of {len(laid['anglez'])} epochs have no data.")
     enmo = laid.get("enmo")
-    if enmo is not None and np.mean(enmo > 2) > 0.05:
+    if enmo is not None and _is_too_large_for_g(enmo, seconds):
         if in_g:
             raise SleepclassError("its ENMO is far too large for the unit in its header. Check that header.")
         enmo = enmo / 1000
         add_note(notes, "ENMO was read as mg.")
     epochs = Epochs(name, start, laid["anglez"], enmo, seconds, tz, source, notes=notes)
+    if burst_note := bursts_in(np.isnan(epochs.anglez), seconds):
+        add_note(notes, burst_note)
+        in_bursts = epochs.by_step(with_the_bursts(np.isnan(epochs.anglez))).any(axis=1)
+        epochs.faults = np.where(in_bursts, Fault.NO_DATA, Fault.NONE).astype(np.int8)
     if "temperature" in laid:
         epochs.temperature = epochs.by_step(laid["temperature"]).mean(axis=1)
+    if "light" in laid:
+        epochs.light = pd.DataFrame(epochs.by_step(laid["light"])).mean(axis=1).to_numpy()
+    if "marker" in laid:
+        epochs.marker = np.nansum(epochs.by_step(laid["marker"]), axis=1) > 0
     if "zcy" in laid:
         counts = np.nan_to_num(epochs.by_step(laid["zcy"])).sum(axis=1, keepdims=True)
         epochs.measures["counts"] = counts / max(seconds / 30, 1)
     return epochs
+
+
+def _is_too_large_for_g(enmo: Floats, seconds: int) -> bool:
+    """A broken sensor gives several g too, but within its range, in long spells, and for the lesser part."""
+    large = enmo > 2
+    if large.mean() <= 0.05:
+        return False
+    in_long_spells = lengths(long_runs(large, _LONG_SPELL_S / seconds)).sum() / large.sum()
+    return bool(np.nanmax(enmo) > _WIDEST_RANGE_G or large.mean() > 0.5 or in_long_spells < 0.9)

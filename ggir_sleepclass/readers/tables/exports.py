@@ -101,8 +101,8 @@ def _geneactiv(rows: list[list[str]]) -> Layout | None:
         raise SleepclassError("is an epoch-compressed GENEActiv export, without the raw samples. Give the .bin file.")
     if width > _GENEACTIV_COLUMNS:
         raise SleepclassError("is a GENEActiv export with commas both in and between its numbers. Give the .bin file.")
-    warmth = {"temperature": _GENEACTIV_COLUMNS - 1} if width == _GENEACTIV_COLUMNS else {}
-    return Layout(skip, {"time": 0, "x": 1, "y": 2, "z": 3} | warmth)
+    others = {"light": 4, "marker": 5, "temperature": 6} if width == _GENEACTIV_COLUMNS else {}
+    return Layout(skip, {"time": 0, "x": 1, "y": 2, "z": 3} | others)
 
 
 def _by_position(rows: list[list[str]]) -> Layout | None:

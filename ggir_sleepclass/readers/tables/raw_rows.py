@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from ggir_sleepclass.core.errors import SleepclassError
-from ggir_sleepclass.core.recording import Floats, Samples, add_note
+from ggir_sleepclass.core.recording import Floats, Readings, Samples, add_note
 from ggir_sleepclass.readers.tables.units import STANDARD_GRAVITY
 
 _MAX_ROWS_WITH_ONE_TIME = 200_000
@@ -44,7 +44,9 @@ def units_per_g(blocks: Iterable[Samples], notes: list[str]) -> float:
 def spread_repeats(blocks: Iterable[Samples], rate: float) -> Iterator[Samples]:
     """Spread samples that share a timestamp evenly over their second."""
     waiting, is_start, tick = None, True, np.inf
+    readings: tuple[Readings, ...] = ()
     for block in itertools.chain(blocks, [None]):
+        readings += block.readings if block else ()
         parts = [part for part in (waiting, block) if part is not None]
         time, xyz = np.concatenate([part.time for part in parts]), np.concatenate([part.xyz for part in parts])
         warmths = [part.temperature for part in parts if part.temperature is not None]
@@ -64,4 +66,6 @@ def spread_repeats(blocks: Iterable[Samples], rate: float) -> Iterator[Samples]:
             if is_start:
                 offset[: counts[0]] += tick - counts[0] / per_second[0]
             is_start = False
-            yield Samples(time[:ready] + offset, xyz[:ready], None if warmth is None else warmth[:ready])
+            warmth = None if warmth is None else warmth[:ready]
+            yield Samples(time[:ready] + offset, xyz[:ready], warmth, readings=readings)
+            readings = ()

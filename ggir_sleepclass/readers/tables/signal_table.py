@@ -1,27 +1,35 @@
 """Raw tables and epoch tables, from their columns."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import timezone, tzinfo
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from ggir_sleepclass.core.errors import SleepclassError
-from ggir_sleepclass.core.recording import Epochs, Floats, Raw, Samples, add_note, check_span
+from ggir_sleepclass.core.recording import SEAM_S, Epochs, Floats, Raw, Readings, Samples, add_note, check_span
 from ggir_sleepclass.core.zones import offset_at, zone_from_offsets
 from ggir_sleepclass.readers.options import ReadOptions
-from ggir_sleepclass.readers.parsing.clock import NO_ZONE_NOTE, WallClock
-from ggir_sleepclass.readers.parsing.numbers import is_blank, numbers
-from ggir_sleepclass.readers.parsing.times import DAY_AND_MONTH, Times, date_order_of, parse_times
+from ggir_sleepclass.readers.parsing.clock import NO_ZONE_NOTE, UNUSED_DEVICE_ZONE_NOTE, WallClock
+from ggir_sleepclass.readers.parsing.numbers import brightness, is_blank, numbers, presses
+from ggir_sleepclass.readers.parsing.times import DAY_AND_MONTH, NUMBER, Times, date_order_of, parse_times
 from ggir_sleepclass.readers.tables.actigraph import actigraph_clock, declared_date_order, is_actigraph, refuse_counts
-from ggir_sleepclass.readers.tables.columns import Block, Columns
+from ggir_sleepclass.readers.tables.columns import FIRST_ROW, Block, Columns
 from ggir_sleepclass.readers.tables.epoch_rows import epochs_from_rows
 from ggir_sleepclass.readers.tables.raw_rows import sample_rate, spread_repeats, units_per_g
 from ggir_sleepclass.readers.tables.units import in_our_unit, unit_of, zone_of
-from ggir_sleepclass.signal.repeats import filled_in
+from ggir_sleepclass.signal.repeats import drawn_in, filled_in
+
+_COLDEST_C, _WARMEST_C = -50, 85
+_ROWS_THAT_SHOW_A_SPACING = 10
+# No result rests on these, so nothing in them is refused.
+_READINGS = {"light": brightness, "marker": presses}
+_OF_A_SAMPLE = ("x", "y", "z", "temperature", *_READINGS)
 
 
 def series_in(columns: Columns) -> list[str]:
@@ -36,6 +44,24 @@ def series_in(columns: Columns) -> list[str]:
         found |= dict.fromkeys(distinct.to_pylist())
     ids = [name for name in found if name]
     return ids if len(ids) > 1 or columns.names["series"].lower().startswith("series") else []
+
+
+def _as_temperatures(values: Floats) -> Floats:
+    """Without codes such as -999. A sensor that is read less often than the rows come holds its value in between."""
+    is_known = (values > _COLDEST_C) & (values < _WARMEST_C)
+    if is_known.all():
+        return values
+    known = pd.Series(values).where(is_known)
+    rows_apart = np.diff(np.flatnonzero(is_known))
+    return (known.ffill(limit=int(np.median(rows_apart))) if len(rows_apart) else known).to_numpy()
+
+
+def start_times(tables: "Sequence[SignalTable]") -> Floats:
+    """As each table shows its first time."""
+    firsts = [table._first_block()["time"].take([0]) for table in tables]
+    texts = pa.array([str(first[0].as_py()).strip() for first in firsts])
+    order = declared_date_order(tables[0].columns.preamble or [""]) or tables[0].options.date_order
+    return np.array([parse_times(first, order or date_order_of(texts)).seconds[0] for first in firsts])
 
 
 def _series_ids(block: Block) -> pa.Array:
@@ -69,6 +95,22 @@ class SignalTable:
             raise SleepclassError("has no time column. Add one named time or timestamp.")
         self._settle_date_order()
         return self._raw() if is_raw else self._epochs()
+
+    def form(self) -> tuple[object, ...]:
+        """How its times are written, how far apart they lie, and the unit of its samples. None where it cannot tell."""
+        block = self._first_block("x", "y", "z")
+        first = str(block["time"][0].as_py()).strip()
+        spelling = [block["time"].type, bool(NUMBER.fullmatch(first)), bool(re.match(DAY_AND_MONTH, first))]
+        is_absolute = spacing = per_g = None
+        with suppress(SleepclassError):  # the order of day and month may show only in another file
+            times = self._times(block)
+            is_absolute = times.absolute
+            if len(times.seconds) > _ROWS_THAT_SHOW_A_SPACING:
+                apart = np.median(np.diff(times.seconds))
+                spacing = apart == 0 if "x" in block else round(apart)
+        if "x" in block and (samples := self._samples(block, np.zeros(len(block["x"])))).xyz.any():
+            per_g = units_per_g([samples], [])
+        return *spelling, is_absolute, spacing, per_g
 
     def _blocks(self, *wanted: str) -> Iterator[Block]:
         """This recording's rows, with date and time as one column, and without rows that have no time."""
@@ -115,13 +157,21 @@ class SignalTable:
         return times
 
     def _values(self, block: Block, role: str) -> Floats:
-        return in_our_unit(numbers(block[role], role), role, self.columns.names[role])
+        if role in _READINGS:
+            return _READINGS[role](block[role])
+        values = in_our_unit(numbers(block[role], role), role, self.columns.names[role])
+        return _as_temperatures(values) if role == "temperature" else values
 
     def _samples(self, block: Block, time: Floats) -> Samples:
         temperature = self._values(block, "temperature") if "temperature" in block else None
-        return Samples(time, np.stack([self._values(block, axis) for axis in "xyz"]).T, temperature)
+        light = (time, self._values(block, "light")) if "light" in block else (time[:0], time[:0])
+        pressed = time[self._values(block, "marker") > 0] if "marker" in block else None
+        xyz = np.stack([self._values(block, axis) for axis in "xyz"]).T
+        return Samples(time, xyz, temperature, readings=(Readings(*light, pressed),))
 
     def _zone(self, times: Times) -> tzinfo:
+        if times.absolute and self.options.has_two_zones:
+            add_note(self.columns.notes, UNUSED_DEVICE_ZONE_NOTE)
         if self.options.study_zone is not None:
             return self.options.study_zone
         if times.offsets is not None:
@@ -130,7 +180,7 @@ class SignalTable:
         return timezone.utc
 
     def _epochs(self) -> Epochs:
-        blocks = list(self._blocks("anglez", "enmo", "zcy", "temperature")) or [self._first_block()]
+        blocks = list(self._blocks("anglez", "enmo", "zcy", "temperature", *_READINGS)) or [self._first_block()]
         whole = {role: pa.concat_arrays([block[role] for block in blocks]) for role in blocks[0]}
         times = self._times(whole)
         seconds = times.seconds
@@ -139,7 +189,7 @@ class SignalTable:
             times = self._times(whole)
             seconds = times.seconds
         if not times.absolute:
-            seconds = WallClock(self.options.device_zone).to_unix(seconds)
+            seconds = WallClock(self.options.device_zone, self.columns.notes).to_unix(seconds)
         values = {role: self._values(whole, role) for role in whole if role not in ("time", "series")}
         in_g = bool(unit_of(self.columns.names.get("enmo", "")))
         epochs = epochs_from_rows(self.id, self.source, seconds, values, self._zone(times), self.columns.notes, in_g)
@@ -150,14 +200,24 @@ class SignalTable:
             epochs.notes.append(
                 f"{hours:.1f} h repeat another day exactly, as imputed data does; they count as nonwear."
             )
+        if (drawn := drawn_in(epochs.anglez, epochs.enmo, epochs.seconds)).any():
+            epochs.anglez[drawn] = np.nan
+            epochs.notes.append("Some epochs are all zeros or lie on a straight line, as where gaps were filled in.")
         return epochs
 
     def _raw(self) -> Raw:
+        seams: set[float] = set()
+
         def stamped() -> Iterator[Samples]:
-            clock = WallClock(self.options.device_zone)
-            for block in self._blocks("x", "y", "z", "temperature"):
+            clock, last = WallClock(self.options.device_zone, self.columns.notes), np.nan
+            for block in self._blocks(*_OF_A_SAMPLE):
                 times = self._times(block)
-                yield self._samples(block, times.seconds if times.absolute else clock.to_unix(times.seconds))
+                unix = times.seconds if times.absolute else clock.to_unix(times.seconds)
+                if FIRST_ROW in block:
+                    follows_a_gap = np.diff(unix, prepend=last) > SEAM_S
+                    seams.update(unix[np.asarray(block[FIRST_ROW]) & follows_a_gap].tolist())
+                    last = unix[-1]
+                yield self._samples(block, unix)
 
         first = next(stamped(), None)
         if first is None or len(first.time) < 2:
@@ -171,7 +231,7 @@ class SignalTable:
             for block in spread_repeats(stamped(), rate) if repeated else stamped():
                 yield block if per_g == 1 else replace(block, xyz=block.xyz / per_g)
 
-        return Raw(self.id, self.source, rate, self._raw_zone(), blocks, self.columns.notes)
+        return Raw(self.id, self.source, rate, self._raw_zone(), blocks, self.columns.notes, stops=seams)
 
     def _raw_zone(self) -> tzinfo:
         times = self._times(self._first_block())
@@ -193,7 +253,7 @@ class SignalTable:
 
         def blocks() -> Iterator[Samples]:
             done = 0
-            for block in self.columns.blocks([role for role in ("x", "y", "z", "temperature") if role in names]):
+            for block in self.columns.blocks([role for role in _OF_A_SAMPLE if role in names]):
                 rows = len(block["x"])
                 yield self._samples(block, start + (done + np.arange(rows)) / rate)
                 done += rows

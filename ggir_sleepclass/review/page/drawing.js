@@ -1,15 +1,19 @@
 // The enlarged night and the actogram.
 
-import { STEPS_PER_HOUR, dayName, shownSeconds, timeAt } from "./clock.js";
+import { DAY_S, STEPS_PER_HOUR, dayName, shownSeconds, timeAt } from "./clock.js";
 
 export const LEFT = 108; // room for the labels
 const RIGHT = 12;
 const ROW = 30;
-const DAY_S = 86400;
 const FULL_MOVEMENT_MG = 300;
 
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
 const movementHeight = (mg) => Math.sqrt(Math.min(Math.max(mg ?? 0, 0) / FULL_MOVEMENT_MG, 1));
+
+function extent(values) {
+  const known = values.filter((value) => value !== null);
+  return [Math.min, Math.max].map((pick) => known.reduce((one, other) => pick(one, other)));
+}
 
 function cleared(canvas) {
   canvas.width = canvas.clientWidth * devicePixelRatio;
@@ -35,7 +39,7 @@ export function scaleOf(canvas, [first, last]) {
   };
 }
 
-export function drawNight(canvas, recording, range, window, selection) {
+export function drawNight(canvas, recording, range, window, period, selection) {
   const pen = cleared(canvas);
   const { x } = scaleOf(canvas, range);
   const [first, last] = [Math.max(range[0], 0), Math.min(range[1], recording.steps)];
@@ -50,10 +54,16 @@ export function drawNight(canvas, recording, range, window, selection) {
     write(pen, label, 0, y + height / 2);
     band([range], colour("line"), y + height, 1);
     if (!values) return write(pen, "Not stored in this folder", LEFT + 8, y + height / 2);
+    line(values, share, ink, y, height, isFilled);
+  }
+
+  function line(values, share, ink, y, height, isFilled) {
     pen.beginPath();
     if (isFilled) pen.moveTo(x(first), y + height);
     for (let step = first; step < last; step++) {
       if (values[step] !== null) pen.lineTo(x(step + 0.5), y + height * (1 - share(values[step])));
+      else if (isFilled) pen.lineTo(x(step + 0.5), y + height);
+      else if (values[step + 1] !== null) pen.moveTo(x(step + 1.5), y + height * (1 - share(values[step + 1])));
     }
     pen.fillStyle = pen.strokeStyle = ink;
     if (!isFilled) return pen.stroke();
@@ -63,6 +73,7 @@ export function drawNight(canvas, recording, range, window, selection) {
 
   band(window ? [window] : [], "#eaf3f9", top, bottom - top);
   band(recording.nonwear, "#e6e8eb", top, bottom - top);
+  band(recording.unusable, "#e7e1f2", top, bottom - top);
   const hoursApart = range[1] - range[0] > 20 * STEPS_PER_HOUR ? 3 : canvas.clientWidth < 800 ? 2 : 1;
   for (let step = range[0]; step <= range[1]; step++) {
     if (shownSeconds(recording, step) % (3600 * hoursApart) >= 30) continue;
@@ -70,17 +81,40 @@ export function drawNight(canvas, recording, range, window, selection) {
     pen.fillRect(x(step), top, 1, bottom - top);
     write(pen, timeAt(recording, step), Math.min(x(step), canvas.clientWidth - 18), bottom + 13, "center");
   }
-  trace("Arm angle", recording.angle, (angle) => (angle + 90) / 180, colour("ink"), 26, 100, false);
-  trace("Movement", recording.movement, movementHeight, colour("movement"), 132, 56, true);
-  trace("Chance of sleep", recording.pSleep, (percent) => percent / 100, "#8fc1de", 196, 56, true);
-  if (recording.threshold) band([range], "#0006", 196 + 56 * (1 - recording.threshold), 0.5);
-  write(pen, "State", 0, 272);
-  band(recording.sleep, colour("sleep"), 261, 22);
-  band(recording.naps, colour("nap"), 261, 22);
-  band(recording.nonwear, colour("nonwear"), 261, 22);
-  band(recording.marked, colour("marked"), 284, 4);
-  if (recording.diary.length) write(pen, "Diary", 0, 298);
-  band(recording.diary, colour("diary"), 294, 8);
+  const hasSurroundings = recording.light || recording.temperature;
+  trace("Arm angle", recording.angle, (angle) => (angle + 90) / 180, colour("ink"), 26, hasSurroundings ? 64 : 112, false);
+  if (recording.light) {
+    const brightest = Math.log1p(extent(recording.light)[1]) || 1;
+    line(recording.light, (light) => Math.log1p(Math.max(light, 0)) / brightest, colour("light"), 96, 42, true);
+    write(pen, "Light", 0, 109, "left", "light-ink");
+  }
+  if (recording.temperature) {
+    const [coldest, warmest] = extent(recording.temperature);
+    line(recording.temperature, (degrees) => (degrees - coldest) / (warmest - coldest || 1), colour("temperature"), 96, 42, false);
+    write(pen, `${Math.round(coldest)} to ${Math.round(warmest)} °C`, 0, 126, "left", "temperature");
+  }
+  trace("Movement", recording.movement, movementHeight, colour("movement"), 144, 46, true);
+  trace("Chance of sleep", recording.pSleep, (percent) => percent / 100, "#8fc1de", 196, 46, true);
+  if (recording.threshold) band([range], "#0006", 196 + 46 * (1 - recording.threshold), 0.5);
+  write(pen, "State", 0, 259);
+  band(recording.sleep, colour("sleep"), 249, 20);
+  band(recording.naps, colour("nap"), 249, 20);
+  band(recording.nonwear, colour("nonwear"), 249, 20);
+  band(recording.unusable, colour("unusable"), 249, 20);
+  band(recording.marked, colour("marked"), 270, 3);
+  if (period) write(pen, "Sleep period", 0, 280);
+  band(period ? [period] : [], colour("ink"), 278, 4);
+  write(pen, [recording.diary.length && "Diary", recording.presses.length && "Marker"].filter(Boolean).join(", "), 0, 295);
+  band(recording.diary, colour("diary"), 288, 6);
+  const isShown = (step) => step >= range[0] && step <= range[1];
+  for (const [start, stop] of recording.diary.filter((entry) => entry.some(isShown))) {
+    if (isShown(start)) write(pen, timeAt(recording, start), x(start) + 10, 302, "left", "diary");
+    if (isShown(stop)) write(pen, timeAt(recording, stop), x(stop) - 10, 302, "right", "diary");
+  }
+  for (const step of recording.presses.filter(isShown)) {
+    band([[step, step + 1 / (x(range[0] + 1) - x(range[0]))]], colour("marker"), top, bottom - top - 12);
+    write(pen, "▲", x(step) + 0.5, bottom - 8, "center", "marker");
+  }
   band(selection ? [selection] : [], "#cc79a744", top, bottom - top);
 }
 
@@ -109,7 +143,12 @@ export function drawActogram(canvas, recording, night) {
   }
 
   bars([night.around], "#d6e9f5", 0, ROW);
+  if (recording.light) {
+    const brightest = Math.log1p(extent(recording.light)[1]) || 1;
+    bars([[0, recording.steps]], colour("light"), 13, ROW - 14, (step) => Math.log1p(Math.max(recording.light[step], 0)) / brightest);
+  }
   bars(recording.nonwear, colour("nonwear"), 4, ROW - 5);
+  bars(recording.unusable, colour("unusable"), 4, ROW - 5);
   if (recording.movement) {
     bars([[0, recording.steps]], colour("movement"), 13, ROW - 14, (step) => movementHeight(recording.movement[step]));
   }
@@ -118,6 +157,9 @@ export function drawActogram(canvas, recording, night) {
   bars(recording.marked, colour("marked"), 14, 2);
   bars(recording.diary, colour("diary"), 17, 3);
   bars(recording.nights.flatMap((one) => (one.window ? [one.window] : [])), colour("ink"), 2, 2);
+  for (const { row, x } of recording.presses.map((step) => placeOf(canvas, recording, step))) {
+    write(pen, "▲", x, row * ROW + 23, "center", "marker");
+  }
   for (let row = 0; row < rows; row++) {
     write(pen, dayName((shownSeconds(recording, 0) - DAY_S / 2 + row * DAY_S) * 1000), 0, (row + 0.5) * ROW);
     pen.fillStyle = colour("line");

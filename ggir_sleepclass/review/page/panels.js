@@ -1,10 +1,15 @@
 // The parts of the page that are text. Ids and notes are only ever set as text, never as markup.
 
-import { dayName, duration, timeAt } from "./clock.js";
+import { STEPS_PER_HOUR, dayName, duration, spanName } from "./clock.js";
 
 export const $ = (id) => document.getElementById(id);
 const LISTED_AT_ONCE = 300;
-const ACTIONS = { window: "Rest window", sleep: "Sleep", wake: "Wake", nonwear: "Nonwear", exclude: "Excluded", note: "Note" };
+export const ACTIONS = {
+  window: "Rest window", sleep: "Sleep", wake: "Wake", nonwear: "Nonwear", nap: "Nap", exclude: "Excluded", note: "Note",
+  flag: "Flagged for a second look",
+};
+
+export const tell = (text) => Object.assign($("error"), { textContent: text.trim(), hidden: !text.trim() });
 
 function element(tag, properties, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
@@ -19,13 +24,13 @@ export function showList(everyNight, listed, current, open) {
   Object.assign($("progress"), { max: everyNight.length || 1, value: seen });
   const first = Math.max(listed.indexOf(current) - LISTED_AT_ONCE / 2, 0);
   const items = listed.slice(first, first + LISTED_AT_ONCE).map((night) => {
-    const flags = [night.valid ? "" : "invalid", night.corrected ? "corrected" : "", night.check].filter(Boolean);
+    const flags = [night.flagged ? "⚑ flagged" : "", night.valid ? "" : "invalid", night.corrected ? "corrected" : "", night.check].filter(Boolean);
     const button = element(
       "button",
-      { onclick: () => open(night), ariaCurrent: String(night === current), title: flags.join("; ") },
+      { onclick: () => open(night), tabIndex: night === current ? 0 : -1, ariaCurrent: String(night === current), title: flags.join("; ") },
       element("span", { className: "tick" }, night.seen ? "✓" : ""),
       element("b", {}, night.id),
-      ` ${dayName(night.date)}`,
+      ` ${dayName(night.slot.slice(0, 10))}`,
       element("small", { className: night.check ? "check" : "" }, flags.join("; ")),
     );
     return element("li", {}, button);
@@ -36,40 +41,84 @@ export function showList(everyNight, listed, current, open) {
   $("nights").querySelector("[aria-current=true]")?.scrollIntoView({ block: "nearest" });
 }
 
-export function showNight(id, recording, night, remove) {
+export function showNight(id, recording, night) {
   $("title").textContent = `${id}, evening of ${dayName(night.calendar_date)} ${night.calendar_date.slice(0, 4)}`;
   $("verdict").textContent = night.valid ? "Valid" : `Invalid: ${night.reason}`;
   $("verdict").className = night.valid ? "" : "invalid";
   $("check").textContent = night.check ? `To check: ${night.check}.` : "Nothing stands out in this night.";
   $("check").className = night.check ? "doubt" : "";
-  $("exclude").firstChild.textContent = night.excluded ? "Include night" : "Exclude night";
-  $("undo").disabled = recording.corrections.length === 0 && !recording.wasEdited;
+  $("exclude").firstChild.textContent = night.excluded ? "Include" : "Exclude";
+  $("flag").firstChild.textContent = night.flagged ? "Unflag" : "Flag";
+  $("snap").hidden = !night.window || recording.presses.length === 0;
+  $("seen-by").textContent = night.seen ? `Seen${night.seenBy.length ? ` by ${night.seenBy.join(", ")}` : ""}` : "";
+  const later = recording.nights.slice(recording.nights.indexOf(night) + 1);
+  $("through").replaceChildren(
+    element("option", { value: night.slot }, "this night"),
+    ...later.map((row) => element("option", { value: row.slot }, `the nights to ${dayName(row.calendar_date)}`)),
+  );
   $("notes").textContent = recording.notes.join(" ");
   const clock = (time) => time.slice(11, 16);
   const percent = (value) => `${Math.round(value)}%`;
-  const numbers = [
-    ["onset", "Sleep onset", clock],
-    ["wakeup", "Wake-up", clock],
+  const hours = (value) => duration(60 * value);
+  const ofTheReport = [
+    ["SleepDurationInSpt", "Sleep in the period", hours],
+    ["WASO", "WASO", hours],
+    ["number_of_awakenings", "Awakenings", String],
+  ];
+  const ofOurTables = [
     ["tst_min", "Total sleep", duration],
     ["waso_min", "Wake after onset", duration],
     ["se_pct", "Efficiency", percent],
     ["awakenings", "Awakenings", String],
+  ];
+  const numbers = [
+    ["onset", "Sleep onset", clock],
+    ["wakeup", "Wake-up", clock],
+    ...(night.report ? ofTheReport : ofOurTables),
     ["nonwear_pct", "Nonwear", percent],
     ["guider", "Window set by", (guider) => guider.replace("sleepclass", "detection")],
   ];
   $("numbers").replaceChildren(
     ...numbers.map(([column, label, shown]) => {
-      const value = night[column];
+      const value = night.report?.[column] ?? night[column];
       const figure = element("dd", { id: column, title: value ?? "" }, value === null ? "–" : shown(value));
       return element("div", {}, element("dt", {}, label), figure);
     }),
   );
-  const edits = recording.corrections.filter((edit) => edit.date === night.calendar_date);
+}
+
+// `edit` takes the kind of request, its details, and what to call it.
+export function showEdits(recording, night, edit) {
+  function item(text, small, button, onclick) {
+    const what = element("span", {}, text, element("small", {}, small.filter(Boolean).join("; ")));
+    return element("li", {}, what, element("button", { onclick }, button));
+  }
+  const name = (one) => `${ACTIONS[one.action]} ${one.span.length ? spanName(recording, one.span) : ""}`.trim();
+  const stamp = (who, when) => [who, when.slice(0, 16).replace("T", " ")].filter(Boolean).join(", ");
+  const isHere = (one) => one.nights.includes(night.night) || one.nights.length === 0;
+
   $("edits").replaceChildren(
-    ...edits.map((edit) => {
-      const span = edit.span.map((step) => timeAt(recording, step)).join(" to ");
-      const what = element("span", {}, `${ACTIONS[edit.action]} ${span}`, element("small", {}, ` ${edit.note}`));
-      return element("li", {}, what, element("button", { onclick: () => remove(edit.place) }, "Remove"));
+    ...recording.edits.filter(isHere).map((one) => {
+      const facts = [one.note, stamp(one.reviewer, one.edited_at), one.isUnused ? `not used: it does not fit (${one.start})` : ""];
+      return item(name(one), facts, "Remove", () => edit("remove", { edit_id: one.edit_id }, `removing "${name(one)}"`));
+    }),
+  );
+  const removed = recording.removed.filter(isHere);
+  $("removed-count").textContent = `Removed edits (${removed.length})`;
+  $("removed-count").parentElement.hidden = removed.length === 0;
+  $("removed").replaceChildren(
+    ...removed.map((one) => {
+      const facts = [one.note, stamp(one.reviewer, one.edited_at), `removed by ${stamp(one.removedBy || "a change to the file", one.removedAt)}`];
+      return item(name(one), facts, "Restore", () => edit("restore", { edit_id: one.edit_id }, `restoring "${name(one)}"`));
+    }),
+  );
+  const centre = (night.around[0] + night.around[1]) / 2;
+  const naps = recording.naps.filter(([start]) => Math.abs(start - centre) < 24 * STEPS_PER_HOUR);
+  $("naps").replaceChildren(
+    ...naps.map(([start, end]) => {
+      const text = `Nap ${spanName(recording, [start, end])}`;
+      const reject = () => edit("mark", { action: "wake", start, end, note: "no nap" }, `rejecting "${text}"`);
+      return item(text, [duration((end - start) / 2)], "Reject", reject);
     }),
   );
 }

@@ -14,10 +14,10 @@ from ggir_sleepclass.feature_sets.context import RESOLUTIONS
 from ggir_sleepclass.feature_sets.night import IN_THE_DAY, IN_THE_NIGHT, NIGHT, REST_NUMBER
 from ggir_sleepclass.models.classifiers import Classifier, logistic, standardised
 from ggir_sleepclass.models.model import Model
-from ggir_sleepclass.models.night import night_log_odds, rest_steps, restlessness
+from ggir_sleepclass.models.night import night_log_odds, rest_steps, restlessness, weights_name
 from ggir_sleepclass.sleep.metrics import night_metrics
 from ggir_sleepclass.sleep.movement import coarsened
-from ggir_sleepclass.studies.night import Night
+from ggir_sleepclass.studies.night import Night, size_of
 from ggir_sleepclass.studies.splits import folds
 from ggir_sleepclass.training.constructed import DayBuilder
 from ggir_sleepclass.training.export import as_networks, scaler_for
@@ -38,11 +38,17 @@ METHOD = (
 
 def fit(nights: Sequence[Night], options: TrainOptions) -> Model:
     rng = np.random.default_rng(options.seed)
-    views = {}
+    views, data = {}, {}
     for seconds in RESOLUTIONS:
-        if seen := [at_resolution(night, seconds) for night in nights if seconds % night.epochs.seconds == 0]:
+        if seen := [at_resolution(night, seconds) for night in fine_enough(nights, seconds)]:
             views[str(seconds)] = _fit_view(seen, seconds, rng, options)
-    return Model("night", "night", NIGHT.name, {"views": views}, card={"method": METHOD})
+            data[weights_name(seconds)] = size_of(seen)
+    return Model("night", "night", NIGHT.name, {"views": views}, card={"data": data, "method": METHOD})
+
+
+def fine_enough(nights: Sequence[Night], seconds: int) -> list[Night]:
+    """The nights that the weights for this epoch length learn from."""
+    return [night for night in nights if seconds % night.epochs.seconds == 0]
 
 
 def at_resolution(night: Night, seconds: int) -> Night:

@@ -78,9 +78,9 @@ def test_a_later_run_keeps_earlier_recordings_and_never_mixes_settings(cli, fold
     out = tmp_path / "out"
     for path in (folder / "visit2/A.parquet", folder / "a.parquet"):
         cli("classify", path, "--out", out, "--no-report")
-    assert ids(out) == ["A", "a_2"]
+    assert ids(out) == ["A_2", "a"]
     other = cli("classify", folder / "b.parquet", "--out", out, "--no-report", "--threshold", 0.5)
-    assert ids(out) == ["b"] and other.output.index("A, a_2 had other settings") < other.output.index("1 classified")
+    assert ids(out) == ["b"] and other.output.index("A_2, a had other settings") < other.output.index("1 classified")
 
 
 @pytest.mark.parametrize("name", ["empty", "absent"])

@@ -105,7 +105,14 @@ def test_a_folder_of_the_first_release_is_corrected_without_its_signal(cli, tmp_
 
 def test_the_dictionary_and_the_manual_have_every_column(run, tmp_path):
     run()
-    described = table(tmp_path, "dictionary").query("column != 'stage'").groupby("file")["column"].agg(list).to_dict()
+    described = (
+        table(tmp_path, "dictionary")
+        .query("column not in ['stage', 'light', 'temperature', 'marker']")
+        .groupby("file")["column"]
+        .agg(list)
+        .to_dict()
+    )
+    del described["diary_entries.csv"]  # this run has no diary
     files = [path.name for path in (tmp_path / "out").glob("*.csv") if path.name != "dictionary.csv"]
     written = {file: list(table(tmp_path, file[:-4].replace("<id>", "a"))) for file in [*files, "epochs/<id>.csv"]}
     assert described == written

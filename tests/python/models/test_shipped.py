@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 from ggir_sleepclass import SleepclassError, classify, load_model, read
-from ggir_sleepclass.models.heuristics import van_hees
+from ggir_sleepclass.core.recording import Epochs
+from ggir_sleepclass.models.heuristics import cole_kripke, sadeh, van_hees
 from simulated_studies import short_night
 
 
@@ -18,6 +19,29 @@ def test_baselines_equal_ggir(data):
         for name in ("vanHees2015", "Sadeh1994", "ColeKripke1992"):
             epochs = classify(data / "reference" / source, model=name).epochs
             np.testing.assert_allclose(epochs["p_sleep"], ggir[name].to_numpy().reshape(-1, 6).mean(axis=1), atol=1e-6)
+
+
+def test_the_published_rules_have_no_delay():
+    counts = np.zeros(30)
+    counts[15] = 30
+    assert np.flatnonzero(~cole_kripke(counts)).tolist() == [15]
+    counts[15] = 160
+    assert np.flatnonzero(~sadeh(counts)).tolist() == [15]
+
+
+@pytest.mark.parametrize(
+    ("count", "as_published", "as_in_ggir"), [(49, True, True), (50, False, True), (51, False, False)]
+)
+def test_sadeh_counts_minutes_of_50_or_more_where_ggir_needs_more_than_50(count, as_published, as_in_ggir):
+    # 7.601 - 0.065 * 50 - 0.703 * ln(51) is 1.59, which eleven moderate minutes turn into wake.
+    counts = np.full(20, float(count))
+    epochs = Epochs(
+        "", 0.0, np.resize([0.0, 9.0], 20), seconds=60, measures={"counts": np.repeat(counts / 2, 2)[:, None]}
+    )
+    called = [
+        classify(epochs, model=name).epochs["state"].iloc[-1] == "Sleep" for name in ("sadeh1994-paper", "sadeh1994")
+    ]
+    assert called == [as_published, as_in_ggir]
 
 
 def test_the_shipped_forests_do_not_call_an_active_day_sleep(data):

@@ -42,7 +42,7 @@ COUNTED = {
 
 
 def nights_in(path, columns=None):
-    entries = read_diary(path, None, columns).entries["a"].values()
+    entries = read_diary(path, None, columns).entries["a"]
     local = [entry.on_clock_of(ZoneInfo("America/New_York")) for entry in entries]
     return [entry.night for entry in local], [(entry.bed / 3600, entry.wake / 3600) for entry in local]
 

@@ -99,6 +99,10 @@ EXPORTS = {
     "W\t23:59:00\tSLEEP-S0\t30\nS1\t23:59:30\tSLEEP-S1\t30\n"
     "S1\t23:59:33\tMCAP-A1\t4\nS2\t00:00:00\tSLEEP-S2\t60\nR\t00:01:00\tSLEEP-REM\t30\n",
     "row of units": "Time,Stage\nmin,\n0,W\n0.5,N1\n1,N2\n1.5,N2\n2,R\n",
+    "units in brackets": "Start Time,Event,Duration\n[],[],[s]\n23:59:00,W,30\n23:59:30,N1,30\n00:00:00,N2,60\n"
+    "00:01:00,R,30\n",
+    "a unit for the duration alone": "Time,Stage,Duration\n,,min\n23:59:00,W,0.5\n23:59:30,N1,0.5\n00:00:00,N2,1\n"
+    "00:01:00,R,0.5\n",
     "domino": "Start Time: 01.06.2024 23:59:00\nRate: 30 s\n\n23:59:00,000; Wake\n23:59:30,000; N1\n00:00:00,000; N2\n"
     "00:00:30,000; N2\n00:01:00,000; Rem\n00:01:30,000; A\n",
     "bids": "onset\tduration\ttrial_type\n0\t0\tSleep stage W\n30\tn/a\tSleep stage 1\n35\t3\tarousal\n"

@@ -151,3 +151,9 @@ def test_any_typing_slip_gives_a_result_or_a_message(scratch, place, slip):
         assert len(classify(scratch).epochs) > 0
     except SleepclassError as error:
         assert "T.CSV" in str(error) and "unexpectedly" not in str(error)
+
+
+def test_a_parquet_table_keeps_its_time_column_when_pandas_saved_an_index_too(tmp_path):
+    frame = simulate(1 / 288).raw(10).to_frame().drop(index=[3, 4, 9])
+    frame.to_parquet(tmp_path / "p.parquet")
+    assert read(tmp_path / "p.parquet").to_frame()["time"].tolist() == frame["time"].tolist()

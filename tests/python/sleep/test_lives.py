@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks.lives import NOON, live, real_signal
 from ggir_sleepclass import classify
-from lives import NOON, live, real_signal
 
 KINDS = {"w": "awake", "s": "asleep", "o": "off", "t": "trembling", "v": "vibrating", "r": "rigid"}
 
@@ -45,7 +45,7 @@ def hours(table, *columns):
 )
 def test_valid_nights_and_naps(lived, plan, nights, naps):
     result = lived(plan)
-    np.testing.assert_allclose(hours(result.nights.query("valid"), "window_start", "window_end"), nights, atol=0.6)
+    np.testing.assert_allclose(hours(result.nights.query("valid"), "window_start", "window_end"), nights, atol=0.15)
     found = hours(result.naps, "start", "end")
     meets = np.array([[start < b and end > a for a, b in naps] for start, end in found]).reshape(len(found), len(naps))
     assert meets.any(axis=0).all() and meets.any(axis=1).all()
@@ -54,7 +54,7 @@ def test_valid_nights_and_naps(lived, plan, nights, naps):
 def test_a_long_waking_is_waso_and_asks_for_a_look(lived):
     plain, broken = lived("w11 s8 w16 s3 w2.5 s3 w8").nights.itertuples()
     assert plain.check == ""
-    assert 0.9 * 150 < broken.waso_min < 150 + 60
+    assert 150 <= broken.waso_min < 150 + 30
     assert "was joined into the night" in broken.check
 
 
@@ -96,3 +96,15 @@ def test_each_date_of_a_bed_bound_person_has_a_row_with_the_reason(lived, plan):
 def test_what_asks_for_a_look(lived, plan, check):
     (night,) = lived(plan).nights.itertuples()
     assert night.valid and check in night.check
+
+
+def test_someone_who_dozes_all_day_has_the_night_at_night(lived):
+    day = " s1 w1.5 s1.5 w1 s1 w1.5 s2 w2 s1.5 w2.5 s2.5 w1.5 s1 w1.5 s1 w1"
+    nights = lived(f"w1{day}{day} w5").nights.query("valid")
+    assert len(nights) and not nights["midpoint"].dt.hour.between(9, 20).any()
+
+
+def test_a_newborn_has_neither_nights_nor_naps_and_the_notes_say_why(lived):
+    result = lived("w1" + " s3 w1" * 18)
+    assert not result.nights["valid"].any() and result.naps.empty
+    assert "newborn" in result.summary["notes"][0]

@@ -1,4 +1,4 @@
-"""Night metrics, naps, windows and nonwear, on cases worked by hand and on simulated recordings."""
+"""Naps, windows and nonwear, on cases worked by hand and on simulated recordings."""
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,6 @@ from ggir_sleepclass import classify
 from ggir_sleepclass.core.recording import Epochs
 from ggir_sleepclass.core.series import runs
 from ggir_sleepclass.simulate import ASLEEP, simulate
-from ggir_sleepclass.sleep.metrics import night_metrics
 from ggir_sleepclass.sleep.naps import find_naps
 from ggir_sleepclass.sleep.nonwear import nonwear_score
 
@@ -19,29 +18,11 @@ def states(*parts):
     return np.array([letter for letter, steps in parts for _ in range(steps)])
 
 
-def test_night_metrics_by_hand():
-    night = states(("W", 10), ("S", 4), ("W", 6), ("S", 40), ("W", 2), ("S", 20), ("N", 10), ("S", 5), ("W", 3))
-    assert night_metrics(night == "S", night == "W") == {
-        "spt_min": 50,
-        "tst_min": 34.5,
-        "se_pct": 69,
-        "waso_min": 3,  # the two-step stir and the nonwear do not count, nor does wake at the ends
-        "awakenings": 1,
-        "lps_min": 10,  # from the first bout, only 18 of 24 steps are sleep
-    }
-
-
-def test_a_night_without_sleep_has_no_latency_and_no_waso():
-    metrics = night_metrics(np.zeros(20, bool), np.ones(20, bool))
-    assert metrics["tst_min"] == 0
-    assert np.isnan([metrics["lps_min"], metrics["waso_min"], metrics["awakenings"]]).all()
-
-
 def test_naps_by_hand():
     day = states(("S", 29), ("W", 5), ("S", 30), ("W", 5), ("S", 100))
     in_window = np.arange(len(day)) >= 150
-    assert find_naps(day == "S", in_window, 15).tolist() == [[34, 64]]
-    assert find_naps(day == "S", in_window, 10).tolist() == [[0, 29], [34, 64]]
+    assert find_naps(day == "S", in_window, 15, day == "W", 0).tolist() == [[34, 64]]
+    assert find_naps(day == "S", in_window, 10, day == "W", 0).tolist() == [[0, 29], [34, 64]]
 
 
 def test_the_simulated_week_is_recovered():
@@ -50,10 +31,10 @@ def test_the_simulated_week_is_recovered():
     nights = runs(week.truth == ASLEEP)
     nights = nights[nights[:, 1] - nights[:, 0] > 4 * HOUR]
     found = result.nights[["window_start", "window_end"]].map(pd.Timestamp.timestamp).to_numpy()
-    np.testing.assert_allclose(found, week.start + 5 * nights, atol=600)
+    np.testing.assert_allclose(found, week.start + 5 * nights, rtol=0, atol=240)
     assert result.nights["valid"].all()
     assert result.days["nap_count"].tolist() == [0, 1, 0, 0, 0, 0, 0, 0]
-    assert result.summary["nonwear_min"][0] == pytest.approx(180, abs=2)
+    assert result.summary["nonwear_min"][0] == pytest.approx(180, abs=0.5)
     assert result.summary["nap_min_per_week"][0] == pytest.approx(result.naps["duration_min"][0] * 7 / 8, abs=0.1)
 
 
@@ -84,7 +65,7 @@ def test_cold_turns_an_hour_of_stillness_at_night_into_nonwear():
     angle[14 * HOUR : 15 * HOUR] = 20
     temperature = np.where(np.arange(2880) // 120 == 14, 28.0, 33.0)
     assert nonwear_score(Epochs("", 0, angle)).max() < 0.5
-    assert (nonwear_score(Epochs("", 0, angle, temperature=temperature)) >= 0.5).sum() == pytest.approx(120, abs=2)
+    assert (nonwear_score(Epochs("", 0, angle, temperature=temperature)) >= 0.5).sum() == pytest.approx(120, abs=1)
 
 
 def test_ggirs_flag_counts_unless_turns_to_new_postures_show_a_wearer():
@@ -95,7 +76,7 @@ def test_ggirs_flag_counts_unless_turns_to_new_postures_show_a_wearer():
     alone = among_turns.copy()
     alone[13 * HOUR : 14 * HOUR] = alone[15 * HOUR : 16 * HOUR] = np.resize([40, 41], HOUR)
     assert nonwear_score(Epochs("", 0, alone)).max() < 0.5
-    assert (nonwear_score(Epochs("", 0, alone, ggir_nonwear=hour)) >= 0.5).sum() == pytest.approx(120, abs=2)
+    assert (nonwear_score(Epochs("", 0, alone, ggir_nonwear=hour)) >= 0.5).sum() == pytest.approx(120, abs=1)
 
 
 @pytest.mark.parametrize("seconds", [10, 15, 30, 60])
@@ -103,20 +84,29 @@ def test_coarser_epochs_give_nearly_the_same_states(three_days, seconds):
     width = seconds // 5
     coarse = three_days[::width].assign(anglez=three_days["anglez"].to_numpy().reshape(-1, width).mean(axis=1))
     result = classify(coarse)
-    assert (result.epochs["state"] == classify(three_days).epochs["state"]).mean() > 0.95
+    assert (result.epochs["state"] == classify(three_days).epochs["state"]).mean() > 0.965
     assert result.nights["valid"].sum() == 3
     assert f"{seconds} s long" in result.summary["notes"][0]
-
-
-def test_the_threshold_moves_the_states_and_not_the_probabilities(three_days):
-    low, high = (classify(three_days, threshold=threshold).epochs for threshold in (0.3, 0.8))
-    assert low["p_sleep"].equals(high["p_sleep"])
-    worn = high["state"] != "Nonwear"
-    assert ((high["state"] == "Sleep") == (high["p_sleep"] >= 0.8))[worn].all()
-    assert (low["state"] == "Sleep").sum() > (high["state"] == "Sleep").sum()
 
 
 def test_a_sagging_arm_is_worn_whatever_ggir_flags():
     angle = simulate(1).tilt
     angle[14 * HOUR : 15 * HOUR] = np.linspace(20, 22, HOUR)
     assert nonwear_score(Epochs("", 0, angle, ggir_nonwear=np.arange(2880) // 120 == 14)).max() < 0.5
+
+
+@pytest.mark.parametrize(
+    ("day", "gap_min", "naps"),
+    [
+        ("SSWSS", 0, []),
+        ("SSWSS", 0.5, [[0, 5]]),
+        ("SSWWSS", 0.5, []),
+        ("SSNSS", 5, []),
+        ("SWSWSW", 5, []),
+        ("SSSSWSB", 5, [[0, 4]]),
+    ],
+)
+def test_a_nap_goes_on_across_a_short_waking_but_not_across_nonwear_or_into_the_night(day, gap_min, naps):
+    """B is sleep in the night's window, and a nap needs 2 min of sleep."""
+    day = np.array(list(day))
+    assert find_naps(np.isin(day, ["S", "B"]), day == "B", 2, day == "W", gap_min).tolist() == naps

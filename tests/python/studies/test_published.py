@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from benchmarks.device_files import write_geneactiv
-from ggir_sleepclass import evaluate
+from ggir_sleepclass import SleepclassWarning, evaluate
 from ggir_sleepclass.core.labels import Label
 from ggir_sleepclass.readers.options import ReadOptions
 from ggir_sleepclass.simulate import simulate
@@ -23,6 +23,7 @@ def nights_of(cli, source, folder, out):
     return read_study(out, [], ReadOptions(), calibrate=False, show_progress=False)
 
 
+@pytest.mark.filterwarnings("ignore:.*(lie outside the signal|counts twice)")
 def test_newcastle(cli, data, tmp_path):
     (tmp_path / "set/acc").mkdir(parents=True)
     psg = shutil.copy(data / "hypnograms/mecsleep14_psg.txt", tmp_path / "set")
@@ -38,6 +39,7 @@ def test_newcastle(cli, data, tmp_path):
     assert nights[1].labels[78:278].tolist() == [Label[stage.upper()] for stage in stages[:200]]
 
 
+@pytest.mark.filterwarnings("ignore:.*lie outside the signal")
 def test_michigan_with_an_uneven_rate_and_days_before_the_psg(cli, data, tmp_path):
     for part in ("motion", "labels"):
         (tmp_path / "set" / part).mkdir(parents=True)
@@ -56,7 +58,8 @@ def test_michigan_with_an_uneven_rate_and_days_before_the_psg(cli, data, tmp_pat
 
 def test_child_mind_gives_each_marked_night(cli, data, tmp_path):
     assert cli("study", "child-mind", data / "child_mind", "--out", tmp_path / "study.csv").exit_code == 0
-    found = evaluate(tmp_path / "study.csv")
+    with pytest.warns(SleepclassWarning, match="cannot be trusted"):
+        found = evaluate(tmp_path / "study.csv")
     assert found.agreement.set_index("metric")["nights"]["tst_min"] == 11
     assert found.scores["tst_bias_min"][0] == pytest.approx(found.agreement.set_index("metric")["bias"]["tst_min"])
     (tmp_path / "study.csv").write_text("mine")

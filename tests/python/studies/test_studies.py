@@ -10,11 +10,14 @@ from hypothesis import strategies as st
 
 from ggir_sleepclass import SleepclassWarning, evaluate
 from ggir_sleepclass.core.labels import Label
+from ggir_sleepclass.core.recording import Epochs
 from ggir_sleepclass.core.series import runs
+from ggir_sleepclass.readers.options import ReadOptions
 from ggir_sleepclass.studies import splits
 from ggir_sleepclass.studies.lag import clock_offset_min
 from ggir_sleepclass.studies.night import Night, people_of
 from ggir_sleepclass.studies.relabel import with_median_filter
+from ggir_sleepclass.studies.study import read_study
 from weights import datasets
 
 
@@ -23,6 +26,36 @@ def test_the_median_filter_on_labels():
     night = Night("n", "p", None, labels)
     assert runs(~with_median_filter(night, 5).sleep).tolist() == [[65, 71]]
     assert with_median_filter(night, 10).sleep.all()
+
+
+def test_a_night_is_known_again_through_the_filter():
+    labels = np.repeat(np.tile([Label.N2, Label.W], 6), [30, 1, 31, 2, 32, 3, 33, 4, 34, 20, 35, 21])
+    night = Night("n", "p", Epochs("n", 0.0, np.zeros(len(labels)), seconds=30), labels)
+    assert with_median_filter(night, 5).marks() == night.marks() and len(night.marks()) == 3
+
+
+def study_with(folder, *label_files):
+    Epochs("n", 0.0, np.random.default_rng(0).uniform(-60, 60, 100), seconds=30).to_frame().to_csv(
+        folder / "signal.csv", index=False
+    )
+    for number, stages in enumerate(label_files):
+        (folder / f"{number}.txt").write_text("\n".join(stages))
+    rows = "".join(f"n{number},p,signal.csv,{number}.txt\n" for number in range(len(label_files)))
+    (folder / "study.csv").write_text("id,person,signal,labels\n" + rows)
+    return read_study(folder / "study.csv", [], ReadOptions(), False, False)
+
+
+def test_labels_that_outlast_the_signal_are_named(tmp_path):
+    study_with(tmp_path, ["W"] * 50 + ["N2"] * 79 + ["Unscored"] * 20)
+    with pytest.warns(SleepclassWarning, match="0.txt: 15 min of its sleep and wake lie outside the signal"):
+        study_with(tmp_path, ["W"] * 50 + ["N2"] * 80)
+
+
+def test_a_night_that_is_listed_twice_is_named(tmp_path):
+    stages = ["W"] * 50 + ["N2"] * 50
+    study_with(tmp_path, stages, stages[::-1])
+    with pytest.warns(SleepclassWarning, match=r"row 3 \(n1\) has the signal and labels of n0"):
+        study_with(tmp_path, stages, stages)
 
 
 @given(st.lists(st.tuples(st.integers(0, 9), st.sampled_from("ab")), min_size=2, max_size=25), st.integers(0, 99))
@@ -46,5 +79,8 @@ def test_an_offset_label_clock_is_estimated(data, tmp_path):
     labels = pd.DataFrame({"time": night.epochs.step_times + 600, "stage": np.where(night.sleep, "Sleep", "W")})
     labels[night.scored].to_csv(tmp_path / "labels.csv", index=False)
     (tmp_path / "study.csv").write_text("id,person,signal,labels\nx,someone,signal.csv,labels.csv\n")
-    with pytest.warns(SleepclassWarning, match=r"row 2 \(x\).* (9\.5|10|10\.5) min earlier"):
+    with (
+        pytest.warns(SleepclassWarning, match=r"row 2 \(x\).* (9\.5|10|10\.5) min earlier"),
+        pytest.warns(SleepclassWarning, match="has 1"),
+    ):
         evaluate(tmp_path / "study.csv", "vanhees2015")

@@ -29,8 +29,10 @@ def test_it_learns_and_survives_saving(trained):
     night = short_night(99)
     fresh, loaded = (classify(night.raw(10), model=one).epochs for one in (model, path))
     assert fresh.equals(loaded)
-    assert np.mean((loaded["state"] == "Sleep") == (night.truth[3::6] == ASLEEP)) > 0.85
-    assert load_model(path).card["scores"]["a held-out test set of people"]["kappa"] > 0.5
+    # The change-point network marks the sleep period, and so misses the waking within it.
+    least_accuracy, least_kappa = (0.9, 0.7) if model.kind == "change_points" else (0.97, 0.92)
+    assert np.mean((loaded["state"] == "Sleep") == (night.truth[3::6] == ASLEEP)) > least_accuracy
+    assert load_model(path).card["scores"]["a held-out test set of people"]["kappa"] > least_kappa
 
 
 def test_it_runs_in_the_hook_or_says_why_not(trained):
@@ -43,7 +45,7 @@ def test_it_runs_in_the_hook_or_says_why_not(trained):
             hook.block_labels(block, Method.load(Settings(model)))
     else:
         whole = classify(raw, model=model, calibrate=False).epochs["state"]
-        assert np.mean(hook.block_labels(block, Method.load(Settings(model)))[:, 0] == whole) > 0.99
+        assert hook.block_labels(block, Method.load(Settings(model)))[:, 0].tolist() == whole.tolist()
 
 
 def test_it_classifies_without_any_training_library(trained, study):

@@ -1,6 +1,7 @@
 """Scores, agreement, and what `evaluate` reports."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,15 @@ from hypothesis import strategies as st
 from scipy import stats
 from sklearn import metrics
 
-from ggir_sleepclass import classify
-from ggir_sleepclass.validation.agreement import bland_altman
+from ggir_sleepclass import SleepclassWarning, classify, evaluate, load_model
+from ggir_sleepclass.core.labels import Label
+from ggir_sleepclass.readers.options import ReadOptions
+from ggir_sleepclass.studies.study import read_study
+from ggir_sleepclass.training.cross_validation import training_facts
+from ggir_sleepclass.validation import evaluation
 from ggir_sleepclass.validation.evaluation import group_tests
-from ggir_sleepclass.validation.scores import binary_scores
+from ggir_sleepclass.validation.scores import ScoredSteps, binary_scores, intervals
+from outcomes import outcome
 
 
 @given(st.integers(0, 1000))
@@ -28,28 +34,59 @@ def test_scores_equal_scikit_learns(seed):
         "average_precision": metrics.average_precision_score(truth, p),
         "macro_average_precision": metrics.average_precision_score(np.c_[truth, ~truth], np.c_[p, -p]),
         "specificity": metrics.recall_score(~truth, p <= 0.5),
+        "sensitivity": metrics.recall_score(truth, p > 0.5),
+        "precision": metrics.precision_score(truth, p > 0.5),
+        "npv": metrics.precision_score(~truth, p <= 0.5),
+        "accuracy": metrics.accuracy_score(truth, p > 0.5),
+        "f1_negative": metrics.f1_score(~truth, p <= 0.5),
         "brier": metrics.brier_score_loss(truth, p),
     }
     assert {name: ours[name] for name in theirs} == pytest.approx(theirs)
 
 
-def test_bland_altman_by_hand_and_against_scipy():
-    rng = np.random.default_rng(0)
-    reference = rng.normal(400, 50, 30)
-    difference = rng.exponential(30, 30)
-    ours = bland_altman(reference, reference + difference, np.arange(30))
-    assert ours["upper_limit"] == pytest.approx(difference.mean() + 1.96 * difference.std(ddof=1))
-    assert ours["pearson_r"] == pytest.approx(np.corrcoef(reference, reference + difference)[0, 1])
-    interval = stats.bootstrap((difference,), np.mean, method="BCa", rng=rng).confidence_interval
-    assert (ours["bias_low"], ours["bias_high"]) == pytest.approx(interval, abs=0.7)
-    # More nights of the same people are no more evidence.
-    copies = bland_altman(*(np.repeat(x, 4) for x in (reference, reference + difference, np.arange(30))))
-    assert copies["bias_low"] == pytest.approx(ours["bias_low"])
+def test_the_interval_of_a_score_by_hand():
+    # Three people have 10 steps of each state. Their sleep is found 6, 8 and 10 times, and so is their wake.
+    truth = np.repeat([True, False], 10)
+    calls = [np.tile(np.arange(10) < right, 2) == truth for right in (6, 8, 10)]
+    found = intervals([ScoredSteps(truth, called, called * 1.0) for called in calls])
+    margin = 4.3027 * 0.2 / 3**0.5  # Student's t times the standard error of a mean of 0.6, 0.8 and 1
+    expected = 1 / (1 + np.exp([margin / 0.16, -margin / 0.16]) / 4)
+    assert found["sensitivity"] == found["auc"] == pytest.approx(expected, abs=1e-4)
+    assert found["kappa"] == pytest.approx(2 * expected - 1, abs=1e-4)
+
+
+def test_the_tables_of_a_small_study_by_hand(monkeypatch):
+    labels = np.repeat([Label.W, Label.N2], [4, 16])
+    found = [outcome(labels, np.arange(20) >= wakes, [[0, 20]]) for wakes in (4, 2, 1, 8)]
+    for number, (one, person, group) in enumerate(zip(found, "aabc", "xxxy", strict=True)):
+        one.night.id, one.night.person, one.night.group = str(number), person, group
+    monkeypatch.setattr(evaluation, "apply", lambda *_: found)
+    tables = evaluation.evaluate_nights([one.night for one in found], [load_model("vanhees2015")])
+    assert tables.confusion.iloc[:, 1:].to_numpy().tolist() == [["Wake", 11, 5], ["Sleep", 4, 60]]
+    people = tables.people[["person", "group", "sleep_pct", "epochs", "tst_bias_min"]]
+    assert people.to_numpy().tolist() == [["a", "x", 80, 40, 0.5], ["b", "x", 80, 20, 1.5], ["c", "y", 80, 20, -2]]
+    groups = tables.groups[["by", "group", "people", "sensitivity", "specificity"]]
+    assert groups.to_numpy().tolist() == [["group", "x", 2, 1, 7 / 12], ["group", "y", 1, 0.75, 1]]
+    assert tables.scores.loc[0, ["people", "tst_mae_min", "trained_on_people"]].tolist() == [3, 1.125, 0]
+    assert tables.notes == []
+
+
+def test_a_small_study_is_warned_of_and_so_are_moved_or_filtered_labels(epoch_study):
+    with pytest.warns(SleepclassWarning, match="fewer than 8 people, intervals and tests cannot be trusted. .* has 5"):
+        plain, changed = (
+            evaluate(epoch_study, "vanhees2015", **how) for how in ({}, {"label_filter": 5, "correct_lag": True})
+        )
+    assert [any(words in note for note in plain.notes) for words in ("median-filtered", "label lag")] == [False, False]
+    assert (
+        "label lag corrected" in changed.notes[-2]
+        and changed.notes[-1] == "The labels were median-filtered over 5 min."
+    )
 
 
 def test_evaluate_compares_models_and_says_who_was_trained_on(cli, epoch_study):
     folder = epoch_study.parent
-    assert cli("train", epoch_study, "--recipe", "context", "--quick", "--out", folder / "lab").exit_code == 0
+    facts = training_facts(read_study(epoch_study, [], ReadOptions(), True, False))
+    replace(load_model(), name="lab", card=facts).save(folder / "lab")
     run = cli("evaluate", epoch_study, "--model", folder / "lab", "vanhees2015", "--out", folder / "out")
     assert run.exit_code == 0 and "lab was trained on 5 of the 5 people" in run.output
     scores = pd.read_csv(folder / "out/scores.csv", index_col="model")
@@ -65,6 +102,10 @@ def test_evaluate_compares_models_and_says_who_was_trained_on(cli, epoch_study):
     assert {row["metric"] for row in saved["agreement"]} >= {"tst_min", "se_pct", "lps_min", "waso_min"}
     page = (folder / "out/evaluation.html").read_text()
     assert page.count("data:image/png") == 4 and "was trained on" in page
+    assert "cannot be trusted" in run.output and "cannot be trusted" in page
+    assert cli("evaluate", epoch_study, "--model", "vanhees2015", "--out", folder / "out").exit_code == 0
+    (folder / "out/scores.csv").write_text("my,own\n")
+    assert cli("evaluate", epoch_study, "--out", folder / "out").exit_code == 2
 
 
 def test_naps_against_self_report(cli, tmp_path):
@@ -75,12 +116,39 @@ def test_naps_against_self_report(cli, tmp_path):
     # The differences are -10, 20 and 20: their mean is 10, and its standard error 10.
     assert (found["mean_difference_min"], found["t"], found["left_out"]) == (10, pytest.approx(1), ["4"])
     assert found["pearson_r"] == pytest.approx(9300 / np.sqrt(11400 * 7800))
+    assert cli("compare-naps", tmp_path, tmp_path / "told.csv", "--out", tmp_path).exit_code == 0
+
+
+@pytest.mark.parametrize(
+    ("rows", "said"),
+    [
+        ("1,10 2,40", "2 of its ids"),
+        ("1,10 2,10 3,10", "with times that vary"),
+        ("1,10 2,40 3,40", "mean_difference_min: 40"),
+        ("1,10 2,40 2,5 1,7", "row 4 repeats the id 2"),
+        ("1,10 2,1.200 3,1.300", "row 3 may have a thousands separator"),
+    ],
+)
+def test_what_a_comparison_of_naps_needs(cli, tmp_path, rows, said):
+    (tmp_path / "summary.csv").write_text("id,nap_min_per_week\n1,0\n2,60\n3,150\n")
+    (tmp_path / "told.csv").write_text("\n".join(["id,nap_min_per_week", *rows.split()]))
+    assert said in cli("compare-naps", tmp_path, tmp_path / "told.csv", "--out", tmp_path / "out").output
 
 
 def test_group_tests_by_hand():
     f1 = [0.5, 0.6, 0.7, 0.8, 0.4, 0.3, 0.2, 0.1]
     people = pd.DataFrame({"group": list("aaaabbbb"), "sleep_pct": [1, 2, 3, 4] * 2, "f1": f1, "f1_negative": f1})
-    rising, falling, between = group_tests(people)[["value", "p"]].to_numpy()[:3]
+    rising, falling, between = group_tests(people.assign(person=range(8)))[["value", "p"]].to_numpy()[:3]
     # Two of the 24 orders of four people are perfect.
     np.testing.assert_allclose([rising, falling], [[1, 2 / 24], [-1, 2 / 24]])
     np.testing.assert_allclose(between, [0.4, stats.ttest_ind(f1[:4], f1[4:]).pvalue])
+
+
+def test_group_tests_need_three_people_and_allow_unequal_spread():
+    f1 = [0.5, 0.6, 0.9, 0.30, 0.31, 0.33, 0.34, 0.1, 0.2]
+    people = pd.DataFrame(
+        {"group": list("aaabbbbcc"), "sleep_pct": range(9), "f1": f1, "f1_negative": [np.nan, *f1[1:]]}
+    )
+    found = group_tests(people.assign(person=range(9)))
+    assert found["group"].tolist() == ["a", "b", "a - b", "b", "a - b"]
+    assert found["p"][2] == pytest.approx(stats.ttest_ind(f1[:3], f1[3:7], equal_var=False).pvalue)

@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ggir_sleepclass import SleepclassWarning, classify, evaluate, train
+from ggir_sleepclass import SleepclassWarning, evaluate
 from ggir_sleepclass.core.recording import Epochs
-from ggir_sleepclass.core.series import close_gaps, long_runs, paint, runs
-from ggir_sleepclass.simulate import ASLEEP, START, simulate
+from ggir_sleepclass.core.series import paint, runs
+from ggir_sleepclass.simulate import START
 from ggir_sleepclass.sleep.periods import between_events, merged_events, one_window_a_night
-from ggir_sleepclass.validation.events import event_average_precision
+from ggir_sleepclass.validation.events import event_average_precision, event_scores
+from outcomes import outcome
 
 
 def test_from_events_to_one_window_a_night():
@@ -48,30 +49,29 @@ def test_events_match_within_their_series_and_kind():
     assert event_average_precision(truth, truth.assign(series_id="other")) == 0
 
 
-def test_written_events_serve_as_labels_and_train_a_window_finder(tmp_path):
-    pytest.importorskip("torch")
-    truth = simulate(5)
-    truth.epochs().to_frame().to_parquet(tmp_path / "one.parquet")
-    # The truth comes from the simulation, and goes through events.csv as corrected windows.
-    bouts = long_runs(close_gaps(truth.truth[3::6] == ASLEEP, 120), 480)
-    edges = pd.to_datetime(truth.start + 30 * bouts.ravel(), unit="s").astype(str).to_numpy().reshape(-1, 2)
-    pd.DataFrame(edges, columns=["start", "end"]).assign(id="one", action="window").to_csv(tmp_path / "true.csv")
-    classify(tmp_path / "one.parquet", corrections=tmp_path / "true.csv").save(tmp_path / "out", report=False)
-    (tmp_path / "study.csv").write_text("id,person,signal,labels\none,someone,one.parquet,out/events.csv\n")
-    assert evaluate(tmp_path / "study.csv").events[["events", "within_30_min"]].iloc[0].tolist() == [10, 10]
+def test_a_models_windows_are_scored_as_events():
+    # The second window is 5 min late at its start, and 30.5 min at its end. The third is unworn, and so no detection.
+    windows = [[100, 1000], [3010, 3961], [6000, 6900]]
+    p_sleep = np.repeat([0.8, 0.6, 0.9], [2000, 3000, 2000])
+    found = outcome(np.zeros(7000, int), p_sleep, windows, nonwear=np.arange(7000) >= 6450)
+    found.night.events = np.array([[100, 1000], [3000, 3900]])
+    # Both onsets count at the seven tolerances over 5 min; else one of the two events is found, and ranked first.
+    average_precision = ((7 + 3 * 0.5) / 10 + 0.5) / 2
+    assert event_scores([outcome([0], [0], []), found]).iloc[0].tolist() == pytest.approx([4, average_precision, 3, 3])
+    found.night.events = np.array([[89, 1060]])
+    assert event_scores([found])[["within_5_min", "within_30_min"]].iloc[0].tolist() == [0, 2]
 
-    with pytest.warns(SleepclassWarning, match="whole nights were held out"):
-        finder = train(tmp_path / "study.csv", "biro-cnn", quick=True, validation="holdout")
-    other = simulate(2, seed=5).epochs()
-    guided, usual = classify(other, window_model=finder), classify(other)
-    assert guided.nights["guider"].tolist() == ["model"] * 2
-    assert (guided.nights["window_end"] - usual.nights["window_end"]).abs().max() < pd.Timedelta(minutes=10)
-    assert guided.epochs["state"].equals(usual.epochs["state"])
+
+@pytest.mark.parametrize(("passed", "minutes"), list(enumerate([1, 3, 5, 7.5, 10, 12.5, 15, 20, 25, 30])))
+def test_each_of_the_ten_tolerances(passed, minutes):
+    found = [event_average_precision(events((0, 0)), events((step, 1))) for step in (12 * minutes - 1, 12 * minutes)]
+    assert found == pytest.approx([(10 - passed) / 10, (9 - passed) / 10])
 
 
 def test_the_competitions_own_files_are_a_study(data, tmp_path):
     folder = data / "child_mind"
     row = f"038441c925bb,child,{folder / 'train_series.parquet'},{folder / 'train_events.csv'}"
     (tmp_path / "study.csv").write_text(f"id,person,signal,labels\n{row}\n")
-    found = evaluate(tmp_path / "study.csv").events.iloc[0]
+    with pytest.warns(SleepclassWarning, match="This study has 1"):
+        found = evaluate(tmp_path / "study.csv").events.iloc[0]
     assert found["events"] == 22 and found["within_30_min"] >= 20 and found["within_5_min"] >= 16

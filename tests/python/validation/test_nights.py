@@ -8,29 +8,17 @@ from scipy import stats
 from ggir_sleepclass import SleepclassWarning, evaluate, load_model
 from ggir_sleepclass.core.labels import Label
 from ggir_sleepclass.core.recording import Epochs
-from ggir_sleepclass.models.heuristics import cole_kripke, sadeh
-from ggir_sleepclass.models.model import Prediction
-from ggir_sleepclass.sleep.decision import Decision
 from ggir_sleepclass.studies.night import Night
-from ggir_sleepclass.validation.agreement import night_pairs, paired_differences
+from ggir_sleepclass.validation.agreement import night_pairs
 from ggir_sleepclass.validation.classes import class_confusion, in_bed_scores
 from ggir_sleepclass.validation.evaluation import evaluate_nights
 from ggir_sleepclass.validation.hierarchy import level_scores
 from ggir_sleepclass.validation.limits import fitted_limits
-from ggir_sleepclass.validation.scores import Outcome, apply, sleep_scores
+from ggir_sleepclass.validation.scores import apply, sleep_scores
+from outcomes import outcome
 from weights import datasets
 
 W, N2, UNSCORED = Label.W, Label.N2, Label.UNSCORED
-
-
-def outcome(labels, called, windows, **stages):
-    angle = np.random.default_rng(0).uniform(-60, 60, len(labels))
-    night = Night("r", "p", Epochs("r", 20 * 3600.0, angle, seconds=30), np.array(labels))
-    sleep = np.array(called, dtype=bool)
-    prediction = Prediction(
-        sleep * 1.0, windows=np.array(windows), p_stages={k: np.array(p) for k, p in stages.items()}
-    )
-    return Outcome(night, prediction, Decision(sleep * 1.0, sleep * 0.0, sleep, sleep & False))
 
 
 def test_each_night_of_a_recording_is_scored():
@@ -49,8 +37,62 @@ def test_each_night_of_a_recording_is_scored():
     assert pairs.loc[(2, "tst_min")].tolist() == [300, 280]
     assert [sleep_scores([found])[name] for name in ("tst_bias_min", "tst_mae_min")] == [-2.5, 17.5]
     assert in_bed_scores([found])["sensitivity"][0] == (790 + 580) / 1400
+    bed = [1370, 30, 30, 2070]  # in bed by both, by the reference alone, by the model alone, and by neither
+    assert in_bed_scores([found])[["precision", "specificity"]].iloc[0].tolist() == [bed[0] / 1400, bed[3] / 2100]
     three = class_confusion([found]).set_index(["reference", "called"])["epochs"]
     assert three["awake in bed"].tolist() == [10, 10, 30]
+    assert three["asleep"].tolist() == [20, 20, 1310] and three["out of bed"].tolist() == [2070, 10, 20]
+
+
+@pytest.mark.parametrize(("steps", "tst", "has_efficiency"), [(2160, (620, 510), True), (2161, (600, 500), False)])
+def test_of_a_labelled_day_the_main_sleep_is_held_against_the_models_night(steps, tst, has_efficiency):
+    # A nap, 2 h awake, and a night with a waking of just under 2 h. The model's night is the last 1000 steps of it.
+    labels = np.repeat([W, N2, W, N2, W, N2, W], [10, 40, 240, 100, 239, 1100, steps - 1729])
+    called = np.repeat([1, 0, 1, 0], [20, 709, 1000, steps - 1729])
+    pairs = night_pairs([outcome(labels, called, [[0, 20], [729, 1729]])]).set_index("metric")
+    assert tuple(pairs.loc["tst_min", ["reference", "estimate"]]) == tst
+    assert pairs.loc["spt_min", "estimate"] == 500
+    assert pairs.loc[["se_pct", "lps_min"], "reference"].notna().tolist() == [has_efficiency] * 2
+
+
+@pytest.mark.parametrize(
+    ("windows", "minutes"),
+    [([[0, 120], [170, 230]], 30), ([[0, 140], [170, 230]], 70), ([[0, 101]], 50.5), ([[0, 100]], 0)],
+)
+def test_the_window_that_most_overlaps_the_scored_time_is_the_models_night(windows, minutes):
+    pairs = night_pairs([outcome(np.repeat([UNSCORED, N2, UNSCORED], 100), np.ones(300), windows)])
+    assert pairs.query("metric == 'spt_min'")["estimate"].fillna(0).tolist() == [minutes]
+
+
+@pytest.mark.parametrize(("steps", "rows"), [(2160, 1), (2161, 0)])
+def test_labels_of_a_whole_day_say_nothing_of_bed(steps, rows):
+    labels = np.repeat([W, N2, UNSCORED], [steps - 900, 900, 10])
+    found = outcome(labels, labels == N2, [[steps - 900, steps]])
+    assert len(in_bed_scores([found])) == rows
+    assert class_confusion([found])["epochs"].sum() == rows * len(labels)
+
+
+def test_unscored_time_inside_a_night_does_not_lower_its_efficiency():
+    labels = np.repeat([W, N2, UNSCORED, N2], [20, 100, 100, 80])
+    pairs = night_pairs([outcome(labels, np.repeat([0, 1], [40, 260]), [[0, 300]])]).set_index("metric")
+    assert pairs.loc["se_pct", ["reference", "estimate"]].tolist() == [90, 80]
+
+
+def test_time_in_bed_is_scored_only_beside_time_out_of_bed():
+    assert in_bed_scores([outcome([W, N2, N2], [0, 1, 1], [[0, 3]])]).empty
+
+
+def test_each_level_leaves_out_the_labels_that_cannot_answer_it():
+    labels = [Label.NONWEAR, Label.NONWEAR, Label.WORN, W, W, Label.SLEEP, Label.R, N2, UNSCORED]
+    nonwear = np.array([1, 0, 0, 0, 0, 0, 0, 1, 1], dtype=bool)
+    p_sleep = [0.9, 0.7, 0.9, 0.2, 0.6, 0.8, 0.9, 0.95, 0.9]
+    found = outcome(labels, p_sleep, [[0, 9]], nonwear, rem=[0, 0, 1, 1, 0.5, 1, 0.6, 0, 1], n3=[0] * 9, n1=[0] * 9)
+    levels = level_scores([found]).set_index("class")
+    assert levels.index.tolist() == ["Nonwear", "Wear", "Sleep", "Wake", "REM", "NREM"]
+    assert levels["level"].tolist() == [1, 1, 2, 2, 3, 3] and levels["epochs"].tolist() == [2, 6, 3, 2, 1, 1]
+    assert levels["f1"].tolist() == pytest.approx([2 / 4, 10 / 12, 4 / 7, 2 / 3, 2 / 3, 0])
+    # The unworn N2 has no chance of sleep, so it ranks last with the other unworn step. Wake's 0.4 beats all but 0.8.
+    assert levels["average_precision"][["Sleep", "Wake"]].tolist() == pytest.approx([(2 + 3 / 7) / 3, 1])
 
 
 def test_stages_are_decoded_down_the_hierarchy_and_ancestors_count():
@@ -80,27 +122,6 @@ def test_limits_follow_a_proportional_bias_and_a_growing_spread():
     assert not repeated["proportional_bias"]
 
 
-def test_the_paired_difference_of_two_models():
-    nights = pd.DataFrame(
-        {"id": list("abcd"), "person": list("abcd"), "night": 1, "metric": "tst_min", "reference": 400}
-    )
-    pairs = pd.concat(
-        [
-            nights.assign(model="x", estimate=[410, 300, 450, 395]),
-            nights.assign(model="y", estimate=[430, 280, 330, 425]),
-        ]
-    )
-    assert paired_differences(pairs).iloc[0].tolist() == ["x", "y", "tst_min", 4, -20, -20, -20]
-
-
-def test_the_published_rules_have_no_delay():
-    counts = np.zeros(30)
-    counts[15] = 30
-    assert np.flatnonzero(~cole_kripke(counts)).tolist() == [15]
-    counts[15] = 160
-    assert np.flatnonzero(~sadeh(counts)).tolist() == [15]
-
-
 def test_training_people_are_known_by_content_and_not_by_id(data):
     known, *others = datasets.michigan()[:3]
     renamed = Night("x", "x", known.epochs, known.labels)
@@ -126,7 +147,7 @@ def test_a_lag_reaches_a_score_only_on_request(data, tmp_path):
         pd.DataFrame({"time": night.epochs.step_times + late_s, "stage": stages}).to_csv(
             tmp_path / "psg.csv", index=False
         )
-        with pytest.warns(SleepclassWarning, match="seems offset"):
+        with pytest.warns(SleepclassWarning, match="seems offset"), pytest.warns(SleepclassWarning, match="has 1"):
             return evaluate(tmp_path / "study.csv", "vanhees2015", tmp_path / "out", **options).scores["kappa"][0]
 
     aligned = sleep_scores(apply(load_model("vanhees2015"), [night]))["kappa"]

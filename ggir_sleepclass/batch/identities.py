@@ -1,0 +1,105 @@
+"""Which recording is which, between a run and what its folder holds. The order of runs must not decide."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from ggir_sleepclass.core.diary import Diary
+from ggir_sleepclass.core.errors import NothingDoneError, listed
+from ggir_sleepclass.core.names import file_key
+from ggir_sleepclass.core.visit import Visit
+from ggir_sleepclass.outputs.folder import ANYWHERE, OutputFolder
+from ggir_sleepclass.outputs.records import Origin, read_record
+from ggir_sleepclass.readers.inventory import find_sources
+from ggir_sleepclass.readers.sources import Source
+from ggir_sleepclass.settings import Settings
+
+
+def origin_of(source: Source, settings: Settings) -> Origin:
+    modified = max(path.stat().st_mtime_ns if path.is_file() else 0 for path in source.paths)
+    visit = replace(source.visit or Visit(), columns=())
+    terms: list[object] = [] if visit == Visit() else [visit]
+    if settings.diary and (source.has_namesakes or source.person):
+        terms += [source.visit and source.person, source.has_namesakes, source.has_other_visits]
+    terms += [source.problem] if source.problem else []
+    return Origin(source.id, str(source.path), source.signature(), modified, repr(terms) if terms else "")
+
+
+def names_in(folder: OutputFolder, sources: Sequence[Source], to_read: Collection[int] | None = None) -> list[str]:
+    """Only the sources at the places `to_read` are looked into, to know them after a move."""
+    origins = [
+        Origin(one.id, str(one.path), one.signature() if to_read is None or at in to_read else "")
+        for at, one in enumerate(sources)
+    ]
+    scopes = [ANYWHERE if one.visit else str(one.path.parent) if one.name else None for one in sources]
+    return folder.names_for(origins, scopes)
+
+
+def people_of(sources: Sequence[Source]) -> dict[str, str]:
+    return {source.id: source.person for source in sources}
+
+
+def refuse_diary_ids_of_two_people(diary: Diary | None, sources: Sequence[Source]) -> None:
+    people = people_of(sources)
+    known = set(people.values())
+    if unclear := [
+        name for name in (diary.entries if diary else ()) if name in known and people.get(name, name) != name
+    ]:
+        raise NothingDoneError(
+            f"In the manifest, the diary's ids {listed(unclear)} are both a person and somebody else's recording. "
+            "If the diary names recordings, rename the column person. If it names people, give ids such as 1_visit1."
+        )
+
+
+def with_namesakes_marked(sources: Sequence[Source], other_ids: Sequence[str] = ()) -> list[Source]:
+    """Those that share their id with another of these, or with one of the `other_ids`."""
+    ids = Counter([*(source.id for source in sources), *other_ids])
+    return [replace(source, has_namesakes=ids[source.id] > 1) for source in sources]
+
+
+def others_in(folder: OutputFolder, names: Collection[str]) -> dict[str, str]:
+    """The other recordings of the folder's tables, each with the id that it asked for."""
+    records = filter(folder.is_current, folder.records())
+    return {record["name"]: record["origin"]["id"] for record in records if record["name"] not in names}
+
+
+def drop_replaced(folder: OutputFolder, names: Collection[str], files: Collection[str]) -> list[str]:
+    """The `files` now belong to the recordings `names`. Under an earlier name they would be in the tables twice."""
+    records = [one for one in folder.records() if one["name"] not in names and one["origin"]["source"] in files]
+    for record in records:
+        folder.drop(record["name"])
+    return [record["name"] for record in records if "rows" in record]
+
+
+def has_other_files(folder: OutputFolder, name: str, origin: Origin) -> bool:
+    record = read_record(folder.files_of(name).record)
+    if record is None or "rows" not in record or not origin.signature:
+        return False
+    was = Origin(**record["origin"])
+    return was.source != origin.source and was.signature != origin.signature
+
+
+def take_up_namesakes(folder: OutputFolder, sources: Sequence[Source], corrected: Collection[str]) -> list[Source]:
+    """Recordings of earlier runs with the id of one that is new. They are dropped, to be named and done with it.
+
+    One that has corrections keeps its name, and so does one whose file cannot be read again as it was.
+    """
+    records = list(filter(folder.is_current, folder.records()))
+    taken = {file_key(record["origin"]["id"]) for record in records}
+    shared = [one for one in sources if file_key(one.id) in taken and not one.visit]
+    known = {record["name"] for record in records}
+    new = {file_key(one.id) for one, name in zip(shared, names_in(folder, shared), strict=True) if name not in known}
+    in_this_run, found = {(one.id, str(one.path)) for one in sources}, []
+    for record in records:
+        was = Origin(**record["origin"])
+        if file_key(was.id) not in new or record.get("corrections") or record["name"] in corrected:
+            continue
+        if (was.id, was.source) in in_this_run:
+            folder.drop(record["name"])
+        elif Path(was.source).is_file() and "columns" not in record and "Visit" not in was.terms:
+            again = [one for one in find_sources([was.source]).sources if one.series in (None, was.id)]
+            if again and again[0].signature() == was.signature:
+                folder.drop(record["name"])
+                found += [one if one.id == was.id else replace(one, name=was.id) for one in again]
+    return found

@@ -1,0 +1,28 @@
+"""What a manifest says of one recording."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+USUAL_FREE_DAYS = WEEKDAYS[5:]
+
+
+@dataclass(frozen=True)
+class Visit:
+    """`start` and `end` are on the local clock, unless they have an offset. `free_days` are weekdays or ISO dates.
+
+    `columns` are those for summary.csv, which change no result.
+    """
+
+    tz: str | None = None
+    device_tz: str | None = None
+    start: datetime | None = None
+    end: datetime | None = None
+    free_days: tuple[str, ...] | None = None
+    columns: tuple[tuple[str, str], ...] = ()
+
+
+def is_before_a_free_day(evening: date, free_days: Sequence[str] | None) -> bool:
+    morning, free = evening + timedelta(days=1), USUAL_FREE_DAYS if free_days is None else free_days
+    return WEEKDAYS[morning.weekday()] in free or morning.isoformat() in free

@@ -1,0 +1,106 @@
+"""The table of what was understood of a diary: its rows as read, joined with what the recordings made of them."""
+
+from collections.abc import Collection, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ggir_sleepclass.core.diary import Diary, Entry, Place
+from ggir_sleepclass.core.files import write_csv, write_json
+from ggir_sleepclass.core.ownership import has_columns
+from ggir_sleepclass.outputs.records import FORMAT, Record, read_record
+from ggir_sleepclass.sleep.correcting import EXCLUDED
+from ggir_sleepclass.sleep.guided import OF_ANY_VISIT
+from ggir_sleepclass.sleep.tabulate import Tables
+from ggir_sleepclass.sleep.windows import DIARY
+
+FILE_NAME = "diary_entries.csv"
+COLUMNS = ("sheet", "row", "cell", "id", "calendar_date", "bed", "wake", "used", "reason", "recording")
+is_ours = has_columns(COLUMNS, len(COLUMNS))
+
+
+def as_read(diary: Diary | None) -> list[Record]:
+    """A row for each entry, and for each sheet or row that is none."""
+    rows = []
+    for one in diary.rows if diary else ():
+        told: Record = one.shown() if isinstance(one, Entry) else {"reason": one.reason, "has_times": one.has_times}
+        rows.append({"place": one.place, "id": one.id, **told})
+    return rows
+
+
+def diary_file(folder: Path, settings: dict[str, Any]) -> Path:
+    """Where the rows as read are kept, so that the table can be made again without the diary."""
+    return folder / "recordings" / "diaries" / f"{settings.get('diary')}.json"
+
+
+def keep(rows: Sequence[Record], folder: Path, settings: dict[str, Any]) -> None:
+    if rows:
+        write_json(diary_file(folder, settings), {"format": FORMAT, "rows": rows})
+
+
+def write_entries(folder: Path, settings: dict[str, Any], accounts: list[Record], failed: Collection[str]) -> Record:
+    """Returns what run.json says of them. A run without a diary takes an earlier run's table away."""
+    path, kept = folder / FILE_NAME, read_record(diary_file(folder, settings))
+    if kept is None:
+        if path.is_file() and is_ours(path):
+            path.unlink()
+        return {}
+    table = entry_table(kept["rows"], accounts, failed)
+    write_csv(path, table)
+    counts = {"diary_entries": int((table["cell"] != "").sum()), "diary_entries_used": int(table["used"].sum())}
+    return counts | diary_warnings(kept["rows"], accounts)
+
+
+def diary_account(tables: Tables) -> Record:
+    """What a recording's record keeps: the fate of its entries, after the corrections."""
+    use = tables.states.diary
+    if use is None:
+        return {}
+    nights = {(n.window.start, n.window.stop): n for n in tables.settled_nights if n.window and n.guider == DIARY}
+    entries = []
+    for entry in use.entries:
+        reason = entry["reason"]
+        if not reason and (night := nights.get(tuple(entry["window"]))) is None:
+            reason = "overridden: a correction set this night's window"
+        elif not reason and night and night.reason == EXCLUDED:
+            reason = "overridden: a correction excludes this night"
+        entries.append(entry | {"reason": reason, "recording": tables.id})
+    return {"diary": {"entries": entries, "misfit": use.misfit and f"{tables.id} ({use.misfit})"}}
+
+
+def accounts_of(recordings: Iterable[Tables]) -> list[Record]:
+    return [account["diary"] for account in map(diary_account, recordings) if account]
+
+
+def entry_table(rows: Sequence[Record], accounts: Iterable[Record], failed: Collection[str]) -> pd.DataFrame:
+    """Of several recordings with one id, an entry is shown with each that used it, or else with the first."""
+    fates: dict[Place, list[Record]] = {}
+    for entry in (entry for account in accounts for entry in account["entries"]):
+        fates.setdefault(Place(*entry["place"]), []).append(entry)
+    table = []
+    for row in rows:
+        place = Place(*row["place"])
+        own = [] if "reason" in row else fates.get(place, [])
+        unmet = {"reason": "its recording failed" if row["id"] in failed else "no recording has this id"} | row
+        for fate in [one for one in own if not one["reason"]] or own[:1] or [unmet]:
+            where = {"sheet": place.sheet, "row": place.row or None, "cell": place.cell}
+            table.append(row | fate | where | {"used": not fate["reason"]})
+    frame = pd.DataFrame(table, columns=list(COLUMNS)).astype({"row": "Int64", "used": bool})
+    texts = [name for name in COLUMNS if name not in ("row", "used")]
+    return frame.assign(**{name: frame[name].astype("string").fillna("").astype(str) for name in texts})
+
+
+def diary_warnings(rows: Sequence[Record], accounts: Sequence[Record]) -> dict[str, list[str]]:
+    return {
+        "diary_not_read": [f"{Place(*row['place'])} ({row['reason']})" for row in rows if row.get("has_times")],
+        "diary_of_any_visit": sorted(
+            {
+                entry["recording"]
+                for account in accounts
+                for entry in account["entries"]
+                if entry["reason"] == OF_ANY_VISIT
+            }
+        ),
+        "diary_misfits": [account["misfit"] for account in accounts if account["misfit"]],
+    }

@@ -1,0 +1,126 @@
+"""A paragraph for a paper's methods, made from the run itself."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ggir_sleepclass._version import __version__
+from ggir_sleepclass.core.corrections import Action
+from ggir_sleepclass.outputs.references import cited_in
+from ggir_sleepclass.outputs.style import render
+from ggir_sleepclass.sleep.correcting import EXCLUDED
+from ggir_sleepclass.sleep.tabulate import Tables
+
+FOR_THE_METHODS = (
+    "version",
+    "threshold",
+    "threshold_by_day",
+    "model_origin",
+    "spans_set",
+    "naps_set",
+    "free_days",
+    "tz",
+)
+_SEAL = "\n<!-- Made by ggir_sleepclass ({}). Edit a copy: the next run renews this file. -->\n"
+_OUTCOMES = ("mean_midpoint_h", "social_jetlag_min", "sri")
+_SET_BY_A_PERSON = {"diary": "a sleep diary", "sleeplog": "a sleep diary", "correction": "a correction on review"}
+
+
+@dataclass(frozen=True)
+class Run:
+    """`recordings` are summary rows, each with its `account_of`. `failed` counts those that have no row.
+
+    `nights` has the columns valid, reason, guider, corrected and reviewed. `ggir` is set for a merged folder.
+    """
+
+    settings: dict[str, Any]
+    recordings: Sequence[Mapping[str, Any]]
+    failed: int
+    nights: pd.DataFrame
+    reviewers: Sequence[str] = ()
+    ggir: dict[str, Any] | None = None
+
+
+def account_of(tables: Tables) -> dict[str, Any]:
+    """What the paragraph must know of how one recording's tables came about."""
+    spans = [one.action for one in tables.corrections if one.action.sets_state and one not in tables.unfitting]
+    facts = asdict(tables.states.provenance) | {"spans_set": len(spans), "naps_set": spans.count(Action.NAP)}
+    return {name: facts[name] for name in FOR_THE_METHODS}
+
+
+def methods_text(run: Run) -> str:
+    versions = " and ".join(sorted({row["version"] for row in run.recordings})) or __version__
+    guiders = run.nights["guider"].fillna("").astype(str).str.replace(r" \(.*", "", regex=True)
+    made_for, worn_on = run.settings["models"]["sleep"].get("wear_site", ""), run.settings.get("wear_site") or ""
+    paragraph = render(
+        "methods.md",
+        run=run,
+        settings=run.settings,
+        versions=versions,
+        is_off_site=made_for.lower() not in worn_on.lower(),
+        recordings=_recording_counts(run.recordings),
+        nights=_night_counts(run.nights, guiders),
+        windows=Counter(_window_source(name, run) for name in guiders if name not in ("", "none")).most_common(),
+    )
+    paragraph = " ".join(paragraph.split())
+    references = "".join(
+        f"- {work}\n" for work in [f"ggir_sleepclass, version {versions} (software).", *cited_in(paragraph)]
+    )
+    return _sealed(f"# Methods\n\n{paragraph}\n\n## References\n\n{references}")
+
+
+def _recording_counts(rows: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    thresholds = Counter((row["threshold"], row.get("threshold_by_day") or 0) for row in rows if row.get("threshold"))
+    return {
+        "all": len(rows),
+        "origins": sorted(Counter(row["model_origin"] for row in rows if row.get("model_origin")).items()),
+        "of_unknown_origin": sum(row.get("model_origin") is None for row in rows),
+        "thresholds": sorted(thresholds.items()),
+        **{name: sum(row.get(name) or 0 for row in rows) for name in ("spans_set", "naps_set")},
+        "zones": sorted({row["tz"] for row in rows if row.get("tz")}),
+        "without_zone": sum(not row.get("tz") for row in rows),
+        "own_free_days": sum(row.get("free_days") is not None for row in rows),
+        "calibrated": sum(row.get("calibration") == "applied" for row in rows),
+        "has": {name: any(row.get(name) is not None for row in rows) for name in _OUTCOMES},
+    }
+
+
+def _night_counts(nights: pd.DataFrame, guiders: pd.Series) -> dict[str, int]:
+    excluded = nights["reason"] == EXCLUDED
+    return {
+        "all": len(nights),
+        "kept": int(nights["valid"].sum()),
+        "invalid": int((~nights["valid"] & ~excluded).sum()),
+        "excluded": int(excluded.sum()),
+        "reviewed": int(nights["reviewed"].sum()),
+        "corrected": int(nights["corrected"].sum()),
+        "corrected_kept": int((nights["corrected"] & nights["valid"]).sum()),
+        "by_diary": int((nights["valid"] & (guiders == "diary")).sum()),
+        "detected": int((nights["valid"] & ~guiders.isin(_SET_BY_A_PERSON)).sum()),
+    }
+
+
+def _window_source(guider: str, run: Run) -> str:
+    if guider in _SET_BY_A_PERSON:
+        return _SET_BY_A_PERSON[guider]
+    if guider not in ("sleepclass", "model"):
+        return f"GGIR's {guider}"
+    # Part 4 calls every window of ours "sleepclass", whoever found it.
+    models = run.settings["models"]
+    if "windows" in models or guider == "model" or (run.ggir and models["sleep"].get("finds_windows")):
+        return f'the model "{models.get("windows", models["sleep"])["name"]}"'
+    return "the software's rule on the device's stillness"
+
+
+def _sealed(text: str) -> str:
+    return text + _SEAL.format(hashlib.sha256(text.encode()).hexdigest()[:12])
+
+
+def is_unedited(path: Path) -> bool:
+    content = path.read_text(encoding="utf-8", errors="replace")
+    return content == _sealed(content.rpartition("\n<!--")[0])

@@ -1,0 +1,120 @@
+"""The part of a recording between the start and the end that its manifest gives.
+
+A day more is read on each side, since the rule for nonwear needs to see how a stillness goes on.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from datetime import timezone, tzinfo
+from typing import Any
+
+import numpy as np
+
+from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.recording import (
+    CLOCK_CHANGE_BEFORE_START,
+    CLOCK_CHANGE_IN_GAP,
+    DAY_S,
+    STEP_S,
+    Bools,
+    Epochs,
+    Floats,
+    Raw,
+    Samples,
+    add_note,
+)
+from ggir_sleepclass.core.visit import Visit
+from ggir_sleepclass.core.zones import offset_at
+
+_NOTE = "What lies before the manifest's start or after its end was left out."
+_PER_STEP = ("imputed", "ggir_nonwear", "temperature", "faults", "light", "marker")
+
+
+def _limits(visit: Visit, zone: tzinfo, margin_s: float = 0) -> tuple[float, float]:
+    start, end = (
+        otherwise if at is None else at.replace(tzinfo=at.tzinfo or zone).timestamp()
+        for at, otherwise in ((visit.start, -np.inf), (visit.end, np.inf))
+    )
+    return start - margin_s, end + margin_s
+
+
+def _nothing_left() -> SleepclassError:
+    return SleepclassError("has no data between the start and the end that the manifest gives. Check those dates.")
+
+
+def pieces_of_the_visit(starts: Floats, visit: Visit, read: Callable[[int], Raw | Epochs]) -> list[int]:
+    """The places of the files to join, by time. Earlier ones that lead up to the visit stay, as they set its clock."""
+    begins, ends = _limits(visit, timezone.utc, 2 * DAY_S)  # whatever the zone of `starts`
+    order = [int(at) for at in np.argsort(starts, kind="stable") if starts[at] < ends]
+    if not order:
+        raise _nothing_left()
+    earlier = sum(starts[at] < begins for at in order)
+    if 0 < earlier < len(order) and _end_of(read(order[earlier - 1])) < min(begins, starts[order[earlier]] - DAY_S):
+        return order[earlier:]
+    return order
+
+
+def _end_of(recording: Raw | Epochs) -> float:
+    if isinstance(recording, Epochs):
+        return recording.start + recording.steps * STEP_S
+    return max(float(block.time.max(initial=0)) for block in recording.blocks())
+
+
+def around_the_visit(recording: Raw | Epochs, visit: Visit) -> Raw | Epochs:
+    if visit.start is None and visit.end is None:
+        return recording
+    start, end = _limits(visit, recording.tz, DAY_S)
+
+    def doubt_the_clock(first: float) -> None:
+        has_changed = first < start + DAY_S and offset_at(first, recording.tz) != offset_at(start + DAY_S, recording.tz)
+        if has_changed and CLOCK_CHANGE_IN_GAP in recording.notes:
+            add_note(recording.notes, CLOCK_CHANGE_BEFORE_START)
+
+    if isinstance(recording, Epochs):
+        doubt_the_clock(recording.start)
+        return recording
+
+    def blocks() -> Iterator[Samples]:
+        has_any, first = False, np.inf
+        for block in recording.blocks():
+            first = block.time[:1].min(initial=first)
+            inside = (block.time >= start) & (block.time < end)
+            has_any |= bool(inside.any())
+            if not inside.all():
+                add_note(recording.notes, _NOTE)
+            idle_until = block.idle_until and min(block.idle_until, end)
+            yield replace(block if inside.all() else block[inside], idle_until=idle_until)
+        if not has_any:
+            raise _nothing_left()
+        doubt_the_clock(first)
+
+    return replace(recording, blocks=blocks)
+
+
+def steps_of_the_visit(epochs: Epochs, visit: Visit, has_data: Bools) -> slice:
+    """A start or an end that lies in a gap moves to the data."""
+    start, end = _limits(visit, epochs.tz)
+    times = epochs.start + STEP_S * np.arange(epochs.steps)
+    inside = np.flatnonzero(has_data & (times >= start) & (times + STEP_S <= end))
+    if len(inside) == 0:
+        raise _nothing_left()
+    unit = max(epochs.seconds // STEP_S, 1)
+    first = -(-int(inside[0]) // unit) * unit if visit.start else 0
+    return slice(first, (int(inside[-1]) + 1) // unit * unit if visit.end else epochs.steps)
+
+
+def cropped(epochs: Epochs, steps: slice) -> Epochs:
+    rows = slice(steps.start * STEP_S // epochs.seconds, steps.stop * STEP_S // epochs.seconds)
+    per_step: dict[str, Any] = {
+        name: values[steps] for name in _PER_STEP if (values := getattr(epochs, name)) is not None
+    }
+    is_cut = steps.stop - steps.start < epochs.steps
+    return replace(
+        epochs,
+        start=epochs.start + steps.start * STEP_S,
+        anglez=epochs.anglez[rows],
+        enmo=None if epochs.enmo is None else epochs.enmo[rows],
+        measures={name: values[steps] for name, values in epochs.measures.items()},
+        notes=epochs.notes + ([_NOTE] if is_cut and _NOTE not in epochs.notes else []),
+        **per_step,
+    )

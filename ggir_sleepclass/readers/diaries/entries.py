@@ -1,0 +1,296 @@
+"""From the cells of one table to its entries."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from datetime import date, datetime, time, timedelta, timezone, tzinfo
+from itertools import pairwise
+
+from ggir_sleepclass.core.diary import Entry, Place, Skipped
+from ggir_sleepclass.core.errors import SleepclassError, naming
+from ggir_sleepclass.core.recording import DAY_S
+from ggir_sleepclass.core.zones import declared_zone, zone
+from ggir_sleepclass.readers.diaries.cells import Cell, day_in, is_missing, looks_like_date, option
+from ggir_sleepclass.readers.diaries.clock import HOUR_S, Clock, Time, is_time, runs_round_the_clock
+from ggir_sleepclass.readers.diaries.headers import ZONE_NAMES
+from ggir_sleepclass.readers.diaries.layout import Dating, Layout
+from ggir_sleepclass.readers.diaries.table import Table
+from ggir_sleepclass.readers.parsing.text import column_key
+from ggir_sleepclass.readers.tables.units import zone_of
+
+Day = date | int
+NOON_S = 12 * HOUR_S
+_KIND_NAMES = ("type", "kind", "sleeptype", "period", "episode", "event")
+_DITTO = ("", '"', "''", "\N{DITTO MARK}", "ditto")
+_WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+_LONGEST_BREAK_DAYS = 7
+_TWELVE_HOURS = "it runs from one morning to the next, as if typed on a 12 h clock"
+
+
+@dataclass(frozen=True)
+class Typed:
+    """One night's cells, each understood by itself. `cells` are those of its times."""
+
+    id: str
+    cells: tuple[Cell, ...]
+    day: Day | None
+    wake_day: Day | None
+    bed: Time | None
+    wake: Time | None
+    zone: tzinfo | None
+    inherits_id: bool
+
+    @property
+    def cell(self) -> Cell:
+        return self.cells[0]
+
+
+def entries_in(layout: Layout, order: str | None, settings: Mapping[str, str]) -> tuple[Layout, list[Entry | Skipped]]:
+    """The layout comes back with its dating settled."""
+    table = layout.table
+    edges = [place for slot in layout.slots for place in slot.beds + slot.wakes]
+    clock = Clock(
+        filter(is_time, (row[at] for row in table.rows.values() for at in edges)), order, settings.get("numbers")
+    )
+    read = list(_read_rows(layout, clock, order))
+    typed = [one for one in read if isinstance(one, Typed)]
+    if layout.dating is Dating.DAY:
+        typed = _paired_over_midnight(typed)
+    if settings.get("clock") == "12":
+        typed = [replace(one, bed=_within(one.bed, 18), wake=_within(one.wake, 3)) for one in typed]
+    elif "clock" not in settings:
+        _refuse_twelve_hours(typed)
+    layout = replace(layout, dating=_settled_dating(layout, typed))
+    entries = [_entry(one, layout.dating, "clock" in settings) for one in typed]
+    _check_inherited_ids(typed, entries)
+    return layout, [*entries, *(one for one in read if isinstance(one, Skipped))]
+
+
+def _could_be_time(text: str) -> bool:
+    """A mistyped time is refused. Words alone, as in a comment or in "was away", are passed over."""
+    is_garbled = re.fullmatch(r"\d\S{0,9}( \S{1,9})?|\d\d?[:.]\d\d\D{1,6}\d\d?[:.]\d\d.{0,3}", text)
+    return is_time(text) or bool(is_garbled and not is_missing(text))
+
+
+def _read_rows(layout: Layout, clock: Clock, order: str | None) -> Iterator[Typed | Skipped]:
+    table, above, heading = layout.table, "", ""
+    kinds = [at for at, name in enumerate(table.header) if column_key(name) in _KIND_NAMES]
+    zones = [at for at, name in enumerate(table.header) if column_key(name) in ZONE_NAMES]
+    declared = next(filter(None, (zone_of(table.header[at]) for slot in layout.slots for at in slot.beds)), None)
+    for number, row in table.rows.items():
+        name = table.ids.get(number, "") if layout.id_at is None else row[layout.id_at]
+        inherits = name in _DITTO and not layout.is_wide and layout.id_at is not None
+        name = above = above if inherits else name
+        place = table.cell(number, 0).place if table.across else Place(table.sheet, number)
+        if any(row[at].lower() == "nap" for at in kinds):
+            yield Skipped(place, "a nap", name)
+            continue
+        if any(re.match(r"(?i)example\b", text) for text in row):
+            yield Skipped(place, "an example", has_times=True)
+            continue
+        heading = _heading_after(layout, number, heading)
+        found = False
+        for slot in layout.slots:
+            bed, wake = (_first_filled(table, number, places) for places in (slot.beds, slot.wakes))
+            cells = tuple(filter(None, (bed, wake)))
+            if not any(_could_be_time(cell.text) for cell in cells):
+                continue
+            found = True
+            if heading:
+                yield Skipped(cells[0].place, f"stands under {heading!r}", name, has_times=True)
+                continue
+            day, wake_day = (_day(table, number, at, order) for at in (slot.date, slot.wake_date))
+            if not layout.is_wide and isinstance(day, date) and layout.dating is Dating.USUALLY_EVENING:
+                _check_weekday(table, number, day)
+            day = day if slot.number is None else slot.number
+            times = clock.time_in(bed, is_bed=True), clock.time_in(wake)
+            if day is None and wake_day is None and not any(one and one.day for one in times):
+                yield Skipped(cells[0].place, "has times but no date", has_times=True)
+            elif not name:
+                raise _without_id(cells[0].place)
+            else:
+                yield Typed(name, cells, day, wake_day, *times, _zone(table, number, zones) or declared, inherits)
+        if not found:
+            dates = [row[slot.date] for slot in layout.slots if slot.date is not None]
+            is_a_persons = " " not in name and any(looks_like_date(text) or text.isdigit() for text in dates)
+            yield Skipped(place, "holds no times", name if is_a_persons else "")
+
+
+def _heading_after(layout: Layout, number: int, heading: str) -> str:
+    """A line of its own amid the rows may begin a list of naps or of nonwear, or somebody else's nights."""
+    table = layout.table
+    words = [text for text in table.rows[number] if text]
+    if len(words) != 1 or table.across:
+        return heading
+    if re.fullmatch(
+        r"(?i)(daytime )?naps?:?|non.?wear( times| periods)?:?|(device|watch) (removed|removals?|off):?", words[0]
+    ):
+        return words[0]
+    is_an_id = re.fullmatch(r"(?i)(?!week|wk|visit|night|day)[a-z]+[-_]?\d+", words[0])
+    if layout.id_at is None and is_an_id and words[0] != table.ids.get(number) and number < max(table.rows):
+        cell = table.cell(number, table.rows[number].index(words[0]))
+        raise cell.refused("may begin another person's nights", f"Write 'Participant: {words[0]}', or remove it")
+    return heading
+
+
+def _without_id(place: Place) -> SleepclassError:
+    return SleepclassError(f"{place} has no id. Fill it in.")
+
+
+def _check_weekday(table: Table, number: int, day: date) -> None:
+    for at in (at for at, name in enumerate(table.header) if column_key(name) in ("weekday", "day", "dayofweek")):
+        cell = table.cell(number, at)
+        if cell.text[:3].lower() in _WEEKDAYS and cell.text[:3].lower() != _WEEKDAYS[day.weekday()]:
+            way_out = f"Mend it, or say whose date that is with {option('date=... or morning=...')}"
+            raise cell.refused(f"is not the weekday of {day}", way_out)
+
+
+def _first_filled(table: Table, number: int, places: list[int]) -> Cell | None:
+    return next((table.cell(number, at) for at in places if not is_missing(table.rows[number][at])), None)
+
+
+def _day(table: Table, number: int, at: int | None, order: str | None) -> Day | None:
+    if at is None:
+        return None
+    cell = table.cell(number, at)
+    is_code_in_turn = cell.text in ("66", "77", "88", "97", "98", "99") and "65" in table.filled(at)
+    return int(cell.text) if is_code_in_turn else day_in(cell, order)
+
+
+def _zone(table: Table, number: int, places: list[int]) -> tzinfo | None:
+    for text in (table.rows[number][at] for at in places):
+        if not is_missing(text):
+            with naming(Place(table.sheet, number)):
+                return declared_zone(text) or zone(text)
+    return None
+
+
+def _after(day: Day, days: int) -> Day:
+    return day + timedelta(days=days) if isinstance(day, date) else day + days
+
+
+def _paired_over_midnight(days: list[Typed]) -> list[Typed]:
+    """Each day's bedtime with the next day's waking."""
+    nights = [replace(one, wake=None) for one in days if one.bed]
+    waiting: dict[tuple[str, Day | None], list[int]] = {}
+    for at, night in enumerate(nights):
+        waiting.setdefault((night.id, night.day), []).append(at)
+    for one in (one for one in days if one.wake):
+        evening = None if one.day is None else _after(one.day, -1)
+        if places := waiting.get((one.id, evening)):
+            at = places.pop(0)
+            nights[at] = replace(nights[at], wake=one.wake)
+        else:
+            nights.append(replace(one, cells=one.cells[-1:], day=evening, bed=None, inherits_id=False))
+    return nights
+
+
+def _within(typed: Time | None, from_hour: int) -> Time | None:
+    """A time on a 12 h clock, as one in the twelve hours from `from_hour`."""
+    if typed is None or not typed.could_be_other_half:
+        return typed
+    start = from_hour * HOUR_S
+    return typed._replace(seconds=(start + (typed.seconds - start) % NOON_S) % DAY_S, says_half=True)
+
+
+def _refuse_twelve_hours(typed: list[Typed]) -> None:
+    """If no time in the table shows a 24 h clock, 11:30 to 5:00 may be a night or a day's sleep."""
+    times = [edge for one in typed for edge in (one.bed, one.wake) if edge]
+    if any(not edge.says_half and not edge.could_be_other_half for edge in times):
+        return
+    for one in typed:
+        bed, wake = one.bed, one.wake
+        is_no_morning_sleep = bed and wake and bed.seconds >= 6 * HOUR_S and wake.seconds - bed.seconds < 3 * HOUR_S
+        if bed and bed.could_be_other_half and is_no_morning_sleep:
+            raise one.cell.refused(
+                "has no AM or PM, and the diary may be on a 12 h clock",
+                f"Add them, or say which clock it is with {option('clock=12 or clock=24')}",
+            )
+
+
+def _settled_dating(layout: Layout, typed: list[Typed]) -> Dating:
+    """For a bedtime after midnight, some write the evening's date and some the new one. No night comes twice."""
+    if layout.dating not in (Dating.USUALLY_EVENING, Dating.USUALLY_BED):
+        return layout.dating
+    is_bed_date = layout.dating is Dating.USUALLY_BED
+    as_evening, as_bed = ([_entry(one, dating) for one in typed] for dating in (Dating.EVENING, Dating.BED))
+    differing = [one for one, a, b in zip(typed, as_evening, as_bed, strict=True) if a.night != b.night]
+    if not differing:
+        return Dating.BED if is_bed_date else Dating.EVENING
+    (evening_clashes, evening_gaps), (bed_clashes, bed_gaps) = _breaks(as_evening), _breaks(as_bed)
+    if not is_bed_date and (bed_clashes or not evening_clashes or isinstance(differing[0].day, int)):
+        return Dating.EVENING
+    if is_bed_date and bed_clashes and not evening_clashes:
+        return Dating.EVENING
+    if is_bed_date and not bed_clashes and (evening_clashes or bed_gaps < evening_gaps):
+        return Dating.BED
+    name = layout.table.name_of(layout.slots[0].date or 0)
+    raise differing[0].cell.refused(
+        f"is after midnight, so {name!r} could be the evening's date or the new one",
+        "Add a column with the date of waking"
+        + ("" if layout.is_wide else f", or say which with {option(f'date={name} or bed_date={name}')}"),
+    )
+
+
+def _breaks(entries: list[Entry]) -> tuple[int, int]:
+    """How many nights come twice with other times, and how many have no night after them."""
+    nights = Counter((name, night) for name, night, *_ in {(e.id, e.night, e.bed, e.wake) for e in entries})
+    return nights.total() - len(nights), sum((name, _after(night, 1)) not in nights for name, night in nights)
+
+
+def _entry(one: Typed, dating: Dating, is_clock_known: bool = False) -> Entry:
+    """A bedtime before noon lies after the midnight that follows the evening, as in GGIR."""
+    bed, wake = one.bed, one.wake
+    begins = bed and (bed.seconds - NOON_S) % DAY_S + NOON_S
+    ends = wake and (DAY_S + wake.seconds if begins is None else begins + (wake.seconds - begins) % DAY_S)
+    bed_days = 0 if begins is None else int(begins // DAY_S)
+    wake_days = 1 if ends is None else int(ends // DAY_S)
+    wake_day = (wake and wake.day) or one.wake_day
+    doubt = ""
+    if bed and bed.day:
+        night = _after(bed.day, -bed_days)
+        if wake_day not in (None, bed.day, _after(night, wake_days)):
+            doubt = "its two dates do not fit its times"
+    elif wake_day is not None:
+        night = _after(wake_day, -wake_days)
+        fitting = [night, _after(night, bed_days), *([] if dating is Dating.BED else [wake_day])]
+        if bed and type(one.day) is type(wake_day) and one.day not in fitting:
+            doubt = "its two dates do not fit its times"
+    else:
+        assert one.day is not None
+        night = _after(one.day, -{Dating.BED: bed_days, Dating.MORNING: wake_days}.get(dating, 0))
+    if bed and wake and runs_round_the_clock(bed.seconds, wake.seconds) and bed.offset is None and not is_clock_known:
+        doubt = _TWELVE_HOURS
+    entry = Entry(night, begins, ends, doubt=doubt, id=one.id, place=one.cell.place)
+    return _with_zone(entry, one)
+
+
+def _with_zone(entry: Entry, one: Typed) -> Entry:
+    """For times that their cells, a header or another column say are in some zone."""
+    if one.bed is None or one.wake is None or entry.bed is None or entry.wake is None:
+        return entry
+    if (one.bed.offset is None) != (one.wake.offset is None):
+        raise one.cell.refused("and its waking do not both have a UTC offset", "Write both alike")
+    zones = [one.zone if t.offset is None else timezone(timedelta(seconds=t.offset)) for t in (one.bed, one.wake)]
+    if zones[0] is None:
+        return entry
+    if not isinstance(entry.night, date):
+        raise one.cell.refused("has a time zone but no date", "Give dates, or the times on the local clock")
+    bed, wake = (
+        (datetime.combine(entry.night, time(), own) + timedelta(seconds=edge)).timestamp()
+        for own, edge in zip(zones, (entry.bed, entry.wake), strict=True)
+    )
+    return replace(entry, bed_unix=bed, wake_unix=wake)
+
+
+def _check_inherited_ids(typed: list[Typed], entries: list[Entry]) -> None:
+    """An id may be written once for a run of nights. Any other empty id was forgotten, and may be anybody's."""
+    is_on_each_row = any(a.id == b.id and not (a.inherits_id or b.inherits_id) for a, b in pairwise(typed))
+    latest: dict[str, Day] = {}
+    for one, entry in zip(typed, entries, strict=True):
+        before = latest.get(entry.id, _after(entry.night, -1))
+        follows = any(_after(before, days) == entry.night for days in range(1, _LONGEST_BREAK_DAYS + 1))
+        if one.inherits_id and (is_on_each_row or not follows):
+            raise _without_id(entry.place)
+        latest[entry.id] = entry.night

@@ -1,0 +1,174 @@
+"""Which recordings a study has: in some paths, by a pattern for their ids, or by a manifest."""
+
+import glob
+import os
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from ggir_sleepclass.core.errors import NothingDoneError, SleepclassError
+from ggir_sleepclass.core.files import PathLike
+from ggir_sleepclass.readers.manifest import Listed, read_manifest
+from ggir_sleepclass.readers.sources import Source, is_recording, series_of
+
+
+@dataclass
+class Inventory:
+    """`ignored` are files that are no recordings by their name. `unlisted` are recordings that a manifest lacks."""
+
+    sources: list[Source] = field(default_factory=list)
+    ignored: list[Path] = field(default_factory=list)
+    unlisted: list[str] = field(default_factory=list)
+
+    def facts(self) -> dict[str, list[str]]:
+        return {"ignored_files": list(map(str, self.ignored)), "files_without_row": self.unlisted}
+
+
+def find_study(
+    inputs: Sequence[PathLike],
+    leave_out: Collection[PathLike],
+    manifest: PathLike | None = None,
+    id_pattern: str | None = None,
+    date_order: str | None = None,
+) -> Inventory:
+    """A wrong manifest or pattern stops the call before any work."""
+    try:
+        if manifest is not None and id_pattern is not None:
+            raise SleepclassError("A manifest gives the ids itself. Leave out the pattern for them.")
+        if manifest is None and not inputs:
+            raise SleepclassError("No input was given. Give a file, a folder or a manifest.")
+        if manifest is not None:
+            path = Path(manifest).expanduser().absolute()
+            return _of_manifest(path, read_manifest(path, date_order), inputs, [*leave_out, path])
+        pattern = None if id_pattern is None else _compiled(id_pattern)
+    except SleepclassError as error:
+        raise NothingDoneError(str(error)) from None
+    found = find_sources(inputs, leave_out)
+    return replace(found, sources=named_by(pattern, found.sources)) if pattern else found
+
+
+def find_sources(inputs: Iterable[PathLike], leave_out: Collection[PathLike] = ()) -> Inventory:
+    """A path that cannot be read is listed all the same, so that it fails where failures are recorded."""
+    files, ignored = _files(inputs, leave_out)
+    return Inventory([Source(path, name) for path in files for name in series_of(path)], ignored)
+
+
+def _files(inputs: Iterable[PathLike], leave_out: Collection[PathLike]) -> tuple[list[Path], list[Path]]:
+    left_out = {Path(path).resolve() for path in leave_out}
+    found: dict[Path, Path] = {}
+    ignored: list[Path] = []
+    for given in (Path(path).expanduser() for path in inputs):
+        files: list[Path] = []
+        for path in _walk(given, left_out) if given.is_dir() else ():
+            if path.resolve() not in left_out:
+                (files if is_recording(path) else ignored).append(path)
+        for path in files or [given]:
+            found.setdefault(path.resolve(), path.absolute())
+    return list(found.values()), ignored
+
+
+def _walk(folder: Path, leave_out: Collection[Path]) -> Iterator[Path]:
+    passed = set(leave_out)
+    for parent, folders, files in os.walk(folder, followlinks=True, onerror=_unlistable):
+        here = Path(parent)
+        passed.add(here.resolve())
+        if (here / "meta" / "basic").is_dir():
+            folders[:], files = ["meta"], []
+        elif here.name == "meta" and "basic" in folders:
+            folders[:], files = ["basic"], []
+        elif "recordings" in folders and ("run.json" in files or "shards" in folders) and here != folder:
+            folders[:], files = [], []  # our own output
+        folders[:] = sorted(name for name in folders if name[0] != "." and (here / name).resolve() not in passed)
+        yield from (here / name for name in sorted(files) if name[0] != ".")
+
+
+def _unlistable(error: OSError) -> None:
+    raise SleepclassError(f"{error.filename}: the folder cannot be listed ({error.strerror}). Check its permissions.")
+
+
+def _compiled(pattern: str) -> re.Pattern[str]:
+    try:
+        return re.compile(pattern)
+    except re.error as error:
+        raise SleepclassError(f"The id pattern {pattern} is no regular expression ({error}). Try ^([^_]+)_") from None
+
+
+def named_by(pattern: re.Pattern[str], sources: Sequence[Source]) -> list[Source]:
+    """The files of one folder that get one id are joined."""
+    named: dict[object, Source] = {}
+    for source in sources:
+        match = pattern.search(source.series or source.path.name.removeprefix("meta_" if source.is_part1 else ""))
+        name = match and match["id" if "id" in pattern.groupindex else min(pattern.groups, 1)]
+        if not name:
+            what = f"its series {source.series}" if source.series else "its name"
+            problem = f"{what} does not fit the id pattern {pattern.pattern}. Rename it, or change the pattern."
+            named[source] = replace(source, problem=f"{source.path}: {problem}")
+        elif (earlier := named.get(key := (source.path.parent, name, source.series))) is None:
+            named[key] = replace(source, name=name)
+        else:
+            first, *others = sorted([*earlier.paths, source.path])
+            named[key] = replace(earlier, path=first, others=tuple(others))
+    return list(named.values())
+
+
+def _of_manifest(
+    path: Path, rows: Sequence[Listed], inputs: Sequence[PathLike], leave_out: Collection[PathLike]
+) -> Inventory:
+    sources = [_source(path, row, leave_out) for row in rows]
+    _refuse_shared_files(path, rows, sources)
+    people = Counter(source.person for source in sources)
+    sources = [replace(source, has_other_visits=people[source.person] > 1) for source in sources]
+    listed = {file.resolve() for source in sources if not source.problem for file in source.paths}
+    folders = [str(file.parent) for source in sources if not source.problem for file in source.paths]
+    drives = {Path(folder).anchor for folder in folders}
+    around = [os.path.commonpath([one for one in folders if Path(one).anchor == drive]) for drive in sorted(drives)]
+    is_near = [Path(folder).resolve().is_relative_to(path.parent.resolve()) for folder in around]
+    files, ignored = _files(inputs or (around if all(is_near) else sorted(set(folders))), leave_out)
+    listed |= {Path(file).resolve() for file in leave_out}
+    unlisted = [str(file) for file in files if not file.is_dir() and file.resolve() not in listed]
+    used = {(file, source.series) for source in sources if source.series for file in source.paths}
+    for file in sorted({file for file, _ in used}):
+        unlisted += [f"{name} in {file}" for name in _series_in(file) if (file, name) not in used]
+    return Inventory(sources, ignored, unlisted)
+
+
+def _series_in(file: Path) -> list[str]:
+    return [name for name in series_of(file) if name]
+
+
+def _source(manifest: Path, row: Listed, leave_out: Collection[PathLike]) -> Source:
+    files: list[Path] = []
+    left_out = {Path(path).resolve() for path in leave_out}
+    for place, typed in row.patterns.items():
+        pattern = os.path.expanduser(typed.replace("\\", "/"))
+        exact = Path(os.path.normpath(manifest.parent / pattern))
+        matches = [pattern] if exact.exists() else glob.glob(pattern, root_dir=manifest.parent, recursive=True)
+        paths = [Path(os.path.normpath(manifest.parent / match)) for match in matches if typed]
+        found = [file for file in _files(paths, leave_out)[0] if file.is_file() and file.resolve() not in left_out]
+        if not (own := [file for file in found if file == exact or is_recording(file)]):
+            problem = f"no recording fits {typed!r}" if typed else "names no file"
+            message = f"{manifest}: {place}: {problem}. Paths start from the manifest's folder."
+            return Source(exact, name=row.id, visit=row.visit, problem=message)
+        files += own
+    first, *others = sorted(set(files))
+    shared = {file: names for file in (first, *others) if len(names := _series_in(file)) > 1}
+    if lacking := [file.name for file, names in shared.items() if row.id not in names]:
+        raise SleepclassError(f"{manifest}: {row.place}: {lacking[0]} holds several recordings, and none has this id.")
+    return Source(first, row.id if shared else None, row.id, tuple(others), row.visit)
+
+
+def _refuse_shared_files(manifest: Path, rows: Sequence[Listed], sources: Sequence[Source]) -> None:
+    """Two recordings may share a file only if each has its own time."""
+    users: dict[tuple[Path, str | None], list[Listed]] = {}
+    for row, source in zip(rows, sources, strict=True):
+        for file in () if source.problem else source.paths:
+            for other in (earlier := users.setdefault((file.resolve(), source.series), [])):
+                pairs = ((row.visit.end, other.visit.start), (other.visit.end, row.visit.start))
+                if not any(a and b and a.replace(tzinfo=None) <= b.replace(tzinfo=None) for a, b in pairs):
+                    raise SleepclassError(
+                        f"{manifest}: {row.place}: {file.name} is also a file of {other.place}. "
+                        "Make the patterns differ, or give each row a start and an end of its own."
+                    )
+            earlier.append(row)

@@ -1,0 +1,144 @@
+"""Files that are pieces of one recording, joined in time."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import tzinfo
+
+import numpy as np
+import pyarrow as pa
+
+from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.recording import (
+    CLOCK_CHANGE_IN_GAP,
+    SEAM_S,
+    STEP_S,
+    Epochs,
+    Fault,
+    Floats,
+    Gaps,
+    Raw,
+    Samples,
+    add_note,
+)
+from ggir_sleepclass.core.zones import offset_at
+from ggir_sleepclass.readers.tables.columns import FIRST_ROW, Block, Columns
+from ggir_sleepclass.readers.tables.epoch_rows import epochs_from_rows
+from ggir_sleepclass.signal.backsteps import JITTER_S
+
+_KEPT_EVERY = 499  # samples, to compare an overlap with
+_SAME_TIME_S, _SAME_G = 0.003, 0.002
+_CLOCKS_AGREE_S = 61
+_APART = "Give each device or visit an id of its own"
+
+
+def joined_columns(pieces: Sequence[Columns]) -> Columns:
+    """Tables with the same columns, in the order of time, as the one table that they were cut from."""
+
+    def blocks(roles: Sequence[str]) -> Iterator[Block]:
+        for piece in pieces:
+            for number, block in enumerate(piece.blocks(roles)):
+                if "x" in block:
+                    block[FIRST_ROW] = pa.array(np.arange(len(block["x"])) < (number == 0))
+                yield block
+            for note in piece.notes:
+                add_note(notes, note)
+
+    notes: list[str] = []
+    return replace(pieces[0], blocks=blocks, notes=notes)
+
+
+def joined_recordings(pieces: Sequence[Raw | Epochs], device_zone: tzinfo) -> Raw | Epochs:
+    """For pieces that each have a clock of their own, such as device files."""
+    raw = [piece for piece in pieces if isinstance(piece, Raw)]
+    epochs = [piece for piece in pieces if isinstance(piece, Epochs)]
+    if raw and epochs:
+        raise SleepclassError("some of its files hold samples, and some epochs. Give only one kind.")
+    if np.ptp(np.log([piece.rate for piece in raw] or [piece.seconds for piece in epochs])) > 0.05:
+        raise SleepclassError(f"its files differ in their sample rate or the length of their epochs. {_APART}.")
+    return _joined_raw(raw, device_zone) if raw else _joined_epochs(epochs)
+
+
+def _joined_raw(pieces: Sequence[Raw], device_zone: tzinfo) -> Raw:
+    firsts = [(first.time[0], first.temperature is not None) for first in (next(one.blocks()) for one in pieces)]
+    ordered = sorted(zip((start for start, _ in firsts), pieces, strict=True), key=lambda pair: pair[0])
+    has_temperature = any(has for _, has in firsts)
+
+    def blocks() -> Iterator[Samples]:
+        shift, last, before = 0.0, np.nan, ordered[0][0]
+        for start, piece in ordered:
+            # A device keeps its UTC offset when the clocks change, though each of its files is read by its own date.
+            change = offset_at(start + 7200, device_zone) - offset_at(before, device_zone)
+            fitting = [one for one in (0, shift, change) if abs(start + one - last) < _CLOCKS_AGREE_S]
+            shift = fitting[0] if fitting else shift
+            if not fitting and offset_at(start, device_zone) != offset_at(ordered[0][0], device_zone):
+                add_note(whole.notes, CLOCK_CHANGE_IN_GAP)
+            if start + shift - last > SEAM_S:
+                whole.stops.add(start + shift)
+            for block in piece.blocks():
+                if block.idle_until or len(block.time):
+                    last = (block.idle_until or block.time[-1]) + shift
+                if has_temperature and block.temperature is None:
+                    block = replace(block, temperature=np.full(len(block.time), np.nan))
+                yield block.later_by(shift)
+            before = start - 7200
+            whole.stops.update(stop + shift for stop in piece.stops)
+            whole.broken += [span for span in piece.broken if span not in whole.broken]
+            for note in piece.notes:
+                add_note(whole.notes, note)
+        if damaged := [piece.quality["damaged_blocks"] for piece in pieces if "damaged_blocks" in piece.quality]:
+            whole.quality["damaged_blocks"] = sum(damaged)
+
+    gaps = pieces[0].gaps if len({piece.gaps for piece in pieces}) == 1 else Gaps.UNEXPLAINED
+    whole = replace(ordered[0][1], blocks=blocks, gaps=gaps, notes=[], quality={}, stops=set(), broken=[])
+    return whole
+
+
+def _joined_epochs(pieces: Sequence[Epochs]) -> Epochs:
+    first = min(pieces, key=lambda piece: piece.start)
+    parts = [_rows_of(piece) for piece in pieces]
+    rows = {name: np.concatenate([part[name] for part in parts]) for name in parts[0] if all(name in p for p in parts)}
+    notes = list(dict.fromkeys(note for piece in pieces for note in piece.notes))
+    return epochs_from_rows(first.id, first.source, rows.pop("time"), rows, first.tz, notes)
+
+
+def _rows_of(piece: Epochs) -> dict[str, Floats]:
+    seconds = piece.seconds * np.arange(len(piece.anglez))
+    step = np.minimum(seconds // STEP_S, piece.steps - 1)
+    is_unusable = False if piece.faults is None else piece.faults[step] >= Fault.NO_DATA
+    rows = {name: values[step].astype(float) for name, values in piece.channels().items() if name != "enmo"}
+    rows |= {} if piece.enmo is None else {"enmo": piece.enmo}
+    return rows | {"time": piece.start + seconds, "anglez": np.where(is_unusable, np.nan, piece.anglez)}
+
+
+def without_overlaps(raw: Raw) -> Raw:
+    """What two files both hold is taken once, if they agree on it."""
+
+    def blocks() -> Iterator[Samples]:
+        kept: list[Floats] = []  # rows of time, x, y and z
+        recent, latest = Samples(np.empty(0), np.empty((0, 3))), -np.inf
+        for block in raw.blocks():
+            if len(block.time):
+                behind = np.maximum.accumulate(np.append(latest, block.time[:-1])) - block.time
+                latest = max(latest, block.time.max())
+                if (is_old := behind >= 0).any():
+                    if behind.max() > JITTER_S:
+                        _check_agreement(_rows(block[is_old]), [*kept, _rows(recent), _rows(block[~is_old])])
+                    block = block[~is_old]
+                kept.append(_rows(block[::_KEPT_EVERY]))
+                recent = block if len(block.time) else recent
+            yield block
+
+    return replace(raw, blocks=blocks)
+
+
+def _rows(block: Samples) -> Floats:
+    return np.column_stack([block.time, block.xyz])
+
+
+def _check_agreement(repeated: Floats, earlier: list[Floats]) -> None:
+    known = np.vstack(earlier)
+    known = known[(known[:, 0] >= repeated[:, 0].min()) & (known[:, 0] <= repeated[:, 0].max())]
+    repeated = repeated[np.argsort(repeated[:, 0], kind="stable")]
+    twins = repeated[np.searchsorted(repeated[:, 0], known[:, 0] - _SAME_TIME_S).clip(max=len(repeated) - 1)]
+    if (np.abs(twins[:, 1:] - known[:, 1:]) > _SAME_G).any():
+        raise SleepclassError(f"its files overlap in time, and have different values there. {_APART}.")

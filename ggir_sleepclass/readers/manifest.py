@@ -1,0 +1,175 @@
+"""A study's table of recordings. All of it is checked before any file is read."""
+
+import re
+from dataclasses import dataclass, fields
+from datetime import datetime, time, timedelta, timezone
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ggir_sleepclass.core.diary import Place
+from ggir_sleepclass.core.errors import SleepclassError, naming
+from ggir_sleepclass.core.names import file_key
+from ggir_sleepclass.core.visit import WEEKDAYS, Visit
+from ggir_sleepclass.core.zones import zone
+from ggir_sleepclass.readers.diaries.cells import Cell, is_missing, order_of, timestamp_in
+from ggir_sleepclass.readers.diaries.clock import Clock
+from ggir_sleepclass.readers.parsing.sheet import Sheet, read_sheets
+from ggir_sleepclass.readers.parsing.text import match_columns
+
+_COLUMNS = {
+    "id": ("id",),
+    "file": ("file", "files", "path", "filename"),
+    "person": ("person",),
+    "visit": ("visit",),
+    "tz": ("tz", "timezone"),
+    "device_tz": ("devicetz", "devicetimezone"),
+    "start": ("start", "startdate"),
+    "end": ("end", "enddate"),
+    "start_time": ("starttime",),
+    "end_time": ("endtime",),
+    "free_days": ("freedays",),
+}
+
+
+@dataclass
+class Listed:
+    """One recording. `patterns` has its files as they were typed, each with its place."""
+
+    id: str
+    visit: Visit
+    patterns: dict[Place, str]
+
+    @property
+    def place(self) -> Place:
+        return next(iter(self.patterns))
+
+
+class _Reading(NamedTuple):
+    """What a sheet as a whole shows of how its times are written."""
+
+    order: str | None
+    clock: Clock
+    ends_are_dates: bool
+
+
+def read_manifest(path: Path, date_order: str | None) -> list[Listed]:
+    with naming(path):
+        found: dict[str, Listed] = {}
+        for sheet in read_sheets(path):
+            rows = _rows(sheet)
+            texts = [cells[role].text for _, cells, _ in rows for role in cells if role.startswith(("start", "end"))]
+            order = date_order or order_of(texts)
+            ends = [timestamp_in(cells["end"], order)[0] for _, cells, _ in rows if "end" in cells]
+            # Programs often write a date into a workbook as its midnight.
+            reading = _Reading(order, Clock(texts, order), bool(sheet.name) and all(at.time() == time() for at in ends))
+            for place, cells, columns in rows:
+                one = _listed(place, cells, columns, reading)
+                with naming(place):
+                    found[file_key(one.id)] = _together(found.get(file_key(one.id)), one)
+        if not found:
+            raise SleepclassError("has a header but no rows. Fill it in.")
+    return list(found.values())
+
+
+def _rows(sheet: Sheet) -> list[tuple[Place, dict[str, Cell], dict[str, str]]]:
+    """The known cells that are filled in, and the cells for summary.csv."""
+    if (top := sheet.header(_COLUMNS, ("id", "file"))) is None:
+        raise SleepclassError(
+            f"{Place(sheet.name)} has no header with the columns id and file. Add or rename them.".strip()
+        )
+    header = sheet.rows[top]
+    found = match_columns(header, _COLUMNS)
+    known = {role: at for role, at in found.items() if role.removesuffix("_time") in found}
+    copied: dict[str, int] = {role: known[role] for role in ("person", "visit") if role in known}
+    for at, name in enumerate(header):
+        if name and at not in known.values() and copied.setdefault(name, at) != at:
+            raise SleepclassError(f"has two columns named {name!r}. Remove or rename one.")
+    table = sheet.table({str(at): at for at in range(len(header))}, top)
+    rows = []
+    for number, row in zip(table.index, table.to_numpy().tolist(), strict=True):
+        filled = {
+            role: at
+            for role, at in known.items()
+            if row[at] and (role in ("id", "free_days") or not is_missing(row[at]))
+        }
+        cells = {role: Cell(row[at], Place(sheet.name, number, at + 1)) for role, at in filled.items()}
+        rows.append((Place(sheet.name, number), cells, {name: row[at] for name, at in copied.items()}))
+    return rows
+
+
+def _listed(place: Place, cells: dict[str, Cell], columns: dict[str, str], reading: _Reading) -> Listed:
+    with naming(place):
+        if "id" not in cells:
+            raise SleepclassError("has no id. Fill it in.")
+        tz, device_tz = (str(zone(cells[role].text)) if role in cells else None for role in ("tz", "device_tz"))
+        start, end = (_moment(cells, role, reading) for role in ("start", "end"))
+        if start and end and end.replace(tzinfo=None) <= start.replace(tzinfo=None):
+            raise SleepclassError("ends before it starts. Check its dates.")
+        visit = Visit(tz, device_tz, start, end, _free_days(cells.get("free_days")), tuple(columns.items()))
+    return Listed(cells["id"].text, visit, {place: cells["file"].text if "file" in cells else ""})
+
+
+def _moment(cells: dict[str, Cell], role: str, reading: _Reading) -> datetime | None:
+    """An end that is a date alone includes that day."""
+    cell, time_cell = cells.get(role), cells.get(f"{role}_time")
+    if cell is None:
+        if time_cell:
+            raise time_cell.refused("has no date", "Fill that in, or empty this cell")
+        return None
+    shown, offset = timestamp_in(cell, reading.order)
+    if time_cell and (typed := reading.clock.time_in(time_cell)):
+        if shown.time() != time() or typed.day not in (None, shown.date()):
+            raise time_cell.refused(f"is a second {role}", "Give a date and a time, or both in one cell")
+        shown, offset = shown + timedelta(seconds=round(typed.seconds)), typed.offset
+    elif (
+        role == "end" and offset is None and shown.time() == time() and (":" not in cell.text or reading.ends_are_dates)
+    ):
+        shown += timedelta(days=1)
+    return shown if offset is None else shown.replace(tzinfo=timezone(timedelta(seconds=offset)))
+
+
+def _free_days(cell: Cell | None) -> tuple[str, ...] | None:
+    if cell is None or cell.text.lower() == "none":
+        return None if cell is None else ()
+    if is_missing(cell.text):
+        return None
+    if re.search(r"\d */ *\d", cell.text):
+        raise cell.refused("could be single days or a range", "List each date like 2024-05-31, with spaces between")
+    days: list[str] = []
+    for word in re.findall(
+        r"[^\s,;/+&|]+", re.sub(r"(?i) *(?:-|\bto\b) *(?=[a-z])", "-", cell.text).replace(" and ", " ")
+    ):
+        ends = [
+            [at for at, name in enumerate(WEEKDAYS) if name.lower().startswith(end)] for end in word.lower().split("-")
+        ]
+        if re.fullmatch(r"\d{4}-\d\d-\d\d(T00:00:00)?", word):
+            days.append(timestamp_in(cell._replace(text=word), None)[0].date().isoformat())
+        elif len(ends) <= 2 and all(len(end) == 1 for end in ends):
+            first, last = ends[0][0], ends[-1][0]
+            days += [WEEKDAYS[(first + step) % 7] for step in range((last - first) % 7 + 1)]
+        else:
+            raise cell.refused("is no list of free days", "Write it like Sat Sun, or dates like 2024-05-31, or none")
+    return tuple(sorted(set(days), key=lambda day: str(WEEKDAYS.index(day)) if day in WEEKDAYS else day))
+
+
+def _together(earlier: Listed | None, later: Listed) -> Listed:
+    """Rows with one id are one recording. A later one may leave its other cells empty."""
+    if earlier is None:
+        return later
+    if earlier.id != later.id:
+        raise SleepclassError(
+            f"its id {later.id} would share its files with {earlier.id}. Make them differ by more than case."
+        )
+    one, other = (
+        {field.name: getattr(row.visit, field.name) for field in fields(Visit)[:-1]} | dict(row.visit.columns)
+        for row in (earlier, later)
+    )
+    for name, value in other.items():
+        if value not in (None, "") and one.get(name) not in (None, "", value):
+            raise SleepclassError(
+                f"has the id of {earlier.place}, but another {name}. Rows with one id are joined into one recording, "
+                "so give each visit an id of its own."
+            )
+    both = one | {name: value for name, value in other.items() if value not in (None, "") or name not in one}
+    facts: dict[str, Any] = {field.name: both.pop(field.name) for field in fields(Visit)[:-1]}
+    return Listed(earlier.id, Visit(**facts, columns=tuple(both.items())), earlier.patterns | later.patterns)

@@ -1,0 +1,161 @@
+"""NHANES 2011-2014: an archive for each person, of hourly csv files and a log of doubtful minutes."""
+
+import gzip
+import io
+import re
+import tarfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import timezone
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from pyarrow import csv as arrow_csv
+
+from ggir_sleepclass.core.errors import SleepclassError, listed, naming
+from ggir_sleepclass.core.recording import DAY_S, Floats, Gaps, Ints, Raw, Samples
+from ggir_sleepclass.readers.parsing.text import check_expansion
+from ggir_sleepclass.readers.tables.raw_rows import sample_rate
+
+ARCHIVE = r"tar(\.bz2|\.gz)?|tgz|tbz2?"
+NOTE = "NHANES gives clock times but not the real dates: times are shown as recorded, and labelled UTC."
+_HOURLY = re.compile(r"AccelerationCalibrated(?P<device>.*)\.(?P<date>2000-\d\d-\d\d)-[-\w]+\.sensor\.csv(\.gz)?$")
+_COLUMNS = {"HEADER_TIMESTAMP": pa.timestamp("ms"), "X": pa.float64(), "Y": pa.float64(), "Z": pa.float64()}
+_LARGEST_MEMBER_BYTES = 1 << 28  # an hour has 12 MB
+
+
+def is_archive(path: Path) -> bool:
+    return bool(re.search(rf"\.({ARCHIVE})$", path.name, re.IGNORECASE))
+
+
+def is_hourly_file(name: str) -> bool:
+    return bool(_HOURLY.search(name))
+
+
+def is_log_file(path: Path) -> bool:
+    return bool(re.fullmatch(r"\d+_Logs\.csv", path.name))
+
+
+def treat_as_unpacked(raw: Raw, folder: Path) -> None:
+    """Hourly files that lie in a folder get the notes and the quality log that their archive would give them."""
+    logs = list(filter(is_log_file, folder.iterdir()))
+    hourly = [named for path in folder.iterdir() if (named := _HOURLY.search(path.name))]
+    is_one_persons = len(logs) == 1 and len({named["device"] for named in hourly}) == 1
+    raw.has_true_dates = False
+    if is_one_persons:
+        first_day = pd.Timestamp(min(named["date"] for named in hourly), tz="UTC").timestamp()
+        with naming(logs[0]):
+            raw.broken += _flagged(logs[0].read_bytes(), first_day)
+    raw.notes += _notes(len(raw.broken), has_log=is_one_persons)
+
+
+def _notes(flagged: int, has_log: bool) -> list[str]:
+    if flagged:
+        return [NOTE, f"The minutes that NHANES's quality log flags, in {flagged} entries, count as a broken sensor."]
+    return [NOTE] if has_log else [NOTE, "No quality log of this person was found with the files, so none was used."]
+
+
+@dataclass(frozen=True)
+class _Hour:
+    """A file's samples, packed without loss of its three decimals. A week would otherwise take 1.5 GB."""
+
+    start_ms: int
+    shape: tuple[int, ...]
+    packed: bytes
+
+    @classmethod
+    def of(cls, table: pa.Table) -> "_Hour":
+        time, *xyz = (table[name].to_numpy() for name in _COLUMNS)
+        milliseconds = time.astype(np.int64)
+        whole = np.stack([milliseconds - milliseconds[0], *(np.rint(np.nan_to_num(axis) * 1000) for axis in xyz)])
+        whole[1:, np.isnan(xyz).any(axis=0)] = 0
+        changes = np.diff(whole, prepend=0).astype(np.int32)
+        by_byte = changes.view(np.uint8).reshape(4, -1, 4).transpose(0, 2, 1)  # the high bytes hardly vary
+        return cls(int(milliseconds[0]), by_byte.shape, pa.compress(by_byte.tobytes(), "zstd", asbytes=True))
+
+    def samples(self) -> Samples:
+        by_byte = np.frombuffer(pa.decompress(self.packed, int(np.prod(self.shape)), "zstd"), np.uint8)
+        changes = np.ascontiguousarray(by_byte.reshape(self.shape).transpose(0, 2, 1)).view(np.int32)[..., 0]
+        whole: Ints = changes.cumsum(axis=1)
+        return Samples((self.start_ms + whole[0]) / 1000, (whole[1:] / 1000).T)
+
+
+def read_archive(path: Path, name: str) -> Raw:
+    """It is unpacked once, in memory, as the files may come in any order and the signal is read twice."""
+    hours, logs, others = [], [], []
+    for member, content in _members(path):
+        with naming(member):
+            if member.endswith(".sensor.csv"):
+                table = _table(content)
+                hours += [_Hour.of(table)] if len(table) else []
+            elif content.lstrip(b'\xef\xbb\xbf"').startswith(b"DAY_OF_DATA"):
+                logs.append(content)
+            elif content:
+                others.append(member)
+    if not hours:
+        raise SleepclassError("holds none of NHANES's hourly files (*.sensor.csv). Unpack it, and give its files.")
+    hours.sort(key=lambda hour: hour.start_ms)
+    longest = max(hours, key=lambda hour: hour.shape[2]).samples()
+    broken = [span for log in logs for span in _flagged(log, hours[0].start_ms / 1000)]
+    notes = _notes(len(broken), bool(logs)) + ([f"Not used from the archive: {listed(others)}."] if others else [])
+
+    def blocks() -> Iterator[Samples]:
+        return (hour.samples() for hour in hours)
+
+    rate = sample_rate(longest.time, repeated=False) if len(longest.time) > 1 else 0
+    return Raw(
+        name, str(path), rate, timezone.utc, blocks, notes, gaps=Gaps.NO_DATA, broken=broken, has_true_dates=False
+    )
+
+
+def _members(path: Path) -> Iterator[tuple[str, bytes]]:
+    total = 0
+    try:
+        with tarfile.open(path, "r:*") as archive:
+            for member in archive:
+                name = member.name.rpartition("/")[2]
+                check_expansion(path.stat().st_size, total := total + member.size)
+                if member.isfile() and not name.startswith(".") and (file := archive.extractfile(member)):
+                    content = (gzip.GzipFile(fileobj=file) if name.endswith(".gz") else file).read(
+                        _LARGEST_MEMBER_BYTES
+                    )
+                    if len(content) == _LARGEST_MEMBER_BYTES:
+                        raise SleepclassError(f"{name} is far larger than an hour of NHANES. Unpack it, and give it.")
+                    yield name.removesuffix(".gz"), content
+    except (tarfile.TarError, EOFError, zlib.error, OSError) as error:
+        if isinstance(error, OSError) and error.errno:
+            raise
+        raise SleepclassError("the archive is cut short or damaged. Download it again.") from None
+
+
+def _table(content: bytes) -> pa.Table:
+    options = arrow_csv.ConvertOptions(column_types=_COLUMNS, include_columns=list(_COLUMNS))
+    try:
+        table = arrow_csv.read_csv(
+            io.BytesIO(content), arrow_csv.ReadOptions(use_threads=False), convert_options=options
+        )
+    except (pa.ArrowInvalid, pa.ArrowKeyError) as error:
+        if content.strip():
+            raise SleepclassError(f"is not a table of {', '.join(_COLUMNS)} ({error}). Download it again.") from None
+        return pa.table({})
+    return table.filter(table["HEADER_TIMESTAMP"].is_valid())
+
+
+def _flagged(log: bytes, start: float) -> list[tuple[float, float]]:
+    """Each entry as whole minutes, which is how NHANES judges them. Day 1 is the date on which the recording starts."""
+    try:
+        table = pd.read_csv(io.BytesIO(log), dtype=str)
+        midnights = start // DAY_S * DAY_S + (table["DAY_OF_DATA"].astype(float).to_numpy() - 1) * DAY_S
+        begins, ends = (_seconds(table[name]) for name in ("START_TIME", "END_TIME"))
+    except (KeyError, ValueError) as error:
+        raise SleepclassError(f"its quality log cannot be read ({error}). Download it again.") from None
+    ends = np.where(ends < begins, ends + DAY_S, ends)
+    first, last = begins // 60, np.maximum(np.ceil(ends / 60), begins // 60 + 1)
+    return list(zip((midnights + 60 * first).tolist(), (midnights + 60 * last).tolist(), strict=True))
+
+
+def _seconds(times: pd.Series) -> Floats:
+    return pd.to_timedelta(times.str.replace(r"^(\d+:\d\d:\d\d):", r"\1.", regex=True)).dt.total_seconds().to_numpy()

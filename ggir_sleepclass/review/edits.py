@@ -1,0 +1,109 @@
+"""What each request of the page adds to a recording's corrections, and what it removes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ggir_sleepclass.core.calendar import local_time
+from ggir_sleepclass.core.corrections import Action, Correction
+from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.recording import STEPS_PER_HOUR
+from ggir_sleepclass.outputs.history import ADDED, REMOVED
+from ggir_sleepclass.review.store import CorrectionStore
+from ggir_sleepclass.review.view import nights_of, slots
+from ggir_sleepclass.sleep.correcting import EXCLUDED
+from ggir_sleepclass.sleep.nights import Night
+from ggir_sleepclass.sleep.tabulate import Tables
+
+KINDS = ("mark", "exclude", "include", "note", "flag", "unflag", "remove", "restore", "undo")
+
+
+class RefusedError(SleepclassError):
+    """Trying again would not help."""
+
+
+class Change(NamedTuple):
+    add: Sequence[Correction] = ()
+    remove: Sequence[Correction] = ()
+
+
+@dataclass(frozen=True)
+class Edits:
+    """A method for each of KINDS. A `night` is its slot, as the page knows it."""
+
+    name: str
+    tables: Tables
+    store: CorrectionStore
+    reviewer: str
+
+    def mark(self, action: str, start: int, end: int, note: str = "") -> Change:
+        kind = Action(action)
+        if not kind.needs_end or end <= start or (kind is Action.WINDOW and end - start > 24 * STEPS_PER_HOUR):
+            raise RefusedError("A span must end after it starts, and a window lasts 24 h at most.")
+        if end <= 0 or start >= self.tables.signal.steps:
+            raise RefusedError("That span lies outside the recording.")
+        if kind is Action.NAP and self.tables.epochs["in_window"][max(start, 0) : end].any():
+            raise RefusedError("A nap cannot lie in a night. Move the rest window first.")
+        return Change([Correction(self.name, kind, self._time(start), self._time(end), note)])
+
+    def exclude(self, nights: list[str]) -> Change:
+        """A row for each, so that one can be included again alone."""
+        chosen = [night for night in map(self._night, nights) if night.reason != EXCLUDED]
+        return Change([Correction(self.name, Action.EXCLUDE, self._moment_in(night)) for night in chosen])
+
+    def include(self, night: str) -> Change:
+        rows = self._rows(Action.EXCLUDE, night)
+        if any(len(nights_of(row, self.tables)) > 1 for row in rows):
+            raise RefusedError(
+                "One edit excludes this night and others. Remove that edit, and exclude the others again."
+            )
+        return Change(remove=rows)
+
+    def note(self, night: str, text: str) -> Change:
+        moment = self._moment_in(self._night(night))
+        return Change([Correction(self.name, Action.NOTE, moment, note=" ".join(text.split()))])
+
+    def flag(self, night: str) -> Change:
+        is_flagged = bool(self._rows(Action.FLAG, night))
+        return Change([] if is_flagged else [Correction(self.name, Action.FLAG, self._moment_in(self._night(night)))])
+
+    def unflag(self, night: str) -> Change:
+        return Change(remove=self._rows(Action.FLAG, night))
+
+    def remove(self, edit_id: str) -> Change:
+        return Change(remove=[one for one in self.tables.corrections if one.edit_id == edit_id])
+
+    def restore(self, edit_id: str) -> Change:
+        removal = self.store.removed().get(edit_id)
+        return Change([removal["edit"]] if removal else [])
+
+    def undo(self, of: str) -> Change:
+        """Takes back one earlier change of this reviewer, as far as nobody has touched its edits since."""
+        events = self.store.made_by(of)
+        if any(event["by"] != self.reviewer for event in events):
+            raise RefusedError(f"That edit was made by {events[0]['by']}. Undo takes back only your own.")
+        last = {event["edit"].edit_id: event for event in self.store.history.events}
+        standing = [event for event in events if _is_alike(event, last[event["edit"].edit_id])]
+        return Change(*([event["edit"] for event in standing if event["event"] == kind] for kind in (REMOVED, ADDED)))
+
+    def _time(self, step: float) -> str:
+        return local_time(self.tables.signal, step).isoformat()
+
+    def _moment_in(self, night: Night) -> str:
+        span = night.period or night.window
+        return self._time((span.start + span.stop) // 2) if span else night.date.isoformat()
+
+    def _night(self, slot: str) -> Night:
+        nights = self.tables.settled_nights
+        by_slot = dict(zip(slots([night.date.isoformat() for night in nights]), nights, strict=True))
+        if slot not in by_slot:
+            raise RefusedError(f"{self.name} no longer has a night on {slot[:10]}.")
+        return by_slot[slot]
+
+    def _rows(self, action: Action, slot: str) -> list[Correction]:
+        night, rows = self._night(slot), self.tables.corrections
+        return [one for one in rows if one.action is action and night in nights_of(one, self.tables)]
+
+
+def _is_alike(event: dict[str, object], last: dict[str, object]) -> bool:
+    return all(event[key] == last[key] for key in ("event", "edit", "by"))

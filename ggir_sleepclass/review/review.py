@@ -1,0 +1,177 @@
+"""What the page can ask for and do. Every number comes from the code that makes the tables."""
+
+import getpass
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from ggir_sleepclass.core.corrections import Action, Correction, by_recording, effect_of
+from ggir_sleepclass.core.errors import SleepclassError, listed
+from ggir_sleepclass.core.files import plain
+from ggir_sleepclass.outputs.gathering import remarks
+from ggir_sleepclass.outputs.history import SEEN, night_key, now
+from ggir_sleepclass.readers.corrections import read_corrections
+from ggir_sleepclass.review import view
+from ggir_sleepclass.review.cohorts import Listing, OwnCohort, cohort_in, left_outside, run_files
+from ggir_sleepclass.review.edits import KINDS, Edits, RefusedError
+from ggir_sleepclass.review.store import CorrectionStore, identity
+from ggir_sleepclass.sleep.tabulate import Tables, tabulate
+
+Reply = dict[str, Any]
+
+
+class Review:
+    """It keeps nothing that the folder does not hold, so any number of these can work on one folder."""
+
+    def __init__(self, folder: Path, reviewer: str | None = None, date_order: str | None = None) -> None:
+        self._folder = folder.expanduser().absolute()
+        self._reviewer = reviewer or _login_name()
+        self._run_stamp = _stamp(run_files(self._folder))
+        self._open_cohort()
+        order = date_order or self._cohort.run["settings"].get("date_order")
+        self._store = CorrectionStore(self._folder, order)
+        if date_order:
+            self._store.respell()
+        if (outside := left_outside(self._cohort)) and not (
+            self._store.path.exists() or self._store.history.path.exists()
+        ):
+            self._store.take_over_given((str(outside), read_corrections(outside, order)))
+        self._corrections()
+        self._store.history.take_over_old_marks(lambda name: self._listing(name).nights if name in self._listed else [])
+
+    def _open_cohort(self) -> None:
+        self._cohort = cohort_in(self._folder)
+        self._states = lru_cache(maxsize=8)(self._cohort.states)
+        self._listed = self._cohort.listings()
+
+    def _corrections(self) -> dict[str, list[Correction]]:
+        """Of each recording, as the folder has them now."""
+        if (stamp := _stamp(run_files(self._folder))) != self._run_stamp:
+            self._open_cohort()
+            self._run_stamp = stamp
+        self._store.take_over_given()
+        return by_recording(self._store.corrections(), self._cohort.names)
+
+    def stamp(self) -> Reply:
+        """It changes with anything that the page shows."""
+        return {"stamp": _stamp([self._store.path, self._store.history.path, *run_files(self._folder)])}
+
+    def cohort(self) -> Reply:
+        corrections = self._corrections()
+        seen = self._store.history.seen
+        nights = [
+            row for name in list(self._listed) for row in view.listed(name, self._listing(name, corrections), seen)
+        ]
+        nights.sort(key=lambda night: (not night["flagged"], not night["check"], night["valid"]))
+        strangers = sorted({one.id for one in corrections.get("", [])})
+        notices = [f"These ids in the corrections fit no recording: {listed(strangers)}."] if strangers else []
+        return {
+            "title": self._folder.name,
+            "reviewer": self._reviewer,
+            "nights": nights,
+            "canUpdate": isinstance(self._cohort, OwnCohort),
+            "notices": [*self._cohort.notices, *notices, *self._losses()],
+        }
+
+    def recording(self, id: str) -> Reply:
+        tables = self._tabulate(id, self._corrections())
+        return view.traces(tables) | self._findings(id, tables)
+
+    def edit(
+        self, id: str, kind: str, change: str, reviewer: str = "", revision: Sequence[str] = (), **details: Any
+    ) -> Reply:
+        """`change` names this request, so that it can be sent again and undone. `revision` is what the page showed."""
+        reviewer = " ".join(reviewer.split()) or self._reviewer
+        if kind not in KINDS:
+            raise RefusedError(f"{kind} is no kind of edit.")
+        with self._store.locked():
+            before = self._tabulate(id, self._corrections())
+            is_repeated = bool(self._store.made_by(change))
+            if revision and revision[0] != _revision(before)[0] and not is_repeated:
+                raise RefusedError(f"{id} was classified again meanwhile, so this edit was not made. Look at it anew.")
+            if not is_repeated:
+                add, remove = getattr(Edits(id, before, self._store, reviewer), kind)(**details)
+                signed = [_signed(one, reviewer, identity(change, place)) for place, one in enumerate(add)]
+                if add or remove:
+                    self._store.change(signed, remove, {"by": reviewer, "change": change})
+            after = self._tabulate(id, self._corrections())
+        was_stale = bool(revision) and list(revision) != _revision(before) and not is_repeated
+        return self._findings(id, after) | {"wasStale": was_stale, "hasChanged": bool(self._store.made_by(change))}
+
+    def accept(self, id: str, key: str, reviewer: str = "") -> Reply:
+        """`key` has the numbers that the reviewer saw."""
+        with self._store.locked():
+            if key not in [night_key(id, night) for night in self._listing(id).nights]:
+                raise RefusedError("This night was changed meanwhile, so it was not accepted. Look at it anew.")
+            self._store.history.add([{"event": SEEN, "by": " ".join(reviewer.split()) or self._reviewer, "night": key}])
+        return {}
+
+    def update_tables(self) -> Reply:
+        self._corrections()
+        if not isinstance(self._cohort, OwnCohort):
+            raise SleepclassError(f"{self._folder}: is GGIR's folder. Call sleepclass_merge() on it again in R.")
+        losses = self._losses()
+        run = self._cohort.update_tables(self._store.path, self._store.corrections())
+        done = f"The tables are up to date; {len(run['redone'])} recording(s) changed."
+        return {
+            "message": " ".join(
+                [done, *losses, *remarks({key: run[key] for key in run if key.startswith("corrections")})]
+            )
+        }
+
+    def _losses(self) -> list[str]:
+        """Since the tables were last made."""
+        made = max(path.stat().st_mtime for path in run_files(self._folder) if path.exists())
+        lost = [f"{one.id} ({one.action.value}, {one.start[:16]})" for one in self._store.vanished_since(made)]
+        told = f"These edits are no longer in corrections.csv: {listed(lost)}. If that was not meant, restore them."
+        return [told] if lost else []
+
+    def _listing(self, name: str, corrections: dict[str, list[Correction]] | None = None) -> Listing:
+        corrections = self._corrections() if corrections is None else corrections
+        if name not in self._listed or self._listed[name].made_with != _shown_in_the_list(corrections.get(name, [])):
+            self._tabulate(name, corrections)
+        return self._listed[name]
+
+    def _tabulate(self, name: str, corrections: dict[str, list[Correction]]) -> Tables:
+        if name not in self._listed:
+            raise RefusedError(f"{self._folder}: has no recording {name} any more.")
+        tables = tabulate(self._states(name), corrections.get(name, []))
+        nights = plain(tables.nights.assign(flagged=view.are_flagged(tables)))
+        self._listed[name] = Listing(nights, _shown_in_the_list(tables.corrections))
+        return tables
+
+    def _findings(self, name: str, tables: Tables) -> Reply:
+        removals = self._store.removed()
+        own = by_recording((event["edit"] for event in removals.values()), self._cohort.names).get(name, [])
+        rows = view.listed(name, self._listed[name], self._store.history.seen)
+        return view.findings(tables, rows, [removals[one.edit_id] for one in own]) | {"revision": _revision(tables)}
+
+
+def _signed(edit: Correction, reviewer: str, edit_id: str) -> Correction:
+    """One that is restored keeps its maker."""
+    return edit if edit.edit_id else replace(edit, reviewer=reviewer, edited_at=now(), edit_id=edit_id)
+
+
+def _shown_in_the_list(corrections: Sequence[Correction]) -> list[list[str]]:
+    return effect_of(corrections) + [one.effect for one in corrections if one.action is Action.FLAG]
+
+
+def _revision(tables: Tables) -> list[str]:
+    """Of the recording as it was classified, and of its edits."""
+    found = tables.uncorrected.with_night_threshold()
+    edges = [(window.start, window.stop) for window in found.windows]
+    states = identity(found.epochs.start, found.sleep.tobytes(), found.nonwear.tobytes(), edges)
+    return [states, identity([one.as_row() for one in tables.corrections])]
+
+
+def _stamp(paths: Sequence[Path]) -> str:
+    return identity([(path.stat().st_mtime_ns, path.stat().st_size) if path.exists() else None for path in paths])
+
+
+def _login_name() -> str:
+    with suppress(OSError, KeyError, ImportError):
+        return getpass.getuser()
+    return "reviewer"

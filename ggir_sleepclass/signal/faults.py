@@ -1,0 +1,83 @@
+"""What raw samples show of their own faults: why some are missing, and where an axis is stuck."""
+
+import numpy as np
+
+from ggir_sleepclass.core.recording import STEP_S, STEPS_PER_MIN, Bools, Fault, Floats, Gaps, Ints, Raw, add_note
+from ggir_sleepclass.core.series import close_gaps, lengths, long_runs, paint, runs, span_sums
+
+# Idle sleep mode sets in after 10 s within 40 mg, and ends at the next movement.
+AT_REST_S, AT_REST_G = 8, 0.1
+SAME_POSTURE_G = 0.2
+IDLE_MODE_GAPS, IDLE_MODE_SHARE = 10, 0.8  # so many of the gaps begin at rest
+
+FEWEST_BURSTS, LEAST_MISSING_IN_BURSTS = 10, 0.2
+
+BROKEN_MIN = 5
+LEAST_GRAVITY_G = 0.7
+GRAVITY_CHANGE_G = 0.2
+
+
+def gap_faults(raw: Raw, start: float, missing: Bools, change: Floats) -> Ints:
+    """A `Fault` for each step. `missing` and `change`, in g since the second before, have a value for each second."""
+    gaps = runs(missing)
+    stops = np.sort(list(raw.stops)) - start
+    has_stop = np.searchsorted(stops, gaps[:, 1] + 1, "right") > np.searchsorted(stops, gaps[:, 0] - 1)
+    if raw.gaps is Gaps.IDLE:
+        kinds = np.where(has_stop, Fault.NO_DATA, Fault.NONE)
+    elif burst_note := bursts_in(missing, 1):
+        add_note(raw.notes, burst_note)
+        in_bursts = with_the_bursts(missing).reshape(-1, STEP_S).any(axis=1)
+        return np.where(in_bursts, Fault.NO_DATA, Fault.NONE).astype(np.int8)
+    elif raw.gaps is Gaps.NO_DATA:
+        kinds = np.full(len(gaps), Fault.NO_DATA)
+    else:
+        kinds = np.where(_look_idle(gaps, change) & ~has_stop, Fault.PERHAPS_IDLE, Fault.NO_DATA)
+
+    def mostly(chosen: Bools) -> Bools:
+        return paint(gaps[chosen], len(missing)).reshape(-1, STEP_S).mean(axis=1) > 0.5
+
+    found = [mostly(kinds == Fault.NO_DATA), mostly(kinds != Fault.NONE)]
+    return np.select(found, [Fault.NO_DATA, Fault.PERHAPS_IDLE], Fault.NONE).astype(np.int8)
+
+
+def _look_idle(gaps: Ints, change: Floats) -> Bools:
+    """A gap that begins at rest, if the device is found as it was left, or has many such gaps."""
+    starts, stops = gaps.T
+    at_rest = (starts > 0) & (span_sums(change > AT_REST_G, np.column_stack([starts - AT_REST_S + 1, starts])) == 0)
+    if at_rest.sum() >= max(IDLE_MODE_GAPS, IDLE_MODE_SHARE * len(gaps)):
+        return at_rest
+    return at_rest & (np.append(change, np.inf)[stops] < SAME_POSTURE_G)
+
+
+def bursts_in(missing: Bools, seconds: int) -> str:
+    """A note if the data come and go by the clock, and else nothing. `missing` has a value for each `seconds`."""
+    bursts, pauses = lengths(runs(~missing)), lengths(runs(missing))
+    if len(pauses) < FEWEST_BURSTS or missing.mean() < LEAST_MISSING_IN_BURSTS:
+        return ""
+    if any(np.ptp(np.quantile(sizes, [0.1, 0.9])) > 1 + 0.1 * np.median(sizes) for sizes in (bursts, pauses)):
+        return ""
+    return (
+        f"The data were sampled in bursts of {np.median(bursts) * seconds:.0f} s, with pauses of "
+        f"{np.median(pauses) * seconds:.0f} s. Sleep cannot be found in these: it needs an unbroken signal."
+    )
+
+
+def with_the_bursts(missing: Bools) -> Bools:
+    """A longer stretch of unbroken signal stays usable."""
+    bursts = runs(~missing)
+    return missing | paint(bursts[lengths(bursts) <= 2 * np.median(lengths(bursts))], len(missing))
+
+
+def broken_steps(axis_values: Floats, gravity: Floats, most_gravity: Floats) -> Bools:
+    """Too much gravity shows in ENMO, and is found there. This finds too little, and an axis that is stuck.
+
+    For each step: the value of each axis that does not change, and else NaN; the signal's median and largest length.
+    """
+    shortest = BROKEN_MIN * STEPS_PER_MIN
+    broken = paint(long_runs(most_gravity < LEAST_GRAVITY_G, shortest), len(gravity))
+    for values in axis_values.T:
+        for first, last in long_runs(values[1:] == values[:-1], shortest - 1):
+            # A coarse sensor at rest holds its values too. But then no other axis turns without this one.
+            if np.ptp(gravity[first : last + 1]) > GRAVITY_CHANGE_G:
+                broken[first : last + 1] = True
+    return close_gaps(broken, shortest)

@@ -1,0 +1,45 @@
+"""Light and marker presses, from the blocks of a raw recording to its steps."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ggir_sleepclass.core.recording import STEP_S, Bools, Floats, Raw, Readings, Samples
+
+
+class StepReadings:
+    """Read the recording through `raw`, and call `take_in` now and then, so that only steps are held."""
+
+    def __init__(self, raw: Raw) -> None:
+        self._waiting: deque[Readings] = deque()  # filled by the thread that reads ahead
+        self._light: list[Floats] = []  # rows of step, sum and count
+        self._presses: list[Floats] = []
+
+        def blocks() -> Iterator[Samples]:
+            for block in raw.blocks():
+                self._waiting.extend(block.readings)
+                yield block
+
+        self.raw = replace(raw, blocks=blocks)
+
+    def take_in(self, start: float) -> None:
+        while self._waiting:
+            time, light, presses = self._waiting.popleft().earlier_by(start)
+            if (known := np.isfinite(light)).any():
+                steps, which = np.unique(np.floor(time[known] / STEP_S), return_inverse=True)
+                self._light.append(np.stack([steps, np.bincount(which, light[known]), np.bincount(which)]))
+            if presses is not None:
+                self._presses.append(np.unique(presses // STEP_S))
+
+    def light(self, steps: int) -> Floats | None:
+        if not self._light:
+            return None
+        rows = np.hstack(self._light)
+        step, total, count = rows[:, (rows[0] >= 0) & (rows[0] < steps)]
+        total, count = (np.bincount(step.astype(int), values, steps) for values in (total, count))
+        return total / np.where(count > 0, count, np.nan)
+
+    def marker(self, steps: int) -> Bools | None:
+        return np.isin(np.arange(steps), np.concatenate(self._presses)) if self._presses else None

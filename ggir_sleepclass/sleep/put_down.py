@@ -1,0 +1,59 @@
+"""Stillness that counts as sleep, though the device may have lain on the bedside table.
+
+Beside a night the angle cannot settle this, since some sleepers lie just as still. So the night gets a check.
+"""
+
+import numpy as np
+import pandas as pd
+
+from ggir_sleepclass.core.recording import STEPS_PER_MIN, Floats, Ints
+from ggir_sleepclass.core.series import lengths, long_runs, paint, span_sums
+from ggir_sleepclass.sleep.states import States
+from ggir_sleepclass.sleep.stillness import LEVEL_DEG, slack
+
+POSTURE_DEG, POSTURE_MIN = 0.7, 10
+SHORTEST_MIN = 20
+AT_THE_EDGE_MIN = 20  # of sleep between it and the window's edge
+AWAKE_MIN, HANDLED_MIN = 10, 3  # half of so many minutes are spent moving
+
+# Minutes, and times the night's next longest posture.
+UNUSUAL_AT_THE_EDGE, UNUSUAL_ANYWHERE = (50, 1.5), (60, 2)
+
+
+def perhaps_put_down(states: States, window: slice) -> Ints:
+    """The spans of steps in the window that deserve a look."""
+    # As the signal file keeps it, so that the review finds the same.
+    angle = states.epochs.by_step(states.epochs.anglez)[window].mean(axis=1).astype(np.float16).astype(float)
+    sleep = states.sleep[window]
+    spans = _postures(angle)
+    spans = spans[span_sums(sleep, spans) >= lengths(spans) / 4]
+    minutes = lengths(spans) / STEPS_PER_MIN
+    others = np.array([np.delete(minutes, place).max(initial=0) for place in range(len(spans))])
+
+    def is_unusual(shortest_min: float, times: float) -> np.ndarray:
+        return (minutes >= shortest_min) & (minutes > times * others)
+
+    def moving_beside(reach_min: int) -> Floats:
+        reach = reach_min * STEPS_PER_MIN
+        starts, stops = window.start + spans.T
+        sides = np.column_stack([starts - reach, starts]), np.column_stack([stops, stops + reach])
+        return np.array([span_sums(states.moving, side) for side in sides]) / reach
+
+    so_far = np.append(0, np.cumsum(sleep))
+    is_at_the_edge = (
+        np.minimum(so_far[spans[:, 0]], so_far[-1] - so_far[spans[:, 1]]) <= AT_THE_EDGE_MIN * STEPS_PER_MIN
+    )
+    is_beside_waking = is_at_the_edge & (minutes >= SHORTEST_MIN) & (moving_beside(AWAKE_MIN).max(axis=0) >= 0.5)
+    is_handled = moving_beside(HANDLED_MIN).min(axis=0) >= 0.5
+    is_level = np.abs(angle[spans[:, 0]]) > LEVEL_DEG
+    is_unlike_sleep = is_handled | is_level | is_unusual(*UNUSUAL_AT_THE_EDGE)
+    return np.asarray(window.start + spans[(is_beside_waking & is_unlike_sleep) | is_unusual(*UNUSUAL_ANYWHERE)])
+
+
+def _postures(angle: Floats) -> Ints:
+    """Where the angle hardly wanders. A nudge that leaves it as it was ends no posture."""
+    steps = POSTURE_MIN * STEPS_PER_MIN
+    before = pd.Series(angle).rolling(steps)
+    stops = 1 + np.flatnonzero(before.max() - before.min() < POSTURE_DEG * slack(angle))
+    # Without their last step at first, or two postures in a row would be one.
+    return long_runs(paint(np.column_stack([stops - steps, stops - 1]), len(angle)), 1) + np.array([0, 1])

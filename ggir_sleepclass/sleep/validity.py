@@ -1,0 +1,182 @@
+"""Why a night is invalid, and why a night deserves a look."""
+
+import numpy as np
+
+from ggir_sleepclass.core.calendar import local_time
+from ggir_sleepclass.core.recording import (
+    CLOCK_CHANGE_BEFORE_START,
+    CLOCK_CHANGE_IN_GAP,
+    STEPS_PER_HOUR,
+    STEPS_PER_MIN,
+    Bools,
+    Fault,
+    Ints,
+)
+from ggir_sleepclass.core.series import lengths, long_runs, runs, span_sums
+from ggir_sleepclass.sleep.diary_fit import diary_checks
+from ggir_sleepclass.sleep.put_down import perhaps_put_down
+from ggir_sleepclass.sleep.rests import FULL_NIGHT_HOURS, MAIN_SLEEP_HOURS
+from ggir_sleepclass.sleep.states import UNUSABLE, States
+from ggir_sleepclass.sleep.windows import UNBROKEN_HOURS, Window, beside
+
+DIARY_OVERHANG_MIN = 15  # a diary's window may reach this far outside the recording
+LAB_NIGHT_SPARE_HOURS = 2.5  # a lab night's recording holds little else
+# Minutes of movement that show someone up between their night and a time that was not seen.
+BRIEFLY_UP_MIN, UP_AND_ABOUT_MIN, SURELY_UP_MIN = 3, 5, 15
+
+LONG_WAKING_MIN = 30
+NEARBY_HOURS, NEARBY_SLEEP_MIN = 2, 15
+SHORT_SLEEP_HOURS, LONG_WINDOW_HOURS = 4, 12
+NONWEAR_MIN, UNUSABLE_MIN, LONG_UNSEEN_MIN = 30, 10, 45
+
+CUT_OFF = "the recording covers only part of the night"
+NO_SLEEP = "no sleep in the window"
+
+
+def nonwear_pct(states: States, steps: slice) -> float:
+    unworn = states.nonwear[steps]
+    return round(100 * float(unworn.mean()), 2) if len(unworn) else float("nan")
+
+
+def mostly_nonwear(states: States, steps: slice, where: str) -> str:
+    """The reason why these steps cannot hold a valid night; else empty."""
+    if not (unworn_pct := nonwear_pct(states, steps)) > states.provenance.max_nonwear_pct:
+        return ""
+    causes = [cause for cause in UNUSABLE if _minutes(states.nonwear_cause[steps] == cause) >= UNUSABLE_MIN]
+    return f"nonwear in {unworn_pct:.0f}% of {where}" + (f" ({', '.join(causes)})" if causes else "")
+
+
+def reason_invalid(states: States, window: Window) -> str:
+    """Empty for a valid night."""
+    if window.verdict is not None:
+        return window.verdict
+    inside = window.inside(states.epochs.steps)
+    if reason := mostly_nonwear(states, inside, "the window"):
+        return reason
+    if window.is_unbroken:
+        return f"at rest for over {UNBROKEN_HOURS} h on end, so the night cannot be told from the day"
+    if _is_cut_off(states, window):
+        return CUT_OFF
+    up_min = BRIEFLY_UP_MIN if len(beside(window, states.long_nonwear)) > 1 else UP_AND_ABOUT_MIN  # worn at night only
+    if window.is_detected and _is_short(window) and _runs_into(states, window, states.long_nonwear, up_min):
+        return "the rest runs into nonwear, so only part of the night was seen"
+    if not states.sleep[inside].any():
+        return NO_SLEEP
+    if window.steps > UNBROKEN_HOURS * STEPS_PER_HOUR:
+        return f"the window is over {UNBROKEN_HOURS} h long"
+    return ""
+
+
+def _runs_into(states: States, window: Window, unseen: Ints, up_min: float) -> bool:
+    """One of these spans lies beside the window, and the person was not seen up and about in between."""
+    margin, handling = 10 * STEPS_PER_MIN, 20 * STEPS_PER_MIN  # the nonwear rule may have taken in the getting up
+    is_up = states.moving & ~states.has_fault(Fault.BROKEN_SENSOR)
+    for start, stop in beside(window, unseen):
+        before = slice(max(stop - handling, start), window.start + margin)
+        after = slice(window.stop - margin, min(start + handling, stop))
+        if _minutes(is_up[before if start < window.start else after]) < up_min:
+            return True
+    return False
+
+
+def _is_cut_off(states: States, window: Window) -> bool:
+    steps = states.epochs.steps
+    if not window.is_detected:
+        return max(-window.start, 0) + max(window.stop - steps, 0) > DIARY_OVERHANG_MIN * STEPS_PER_MIN
+    return _touches_an_end(window, steps) and not _is_lab_night(states, window)
+
+
+def _is_short(window: Window) -> bool:
+    return window.steps < FULL_NIGHT_HOURS * STEPS_PER_HOUR
+
+
+def _touches_an_end(window: Window, steps: int) -> bool:
+    return window.start <= 0 or window.stop >= steps
+
+
+def _is_lab_night(states: States, window: Window) -> bool:
+    """A recording made for one night may begin at lights-out and end at waking.
+
+    It holds little besides that night. If the night is short, the person must be awake where the recording cuts it.
+    """
+    steps = states.epochs.steps
+    if steps - window.steps > LAB_NIGHT_SPARE_HOURS * STEPS_PER_HOUR:
+        return False
+    if not _is_short(window):
+        return True
+    edge = 5 * STEPS_PER_MIN
+    begins_awake = window.start > 0 or states.moving[:edge].any()
+    ends_awake = window.stop < steps or states.moving[-edge:].any()
+    return window.steps >= MAIN_SLEEP_HOURS * STEPS_PER_HOUR and bool(begins_awake and ends_awake)
+
+
+def things_to_check(states: States, window: Window) -> list[str]:
+    steps = states.epochs.steps
+    inside = window.inside(steps)
+    found = diary_checks(states, window)
+    if (waking := _longest_waking_min(states, inside)) >= LONG_WAKING_MIN:
+        found.append(f"a waking of {waking:.0f} min was joined into the night")
+    reach = NEARBY_HOURS * STEPS_PER_HOUR
+    around = slice(max(inside.start - reach, 0), inside.stop + reach)
+    if (nearby := _minutes(states.sleep[around] & ~states.in_window[around])) >= NEARBY_SLEEP_MIN:
+        found.append(f"{nearby:.0f} min of sleep lie next to the window")
+    if states.restless is not None and states.restless[inside].mean() > 0.5:
+        found.append("far more restless than the training data")
+    if _minutes(states.sleep[inside]) < SHORT_SLEEP_HOURS * 60:
+        found.append(f"very short: under {SHORT_SLEEP_HOURS} h of sleep")
+    if window.steps > LONG_WINDOW_HOURS * STEPS_PER_HOUR:
+        found.append(f"very long: a window of over {LONG_WINDOW_HOURS} h")
+    found += _doubts_of_the_signal(states, window)
+    offsets = {local_time(states.epochs, step).utcoffset() for step in (0, window.stop)}
+    notes = states.provenance.notes
+    if (len(offsets) > 1 and CLOCK_CHANGE_IN_GAP in notes) or CLOCK_CHANGE_BEFORE_START in notes:
+        found.append("its times may be 1 h off, as a gap hides whether the device followed the clock change")
+    if window.is_detected and _touches_an_end(window, steps):
+        found.append("the recording begins or ends inside the window")
+    elif window.is_detected and _is_short(window) and min(window.start, steps - window.stop) < STEPS_PER_HOUR:
+        found.append("a short night within an hour of the recording's start or end")
+    return found
+
+
+def _doubts_of_the_signal(states: States, window: Window) -> list[str]:
+    inside, found = window.inside(states.epochs.steps), []
+    is_unusable = np.zeros_like(states.nonwear)
+    for cause in UNUSABLE:
+        is_unusable |= (has_cause := states.nonwear_cause == cause)
+        if (minutes := _minutes(has_cause[inside])) >= UNUSABLE_MIN:
+            found.append(f"{cause} for {minutes:.0f} min of the window")
+        if _may_go_on_in(states, window, has_cause, UNUSABLE_MIN):
+            found.append(f"{cause} next to the window, so the night may be cut short")
+    unworn = states.nonwear & ~is_unusable
+    if (minutes := _minutes(unworn[inside])) >= NONWEAR_MIN:
+        found.append(f"{minutes:.0f} min of nonwear in the window")
+    if _may_go_on_in(states, window, unworn, NONWEAR_MIN):
+        found.append("nonwear lies next to the window")
+    if (minutes := _minutes((states.has_fault(Fault.PERHAPS_IDLE) & states.sleep)[inside])) >= UNUSABLE_MIN:
+        found.append(f"{minutes:.0f} min without samples count as sleep, as they look like idle sleep mode")
+    for start, stop in perhaps_put_down(states, inside):
+        found.append(
+            f"the device may have been off the wrist for {(stop - start) / STEPS_PER_MIN:.0f} min "
+            f"from {local_time(states.epochs, start):%H:%M}"
+        )
+    return found
+
+
+def _may_go_on_in(states: States, window: Window, unseen: Bools, shortest_min: float) -> bool:
+    """The more sleep it could hide, the longer the person must have been up before it."""
+    limits = ((shortest_min, BRIEFLY_UP_MIN), (LONG_UNSEEN_MIN, SURELY_UP_MIN))
+    return window.is_detected and any(
+        _runs_into(states, window, long_runs(unseen, minutes * STEPS_PER_MIN), up_min) for minutes, up_min in limits
+    )
+
+
+def _minutes(steps: Bools) -> float:
+    return int(steps.sum()) / STEPS_PER_MIN
+
+
+def _longest_waking_min(states: States, inside: slice) -> float:
+    """Between two sleeps, and mostly spent moving."""
+    wakings = runs(states.wake[inside])
+    wakings = wakings[(wakings[:, 0] > 0) & (wakings[:, 1] < inside.stop - inside.start)]
+    active = span_sums(states.moving[inside], wakings) >= lengths(wakings) / 2
+    return float(lengths(wakings[active]).max(initial=0)) / STEPS_PER_MIN

@@ -1,0 +1,289 @@
+"""A study in one command. The recordings are simulated: three days from Monday noon, UTC."""
+
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from ggir_sleepclass import SleepclassError, SleepclassWarning, classify
+from ggir_sleepclass.review.review import Review
+from ggir_sleepclass.simulate import START, simulate
+
+
+@pytest.fixture
+def study(three_days, tmp_path):
+    later = simulate(3, 2, START + 70 * 86400).epochs().to_frame()
+    for name, frame in (("visit1/p01", three_days), ("visit2/p01", later), ("visit1/p02", three_days)):
+        (tmp_path / "study" / name).parent.mkdir(parents=True, exist_ok=True)
+        frame.to_parquet(tmp_path / "study" / f"{name}.parquet")
+    return tmp_path / "study"
+
+
+def manifest(study, *lines):
+    (study / "manifest.csv").write_text("\n".join(lines))
+    return study / "manifest.csv"
+
+
+@pytest.fixture
+def run(cli, tmp_path):
+    return lambda *words, out="out": cli("classify", "--out", tmp_path / out, "--no-report", *words)
+
+
+def table(tmp_path, name, out="out"):
+    return pd.read_csv(tmp_path / out / f"{name}.csv", keep_default_na=False)
+
+
+TWO_VISITS = (
+    "id,file,person,visit,tz,start,end,free_days,site,notes",
+    "a1,visit1/p01.parquet,a,1,Europe/Lisbon,,2024-05-08,Tue,north,=x",
+    "a2,visit2\\p01.*,a,2,America/Halifax,2024-07-16 09:00,,,south,",
+)
+
+
+def test_each_row_has_its_own_zone_dates_free_days_and_columns(run, study, tmp_path):
+    said = run("--manifest", manifest(study, *TWO_VISITS))
+    assert said.exit_code == 0 and "no row for them" in said.output and "p02.parquet" in said.output
+    summary = table(tmp_path, "summary")
+    assert summary[["id", "start", "end"]].to_numpy().tolist() == [
+        ["a1", "2024-05-06T13:00:00+01:00", "2024-05-09T00:00:00+01:00"],
+        ["a2", "2024-07-16T09:00:00-03:00", "2024-07-18T09:00:00-03:00"],
+    ]
+    assert summary.iloc[:, -4:].to_dict("list") == {
+        "person": ["a", "a"], "visit": [1, 2], "site": ["north", "south"], "manifest_notes": ["'=x", ""],
+    }  # fmt: skip
+    assert table(tmp_path, "nights").query("id == 'a1'")["weekend"].tolist()[:2] == [True, False]
+    assert "Times are local to America/Halifax or Europe/Lisbon." in (tmp_path / "out/methods.md").read_text()
+    with pytest.warns(SleepclassWarning, match="no row for them"):
+        result = classify(manifest=study / "manifest.csv")
+    result.save(tmp_path / "saved", report=False)
+    assert result.summary["site"].tolist() == ["north", "south"]
+    pd.testing.assert_frame_equal(table(tmp_path, "summary", "saved"), summary)
+
+
+def test_social_jetlag_follows_the_free_days(study):
+    path = manifest(study, "id,file,free_days", "p,visit1/p01.parquet,2024-05-08")
+    result = classify(study / "visit1/p01.parquet", manifest=path)
+    hours = (result.nights["midpoint"] - result.nights["midpoint"].dt.normalize()).dt.total_seconds() / 60
+    assert result.summary["social_jetlag_min"][0] == pytest.approx(hours[1] - (hours[0] + hours[2]) / 2, abs=0.1)
+
+
+def test_resuming_shards_corrections_and_the_review(cli, run, study, tmp_path):
+    given = ("--manifest", manifest(study, *TWO_VISITS))
+    for shard in ("1/2", "2/2"):
+        run(*given, "--shard", shard)
+    cli("gather", tmp_path / "out")
+    review = Review(tmp_path / "out")
+    review.edit("a1", "exclude", "one", nights=["2024-05-07"])
+    review.update_tables()
+    assert table(tmp_path, "summary")["site"].tolist() == ["north", "south"]
+    assert table(tmp_path, "nights")[["weekend", "corrected"]][:2].to_numpy().tolist() == [[True, False], [False, True]]
+    manifest(study, *(line.replace("north", "east").replace("Halifax", "Toronto") for line in TWO_VISITS))
+    assert "1 classified, 1 already done" in run(*given).output
+    assert table(tmp_path, "summary")["site"].tolist() == ["east", "south"]
+
+
+def test_a_row_without_a_file_is_a_failure_and_the_others_go_on(run, study, tmp_path):
+    said = run("--manifest", manifest(study, "id,file", "a,visit1/p01.parquet", "b,visit1/p03*", "c,"))
+    assert said.exit_code == 1
+    failures = table(tmp_path, "failures")
+    assert failures["id"].tolist() == ["b", "c"] and "row 3: no recording fits" in failures["reason"][0]
+    shutil.copy(study / "visit1/p02.parquet", study / "visit1/p03.parquet")
+    assert run("--manifest", manifest(study, "id,file", "a,visit1/p01.parquet", "b,visit1/p03*")).exit_code == 0
+    assert table(tmp_path, "summary")["id"].tolist() == ["a", "b"] and table(tmp_path, "failures").empty
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        (",visit1/p02.parquet,,,,,", "has no id"),
+        ("b,visit1/p02.parquet,,Europe/Paree,,,", "not a time zone"),
+        ("b,visit1/p02.parquet,,,2024-05-08,2024-05-06,", "ends before it starts"),
+        ("b,visit1/p02.parquet,,,06/05/2024,,", "ambiguous"),
+        ("b,visit1/p02.parquet,,,,,6 7", "no list of free days"),
+        ("b,visit1/p02.parquet,,,,,2024-05-07/2024-05-09", "single days or a range"),
+        ("a,visit2/p01.parquet,2,,,,", "another visit"),
+        ("A,visit2/p01.parquet,,,,,", "more than case"),
+        ("b,visit1/*,,,,,", "also a file of row 2"),
+    ],
+)
+def test_a_wrong_row_is_named_before_any_work(run, study, tmp_path, row, cause):
+    said = run("--manifest", manifest(study, "id,file,visit,tz,start,end,free_days", "a,visit1/p01.parquet,1,,,,", row))
+    assert said.exit_code == 2 and "manifest.csv: row 3" in said.output and cause in said.output
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_pattern_takes_the_id_from_the_name_and_names_the_files_that_do_not_fit(run, study, tmp_path):
+    (study / "visit1/p01.parquet").rename(study / "visit1/p01_left wrist_048331_2024-05-06.parquet")
+    run(study / "visit1")
+    said = run(study / "visit1", "--id-pattern", "^([^_]+)_")
+    assert table(tmp_path, "summary")["id"].tolist() == ["p01", "p02"]
+    assert "p02.parquet: its name does not fit" in said.output and "now have another id: p01_left" in said.output
+    with pytest.raises(SleepclassError, match="no regular expression"):
+        classify(study, id_pattern="(")
+
+
+@pytest.mark.parametrize(
+    "runs", [[["visit1", "visit2"]], [["visit2", "visit1"]], [["visit1"], ["visit2"]], [["visit2"], ["visit1"]]]
+)
+def test_the_order_of_runs_decides_neither_the_ids_nor_the_use_of_an_undated_diary(run, study, tmp_path, runs):
+    (diary := tmp_path / "diary.csv").write_text("id,night,bed,wake\np01,1,01:00,05:00\np02,1,01:00,05:00")
+    for folders in runs:
+        said = run(*(study / folder for folder in folders), "--diary", diary)
+    assert "could be another visit's. Add dates for: p01, p01_2" in said.output
+    summary, nights = table(tmp_path, "summary"), table(tmp_path, "nights")
+    assert dict(zip(summary["id"], summary["start"].str[:7], strict=True)) == {
+        "p01": "2024-05", "p01_2": "2024-07", "p02": "2024-05",
+    }  # fmt: skip
+    assert nights.query("guider == 'diary'")["id"].tolist() == ["p02"]
+
+
+def test_a_recording_that_was_corrected_keeps_its_id(run, study, tmp_path):
+    run(study / "visit2")
+    Review(tmp_path / "out").edit("p01", "exclude", "one", nights=["2024-07-15"])
+    run(study / "visit1")
+    assert table(tmp_path, "nights").query("corrected")[["id", "calendar_date"]].to_numpy().tolist() == [
+        ["p01", "2024-07-15"]
+    ]
+
+
+def test_a_dated_diary_may_name_the_person(study, tmp_path):
+    (diary := tmp_path / "diary.csv").write_text("id,date,bed,wake\na,2024-05-06,00:30,08:00\na,2024-07-16,20:00,04:00")
+    nights = classify(study / "visit2", manifest=manifest(study, *TWO_VISITS), diary=diary).nights
+    assert nights.query("guider == 'diary'")["id"].tolist() == ["a1", "a2"]
+
+
+def test_a_diary_may_name_the_person_in_some_rows_and_the_visit_in_others(study, tmp_path):
+    rows = "a,2024-05-06,00:30,08:00\na,2024-07-16,20:00,04:00\na2,2024-07-17,20:00,04:00"
+    (diary := tmp_path / "diary.csv").write_text(f"id,date,bed,wake\n{rows}")
+    result = classify(study / "visit2", manifest=manifest(study, *TWO_VISITS), diary=diary)
+    assert result.diary_entries[["recording", "used"]].to_numpy().tolist() == [["a1", True], ["a2", True], ["a2", True]]
+
+
+def test_a_diary_id_that_could_be_either_of_two_people_is_refused(run, study, tmp_path):
+    path = manifest(study, "id,file,person", "1,visit1/p01*,1", "2,visit2/p01*,1", "3,visit1/p02*,2")
+    (diary := tmp_path / "diary.csv").write_text("id,date,bed,wake\n1,2024-05-06,23:00,07:00\n2,2024-07-16,23:30,06:30")
+    said = run("--manifest", path, "--diary", diary)
+    assert said.exit_code == 2 and "ids 2 are both a person and somebody else's recording" in said.output
+    with pytest.raises(SleepclassError, match="both a person"):
+        classify(manifest=path, diary=diary)
+
+
+def spans(path):
+    summary = classify(path.parent / "visit1/p01.parquet", manifest=path).summary
+    return [summary[edge].dt.strftime("%d %H:%M").tolist() for edge in ("start", "end")]
+
+
+def test_dates_and_times_may_have_columns_of_their_own(study):
+    header = "id,file,start_date,start_time,end_date,end_time"
+    path = manifest(study, header, "a,visit1/p01*,2024-05-06,3:30 PM,2024-05-08,03:00")
+    assert spans(path) == [["06 15:30"], ["08 03:00"]]
+    with pytest.raises(SleepclassError, match="has no date"):
+        spans(manifest(study, header, "a,visit1/p01*,,15:30,,"))
+
+
+@pytest.mark.parametrize(("other", "ends"), [("09:30", ["07 00:00", "08 09:30"]), ("00:00", ["08 00:00", "09 00:00"])])
+def test_midnight_in_a_workbook_is_a_date_only_if_all_ends_are(study, other, ends):
+    rows = {"id": ["a", "b"], "file": "visit1/p01*", "start": [None, "2024-05-08 00:00"]}
+    table = pd.DataFrame(rows).assign(end=pd.to_datetime(["2024-05-07 00:00", f"2024-05-08 {other}"]))
+    table.to_excel(study / "manifest.xlsx", index=False)
+    assert spans(study / "manifest.xlsx")[1] == ends
+
+
+def test_free_days_outside_the_recording_are_named(study):
+    path = manifest(study, "id,file,free_days", "p,visit1/p01.parquet,2023-05-08 2024-05-07")
+    notes = classify(study / "visit1/p01.parquet", manifest=path).summary["notes"][0]
+    assert "outside the recording: 2023-05-08." in notes
+
+
+def test_series_are_taken_from_each_file_of_a_row_and_those_without_a_row_are_named(three_days, tmp_path):
+    for day in range(2):
+        rows = three_days[17280 * day :][:17280]
+        both = pd.concat([rows.assign(series_id="a"), rows.assign(series_id="b", anglez=0.0)])
+        both.to_parquet(tmp_path / f"day{day}.parquet")
+    with pytest.warns(SleepclassWarning, match=r"no row for them: b in \S+day0.parquet, b in"):
+        nights = classify(manifest=manifest(tmp_path, "id,file", "a,day*")).nights
+    assert nights["tst_min"].tolist() == classify(three_days[: 2 * 17280]).nights["tst_min"].tolist()
+
+
+def test_shards_in_folders_of_their_own_follow_a_changed_manifest(cli, run, study, tmp_path):
+    def gathered(*shards):
+        for shard in shards:
+            run("--manifest", study / "manifest.csv", "--shard", f"{shard}/2", out=f"shard{shard}")
+        return cli("gather", tmp_path / "shard1", tmp_path / "shard2", "--out", tmp_path / "out")
+
+    manifest(study, "id,file", "b,visit1/p01*", "c,visit1/p02*")
+    gathered(1, 2)
+    manifest(study, "id,file", "a,visit2/p01*", "b,visit1/p01*", "d,visit1/p02*")
+    assert "another list of recordings: 2" in gathered(1).output
+    assert "now have another id: c" in gathered(2).output
+    assert table(tmp_path, "summary")["id"].tolist() == ["a", "b", "d"]
+
+
+def test_what_a_changed_manifest_does_to_earlier_results_is_said(run, study, tmp_path):
+    run("--manifest", manifest(study, "id,file", "a,visit1/p01*", "b,visit2/p01*", "c,visit1/p02*"))
+    said = run("--manifest", manifest(study, "id,file", "b,visit1/p01*", "a,visit2/p01*")).output
+    assert "still belong to them: b, a" in said and "omits them): c" in said and "Taken out" not in said
+    starts = table(tmp_path, "summary").set_index("id")["start"].str[:7].to_dict()
+    assert starts == {"a": "2024-07", "b": "2024-05", "c": "2024-05"}
+    shutil.rmtree(study / "visit2")
+    assert "earlier result is kept: a" in run("--manifest", study / "manifest.csv").output
+    assert table(tmp_path, "summary")["id"].tolist() == ["a", "b", "c"]
+
+
+def test_pieces_stay_one_recording_when_the_first_is_gone(run, three_days, tmp_path):
+    (pieces := tmp_path / "pieces").mkdir()
+    for day in range(3):
+        three_days[17280 * day :][:17280].to_parquet(pieces / f"p_{day}.parquet")
+    run(pieces, "--id-pattern", "^p")
+    (pieces / "p_0.parquet").unlink()
+    run(pieces, "--id-pattern", "^p")
+    assert table(tmp_path, "summary")[["id", "valid_nights"]].to_numpy().tolist() == [["p", 2]]
+
+
+@pytest.mark.parametrize("is_raw", [False, True])
+def test_an_end_soon_after_the_device_came_off_makes_no_sleep_of_that_time(tmp_path, is_raw):
+    life = simulate(0.5)
+    table = life.raw(10).to_frame() if is_raw else life.epochs().to_frame()
+    times = table.iloc[:, 0]
+    is_off = times >= pd.Timestamp("2024-05-06 15:00Z")
+    tremble = np.random.default_rng(0).normal(0, 1, is_off.sum())
+    still = {"x": 0.6, "y": 0, "z": 0.8 + 0.002 * tremble} if is_raw else {"anglez": 30 + 0.3 * tremble, "ENMO": 0}
+    for name, values in still.items():
+        table.loc[is_off, name] = np.asarray(values, table[name].dtype)
+    table.to_parquet(tmp_path / "p.parquet")
+    epochs = classify(manifest=manifest(tmp_path, "id,file,end", "p,p.parquet,2024-05-06 16:00")).epochs
+    assert len(epochs) == 4 * 120 and set(epochs["state"][-110:]) == {"Nonwear"}
+
+
+@pytest.mark.parametrize("is_one_file", [False, True])
+def test_a_visit_after_a_clock_change_has_its_own_clock_or_else_a_check(tmp_path, is_one_file):
+    visits = []
+    for seed, noon in enumerate(["2024-03-25 12:00", "2024-04-05 12:00"]):
+        table = simulate(1, seed, pd.Timestamp(noon, tz="Europe/London").timestamp()).epochs().to_frame()
+        visits.append(table.assign(timestamp=table["timestamp"].dt.tz_convert("Europe/London").dt.tz_localize(None)))
+    for number, table in enumerate([pd.concat(visits)] if is_one_file else visits):
+        table.to_parquet(tmp_path / f"p{number}.parquet")
+    path = manifest(tmp_path, "id,file,start,end", "a,p*,2024-03-25,2024-03-26", "b,p*,2024-04-05,2024-04-06")
+    result = classify(manifest=path, tz="Europe/London")
+    assert result.nights["check"].str.contains("1 h off").tolist() == [False, is_one_file]
+    assert result.summary["start"].dt.hour.tolist() == [12, 12 + is_one_file]
+    assert ("start and end: p0.parquet" in result.summary["notes"][1]) != is_one_file
+
+
+def test_night_1_of_a_diary_is_the_evening_of_a_start_date(study, tmp_path):
+    (diary := tmp_path / "diary.csv").write_text("id,night,bed,wake\np,1,23:00,07:00")
+    path = manifest(study, "id,file,start", "p,visit1/p01*,2024-05-07")
+    nights = classify(study / "visit1/p01.parquet", manifest=path, diary=diary).nights
+    assert nights.query("guider == 'diary'")["window_start"].tolist() == [pd.Timestamp("2024-05-07 23:00Z")]
+
+
+def test_a_devices_zone_that_cannot_apply_is_named(three_days):
+    assert "zone was not used" in classify(three_days, tz="UTC", device_tz="Asia/Tokyo").summary["notes"][0]
+
+
+def test_naps_are_not_compared_in_silence_as_if_each_visit_were_a_person(cli, tmp_path):
+    (tmp_path / "summary.csv").write_text("id,nap_min_per_week,person\n1,0,a\n2,60,b\n3,150,b\n")
+    (tmp_path / "reported.csv").write_text("id,nap_min_per_week\n1,10\n2,40\n3,130\n")
+    said = cli("compare-naps", tmp_path, tmp_path / "reported.csv", "--out", tmp_path / "out")
+    assert "b came more than once" in said.output

@@ -1,0 +1,198 @@
+"""How a recording is cut into files changes nothing. The recordings are simulated."""
+
+import io
+import random
+import tarfile
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from benchmarks.device_files import nhanes_members, write_cwa, write_nhanes
+from ggir_sleepclass import SleepclassError, SleepclassWarning, classify
+from ggir_sleepclass.core.recording import Samples
+from ggir_sleepclass.simulate import simulate, write_actigraph_csv
+
+ZONE = "Europe/London"
+STARTS = ("2024-05-06 18:00Z", "2024-03-30 18:00Z", "2024-10-26 18:00Z")  # two of them before the clocks change
+
+
+def short_night(start):
+    """From 2 h before bed until 2 h after."""
+    day = simulate(1, start=pd.Timestamp(start).timestamp())
+    return replace(
+        day, **{name: getattr(day, name)[9 * 720 : 21 * 720] for name in ("truth", "tilt", "heading", "movement")}
+    )
+
+
+def joined(folder, **options):
+    return classify(folder, id_pattern="^p", tz=ZONE, **options)
+
+
+def assert_same(got, wanted):
+    columns = ["time", "state", "nonwear_cause", "in_window"]
+    pd.testing.assert_frame_equal(got.epochs[columns], wanted.epochs[columns])
+    pd.testing.assert_frame_equal(got.nights.drop(columns="id"), wanted.nights.drop(columns="id"))
+    assert got.nights["valid"].any()
+
+
+@pytest.mark.parametrize("seed", range(9))
+def test_tables_cut_anywhere_and_named_in_any_order_give_the_uncut_nights(tmp_path, seed):
+    rng, life = random.Random(seed), short_night(STARTS[seed % 3])
+    table = life.raw(10).to_frame().round({"x": 3, "y": 3, "z": 3}) if seed < 3 else life.epochs().to_frame()
+    time = table.iloc[:, 0]
+    on_the_devices_clock = (time + time[0].tz_convert(ZONE).utcoffset()).dt.tz_localize(None)
+    table.isetitem(0, on_the_devices_clock if seed < 6 else time.dt.tz_convert(ZONE).dt.tz_localize(None))
+    cuts = sorted(rng.sample(range(100, len(table)), 5))
+    (tmp_path / "cut").mkdir()
+    table.to_parquet(tmp_path / "p.parquet")
+    for name, start, stop in zip(rng.sample(range(99), 6), [0, *cuts], [*cuts, None], strict=True):
+        overlap = rng.choice([0, 1, 90]) if start and seed < 6 else 0
+        table[start - overlap : stop].to_parquet(tmp_path / "cut" / f"p{name}.parquet", index=False)
+    assert_same(joined(tmp_path / "cut"), classify(tmp_path / "p.parquet", tz=ZONE))
+
+
+OTHER_FORMS = {
+    "in mg": lambda rows: rows.assign(**{axis: 1000 * rows[axis] for axis in "xyz"}),
+    "times to the second": lambda rows: rows.assign(time=rows["time"].dt.floor("s")),
+    "unix times": lambda rows: rows.assign(time=(rows["time"] - pd.Timestamp(0, tz="UTC")).dt.total_seconds()),
+    "text": lambda rows: rows.assign(time=rows["time"].astype(str)),
+    "with temperature": lambda rows: rows.assign(temperature=33.0),
+}
+
+
+@pytest.mark.parametrize("form", OTHER_FORMS)
+def test_a_piece_that_is_written_otherwise_is_read_by_itself(tmp_path, form):
+    table = short_night(STARTS[0]).raw(10).to_frame().round({"x": 3, "y": 3, "z": 3})
+    table[:200_000].to_parquet(tmp_path / "p1.parquet")
+    OTHER_FORMS[form](table[200_000:]).to_parquet(tmp_path / "p2.parquet")
+    assert_same(joined(tmp_path), classify(table, tz=ZONE))
+
+
+def test_pieces_with_epochs_of_other_lengths_are_refused(three_days, tmp_path):
+    three_days[:17280].to_parquet(tmp_path / "p1.parquet")
+    three_days[17280::6].to_parquet(tmp_path / "p2.parquet")
+    with pytest.raises(SleepclassError, match="length of their epochs"):
+        joined(tmp_path)
+
+
+def hours_of(raw, first, last):
+    def blocks():
+        for number, block in enumerate(raw.blocks()):
+            if 2 * first <= number < 2 * last:
+                yield block
+
+    return replace(raw, blocks=blocks)
+
+
+@pytest.mark.parametrize("start", STARTS[1:])
+def test_exports_that_each_name_their_start_keep_the_devices_clock_when_the_clocks_change(tmp_path, start):
+    raw = short_night(start).raw(10)
+    (tmp_path / "cut").mkdir()
+    write_actigraph_csv(raw, tmp_path / "p.csv")
+    for hour in range(12):
+        write_actigraph_csv(hours_of(raw, hour, hour + 1), tmp_path / "cut" / f"p{hour:02d}.csv")
+    assert_same(joined(tmp_path / "cut"), classify(tmp_path / "p.csv", tz=ZONE))
+
+
+@pytest.mark.parametrize(
+    "write", [write_cwa, lambda raw, path: raw.to_frame().to_parquet(path.with_suffix(".parquet"))]
+)
+def test_a_gap_between_files_is_no_data_even_if_the_arm_lay_still(tmp_path, write):
+    def lying(first_min):
+        time = 1.7e9 + 60 * first_min + np.arange(60_000) / 100
+        return replace(simulate(1).raw(100), blocks=lambda: iter([Samples(time, np.tile([0, 0, 1.0], (60_000, 1)))]))
+
+    for minute in (0, 30):
+        write(lying(minute), tmp_path / f"p{minute}.cwa")
+    assert (joined(tmp_path).epochs["nonwear_cause"] == "no data").sum() == 40
+
+
+@pytest.mark.parametrize("write", [write_actigraph_csv, lambda raw, path: raw.to_frame().to_csv(path, index=False)])
+def test_idle_rows_across_a_cut_are_no_gap_between_files(tmp_path, write):
+    def lying(first_min, minutes):
+        time = 1.7e9 + 60 * first_min + np.arange(600 * minutes) / 10
+        is_idle = np.abs(time - 1.7e9 - 1200) < 600
+        xyz = np.where(is_idle[:, None], 0, [0, 0.6, 0.8])
+        return replace(simulate(1).raw(10), blocks=lambda: iter([Samples(time, xyz)]))
+
+    for minute in (0, 20):
+        write(lying(minute, 20), tmp_path / f"p{minute}.csv")
+    write(lying(0, 40), tmp_path / "whole.txt")
+    got, wanted = joined(list(tmp_path.glob("p*"))), classify(tmp_path / "whole.txt", tz=ZONE)
+    pd.testing.assert_frame_equal(got.epochs, wanted.epochs.assign(id="p"), check_categorical=False)
+    assert got.epochs["imputed"].sum() >= 39 and not (got.epochs["nonwear_cause"] == "no data").any()
+
+
+@pytest.mark.parametrize(("lost", "is_local", "doubted"), [(27, True, [28]), (27, False, []), (26, True, [])])
+def test_nights_after_a_gap_that_hides_a_clock_change_get_a_check(tmp_path, lost, is_local, doubted):
+    table = simulate(4, start=pd.Timestamp("2024-10-25 11:00Z").timestamp()).epochs().to_frame()
+    local = table["timestamp"].dt.tz_convert(ZONE)
+    table["timestamp"] = local.dt.tz_localize(None) if is_local else local
+    for day, rows in table[local.dt.day != lost].groupby(local.dt.day):
+        rows.to_parquet(tmp_path / f"p{day}.parquet")
+    nights = joined(tmp_path).nights.query("valid")
+    dates = nights["calendar_date"][nights["check"].str.contains("1 h off")]
+    assert [day.day for day in pd.to_datetime(dates) if day.day != 27] == doubted
+
+
+def test_so_do_devices_that_were_started_on_either_side_of_it(tmp_path):
+    for day in (26, 27):
+        write_actigraph_csv(hours_of(short_night(f"2024-10-{day} 18:00Z").raw(10), 0, 1), tmp_path / f"p{day}.csv")
+    assert "may be 1 h off" in joined(tmp_path).summary["notes"][0]
+
+
+@pytest.mark.parametrize("kind", ["raw", "epochs"])
+def test_an_overlap_that_disagrees_is_refused(tmp_path, kind):
+    for seed in (1, 2):
+        life = simulate(1 / 24, seed, 1.7e9 + 600 * seed)
+        (life.raw(10) if kind == "raw" else life.epochs()).to_frame().to_parquet(tmp_path / f"p{seed}.parquet")
+    with pytest.raises(SleepclassError, match="overlap"):
+        joined(tmp_path)
+
+
+def test_pieces_without_a_common_id_get_a_hint_and_visits_are_not_joined_by_a_pattern(three_days, tmp_path):
+    for day in range(2):
+        three_days[17280 * day :][:17280].to_parquet(tmp_path / f"p_day{day}.parquet")
+    with pytest.warns(SleepclassWarning, match="may be pieces of one recording.*p_day0, p_day1"):
+        classify(tmp_path)
+    three_days.assign(timestamp=three_days["timestamp"] + pd.Timedelta(days=20)).to_parquet(tmp_path / "p_9.parquet")
+    with pytest.raises(SleepclassError, match="may be separate visits"):
+        joined(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def nhanes():
+    return short_night("2000-01-08 21:00Z").raw(10)
+
+
+def test_an_nhanes_archive_in_any_order_is_one_recording_with_its_log(nhanes, tmp_path):
+    members = list(nhanes_members(nhanes))
+    random.Random(0).shuffle(members)
+    log = "DAY_OF_DATA,START_TIME,END_TIME,DATA_QUALITY_FLAG_CODE,DATA_QUALITY_FLAG_VALUE\n"
+    members.insert(3, ("62161_Logs.csv", f"{log}2,08:30:10.5,08:31:02,COUNT_SPIKES_X,3\n".encode()))
+    write_nhanes(members, tmp_path / "62161.tar.bz2")
+    got = classify(tmp_path, tz="America/New_York")
+    wanted = classify(nhanes.to_frame().round({"x": 3, "y": 3, "z": 3}))
+    columns = ["calendar_date", "tst_min", "weekend", "valid"]
+    pd.testing.assert_frame_equal(got.nights[columns], wanted.nights[columns])
+    assert got.summary["id"][0] == "62161" and got.epochs["time"][0].isoformat() == "2000-01-08T21:00:00+00:00"
+    broken = got.epochs.query("nonwear_cause == 'broken sensor'")["time"].dt.strftime("%d %H:%M")
+    assert broken.tolist() == ["09 08:30"] * 2 + ["09 08:31"] * 2
+    assert "never have been set" not in got.summary["notes"][0]
+    (unpacked := tmp_path / "62161").mkdir()
+    for name, content in members:
+        (unpacked / name).write_bytes(content)
+    assert_same(classify(unpacked, id_pattern="NEO"), got)
+
+
+def test_archives_that_are_cut_short_or_hold_other_things_are_refused(nhanes, tmp_path):
+    write_nhanes([next(nhanes_members(nhanes))], path := tmp_path / "1.tar.bz2")
+    path.write_bytes(path.read_bytes()[:-2000])
+    with pytest.raises(SleepclassError, match=r"1\.tar\.bz2: the archive is cut short"):
+        classify(path)
+    with tarfile.open(path, "w:bz2") as archive:
+        archive.addfile(tarfile.TarInfo("notes.txt"), io.BytesIO())
+    with pytest.raises(SleepclassError, match="none of NHANES's hourly files"):
+        classify(path)

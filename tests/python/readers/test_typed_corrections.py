@@ -1,0 +1,100 @@
+"""Corrections as people type them."""
+
+from datetime import datetime
+
+import openpyxl
+import pytest
+
+from constructed import Days
+from ggir_sleepclass import SleepclassError, SleepclassWarning
+from ggir_sleepclass.readers.corrections import read_corrections
+
+HEAD = "id,action,start,end\n"
+WINDOW = ["window", "2024-05-16T23:10:00", "2024-05-17T06:45:00"]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def saved_and_read(content):
+        if isinstance(content, str):
+            (tmp_path / "fix").write_text(content)
+        else:
+            book = openpyxl.Workbook()
+            for name, rows in content.items():
+                sheet = book.create_sheet(name)
+                for row in rows:
+                    sheet.append(row)
+            book.save(tmp_path / "fix")
+        return read_corrections(tmp_path / "fix")
+
+    return saved_and_read
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        HEAD + "a,window,16.05.2024 23.10,17.05.2024 6.45",
+        HEAD + "a,Window,5/16/2024 11:10pm,5/17/2024 0645,from the marker",
+        HEAD + "a,window,16 May 2024 23h10,6:45",
+        HEAD + "a,window,45428.965277778,45429.28125",
+        HEAD + HEAD + "a,window,2024-05-16 23:10,2024-05-17 06:45\n" + HEAD,
+        "id,action,date,start,end\na,window,2024-05-16,2310,0645",
+        "id,action,start date,start time,end date,end time\na,window,2024-05-16,23:10,2024-05-17,6:45",
+    ],
+)
+def test_spellings_of_a_window(read, text):
+    assert [(one.id, one.effect) for one in read(text)] == [("a", WINDOW)]
+
+
+def test_a_note_may_say_anything(read):
+    assert read("id,action,start,note\na,note,2024-05-16,note\na,note,2024-05-16,NA")[1].note == "NA"
+
+
+def test_each_sheet_is_read_or_named(read):
+    rows = [["action", "start", "end"], ["window", datetime(2024, 5, 16, 23, 10), datetime(2024, 5, 17, 6, 45)]]
+    with pytest.warns(SleepclassWarning, match=r"sheet 'Key' \(no header\), sheet 'b', row 3 \(no action and no time"):
+        found = read({"Key": [["Ask AB"]], "a": rows, "b": [*rows, ["Checked by AB"]]})
+    assert [(one.id, one.sheet, one.effect) for one in found] == [("a", "a", WINDOW), ("b", "b", WINDOW)]
+
+
+def test_a_date_that_a_spreadsheet_gave_a_midnight(read):
+    rows = [HEAD.strip().split(","), ["a", "exclude", datetime(2024, 5, 16), datetime(2024, 5, 18)]]
+    assert read({"s": rows})[0].effect == ["exclude", "2024-05-16", "2024-05-18"]
+    with pytest.raises(SleepclassError, match=r"row 2: .*that evening, or .*\(cell C2\)"):
+        read({"s": [*rows, ["a", "exclude", datetime(2024, 5, 20, 3)]]})
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (HEAD + "a,exclude,2024-05-16,2024-05-15", "before it starts"),
+        (HEAD + "a,exclude,16/05/2024 00:00,", "that evening, or"),
+        (HEAD + "a,window,2024-05-16 11:30,2024-05-17 5:00", "Add AM or PM"),
+        (HEAD + "a,,2024-05-16,", "is no action"),
+        (HEAD + "a,window,2024-05-16 23:10,999", "lacks"),
+        ("id,action,date,start,end\na,window,2024-05-16,00:30,06:45", "on that date, or in the night after"),
+    ],
+)
+def test_what_is_refused(read, text, cause):
+    with pytest.raises(SleepclassError, match=f"row 2: .*{cause}"):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("span", "excluded"),
+    [
+        ("2024-06-04,NA", [4]),
+        ("2024-06-04,2024-06-04", [4]),
+        ("2024-06-04,2024-06-05", [4, 5]),
+        ("2024-05-01,2024-06-03", [3]),
+        ("2024-06-04 07:00,2024-06-05 23:00", [4]),
+        ("2024-06-04 06:59,2024-06-05 23:01", [3, 4, 5]),
+        ("2024-06-05 03:00,2024-06-05", [4, 5]),
+        ("2024-06-04 12:00,2024-06-04 13:00", []),
+    ],
+)
+def test_an_exclusion_with_an_end_takes_every_night_in_its_range(read, span, excluded):
+    windows = [(23 + 24 * day, 31 + 24 * day) for day in range(4)]  # from Monday 3 June
+    tables = Days(12, 108).tables(windows, corrections=read(f"{HEAD}p,exclude,{span}"))
+    assert [night.date.day for night in tables.settled_nights if night.reason] == excluded
+    assert len(tables.unfitting) == (not excluded)

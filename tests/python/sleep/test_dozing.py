@@ -1,0 +1,56 @@
+"""Sleep by day. Times are hours from the midnight that begins Monday, and the rest in question is on Tuesday."""
+
+import pytest
+
+from constructed import STEP, Days
+from ggir_sleepclass.sleep.dozing import Dozing
+from ggir_sleepclass.sleep.windows import find_windows
+
+NIGHTS = [(23, 31), (47, 55)]
+
+
+def is_doze(rest, others, start=12, end=60, **more):
+    days = Days(start, end, **more)
+    return Dozing(days.epochs, days.mask([rest, *others])).is_doze(*days.spans([rest])[0])
+
+
+@pytest.mark.parametrize(("middle", "expected"), [(33 - STEP, False), (33, True), (45 - STEP, True), (45, False)])
+def test_a_doze_is_centred_from_9_to_21_o_clock(middle, expected):
+    assert is_doze((middle - 1, middle + 1), NIGHTS) == expected
+
+
+@pytest.mark.parametrize(
+    ("nights", "expected"),
+    [
+        ([(22, 24.5), (53.5, 56)], True),
+        ([(22 - STEP, 24.5 - STEP), (47, 55)], False),
+        ([(23, 31), (53.5 + STEP, 56 + STEP)], False),
+    ],
+)
+def test_it_needs_two_and_a_half_hours_of_sleep_in_each_night_from_22_to_8(nights, expected):
+    assert is_doze((37, 40), nights) == expected
+
+
+@pytest.mark.parametrize(("end", "expected"), [(51, True), (51 + STEP, False)])
+def test_a_night_of_which_half_was_not_recorded_has_no_say(end, expected):
+    assert is_doze((37, 40), NIGHTS[:1], end=end) == expected
+
+
+def test_without_any_night_or_without_a_clock_nothing_is_a_doze():
+    assert not is_doze((37, 40), [], start=32, end=44)
+    assert not is_doze((37, 40), NIGHTS, has_clock=False)
+
+
+def nights_among(rests, end=84):
+    days = Days(12, end)
+    windows = find_windows(days.epochs, days.spans(rests), days.mask([]))
+    return [(12 + window.start / 120, 12 + window.stop / 120) for window in windows]
+
+
+def test_a_long_doze_does_not_take_the_place_of_a_broken_night():
+    assert nights_among([(23, 27), (38, 43), (48, 52)], end=60) == [(23, 27), (48, 52)]
+
+
+def test_a_shift_workers_day_sleep_is_a_night():
+    rests = [(23, 31), (57, 63), (70, 78)]
+    assert nights_among(rests) == rests
