@@ -43,7 +43,7 @@ def nonwear_figures(psg: dict[str, list[HeldOut]], chadwell: Epochs) -> Figures:
     (stanford,) = psg["stanford"]
     for name, model in (("default", stanford.model), ("van Hees", load_model("vanhees2015"))):
         outcomes = apply(model, stanford.nights)
-        states = np.concatenate([one.decision.states[one.night.labels == Label.NONWEAR] for one in outcomes])
+        states = np.concatenate([one.states.labels()["state"][one.night.labels == Label.NONWEAR] for one in outcomes])
         for state in ("Nonwear", "Sleep"):
             found[f"stanford, {name}: % of true nonwear called {state}"] = percent(states == state)
     flagged = chadwell.ggir_nonwear

@@ -1,13 +1,17 @@
 """Write a simulated recording as a device would, for tests and benchmarks."""
 
+import io
 import struct
+import tarfile
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime, timezone
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+from pyarrow import csv
 
 from ggir_sleepclass.core.recording import Floats, Raw
 
@@ -82,3 +86,27 @@ def write_gt3x(raw: Raw, path: Path) -> None:
                 heads = b"".join(struct.pack("<BBIH", 0x1E, 0, round(start), body.shape[1]) for start in starts)
                 records = np.hstack([np.frombuffer(heads, "u1").reshape(-1, 8), body])
                 log.write(np.column_stack([records, ~np.bitwise_xor.reduce(records, axis=1)]).tobytes())
+
+
+def nhanes_members(raw: Raw) -> Iterator[tuple[str, bytes]]:
+    """The name and the content of each hour's file."""
+    for starts, packets in _packets(raw, round(3600 * raw.rate)):
+        for start, xyz in zip(starts, packets, strict=True):
+            time = np.rint(1000 * (start + np.arange(len(xyz)) / raw.rate)).astype("datetime64[ms]")
+            content = io.BytesIO(b"HEADER_TIMESTAMP,X,Y,Z\n")
+            content.seek(0, io.SEEK_END)
+            table = pa.table([time, *xyz.astype(float).round(3).T], names=list("txyz"))
+            csv.write_csv(table, content, csv.WriteOptions(include_header=False))
+            shown = f"{datetime.fromtimestamp(start, timezone.utc):%Y-%m-%d-%H-%M-%S}"
+            yield (
+                f"GT3XPLUS-AccelerationCalibrated-2x5x0.NEO1G00000001.{shown}-000-P0000.sensor.csv",
+                content.getvalue(),
+            )
+
+
+def write_nhanes(members: Iterable[tuple[str, bytes]], path: Path) -> None:
+    with tarfile.open(path, "w:bz2") as archive:
+        for name, content in members:
+            member = tarfile.TarInfo(name)
+            member.size = len(content)
+            archive.addfile(member, io.BytesIO(content))

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ggir_sleepclass.core.recording import GGIR_EPOCH_S, STEP_S, STEPS_PER_MIN
+from ggir_sleepclass.core.recording import GGIR_EPOCH_S, STEP_S, STEPS_PER_MIN, Epochs
 from ggir_sleepclass.core.zones import offset_at
 from ggir_sleepclass.models.loading import load_model
 from ggir_sleepclass.models.model import Model
@@ -27,15 +27,18 @@ from .printing import show
 QUARTER_S = 900
 
 
+def write_for_part1(epochs: Epochs, path: Path) -> None:
+    table = replace(epochs, tz=timezone.utc).to_frame().fillna(0)
+    table = table[int(-epochs.start % QUARTER_S) // GGIR_EPOCH_S :]  # GGIR starts on a quarter
+    table.assign(timestamp=table["timestamp"].dt.strftime("%Y-%m-%dT%H:%M:%S%z")).to_csv(path, index=False)
+
+
 def part4_rows(nights: Sequence[Night], model: Model) -> pd.DataFrame:
     """The rows of every approach, with onset and wake-up in unix seconds."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         for night in nights:
-            table = replace(night.epochs, tz=timezone.utc).to_frame().fillna(0)
-            table = table[int(-night.epochs.start % QUARTER_S) // GGIR_EPOCH_S :]  # GGIR starts on a quarter
-            table["timestamp"] = table["timestamp"].dt.strftime("%Y-%m-%dT%H:%M:%S%z")
-            table.to_csv(folder / f"{night.id}.epochs", index=False)
+            write_for_part1(night.epochs, folder / f"{night.id}.epochs")
         model.save(folder / "model")
         subprocess.run(["Rscript", Path(__file__).with_suffix(".R"), folder, folder / "model"], check=True)
         files = sorted(folder.glob("approach_*.csv"))

@@ -82,7 +82,7 @@ def main() -> None:
     table = pd.DataFrame({run: sleep_scores(outcomes) for run, outcomes in found.items()}).T
     table = table.rename_axis(["learner", "label filter"]).reset_index()
     show("Sleep, on ICHI14", table[["learner", "label filter", "macro_f1", "kappa", "sensitivity", "specificity"]])
-    show("Agreement: XGBoost, 5 min filter", agreement_table(night_pairs(found["xgboost", 5])).iloc[:, :11])
+    show("Agreement: XGBoost, 5 min filter", agreement_table(night_pairs(found["xgboost", 5])))
 
 
 if __name__ == "__main__":

@@ -1,9 +1,10 @@
 """Speed and memory on simulated recordings, as ratios from one run.
 
-Usage: python -m benchmarks.speed [PART...], with the parts features, epochs, scaling, formats, memory and ggir.
+Usage: python -m benchmarks.speed [PART...], with the parts features, epochs, scaling, formats, text, memory, ggir and
+merge.
 `formats` compares with an earlier release if EARLIER_SOURCE names the folder that holds its Python package.
 `features` compares with the authors' code if AUTHORS_CODE names their folder ggir_ext, and AUTHORS_PYTHON a Python
-with pandas below 2.2. `ggir` needs GGIR and this R package.
+with pandas below 2.2. `ggir` and `merge` need GGIR and this R package. `merge` takes a real week from the public data.
 """
 
 import compileall
@@ -23,10 +24,11 @@ import pandas as pd
 from ggir_sleepclass import classify
 from ggir_sleepclass.simulate import simulate, write_actigraph_csv
 
-from .device_files import write_cwa, write_geneactiv, write_gt3x
+from .device_files import nhanes_members, write_cwa, write_geneactiv, write_gt3x, write_nhanes
 from .printing import show
 
 Row = tuple[str, float, str]
+NHANES_START = pd.Timestamp("2000-01-08 12:00Z").timestamp()
 CLASSIFY = (sys.executable, "-m", "ggir_sleepclass", "classify", "--no-report", "--tz", "UTC")
 TIMED_FEATURES = """
 import sys, time, numpy as np
@@ -144,6 +146,21 @@ def formats(folder: Path) -> Iterator[Row]:
         path.unlink()
 
 
+def text(folder: Path) -> Iterator[Row]:
+    write_actigraph_csv(simulate(7).raw(100), week := folder / "week.csv")
+    parse = f"from pyarrow import csv; [0 for _ in csv.open_csv({str(week)!r}, csv.ReadOptions(skip_rows=10))]"
+    runs = [(classified(week), run(sys.executable, "-c", parse)[0]) for _ in range(2)]
+    (seconds, peak), parsing = (min(own) for own in zip(*runs, strict=True))
+    yield "a week of raw csv", seconds, f"s; {peak:.0f} MB"
+    yield "  times one streaming parse by pyarrow", seconds / parsing, f"({parsing:.1f} s)"
+    week.unlink()
+    write_nhanes(nhanes_members(simulate(2, start=NHANES_START).raw(80)), archive := folder / "62161.tar.bz2")
+    unpack = f"import bz2; file = bz2.open({str(archive)!r}); [0 for _ in iter(lambda: file.read(1 << 22), b'')]"
+    (seconds, peak), unpacking = classified(archive), run(sys.executable, "-c", unpack)[0]
+    yield "two days in an NHANES archive", seconds, f"s; {peak:.0f} MB"
+    yield "  times its decompression alone", seconds / unpacking, f"({unpacking:.1f} s)"
+
+
 def _write_part1(path: Path) -> None:
     epochs = write_epochs(path.with_suffix(".epochs"), 7)
     code = f"source('tests/testthat/helper.R'); write_part1('{path.parent}', 'week', read.csv('{epochs}'))"
@@ -180,8 +197,16 @@ def ggir(folder: Path) -> Iterator[Row]:
     yield "that cwa file to nights: times faster than parts 1 to 4", (part1 + later) / whole, f"({whole:.1f} s)"
 
 
+def merge(folder: Path) -> Iterator[Row]:
+    printed = run("Rscript", Path(__file__).with_name("merge_timing.R"), folder)[2]
+    plain, with_our_guider, first, after_window, after_nonwear = map(float, printed.split(","))
+    yield "parts 2 to 4 with our guider: times plain GGIR's", with_our_guider / plain, f"({plain:.1f} s)"
+    yield "parts 2 to 5 after a window was set: times the first merge", after_window / first, f"({first:.1f} s)"
+    yield "  after nonwear was marked", after_nonwear / first, ""
+
+
 if __name__ == "__main__":
-    for part in (features, epochs, scaling, formats, memory, ggir):
+    for part in (features, epochs, scaling, formats, text, memory, ggir, merge):
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             with tempfile.TemporaryDirectory() as scratch:
                 show(part.__name__, pd.DataFrame(part(Path(scratch)), columns=["work", "figure", ""]))

@@ -1,0 +1,53 @@
+"""How often the checks of a diary speak up, on real diaries as they are and shifted.
+
+    python -m benchmarks.diaries
+
+The devices gave counts, so the angle is constructed.
+"""
+
+from collections.abc import Iterator
+from datetime import datetime, time, timedelta
+
+from benchmarks.counts import tuebingen
+from benchmarks.printing import show
+from ggir_sleepclass.core.calendar import local_time
+from ggir_sleepclass.core.diary import Entry
+from ggir_sleepclass.core.recording import Floats
+from ggir_sleepclass.method import Method
+from ggir_sleepclass.pipeline import label
+from ggir_sleepclass.settings import Settings
+from ggir_sleepclass.sleep.diary_fit import SHIFTS, diary_checks
+from ggir_sleepclass.sleep.findings import Findings
+from ggir_sleepclass.sleep.guided import guided
+from ggir_sleepclass.sleep.states import States
+from ggir_sleepclass.sleep.windows import DIARY
+
+
+def entries(states: States, nights: Floats, hours: int) -> Iterator[Entry]:
+    for steps in nights:
+        bed, wake = (local_time(states.epochs, step).replace(tzinfo=None) + timedelta(hours=hours) for step in steps)
+        evening = datetime.combine(bed - timedelta(hours=12), time())
+        yield Entry(evening.date(), (bed - evening).total_seconds(), (wake - evening).total_seconds())
+
+
+def main() -> None:
+    method = Method.load(Settings())
+    people = [(label(Findings(epochs), method), nights) for epochs, nights in tuebingen()]
+    rows = []
+    for hours in (0, *SHIFTS):
+        results = [guided(states, list(entries(states, nights, hours))) for states, nights in people]
+        checks = [diary_checks(one, window) for one in results for window in one.windows if window.guider == DIARY]
+        misfits = [one.diary.misfit for one in results if one.diary and one.diary.misfit]
+        rows.append(
+            {
+                "Diary": f"moved {SHIFTS[hours]}" if hours else "as written",
+                "Nights with a check": f"{sum(map(bool, checks))} of {len(checks)}",
+                "People with a warning": f"{len(misfits)} of {len(people)}",
+                "With the right shift": misfits.count(SHIFTS[-hours]) if hours else "",
+            }
+        )
+    show("Diaries against the signal (Tübingen, constructed angle)", rows)
+
+
+if __name__ == "__main__":
+    main()

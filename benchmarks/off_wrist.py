@@ -1,0 +1,89 @@
+"""The device off the wrist right beside the night. Usage: python -m benchmarks.off_wrist
+
+The hits come from lives that are spliced from real signal, and the false alarms from untouched nights.
+"""
+
+import re
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ggir_sleepclass import SleepclassWarning, classify
+from ggir_sleepclass.core.recording import Epochs
+from weights import datasets
+from weights.default import training_sets
+
+from . import counts
+from .lives import Signal, live, real_signal
+from .printing import show
+
+LIVES = 200
+WRONG_BY_MIN = 20
+CHECKS = "off the wrist|no data|broken sensor|without samples|nonwear lies next"
+
+
+def rolled(signal: Signal, rng: np.random.Generator) -> Signal:
+    return {kind: np.roll(angle, rng.integers(len(angle))) for kind, angle in signal.items()}
+
+
+def verdict(signal: Signal, off_min: float, rng: np.random.Generator) -> str:
+    """The same life with the device on the wrist gives the right answer."""
+    night, handling = ("asleep", rng.uniform(6, 9)), ("awake", rng.uniform(1, 10) / 60)
+    order = rng.choice([1, -1])
+    got, wanted = (
+        classify(live([("awake", 10), *[(kind, off_min / 60), handling, night][::order], ("awake", 6)], signal))
+        for kind in ("off", "awake")
+    )
+    nights = got.nights.query("valid")
+    if len(nights) == 1 and abs(nights["tst_min"].iloc[0] - wanted.nights["tst_min"].max()) <= WRONG_BY_MIN:
+        return "right"
+    return "wrong, with no check" if (nights["check"] == "").any() else "a check, or invalid"
+
+
+def spliced_lives(signals: list[Signal]) -> pd.DataFrame:
+    rng, rows = np.random.default_rng(0), []
+    for shortest, longest in ((20, 45), (45, 90), (90, 180)):
+        drawn = (rolled(signals[number % len(signals)], rng) for number in range(LIVES))
+        verdicts = pd.Series([verdict(signal, rng.uniform(shortest, longest), rng) for signal in drawn])
+        rows.append({"off for": f"{shortest} to {longest} min", **verdicts.value_counts().to_dict()})
+    return pd.DataFrame(rows).fillna(0)
+
+
+def worn_at_night_only(signals: list[Signal]) -> pd.DataFrame:
+    rng, rows = np.random.default_rng(0), []
+    for minutes in (1, 3, 6, 12):
+        up, found = ("awake", minutes / 60), []
+        for number in range(LIVES // 4):
+            plan = [("off", 11), up, ("asleep", rng.uniform(4, 6)), up, ("off", 8)]
+            found.append(classify(live(plan, rolled(signals[number % len(signals)], rng))).nights["valid"].any())
+        rows.append({"awake on each side, min": minutes, "% valid": 100 * np.mean(found)})
+    return pd.DataFrame(rows)
+
+
+def false_alarms(name: str, recordings: Iterable[Epochs]) -> dict[str, Any]:
+    checks = pd.concat([classify(epochs).nights.query("valid")["check"] for epochs in recordings])
+    doubts = [[bool(re.search(CHECKS, check)) for check in own.split("; ")] for own in checks]
+    counted = {"with such a check": sum(map(any, doubts)), "and no other": sum(map(all, doubts))}
+    return {"data": name, "valid nights": len(checks), **counted}
+
+
+def main() -> None:
+    warnings.simplefilter("ignore", SleepclassWarning)
+    signals = list(real_signal(datasets.DATA).values())
+    show(f"Spliced lives, {LIVES} of each", spliced_lives(signals))
+    show("Spliced nights of 4 to 6 h, with the device off all day", worn_at_night_only(signals))
+    names = ("eight_days_5s.csv.gz", "nine_days_imputed_5s.csv.gz", "output_chadwell")
+    untouched = {
+        "PSG nights": [night.epochs for nights in training_sets() for night in nights],
+        "free living": [*(datasets.read_epochs("free_living", name) for name in names), datasets.child_mind().epochs],
+        "Tübingen, constructed angle": [one.epochs for one in counts.tuebingen()],
+        "insomnia, constructed angle": [one.epochs for one in counts.insomnia()],
+    }
+    show("False alarms", [false_alarms(name, recordings) for name, recordings in untouched.items()])
+
+
+if __name__ == "__main__":
+    main()
