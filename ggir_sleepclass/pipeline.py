@@ -115,7 +115,7 @@ def classify_recording(recording: Raw | Epochs, method: Method, source: Source |
 
 def _of_the_visit(whole: Findings, visit: Visit) -> Findings:
     """The time of wear, with the nonwear that was found with more than that in view."""
-    if visit.start is None and visit.end is None:
+    if not visit.has_limits:
         return whole
     steps = steps_of_the_visit(whole.epochs, visit, whole.faults != Fault.NO_DATA)
     part = Findings(cropped(whole.epochs, steps))

@@ -22,6 +22,10 @@ class Visit:
     free_days: tuple[str, ...] | None = None
     columns: tuple[tuple[str, str], ...] = ()
 
+    @property
+    def has_limits(self) -> bool:
+        return self.start is not None or self.end is not None
+
 
 def is_before_a_free_day(evening: date, free_days: Sequence[str] | None) -> bool:
     morning, free = evening + timedelta(days=1), USUAL_FREE_DAYS if free_days is None else free_days

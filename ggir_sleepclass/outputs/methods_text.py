@@ -13,6 +13,7 @@ from ggir_sleepclass._version import __version__
 from ggir_sleepclass.core.corrections import Action
 from ggir_sleepclass.outputs.references import cited_in
 from ggir_sleepclass.outputs.style import render
+from ggir_sleepclass.readers.cropping import CUT_NOTE
 from ggir_sleepclass.sleep.correcting import EXCLUDED
 from ggir_sleepclass.sleep.tabulate import Tables
 
@@ -85,6 +86,7 @@ def _recording_counts(rows: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
         "zones": sorted({row["tz"] for row in rows if row.get("tz")}),
         "without_zone": sum(not row.get("tz") for row in rows),
         "own_free_days": sum(row.get("free_days") is not None for row in rows),
+        "cut": sum(CUT_NOTE in str(row.get("notes")) for row in rows),
         "calibrated": sum(row.get("calibration") == "applied" for row in rows),
         "has": {name: any(row.get(name) is not None for row in rows) for name in _OUTCOMES},
     }

@@ -26,7 +26,7 @@ from ggir_sleepclass.core.recording import (
 from ggir_sleepclass.core.visit import Visit
 from ggir_sleepclass.core.zones import offset_at
 
-_NOTE = "What lies before the manifest's start or after its end was left out."
+CUT_NOTE = "What lies before the manifest's start or after its end was left out."
 _PER_STEP = ("imputed", "ggir_nonwear", "temperature", "faults", "light", "marker")
 
 
@@ -61,7 +61,7 @@ def _end_of(recording: Raw | Epochs) -> float:
 
 
 def around_the_visit(recording: Raw | Epochs, visit: Visit) -> Raw | Epochs:
-    if visit.start is None and visit.end is None:
+    if not visit.has_limits:
         return recording
     start, end = _limits(visit, recording.tz, DAY_S)
 
@@ -81,7 +81,7 @@ def around_the_visit(recording: Raw | Epochs, visit: Visit) -> Raw | Epochs:
             inside = (block.time >= start) & (block.time < end)
             has_any |= bool(inside.any())
             if not inside.all():
-                add_note(recording.notes, _NOTE)
+                add_note(recording.notes, CUT_NOTE)
             idle_until = block.idle_until and min(block.idle_until, end)
             yield replace(block if inside.all() else block[inside], idle_until=idle_until)
         if not has_any:
@@ -108,13 +108,15 @@ def cropped(epochs: Epochs, steps: slice) -> Epochs:
     per_step: dict[str, Any] = {
         name: values[steps] for name in _PER_STEP if (values := getattr(epochs, name)) is not None
     }
-    is_cut = steps.stop - steps.start < epochs.steps
+    notes = list(epochs.notes)
+    if steps.stop - steps.start < epochs.steps:
+        add_note(notes, CUT_NOTE)
     return replace(
         epochs,
         start=epochs.start + steps.start * STEP_S,
         anglez=epochs.anglez[rows],
         enmo=None if epochs.enmo is None else epochs.enmo[rows],
         measures={name: values[steps] for name, values in epochs.measures.items()},
-        notes=epochs.notes + ([_NOTE] if is_cut and _NOTE not in epochs.notes else []),
+        notes=notes,
         **per_step,
     )
