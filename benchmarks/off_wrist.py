@@ -22,6 +22,7 @@ from .printing import show
 
 LIVES = 200
 WRONG_BY_MIN = 20
+MOVED_DEG = 30
 CHECKS = "off the wrist|no data|broken sensor|without samples|nonwear lies next"
 
 
@@ -29,13 +30,15 @@ def rolled(signal: Signal, rng: np.random.Generator) -> Signal:
     return {kind: np.roll(angle, rng.integers(len(angle))) for kind, angle in signal.items()}
 
 
-def verdict(signal: Signal, off_min: float, rng: np.random.Generator) -> str:
+def verdict(signal: Signal, off_min: float, is_moved: bool, rng: np.random.Generator) -> str:
     """The same life with the device on the wrist gives the right answer."""
     night, handling = ("asleep", rng.uniform(6, 9)), ("awake", rng.uniform(1, 10) / 60)
     order = rng.choice([1, -1])
+    signal = signal | {"moved": signal["off"] - MOVED_DEG * np.sign(signal["off"].mean())}
+    off = [("off", off_min / 120), ("moved", off_min / 120)] if is_moved else [("off", off_min / 60)]
     got, wanted = (
-        classify(live([("awake", 10), *[(kind, off_min / 60), handling, night][::order], ("awake", 6)], signal))
-        for kind in ("off", "awake")
+        classify(live([("awake", 10), *[*beside, handling, night][::order], ("awake", 6)], signal))
+        for beside in (off, [("awake", off_min / 60)])
     )
     nights = got.nights.query("valid")
     if len(nights) == 1 and abs(nights["tst_min"].iloc[0] - wanted.nights["tst_min"].max()) <= WRONG_BY_MIN:
@@ -45,10 +48,10 @@ def verdict(signal: Signal, off_min: float, rng: np.random.Generator) -> str:
 
 def spliced_lives(signals: list[Signal]) -> pd.DataFrame:
     rng, rows = np.random.default_rng(0), []
-    for shortest, longest in ((20, 45), (45, 90), (90, 180)):
+    for shortest, longest, is_moved in ((20, 45, False), (45, 90, False), (90, 180, False), (45, 180, True)):
         drawn = (rolled(signals[number % len(signals)], rng) for number in range(LIVES))
-        verdicts = pd.Series([verdict(signal, rng.uniform(shortest, longest), rng) for signal in drawn])
-        rows.append({"off for": f"{shortest} to {longest} min", **verdicts.value_counts().to_dict()})
+        verdicts = pd.Series([verdict(signal, rng.uniform(shortest, longest), is_moved, rng) for signal in drawn])
+        rows.append({"off for": f"{shortest} to {longest} min", "moved once": is_moved, **verdicts.value_counts()})
     return pd.DataFrame(rows).fillna(0)
 
 

@@ -33,7 +33,7 @@ class Entry:
     """`night` is the evening's date, or counts from 1. Times are seconds on the clock from that date's midnight.
 
     `bed_unix` and `wake_unix` are there if the diary says which zone its times are in.
-    `doubt` says why the entry cannot be right as it was typed.
+    `doubt` says why the entry cannot be right as it was typed. `weekday` is a numbered night's, if the diary names it.
     """
 
     night: date | int
@@ -44,6 +44,7 @@ class Entry:
     doubt: str = ""
     id: str = ""
     place: Place = field(default_factory=Place)
+    weekday: int | None = None
 
     @property
     def is_zoned(self) -> bool:

@@ -61,11 +61,13 @@ def diary_account(tables: Tables) -> Record:
     entries = []
     for entry in use.entries:
         reason = entry["reason"]
-        if not reason and (night := nights.get(tuple(entry["window"]))) is None:
+        night = None if reason else nights.get(tuple(entry["window"]))
+        if not reason and night is None:
             reason = "overridden: a correction set this night's window"
-        elif not reason and night and night.reason == EXCLUDED:
+        elif night and night.reason == EXCLUDED:
             reason = "overridden: a correction excludes this night"
-        entries.append(entry | {"reason": reason, "recording": tables.id})
+        dated = {"calendar_date": str(night.date)} if night else {}
+        entries.append(entry | dated | {"reason": reason, "recording": tables.id})
     return {"diary": {"entries": entries, "misfit": use.misfit and f"{tables.id} ({use.misfit})"}}
 
 

@@ -148,7 +148,9 @@ def _moment(row: Row, role: str, clock: Clock, order: str | None) -> date | None
     if not isinstance(start, datetime) or start.tzinfo:
         raise cell.refused("has no date", "Write it like 2024-05-31 22:15")
     end = datetime.combine(start, time()) + since_midnight
-    if end < start and start - end < timedelta(hours=12) and _action(row) in (Action.SLEEP, Action.WAKE):
+    action = _action(row)
+    may_be_a_slip = action in (Action.SLEEP, Action.WAKE, Action.NAP) or (action is Action.NONWEAR and start.hour <= 12)
+    if end < start and start - end < timedelta(hours=12) and may_be_a_slip:
         raise cell.refused("would end a span of over 12 h, on the next day", "Mend it, or write its date with it")
     return end + timedelta(days=end < start)
 

@@ -8,6 +8,7 @@ from typing import Any
 from ggir_sleepclass.core.calendar import date_of_night, night_date, step_at
 from ggir_sleepclass.core.diary import DiaryUse, Entry
 from ggir_sleepclass.core.recording import Epochs
+from ggir_sleepclass.core.visit import WEEKDAYS
 from ggir_sleepclass.sleep.diary_fit import misfit
 from ggir_sleepclass.sleep.states import States
 from ggir_sleepclass.sleep.windows import DIARY, Window
@@ -63,6 +64,9 @@ def _window(entry: Entry, night: date, epochs: Epochs) -> Window | str:
         return f"incomplete: it has no {'bedtime' if entry.bed is None else 'waking'}"
     if entry.doubt:
         return f"implausible: {entry.doubt}"
+    if entry.weekday is not None and entry.weekday != night.weekday():
+        named, counted = WEEKDAYS[entry.weekday], WEEKDAYS[night.weekday()]
+        return f"implausible: it is of a {named} evening, but its number is that of a {counted}. Give dates"
     hours = (entry.wake - entry.bed) / 3600
     window = Window(step_at(epochs, night, entry.bed / 3600), step_at(epochs, night, entry.wake / 3600), DIARY)
     is_plausible = PLAUSIBLE_HOURS[0] <= hours <= PLAUSIBLE_HOURS[1] and window.steps > 0

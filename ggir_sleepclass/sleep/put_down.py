@@ -47,7 +47,18 @@ def perhaps_put_down(states: States, window: slice) -> Ints:
     is_handled = moving_beside(HANDLED_MIN).min(axis=0) >= 0.5
     is_level = np.abs(angle[spans[:, 0]]) > LEVEL_DEG
     is_unlike_sleep = is_handled | is_level | is_unusual(*UNUSUAL_AT_THE_EDGE)
-    return np.asarray(window.start + spans[(is_beside_waking & is_unlike_sleep) | is_unusual(*UNUSUAL_ANYWHERE)])
+    is_doubted = (is_beside_waking & is_unlike_sleep) | is_unusual(*UNUSUAL_ANYWHERE)
+    for first in np.flatnonzero(spans[1:, 0] - spans[:-1, 1] <= HANDLED_MIN * STEPS_PER_MIN).tolist():
+        pair = [first, first + 1]
+        is_doubted[pair] |= is_beside_waking[pair].any() and _could_be_one_moved(minutes, pair)
+    return np.asarray(window.start + spans[is_doubted])
+
+
+def _could_be_one_moved(minutes: Floats, pair: list[int]) -> bool:
+    """A device that is moved once on the table gives two postures in a row, which are unusual only together."""
+    shortest_min, times = UNUSUAL_ANYWHERE
+    together, next_longest = minutes[pair].sum(), np.delete(minutes, pair).max(initial=0)
+    return bool(minutes[pair].min() >= SHORTEST_MIN and together >= shortest_min and together > times * next_longest)
 
 
 def _postures(angle: Floats) -> Ints:

@@ -14,6 +14,7 @@ from ggir_sleepclass.core.recording import (
 )
 from ggir_sleepclass.core.series import lengths, long_runs, runs, span_sums
 from ggir_sleepclass.sleep.diary_fit import diary_checks
+from ggir_sleepclass.sleep.dozing import stands_in_for_an_unseen_night
 from ggir_sleepclass.sleep.put_down import perhaps_put_down
 from ggir_sleepclass.sleep.rests import FULL_NIGHT_HOURS, MAIN_SLEEP_HOURS
 from ggir_sleepclass.sleep.states import UNUSABLE, States
@@ -127,6 +128,9 @@ def things_to_check(states: States, window: Window) -> list[str]:
     if window.steps > LONG_WINDOW_HOURS * STEPS_PER_HOUR:
         found.append(f"very long: a window of over {LONG_WINDOW_HOURS} h")
     found += _doubts_of_the_signal(states, window)
+    could_be_a_nap = window.is_detected and _is_short(window)
+    if could_be_a_nap and stands_in_for_an_unseen_night(states.epochs, states.nonwear, window.start, window.stop):
+        found.append("it lies by day and the night itself was not seen, so it may be a nap")
     offsets = {local_time(states.epochs, step).utcoffset() for step in (0, window.stop)}
     notes = states.provenance.notes
     if (len(offsets) > 1 and CLOCK_CHANGE_IN_GAP in notes) or CLOCK_CHANGE_BEFORE_START in notes:

@@ -40,6 +40,7 @@ class Typed:
     wake: Time | None
     zone: tzinfo | None
     inherits_id: bool
+    weekday: int | None  # of `day`
 
     @property
     def cell(self) -> Cell:
@@ -78,6 +79,7 @@ def _read_rows(layout: Layout, clock: Clock, order: str | None) -> Iterator[Type
     kinds = [at for at, name in enumerate(table.header) if column_key(name) in _KIND_NAMES]
     zones = [at for at, name in enumerate(table.header) if column_key(name) in ZONE_NAMES]
     declared = next(filter(None, (zone_of(table.header[at]) for slot in layout.slots for at in slot.beds)), None)
+    weekdays = _weekdays_of_slots(layout)
     for number, row in table.rows.items():
         name = table.ids.get(number, "") if layout.id_at is None else row[layout.id_at]
         inherits = name in _DITTO and not layout.is_wide and layout.id_at is not None
@@ -91,7 +93,7 @@ def _read_rows(layout: Layout, clock: Clock, order: str | None) -> Iterator[Type
             continue
         heading = _heading_after(layout, number, heading)
         found = False
-        for slot in layout.slots:
+        for slot, slots_weekday in zip(layout.slots, weekdays, strict=True):
             bed, wake = (_first_filled(table, number, places) for places in (slot.beds, slot.wakes))
             cells = tuple(filter(None, (bed, wake)))
             if not any(_could_be_time(cell.text) for cell in cells):
@@ -101,8 +103,7 @@ def _read_rows(layout: Layout, clock: Clock, order: str | None) -> Iterator[Type
                 yield Skipped(cells[0].place, f"stands under {heading!r}", name, has_times=True)
                 continue
             day, wake_day = (_day(table, number, at, order) for at in (slot.date, slot.wake_date))
-            if not layout.is_wide and isinstance(day, date) and layout.dating is Dating.USUALLY_EVENING:
-                _check_weekday(table, number, day)
+            weekday = slots_weekday if layout.is_wide else _weekday_of_row(layout, number, day)
             day = day if slot.number is None else slot.number
             times = clock.time_in(bed, is_bed=True), clock.time_in(wake)
             if day is None and wake_day is None and not any(one and one.day for one in times):
@@ -110,11 +111,16 @@ def _read_rows(layout: Layout, clock: Clock, order: str | None) -> Iterator[Type
             elif not name:
                 raise _without_id(cells[0].place)
             else:
-                yield Typed(name, cells, day, wake_day, *times, _zone(table, number, zones) or declared, inherits)
+                own_zone = _zone(table, number, zones) or declared
+                yield Typed(name, cells, day, wake_day, *times, own_zone, inherits, weekday)
         if not found:
             dates = [row[slot.date] for slot in layout.slots if slot.date is not None]
             is_a_persons = " " not in name and any(looks_like_date(text) or text.isdigit() for text in dates)
-            yield Skipped(place, "holds no times", name if is_a_persons else "")
+            edges = [row[at] for slot in layout.slots for at in slot.beds + slot.wakes if not is_missing(row[at])]
+            if is_a_persons and any(re.search(r"\d", text) for text in edges):
+                yield Skipped(place, "its times are not understood", name, has_times=True)
+            else:
+                yield Skipped(place, "holds no times", name if is_a_persons else "")
 
 
 def _heading_after(layout: Layout, number: int, heading: str) -> str:
@@ -138,12 +144,28 @@ def _without_id(place: Place) -> SleepclassError:
     return SleepclassError(f"{place} has no id. Fill it in.")
 
 
-def _check_weekday(table: Table, number: int, day: date) -> None:
+def _weekdays_of_slots(layout: Layout) -> list[int | None]:
+    """From headers such as Mon_bed, Tue_bed."""
+    named = [_weekday_in(layout.table.header[slot.beds[0]]) if slot.beds else None for slot in layout.slots]
+    return named if len(set(named) - {None}) > 1 else [None] * len(named)
+
+
+def _weekday_of_row(layout: Layout, number: int, day: Day | None) -> int | None:
+    """A date must fit it here, and a number once the recording is known."""
+    table = layout.table
     for at in (at for at, name in enumerate(table.header) if column_key(name) in ("weekday", "day", "dayofweek")):
         cell = table.cell(number, at)
-        if cell.text[:3].lower() in _WEEKDAYS and cell.text[:3].lower() != _WEEKDAYS[day.weekday()]:
+        if (weekday := _weekday_in(cell.text[:3])) is None:
+            continue
+        if isinstance(day, date) and layout.dating is Dating.USUALLY_EVENING and weekday != day.weekday():
             way_out = f"Mend it, or say whose date that is with {option('date=... or morning=...')}"
             raise cell.refused(f"is not the weekday of {day}", way_out)
+        return weekday
+    return None
+
+
+def _weekday_in(text: str) -> int | None:
+    return next((weekday for weekday, name in enumerate(_WEEKDAYS) if name in text.lower()), None)
 
 
 def _first_filled(table: Table, number: int, places: list[int]) -> Cell | None:
@@ -182,7 +204,7 @@ def _paired_over_midnight(days: list[Typed]) -> list[Typed]:
             at = places.pop(0)
             nights[at] = replace(nights[at], wake=one.wake)
         else:
-            nights.append(replace(one, cells=one.cells[-1:], day=evening, bed=None, inherits_id=False))
+            nights.append(replace(one, cells=one.cells[-1:], day=evening, bed=None, inherits_id=False, weekday=None))
     return nights
 
 
@@ -263,6 +285,8 @@ def _entry(one: Typed, dating: Dating, is_clock_known: bool = False) -> Entry:
     if bed and wake and runs_round_the_clock(bed.seconds, wake.seconds) and bed.offset is None and not is_clock_known:
         doubt = _TWELVE_HOURS
     entry = Entry(night, begins, ends, doubt=doubt, id=one.id, place=one.cell.place)
+    if one.weekday is not None and isinstance(night, int) and isinstance(one.day, int):
+        entry = replace(entry, weekday=(one.weekday + night - one.day) % 7)
     return _with_zone(entry, one)
 
 

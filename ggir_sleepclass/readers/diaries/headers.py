@@ -46,7 +46,7 @@ NOT_A_NIGHTS_EDGE = re.compile(
     "nap|doz|nonwear|remov|watchoff|latency|duration|howlong|howmany|number|total|minutes|hours|quality|usual|plan"
     "|earlier|date(?!time)|ampm|waso|after(sleep)?onset|note|comment|remark|caffeine|alcohol|medic|alarm|count"
     "|night(time)?a?wak(ing|ening)|(wak|woke|g[eo]tup|outofbed).*(during|in|at)(the)?night|middleof|nocturnal|toilet"
-    "|wak(en)?ings|awakefor|firsta?wak|backto"
+    "|wak(en)?ings|awakefor|firsta?wak|backto|mean|average|typical|weekend|weekday|workday"
 )
 ASK_FOR_COLUMNS = f"Name its columns with {option('id=...,date=...,bed=...,wake=...')}"
 

@@ -63,7 +63,9 @@ class Layout:
         told = f"{shape}, with " + ", ".join(f"{what} from {where}" for what, where in sources.items() if where)
         if not self.is_wide and self.dating is Dating.EVENING and self.slots[0].wakes < self.slots[0].beds:
             told += f" (the waking is the next morning's; if it is that date's, give {option('day=...')})"
-        return told
+        read = {at for slot in self.slots for at in (*slot.beds, *slot.wakes, slot.date, slot.wake_date)}
+        unread = [at for at in range(len(self.table.header)) if at not in read and self.table.has_clock_times(at)]
+        return told + (f", but not the times in {names(unread)}" if unread else "")
 
 
 def not_understood(table: Table) -> SleepclassError:

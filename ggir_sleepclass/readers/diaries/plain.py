@@ -67,7 +67,7 @@ def _layout(table: Table, one: dict[str, int], named: Mapping[str, str]) -> Layo
                 f"{option(f'date={name} or morning={name}')}."
             )
     if date is not None and _is_numbered(table, date):
-        _refuse_days_of_the_week(table, date)
+        _refuse_other_counts(table, date)
     for edge in (one["bed"], one["wake"]):
         _refuse_two_columns(table, edge)
     return Layout(table, one.get("id"), [Slot([one["bed"]], [one["wake"]], date, wake_date)], dating)
@@ -111,7 +111,14 @@ def _dates_by_their_company(table: Table, bed: int, wake: int) -> dict[str, int]
     return {"date": dates[0]} if is_of_a_morning and dating_by_words(table, dates[0], bed, wake) else {}
 
 
-def _refuse_days_of_the_week(table: Table, date: int) -> None:
+def _refuse_other_counts(table: Table, date: int) -> None:
+    """Numbers count from the recording's first night, and not from a week's or from a date beside them."""
+    for at, name in enumerate(table.header):
+        if re.search("start|first|begin", name.lower()) and any(map(looks_like_date, table.filled(at))):
+            raise SleepclassError(
+                f"its column {table.header[date]!r} may count from {name!r} or from the recording's first night. "
+                f"Give each night's date, or remove {name!r} if the two are the same."
+            )
     weeks = [set(table.filled(at)) for at, name in enumerate(table.header) if column_key(name) in ("week", "wk")]
     if any(len(week) > 1 for week in weeks) and all((night_number_in(t) or 0) <= 7 for t in table.filled(date)):
         raise SleepclassError(

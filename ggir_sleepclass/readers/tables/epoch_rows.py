@@ -35,6 +35,7 @@ def epochs_from_rows(
     place = np.rint(exact).astype(int)
     if seconds < 1 or np.mean(np.abs(exact - place) > 0.25) > 0.5:
         raise SleepclassError("its epochs are not evenly spaced, whole seconds apart. Export GGIR's 5 s epochs.")
+    values = _without_missing_codes(values)
     angle = values["anglez"]
     if (np.abs(angle) > 90.001).any():
         raise SleepclassError("anglez goes past 90 degrees. Check the decimal mark and the order of the columns.")
@@ -72,6 +73,13 @@ def epochs_from_rows(
         counts = np.nan_to_num(epochs.by_step(laid["zcy"])).sum(axis=1, keepdims=True)
         epochs.measures["counts"] = counts / max(seconds / 30, 1)
     return epochs
+
+
+def _without_missing_codes(values: dict[str, Floats]) -> dict[str, Floats]:
+    """A code such as -1 or -99 stands in both columns, and is no ENMO that a device could give."""
+    if "enmo" not in values or not (is_code := (values["enmo"] <= -1) & (values["enmo"] == values["anglez"])).any():
+        return values
+    return values | {role: np.where(is_code, np.nan, values[role]) for role in ("anglez", "enmo")}
 
 
 def _is_too_large_for_g(enmo: Floats, seconds: int) -> bool:

@@ -125,3 +125,29 @@ def test_a_misfit_and_an_unread_row_reach_the_user(run, cli, tmp_path):
     with pytest.warns(SleepclassWarning) as caught:
         classify(tmp_path / "in", diary=tmp_path / "diary.csv")
     assert ["row 6" in str(caught[0].message), "a (12 h" in str(caught[1].message)] == [True, True]
+
+
+@pytest.mark.filterwarnings("ignore::ggir_sleepclass.SleepclassWarning")
+@pytest.mark.parametrize(("one", "two", "is_used"), [("Mon", "Tue", True), ("Tue", "Wed", False)])
+@pytest.mark.parametrize(
+    "form",
+    [
+        "id,night,weekday,bed,wake\na,1,{0},23:00,07:00\na,2,{1},00:30,07:00",
+        "id,{0}_bed,{0}_wake,{1}_bed,{1}_wake\na,23:00,07:00,00:30,07:00",
+    ],
+)
+def test_a_numbered_night_must_fall_on_the_weekday_that_it_names(three_days, tmp_path, form, one, two, is_used):
+    three_days.to_parquet(tmp_path / "a.parquet")  # from Monday noon
+    (tmp_path / "diary.csv").write_text(form.format(one, two))
+    entries = classify(tmp_path / "a.parquet", diary=tmp_path / "diary.csv").diary_entries
+    assert entries["used"].tolist() == [is_used, is_used]
+    assert is_used or "a Tuesday evening, but its number is that of a Monday" in entries["reason"][0]
+
+
+@pytest.mark.filterwarnings("ignore::ggir_sleepclass.SleepclassWarning")
+def test_an_entry_has_the_date_of_its_night(three_days, tmp_path):
+    three_days.to_parquet(tmp_path / "a.parquet")
+    (tmp_path / "diary.csv").write_text("id,bed,wake\na,2024-05-08 12:00,2024-05-08 19:00")
+    result = classify(tmp_path / "a.parquet", diary=tmp_path / "diary.csv")
+    night = result.nights.query("guider == 'diary'")["calendar_date"].item()
+    assert result.diary_entries["calendar_date"].item() == str(night)[:10] == "2024-05-07"

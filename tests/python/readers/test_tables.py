@@ -157,3 +157,10 @@ def test_a_parquet_table_keeps_its_time_column_when_pandas_saved_an_index_too(tm
     frame = simulate(1 / 288).raw(10).to_frame().drop(index=[3, 4, 9])
     frame.to_parquet(tmp_path / "p.parquet")
     assert read(tmp_path / "p.parquet").to_frame()["time"].tolist() == frame["time"].tolist()
+
+
+@pytest.mark.parametrize("code", [-1, -9, -999])
+def test_a_code_for_missing_in_both_columns_is_no_data(three_days, code):
+    table = three_days.copy()
+    table.loc[table.index[100:400], ["anglez", "ENMO"]] = code
+    assert np.flatnonzero(np.isnan(read(table).anglez)).tolist() == list(range(100, 400))

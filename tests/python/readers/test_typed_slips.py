@@ -38,6 +38,7 @@ def nights(diary):
             "another person",
         ),
         (["id,date,weekday,bed,wake", "p,2024-05-07,Monday,22:00,06:00"], "not the weekday"),
+        (["id,start_date,night,bed,wake", "p,2024-05-07,1,22:00,06:00"], "may count from 'start_date'"),
         ([DIARY, "p,2024-05-07 08:12:33,22:00,06:00"], "may be the date of waking"),
         ([DIARY, "p,2024-05-06,22:00,08:00", "p,2024-05-07,01:00-01:30,08:00-08:30"], "no time of day"),
         ([DIARY, "p,6/7 May 2024,22:00,08:00"], "more than one date"),
@@ -78,6 +79,8 @@ def test_naps_under_a_heading_and_examples_are_no_nights_and_get_a_warning(typed
         ([CORRECTIONS, "p,exclude,2024-05-06 - 2024-05-08,,"], "more than one date"),
         (["id,action,start,end", "p,exclude,2024-05-06,,2024-05-08"], "more values than the header"),
         ([CORRECTIONS, "p,wake,2024-05-07 03:00,02:30,"], "over 12 h"),
+        ([CORRECTIONS, "p,nap,2024-05-07 12:30,1:30,"], "over 12 h"),
+        ([CORRECTIONS, "p,nonwear,2024-05-07 12:30,1:30,"], "over 12 h"),
     ],
 )
 def test_a_correction_with_two_readings_is_refused(typed, lines, cause):
@@ -92,3 +95,16 @@ def test_a_correction_with_two_readings_is_refused(typed, lines, cause):
 def test_corrections_obey_a_zone(typed, header, zone, offset):
     (one,) = read_corrections(typed(f"id,action,{header}", f"p,window,2024-05-07 21:00,2024-05-08 05:00,{zone}"))
     assert (one.start, one.end) == (f"2024-05-07T21:00:00{offset}", f"2024-05-08T05:00:00{offset}")
+
+
+def test_a_persons_mean_is_no_night_and_times_that_are_not_read_are_named(typed):
+    diary = read_diary(
+        typed("id,bed_1,wake_1,bed_2,wake_2,mean_bed,mean_wake", "p,22:00,6:00,23:00,7:00,22:30,6:30"), None
+    )
+    assert [one.night for one in diary.entries["p"]] == [1, 2]
+    assert "but not the times in 'mean_bed', 'mean_wake'" in diary.layout
+
+
+def test_times_in_words_get_a_warning(typed):
+    diary = read_diary(typed(DIARY, "p,2024-05-06,22:00,08:00", "p,2024-05-07,half 10,quarter to 8"), None)
+    assert diary.rows[-1].has_times and diary.rows[-1].reason == "its times are not understood"

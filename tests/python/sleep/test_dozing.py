@@ -41,6 +41,21 @@ def test_without_any_night_or_without_a_clock_nothing_is_a_doze():
     assert not is_doze((37, 40), NIGHTS, has_clock=False)
 
 
+@pytest.mark.parametrize(
+    ("rest", "unworn", "end", "expected"),
+    [
+        ((38, 42.5), [(47, 52 + STEP)], 60, True),
+        ((38, 42.5), [(47, 52)], 60, False),
+        ((38, 42.5), [], 50, True),
+        ((38, 44), [(47, 55)], 60, False),
+        ((46, 50.5), [(51, 57)], 60, False),
+    ],
+)
+def test_a_short_sleep_by_day_gets_a_check_if_over_half_of_its_night_was_not_seen(rest, unworn, end, expected):
+    nights = Days(12, end).tables([rest], sleep=[rest], nonwear=unworn).nights
+    assert nights["check"].str.contains("it may be a nap").any() == expected
+
+
 def nights_among(rests, end=84):
     days = Days(12, end)
     windows = find_windows(days.epochs, days.spans(rests), days.mask([]))

@@ -60,3 +60,21 @@ def test_an_arm_that_wanders_is_no_table(angle, sag, expected):
 @pytest.mark.parametrize(("asleep", "expected"), [(15, [60]), (14.5, [])])
 def test_stillness_that_is_hardly_called_sleep_does_no_harm(asleep, expected):
     assert doubted((25, 60, 30), sleep=[(23, 25 + asleep * MIN), (26, 31)]) == expected
+
+
+@pytest.mark.parametrize(
+    ("first", "pause", "second", "other", "expected"),
+    [
+        (20, 3, 40, 29.5, [20, 40]),
+        (20, 3, 40, 30, []),
+        (20, 3.5, 40, 29.5, []),
+        (20, 3, 39.5, 10, []),
+        (41, 3, 19.5, 10, []),
+    ],
+)
+def test_at_an_edge_two_postures_in_a_row_count_together(first, pause, second, other, expected):
+    assert doubted((23, first, 30), (23 + (first + pause) * MIN, second, 60), (27, other, -30)) == expected
+
+
+def test_amid_the_night_they_do_not():
+    assert doubted((25, 40, 30), (25 + 41 * MIN, 40, 60)) == []
