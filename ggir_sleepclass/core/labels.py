@@ -5,7 +5,7 @@ from enum import IntEnum
 import numpy as np
 
 from ggir_sleepclass.core.recording import STEPS_PER_HOUR, Bools, Ints
-from ggir_sleepclass.core.series import close_gaps, long_runs
+from ggir_sleepclass.core.series import close_gaps, long_runs, paint, runs
 
 
 class Label(IntEnum):
@@ -23,6 +23,7 @@ class Label(IntEnum):
 
 
 LONGEST_NIGHT_HOURS = 18  # labels that run on for longer are of a whole day
+UP_AROUND_A_NIGHT_HOURS = 10
 _ASLEEP = (Label.N1, Label.N2, Label.N3, Label.R, Label.SLEEP)
 
 
@@ -58,9 +59,19 @@ ANSWER_NAMES = {
 def answers(question: str, labels: Ints) -> tuple[Bools, Bools]:
     """Where the answer is yes, and where the question applies."""
     if question == "in_bed":
-        # Unless it says otherwise, the time that the reference scores was spent in bed, and the rest out of it.
-        scored = close_gaps(is_scored(labels), STEPS_PER_HOUR) & (labels != Label.OUT_OF_BED)
-        covers_days = len(long_runs(scored, LONGEST_NIGHT_HOURS * STEPS_PER_HOUR + 1)) > 0
-        return scored | (labels == Label.IN_BED), (labels != Label.NONWEAR) & (not covers_days)
+        return _in_bed(labels)
     yes, no = (np.isin(labels, side) for side in QUESTIONS[question])
     return yes, yes | no
+
+
+def _in_bed(labels: Ints) -> tuple[Bools, Bools]:
+    """Unless the reference says otherwise, the time that it scores was spent in bed, and the day around it out of bed.
+
+    Further away may lie nights that nobody scored.
+    """
+    scored = close_gaps(is_scored(labels), STEPS_PER_HOUR) & (labels != Label.OUT_OF_BED)
+    covers_days = len(long_runs(scored, LONGEST_NIGHT_HOURS * STEPS_PER_HOUR + 1)) > 0
+    in_bed = scored | (labels == Label.IN_BED)
+    around = runs(in_bed) + UP_AROUND_A_NIGHT_HOURS * STEPS_PER_HOUR * np.array([-1, 1])
+    is_known = paint(around.clip(0, len(labels)), len(labels)) | (labels != Label.UNSCORED)
+    return in_bed, is_known & (labels != Label.NONWEAR) & (not covers_days)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ggir_sleepclass.core.corrections import Action, Correction
 from ggir_sleepclass.core.recording import Bools, Epochs
-from ggir_sleepclass.core.series import paint, runs
+from ggir_sleepclass.core.series import paint, runs, span_sums
 from ggir_sleepclass.sleep.correcting import correct, exclude, span_of, with_overridden_windows
 from ggir_sleepclass.sleep.events import event_table
 from ggir_sleepclass.sleep.final_nights import final_nights
@@ -85,6 +85,13 @@ def _once_of_a_night(uncorrected: States, corrections: Sequence[Correction]) -> 
     return found | in_windows([span_of(one, epochs) for one in corrections if one.action is Action.WINDOW], len(found))
 
 
+def _cut_by_a_diary(states: States) -> Bools:
+    """Nor does the sleep of a detected night that a diary's window covers only in part."""
+    rests = np.array(states.diary.rests if states.diary else [], dtype=int).reshape(-1, 2)
+    in_the_diary = in_windows(states.diary_windows, states.epochs.steps)
+    return paint(rests[span_sums(in_the_diary, rests) > 0], states.epochs.steps)
+
+
 def tabulate(uncorrected: States, corrections: Sequence[Correction] = ()) -> Tables:
     epochs, provenance = uncorrected.epochs, uncorrected.provenance
     corrected, outside = correct(uncorrected, corrections)
@@ -93,7 +100,9 @@ def tabulate(uncorrected: States, corrections: Sequence[Correction] = ()) -> Tab
     in_window = in_windows(time_of_night(states, settled), epochs.steps)
     # At the model's own threshold, so that the user's cannot part a sleep from the window that it runs into.
     sleep = corrected.sleep & ~states.nonwear
-    no_nap = in_window | beside_a_gap(states) | _once_of_a_night(uncorrected, corrections)
+    no_nap = (
+        in_window | beside_a_gap(states) | _once_of_a_night(uncorrected, corrections) | _cut_by_a_diary(uncorrected)
+    )
     assert corrected.marked_nap is not None
     found = find_naps(sleep, no_nap, provenance.min_nap_min, ~sleep & ~states.nonwear, provenance.nap_gap_min)
     naps = runs(paint(found, epochs.steps) | (corrected.marked_nap & sleep & ~in_window))

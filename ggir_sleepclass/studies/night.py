@@ -9,14 +9,16 @@ import numpy as np
 import pandas as pd
 
 from ggir_sleepclass.core.calendar import night_numbers
-from ggir_sleepclass.core.labels import Label, is_scored, is_sleep
-from ggir_sleepclass.core.recording import STEP_S, STEPS_PER_HOUR, Bools, Epochs, Ints
-from ggir_sleepclass.core.series import close_gaps, runs
+from ggir_sleepclass.core.labels import LONGEST_NIGHT_HOURS, Label, is_scored, is_sleep
+from ggir_sleepclass.core.recording import STEP_S, STEPS_PER_HOUR, Bools, Epochs, Ints, local_times
+from ggir_sleepclass.core.series import close_gaps, lengths, runs
 from ggir_sleepclass.feature_sets import feature_set
 from ggir_sleepclass.sleep.findings import Findings
+from ggir_sleepclass.sleep.rests import MAIN_SLEEP_HOURS
 
 _TELLING_BOUTS = 8
 _NIGHTS_APART_HOURS = 6
+_NIGHT_ENDS_HOUR = 6
 
 
 @dataclass(eq=False)
@@ -85,10 +87,19 @@ class Night:
         return _hashed(f"scored {scored[0] // 600:.0f} {scored[-1] // 600:.0f}".encode())
 
     @cached_property
-    def parts(self) -> list[slice]:
-        """The scored time of each night. Labels that run on through the days are cut at 15:00."""
+    def _labelled(self) -> Ints:
+        return runs(close_gaps(self.scored, _NIGHTS_APART_HOURS * STEPS_PER_HOUR))
+
+    def is_of_whole_days(self, part: slice) -> bool:
+        """Its labels run on through the day, so they say nothing of bed."""
+        days = self._labelled[lengths(self._labelled) > LONGEST_NIGHT_HOURS * STEPS_PER_HOUR]
+        return any(start <= part.start < stop for start, stop in days)
+
+    @cached_property
+    def sessions(self) -> list[slice]:
+        """The stretches of scored time. Labels that run on through the days are cut at 15:00."""
         found = []
-        for start, stop in runs(close_gaps(self.scored, _NIGHTS_APART_HOURS * STEPS_PER_HOUR)).tolist():
+        for start, stop in self._labelled.tolist():
             if stop - start <= 24 * STEPS_PER_HOUR:
                 found.append(slice(start, stop))
             else:
@@ -96,6 +107,16 @@ class Night:
                 days = map(slice, [start, *cuts.tolist()], [*cuts.tolist(), stop])
                 found += [day for day in days if self.sleep[day].any()]
         return found
+
+    @cached_property
+    def parts(self) -> list[slice]:
+        """The scored time of each night. Beside a night, a short sleep by day is none."""
+        return [session for session in self.sessions if not self._is_nap(session)] or self.sessions
+
+    def _is_nap(self, session: slice) -> bool:
+        hours = local_times(self.epochs.step_times[session], self.epochs.tz).hour
+        is_by_day = self.epochs.has_clock and hours.min() >= _NIGHT_ENDS_HOUR
+        return bool(is_by_day and self.sleep[session].sum() < MAIN_SLEEP_HOURS * STEPS_PER_HOUR)
 
 
 def _hashed(fact: bytes) -> str:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ggir_sleepclass.core.errors import listed
-from ggir_sleepclass.core.recording import STEPS_PER_MIN
-from ggir_sleepclass.sleep.validity import NONWEAR_MIN
+from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN
+from ggir_sleepclass.sleep.validity import LONG_WINDOW_HOURS, NONWEAR_MIN
 from ggir_sleepclass.validation.intervals import TRUSTED_PEOPLE
 from ggir_sleepclass.validation.scores import Outcome
 
@@ -20,6 +20,19 @@ def night_cautions(model: str, outcomes: Sequence[Outcome]) -> list[str]:
         f"The reference leaves {UNSCORED_MIN} min or more unscored inside a night. That time counts towards the "
         "reference's SPT and both latencies, and towards no other measure": [
             name for name, night in nights if (~night.scored).sum() >= UNSCORED_MIN * STEPS_PER_MIN
+        ],
+        "Scored sleep by day counts in the epoch scores, but not as a night": [
+            one.night.id for one in outcomes if one.night.parts != one.night.sessions
+        ],
+        f"Over {LONG_WINDOW_HOURS} h of labels are taken for time in bed. If they begin before it, cut them, or "
+        "SPT, efficiency and latency mean little": [
+            name
+            for name, night in nights
+            if night.has_time_in_bed and len(night.sleep) > LONG_WINDOW_HOURS * STEPS_PER_HOUR
+        ],
+        "The labels cover whole days, so each day's longest sleep, across wakings of under 2 h, is held against the "
+        "model's night. Where the two begin or end apart, that counts as error": [
+            name for name, night in nights if not night.has_time_in_bed
         ],
         f"{model} calls {NONWEAR_MIN} min or more of a scored night nonwear, which counts as neither sleep nor WASO": [
             name for name, night in nights if night.unworn.sum() >= NONWEAR_MIN * STEPS_PER_MIN

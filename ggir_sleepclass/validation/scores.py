@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ggir_sleepclass.core.labels import LONGEST_NIGHT_HOURS, Label
+from ggir_sleepclass.core.labels import Label
 from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Floats
 from ggir_sleepclass.core.series import close_gaps, lengths, runs
 from ggir_sleepclass.models.model import Model, Prediction
 from ggir_sleepclass.models.predictors import predict
 from ggir_sleepclass.pipeline import find_states
+from ggir_sleepclass.sleep.nights import sleep_period
 from ggir_sleepclass.sleep.states import States
 from ggir_sleepclass.sleep.windows import Window
 from ggir_sleepclass.studies.night import Night
@@ -44,13 +45,16 @@ class Outcome:
     def compared(self, part: slice) -> "ComparedNight":
         """Within the scored time. Of a whole labelled day, the main sleep is held against the model's own window."""
         night, ours = self.night, part
-        is_day = part.stop - part.start > LONGEST_NIGHT_HOURS * STEPS_PER_HOUR
+        is_day = night.is_of_whole_days(part)
         periods = part.start + runs(close_gaps(night.sleep[part], 2 * STEPS_PER_HOUR))
         if is_day and len(periods):
             part = slice(*periods[lengths(periods).argmax()])
         window = self.window_over(part)
-        if is_day:
-            ours = window.inside(night.epochs.steps) if window else part
+        if is_day and window:  # both sides then run from sleep onset to waking
+            window = sleep_period(window, self.states) or window
+            ours = window.inside(night.epochs.steps)
+        elif is_day:
+            ours = part
         return ComparedNight(
             sleep=night.sleep[part],
             wake=night.labels[part] == Label.W,

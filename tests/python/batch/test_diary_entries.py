@@ -151,3 +151,12 @@ def test_an_entry_has_the_date_of_its_night(three_days, tmp_path):
     result = classify(tmp_path / "a.parquet", diary=tmp_path / "diary.csv")
     night = result.nights.query("guider == 'diary'")["calendar_date"].item()
     assert result.diary_entries["calendar_date"].item() == str(night)[:10] == "2024-05-07"
+
+
+@pytest.mark.filterwarnings("ignore::ggir_sleepclass.SleepclassWarning")
+def test_a_diary_that_is_shorter_than_the_night_adds_no_naps(three_days, tmp_path):
+    three_days.to_parquet(tmp_path / "a.parquet")
+    (tmp_path / "diary.csv").write_text("id,date,bed,wake\na,2024-05-06,01:30,04:30\na,2024-05-07,01:30,04:30")
+    plain, guided = (classify(tmp_path / "a.parquet", diary=diary) for diary in (None, tmp_path / "diary.csv"))
+    assert guided.nights["spt_min"].tolist()[:2] == [180, 180]
+    pd.testing.assert_frame_equal(guided.naps, plain.naps)

@@ -10,6 +10,7 @@ from ggir_sleepclass.core.labels import Label
 from ggir_sleepclass.core.recording import Epochs
 from ggir_sleepclass.studies.night import Night
 from ggir_sleepclass.validation.agreement import night_pairs
+from ggir_sleepclass.validation.cautions import night_cautions
 from ggir_sleepclass.validation.classes import class_confusion, in_bed_scores
 from ggir_sleepclass.validation.evaluation import evaluate_nights
 from ggir_sleepclass.validation.hierarchy import level_scores
@@ -153,3 +154,36 @@ def test_a_lag_reaches_a_score_only_on_request(data, tmp_path):
     aligned = sleep_scores(apply(load_model("vanhees2015"), [night]))["kappa"]
     assert scored(600) < aligned - 0.1 < scored(600, correct_lag=True)
     assert "label lag corrected" in (tmp_path / "out/evaluation.html").read_text()
+
+
+@pytest.mark.parametrize(("starts_h", "asleep", "nights"), [(17.5, 479, 1), (17.5, 480, 2), (27, 200, 2)])
+def test_a_scored_nap_is_no_night(starts_h, asleep, nights):
+    # The recording begins at 20:00, so the second session begins at 13:30 or at 23:00.
+    labels = np.repeat([N2, UNSCORED, N2], [800, round(starts_h * 120) - 800, asleep])
+    found = outcome(labels, labels == N2, [[0, 800]])
+    assert night_pairs([found])["night"].max() == nights
+    assert any("not as a night" in note for note in night_cautions("m", [found])) == (nights == 1)
+    assert sleep_scores([found])["epochs"] == 800 + asleep
+
+
+def test_a_perfect_model_has_no_error_in_whole_days_however_the_last_is_cut():
+    # From 20:00 to 08:00 a day and a half later, asleep from 23:00 to 07:00. The windows are 10 min longer.
+    labels = np.repeat([W, N2, W, N2, W], [360, 960, 1920, 960, 120])
+    found = outcome(labels, labels == N2, [[350, 1330], [3230, 4210]])
+    pairs = night_pairs([found]).dropna()
+    assert set(pairs["metric"]) == {"spt_min", "tst_min", "waso_min", "awakenings"}
+    assert pairs["reference"].tolist() == pairs["estimate"].tolist() == [480, 480, 0, 0] * 2
+    assert "cover whole days" in night_cautions("m", [found])[0]
+
+
+@pytest.mark.parametrize(("steps", "notes"), [(1440, 0), (1441, 1)])
+def test_labels_of_over_12_h_may_not_be_time_in_bed(steps, notes):
+    labels = np.repeat([W, N2], [steps - 900, 900])
+    assert len(night_cautions("m", [outcome(labels, labels == N2, [[steps - 900, steps]])])) == notes
+
+
+def test_nights_that_nobody_scored_are_not_time_out_of_bed():
+    labels = np.repeat([UNSCORED, N2, UNSCORED], [100, 900, 3000])
+    found = outcome(labels, labels == N2, [[100, 1000], [3000, 3900]])
+    assert in_bed_scores([found])["f1"].tolist() == [1]
+    assert class_confusion([found])["epochs"].sum() == 100 + 900 + 10 * 120
