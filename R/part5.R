@@ -18,6 +18,15 @@ is_night_column <- function(names) {
   grepl(of_night, names) & !grepl("day_spt|^nonwear_perc", names)
 }
 
+# GGIR takes a day with neither onset nor waking for one awake, also where the recording ends asleep after midnight.
+edges_of_sleep <- function(rows, ts, ...) {
+  edges <- asNamespace("GGIR")$g.part5.onsetwaketiming(rows, ts, ...)
+  if (edges$skiponset && edges$skipwake && isTRUE(ts$diur[rows[1]] == 1)) {
+    edges[c("skipwake", "wake", "wakei")] <- list(FALSE, NA_real_, NA_integer_)
+  }
+  edges
+}
+
 # `series` has a row for each 30 s; see ggir/part5.py. `ts` is GGIR's own series.
 part5_steps <- function(run, series) {
   ggir <- asNamespace("GGIR")
@@ -27,13 +36,15 @@ part5_steps <- function(run, series) {
     epoch_seconds <- if (is.character(ts$time)) run$fixed$windowsizes[1] else diff(as.numeric(ts$time[1:2]))
     at_seconds(column, ((seq_len(nrow(ts)) - 1) * epoch_seconds) %/% grain * grain)
   }
+  analyse_day <- ggir$g.part5_analyseSegment
+  environment(analyse_day) <- list2env(list(g.part5.onsetwaketiming = edges_of_sleep), parent = ggir)
   list(
     g.part5.addsib = function(ts, ...) replace(ts, "sibdetection", as.numeric(on_rows(series$sleep, ts))),
     g.part5.wakesleepwindows = function(ts, ...) replace(ts, "diur", as.numeric(on_rows(series$in_period, ts))),
     g.part5.fixmissingnight = function(nights, ...) nights,
     g.part5.addfirstwake = function(ts, ...) ts,
     g.part5_analyseSegment = function(index, times, ...) {
-      day <- ggir$g.part5_analyseSegment(index, times, ...)
+      day <- analyse_day(index, times, ...)
       is_missing <- on_rows(series$unknown | (series$partial & index$winType != "MM"), times$ts)
       if (!anyNA(index$segStartEnd) && any(is_missing[index$segStartEnd[1]:index$segStartEnd[2]], na.rm = TRUE)) {
         day$dsummary[index$segIndex1, which(is_night_column(day$ds_names))] <- ""

@@ -87,7 +87,12 @@ run_part3_without_guider <- function(run) {
     save_rdata(stored, milestone(coarse$dir, part, run$name))
   }
   given <- names(files_in(coarse$dir))
-  call_part(3, coarse, list(def.noc.sleep = c(23, 7), loglocation = NULL, guider_cor_do = FALSE), labels_announcement)
+  without_guider <- list(def.noc.sleep = c(23, 7), loglocation = NULL, guider_cor_do = FALSE)
+  withCallingHandlers(
+    call_part(3, coarse, without_guider, labels_announcement),
+    # Only this call goes without the sleep log.
+    warning = function(said) if (grepl("no sleeplog used", conditionMessage(said))) invokeRestart("muffleWarning")
+  )
   made <- setdiff(names(files_in(coarse$dir)), given)
   for (file in made) copy_file(file.path(coarse$dir, file), file.path(run$dir, file))
   unlink(coarse$dir, recursive = TRUE)

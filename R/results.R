@@ -29,13 +29,30 @@ write_results <- function(records, failures, waiting, job) {
     warn_of_missing_segments(done, job$ggir$parameters)
     unused <- unused_entries(done, job$ggir$parameters)
     if (length(unused) > 0) message("Not used, as no merged recording has them: ", toString(unused, 300), ".")
+    without_day <- without_valid_day(done, job)
+    if (length(without_day) > 0) message("Not in part 5's cleaned files: ", toString(without_day, 300), ".")
     run <- c(job$classifier$record, job[c("nonwear", "guider")], GGIR = version, corrections = job$corrections$path,
+             list(not_in_part5 = I(without_day)),
              list(unused = I(unused), not_in_batch = I(raw_name(waiting)), reviewers = I(paper$reviewers),
                   ids = stats::setNames(lapply(done, function(record) trimws(record$id)), raw_name(names(done)))))
     jsonlite::write_json(run, path("sleepclass_run.json"), auto_unbox = TRUE, pretty = TRUE, null = "null")
   }
   publish(workspace, files_in(path("")))
   c(lapply(part4_files, function(file) read_part4(path(file), job$style)), tables)
+}
+
+# Part 5 drops such a recording without a word. One that failed is among the failures.
+without_valid_day <- function(records, job) {
+  merged <- raw_name(as.character(names(Filter(function(record) is.null(record$failure), records))))
+  merged <- merged[!grepl("_split", merged, fixed = TRUE)] # the reports name segments otherwise
+  windows <- if (5 %in% job$ggir$reports) job$ggir$parameters$timewindow
+  as.character(unlist(lapply(windows, function(window) {
+    files <- list.files(file.path(job$workspace$output, "results"), paste0("^part5_daysummary_", window, "_"),
+                        full.names = TRUE)
+    kept <- unlist(lapply(files, function(file) read_report(file, job$style, colClasses = "character")$filename))
+    missing <- setdiff(merged, raw_name(as.character(kept)))
+    sprintf("%s has no \"%s\" day that meets GGIR's criteria", missing, window)
+  })))
 }
 
 stacked <- function(records, table) {

@@ -16,6 +16,7 @@ from ggir_sleepclass.core.calendar import (
     noon_to_noon,
     step_at,
 )
+from ggir_sleepclass.core.errors import SleepclassError, listed
 from ggir_sleepclass.core.recording import STEP_S, Bools, Epochs
 from ggir_sleepclass.sleep.final_nights import BY_CLEANING_FILE, FIRST_OR_LAST
 from ggir_sleepclass.sleep.protocol import Protocol
@@ -82,7 +83,13 @@ def protocol_of(epochs: Epochs, ggir: FromGgir, masked: Bools, invalid: Bools, s
 
 
 def _listed(ggir: FromGgir, column: str) -> list[int]:
-    return [int(row[column]) for row in ggir.cleaning if row.get(column) is not None]
+    cells = [row[column] for row in ggir.cleaning if row.get(column) not in (None, "")]
+    try:
+        return list(map(int, cells))
+    except ValueError:
+        raise SleepclassError(
+            f"the data cleaning file's {column} has {listed(list(map(repr, cells)))}. Give each night's number a row."
+        ) from None
 
 
 def _window(epochs: Epochs, day: date, start: float, hours: float, guider: str) -> Window | None:

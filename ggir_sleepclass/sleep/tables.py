@@ -65,6 +65,8 @@ def _night_row(states: States, night: Night) -> dict[str, Any]:
             "window_end": window.stop,
             **night_metrics(asleep[span], states.wake[span]),
         }
+        if states.nonwear[span].all():  # unseen, which is not the same as sleepless
+            row |= {"tst_min": np.nan, "se_pct": np.nan}
     if night.period:
         row |= {"onset": night.period.start, "wakeup": night.period.stop}
     return row

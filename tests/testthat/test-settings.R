@@ -80,3 +80,23 @@ test_that("a report that cannot be replaced is named before any work", {
   expect_error(merge_study(dir), "part4_nightsummary_sleep_cleaned.csv: .*open in Excel")
   expect_false(dir.exists(workspace_of(dir)$home))
 })
+
+test_that("a last day that lies wholly in the night is sleep period, and a recording without a day is named", {
+  skip_without_ggir()
+  dir <- planned_study("w14 s8 w16 s6.75", start = "2024-06-03 09:00")
+  planned_study("w14 s8 w10", start = "2024-06-03 09:00", name = "p2.cwa", dir = dir)
+  expect_message(merge_study(dir, mode = 2:5, do.report = 4:5, timewindow = c("MM", "WW")), "p2.cwa has no \"WW\"")
+  days <- read_result(dir, "QC/part5_daysummary_full_MM*")
+  last <- days[days$ID == "p1" & days$calendar_date == "2024-06-05", ]
+  expect_equal(c(last$dur_spt_min, last$dur_day_min), c(345, 0))
+  said <- unlist(jsonlite::read_json(file.path(dir, "results", "sleepclass_run.json"))$not_in_part5)
+  expect_false(any(startsWith(said, "p1.cwa has no \"MM\"")))
+  expect_true(any(startsWith(said, "p2.cwa has no \"WW\"")))
+})
+
+test_that("time in bed from a sleep log gives no warning that there is no log", {
+  skip_without_ggir()
+  log <- csv_file("ID,bed1,up1", "p1,22:45:00,07:15:00")
+  expect_no_warning(merge_study(planned_study("w11 s8 w5"), loglocation = log, sleepwindowType = "TimeInBed",
+                                guider = "sleepclass"))
+})

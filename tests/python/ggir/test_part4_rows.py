@@ -3,6 +3,8 @@
 import pytest
 from merging import MINUTE, NIGHT, STEP, periods, report, says
 
+from ggir_sleepclass import SleepclassError
+
 CUT_OFF = "the recording covers only part of the night"
 NO_ROOM = "GGIR has one row a night, and another sleep has it"
 OUR_GUIDER = {"guider": "sleepclass"}
@@ -511,3 +513,13 @@ def test_a_night_that_is_left_out_is_in_no_regularity_index():
 def test_sleep_that_is_marked_where_no_night_was_found_asks_for_a_window():
     (row, _) = report([], [], nonwear=[NIGHT], corrections=[("sleep", *NIGHT)])["part4"]
     assert row["sleepclass_nap_min"] == 480 and "until a window is set" in row["sleepclass_check"]
+
+
+@pytest.mark.parametrize(("masked", "minutes"), [((22, 32), None), ((23 + STEP, 32), 0.5)])
+def test_a_night_that_was_not_seen_at_all_has_no_sleep_time(masked, minutes):
+    says(report(masked=[masked])["part4"][0], sleepclass_tst_min=minutes)
+
+
+def test_a_cleaning_file_with_two_nights_in_a_cell_is_refused():
+    with pytest.raises(SleepclassError, match="night_part4 has '1,2'"):
+        report(from_ggir={"cleaning": [{"night_part4": "1,2"}]})
