@@ -26,7 +26,7 @@ from ggir_sleepclass.models.model import Model
 from ggir_sleepclass.outputs.correcting import correction_facts
 from ggir_sleepclass.outputs.diary_entries import accounts_of, as_read, diary_warnings
 from ggir_sleepclass.outputs.folder import FAILURE_COLUMNS
-from ggir_sleepclass.outputs.gathering import remarks, with_two_windows
+from ggir_sleepclass.outputs.gathering import doubted_corrections, remarks
 from ggir_sleepclass.outputs.pieces import likely_pieces
 from ggir_sleepclass.outputs.result import Result
 from ggir_sleepclass.pipeline import classify_recording, prepare
@@ -236,9 +236,9 @@ def classify(
         rows = listed(list(map(str, unfitting)))
         warnings.warn(f"{corrections_file}: these corrections fit no recording: {rows}.", SleepclassWarning, 2)
     diary_rows = as_read(method.diary)
-    overridden = [night for one in done for night in with_two_windows(one.nights)]
+    doubted = doubted_corrections(pd.concat([one.nights[["id", "calendar_date", "check"]] for one in done]))
     pieces = likely_pieces(plain(one.summary)[0] for one in done) if len(done) > 1 and not manifest else []
-    told = {"corrections_overridden": overridden, "pieces": pieces, "files_without_row": facts.get("files_without_row")}
+    told = doubted | {"pieces": pieces, "files_without_row": facts.get("files_without_row")}
     for line in remarks(diary_warnings(diary_rows, accounts_of(done)) | told):
         warnings.warn(line, SleepclassWarning, 2)
     return Result(done, failed, method.record(), facts, diary_rows, copied)

@@ -10,7 +10,7 @@ from ggir_sleepclass.core.errors import SleepclassWarning
 from ggir_sleepclass.ggir.part4 import AVERAGED_COLUMNS
 from ggir_sleepclass.ggir.values import Arrays, for_r, path_from
 from ggir_sleepclass.outputs.dictionary import merged_dictionary
-from ggir_sleepclass.outputs.gathering import remarks, with_two_windows
+from ggir_sleepclass.outputs.gathering import doubted_corrections, remarks
 from ggir_sleepclass.outputs.given_corrections import keep_given
 from ggir_sleepclass.outputs.history import with_reviews
 from ggir_sleepclass.outputs.methods_text import Run, methods_text
@@ -60,7 +60,7 @@ def paper_files(
     table = pd.DataFrame(nights, columns=FOR_THE_PAPER).astype({"valid": bool, "corrected": bool})
     correctors = reviewers_of(one for one in given if one.row in corrections["fitting"])
     table, reviewers = with_reviews(table, path_from(folder), correctors)
-    for line in remarks({"corrections_overridden": with_two_windows(table)}):
+    for line in remarks(doubted_corrections(table)):
         warnings.warn(line, SleepclassWarning, 1)
     methods = methods_text(Run(record, recordings, failed, table, reviewers, ggir))
     return {"methods": methods, "dictionary": for_r(merged_dictionary()), "reviewers": reviewers}

@@ -19,9 +19,14 @@ from ggir_sleepclass.outputs.history import night_key, with_reviews
 from ggir_sleepclass.outputs.methods_text import FOR_THE_METHODS, Run, methods_text
 from ggir_sleepclass.outputs.pieces import likely_pieces
 from ggir_sleepclass.outputs.records import FORMAT, TABLES, Record, are_same_settings, nights_of, rows_of
-from ggir_sleepclass.sleep.correcting import TWO_WINDOWS
+from ggir_sleepclass.sleep.correction_checks import IN_ANOTHER_ZONE, OUT_OF_ORDER, TWO_WINDOWS
 from ggir_sleepclass.sleep.diary_fit import MISFIT
 
+_CORRECTION_CHECKS = {
+    "corrections_overridden": TWO_WINDOWS,
+    "corrections_out_of_order": OUT_OF_ORDER,
+    "corrections_in_another_zone": IN_ANOTHER_ZONE,
+}
 _REMARKS = {
     "ignored_files": "Not recordings, so ignored",
     "files_without_row": "Not classified, as the manifest has no row for them",
@@ -34,7 +39,7 @@ _REMARKS = {
     "kept_after_failure": "Failed this time, so their earlier result is kept",
     "from_other_versions": "Kept as another version made them (see the column version; a new folder redoes them)",
     "corrections_without_recording": "Corrections that fit no recording",
-    "corrections_overridden": f"In these, {TWO_WINDOWS}",
+    **{key: f"In these, {check}" for key, check in _CORRECTION_CHECKS.items()},
     "diary_ids_without_recording": "Diary ids without a recording",
     "recordings_without_diary": "Recordings without a diary id",
     "diary_duplicate_ids": "Duplicate diary ids",
@@ -102,7 +107,7 @@ def gather(folder: OutputFolder, facts: dict[str, Any] | None = None) -> Record:
     } | (facts or {})
     keep_given(folder.path, run.get("corrections"), run.pop("correction_rows", []))
     nights, run["reviewers"] = with_reviews(_nights_in(folder).assign(key=keys), folder.path, run.get("reviewers", []))
-    run["corrections_overridden"] = with_two_windows(nights)
+    run |= doubted_corrections(nights)
     made = Run(folder.settings, summaries, len(failures) - len(lists["kept_after_failure"]), nights, run["reviewers"])
     write_text(folder.path / "methods.md", methods_text(made))
     write_text(folder.path / "dictionary.csv", dictionary(copied.values()).to_csv(index=False, lineterminator="\n"))
@@ -111,9 +116,13 @@ def gather(folder: OutputFolder, facts: dict[str, Any] | None = None) -> Record:
     return run
 
 
-def with_two_windows(nights: pd.DataFrame) -> list[str]:
-    chosen = nights[nights["check"].fillna("").astype(str).str.contains(TWO_WINDOWS, regex=False)]
-    return [f"{night.id} on {night.calendar_date}" for night in chosen.itertuples()]
+def doubted_corrections(nights: pd.DataFrame) -> dict[str, list[str]]:
+    """For `remarks`."""
+    names, checks = nights["id"].astype(str) + " on " + nights["calendar_date"].astype(str), nights["check"].astype(str)
+    return {
+        key: names[checks.str.contains(check, regex=False, na=False)].tolist()
+        for key, check in _CORRECTION_CHECKS.items()
+    }
 
 
 def _account_in(record: Record) -> Record:

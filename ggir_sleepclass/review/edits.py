@@ -16,6 +16,7 @@ from ggir_sleepclass.sleep.nights import Night
 from ggir_sleepclass.sleep.tabulate import Tables
 
 KINDS = ("mark", "exclude", "include", "note", "flag", "unflag", "remove", "restore", "undo")
+LONGEST_SPAN_HOURS = 20
 
 
 class RefusedError(SleepclassError):
@@ -36,10 +37,16 @@ class Edits:
     store: CorrectionStore
     reviewer: str
 
-    def mark(self, action: str, start: int, end: int, note: str = "") -> Change:
+    def mark(self, action: str, start: int, end: int, note: str = "", shown: Sequence[int] | None = None) -> Change:
+        """`shown` is the window that the page had, of which a new one may keep an edge."""
         kind = Action(action)
+        windows = [(night.window.start, night.window.stop) for night in self.tables.settled_nights if night.window]
+        if shown and tuple(shown) not in windows:
+            raise RefusedError("This night's window was changed meanwhile, so this edit was not made. Look at it anew.")
         if not kind.needs_end or end <= start or (kind is Action.WINDOW and end - start > 24 * STEPS_PER_HOUR):
             raise RefusedError("A span must end after it starts, and a window lasts 24 h at most.")
+        if kind in (Action.SLEEP, Action.WAKE, Action.NAP) and end - start > LONGEST_SPAN_HOURS * STEPS_PER_HOUR:
+            raise RefusedError(f"That span lasts over {LONGEST_SPAN_HOURS} h. Are its times swapped?")
         if end <= 0 or start >= self.tables.signal.steps:
             raise RefusedError("That span lies outside the recording.")
         if kind is Action.NAP and self.tables.epochs["in_window"][max(start, 0) : end].any():

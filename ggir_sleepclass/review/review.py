@@ -73,7 +73,7 @@ class Review:
             "reviewer": self._reviewer,
             "nights": nights,
             "canUpdate": isinstance(self._cohort, OwnCohort),
-            "notices": [*self._cohort.notices, *notices, *self._losses()],
+            "notices": [*self._cohort.notices, *notices, *self._changes_by_hand()],
         }
 
     def recording(self, id: str) -> Reply:
@@ -113,21 +113,29 @@ class Review:
         self._corrections()
         if not isinstance(self._cohort, OwnCohort):
             raise SleepclassError(f"{self._folder}: is GGIR's folder. Call sleepclass_merge() on it again in R.")
-        losses = self._losses()
+        by_hand = self._changes_by_hand()
         run = self._cohort.update_tables(self._store.path, self._store.corrections())
         done = f"The tables are up to date; {len(run['redone'])} recording(s) changed."
         return {
             "message": " ".join(
-                [done, *losses, *remarks({key: run[key] for key in run if key.startswith("corrections")})]
+                [done, *by_hand, *remarks({key: run[key] for key in run if key.startswith("corrections")})]
             )
         }
 
-    def _losses(self) -> list[str]:
+    def _changes_by_hand(self) -> list[str]:
         """Since the tables were last made."""
         made = max(path.stat().st_mtime for path in run_files(self._folder) if path.exists())
-        lost = [f"{one.id} ({one.action.value}, {one.start[:16]})" for one in self._store.vanished_since(made)]
-        told = f"These edits are no longer in corrections.csv: {listed(lost)}. If that was not meant, restore them."
-        return [told] if lost else []
+        by_hand = {
+            "These edits are no longer in corrections.csv: {}. If that was not meant, restore them.":
+                self._store.vanished_since(made),
+            "These edits were removed, but are in corrections.csv again: {}. If that was not meant, remove them.":
+                self._store.returned_since(made),
+        }  # fmt: skip
+        return [
+            told.format(listed([f"{one.id} ({one.action.value}, {one.start[:16]})" for one in edits]))
+            for told, edits in by_hand.items()
+            if edits
+        ]
 
     def _listing(self, name: str, corrections: dict[str, list[Correction]] | None = None) -> Listing:
         corrections = self._corrections() if corrections is None else corrections

@@ -84,8 +84,23 @@ class CorrectionStore:
 
     def vanished_since(self, unix: float) -> list[Correction]:
         """Edits of the page that the file has lost by other means, as when an old copy was saved over it."""
-        by_hand = (one for one in self.removed().values() if one.get("from") == FILE_NAME and one["edit"].edited_at)
-        return [one["edit"] for one in by_hand if datetime.fromisoformat(one["at"]).timestamp() >= int(unix)]
+        return [
+            one["edit"] for one in self.removed().values() if one["edit"].edited_at and _is_by_hand_since(one, unix)
+        ]
+
+    def returned_since(self, unix: float) -> list[Correction]:
+        """Edits that were removed on the page, and that such a copy has brought back."""
+        by_edit: dict[str, list[Event]] = {}
+        for event in self.history.events:
+            by_edit.setdefault(event["edit"].edit_id, []).append(event)
+        return [
+            last["edit"]
+            for *earlier, last in by_edit.values()
+            if earlier
+            and earlier[-1]["event"] == REMOVED
+            and earlier[-1].get("change")
+            and _is_by_hand_since(last, unix)
+        ]
 
     def respell(self) -> None:
         """Write the dates so that nobody has to ask for their order again."""
@@ -125,6 +140,10 @@ class CorrectionStore:
         """A file that someone saved from a spreadsheet may hold more than our columns."""
         copies = (self.path.with_name(f"corrections_before_review_{number}.csv") for number in itertools.count(1))
         shutil.copy2(self.path, next(copy for copy in copies if not copy.exists() or copy.read_bytes() == content))
+
+
+def _is_by_hand_since(event: Event, unix: float) -> bool:
+    return event.get("from") == FILE_NAME and datetime.fromisoformat(event["at"]).timestamp() >= int(unix)
 
 
 def _events(added: Sequence[Correction], removed: Sequence[Correction], who: Event) -> list[Event]:

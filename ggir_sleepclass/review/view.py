@@ -105,7 +105,8 @@ def _edit(edit: Correction, result: Tables) -> Row:
 def nights_of(edit: Correction, result: Tables) -> list[Night]:
     if edit.action is Action.EXCLUDE:
         return nights_named(edit, result.settled_nights, result.signal)
-    return nights_holding(edit.start, result.settled_nights, result.signal)[1]
+    holding = nights_holding(edit.start, result.settled_nights, result.signal)[1]
+    return holding + nights_named(edit, result.settled_nights, result.signal) if edit.action.sets_state else holding
 
 
 def are_flagged(result: Tables) -> list[bool]:

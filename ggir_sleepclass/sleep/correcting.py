@@ -15,10 +15,6 @@ from ggir_sleepclass.sleep.states import UNUSABLE, States
 from ggir_sleepclass.sleep.windows import CORRECTION, Window
 
 EXCLUDED = "excluded on review"
-TWO_WINDOWS = (
-    "two windows were set for this night, and only the later counts: "
-    "for a broken night set one window around it all, and mark the waking as wake"
-)
 
 
 def step_of(moment: str, epochs: Epochs) -> int:
@@ -41,7 +37,7 @@ def correct(found: States, corrections: Sequence[Correction]) -> tuple[States, l
         if inside.stop <= inside.start:
             unfitting.append(correction)
         elif correction.action is Action.WINDOW:
-            others = [window for window in windows if not _is_same_night(window, span, epochs)]
+            others = [window for window in windows if not is_same_night(window, span, epochs)]
             moved = [window for window in windows if window.start < span.stop and span.start < window.stop]
             span = replace(span, replaced=moved[0].dated_by if len(moved) == 1 else None)
             windows = sorted([*others, span], key=lambda window: window.start)
@@ -61,7 +57,7 @@ def correct(found: States, corrections: Sequence[Correction]) -> tuple[States, l
     return corrected, unfitting
 
 
-def _is_same_night(one: Window, other: Window, epochs: Epochs) -> bool:
+def is_same_night(one: Window, other: Window, epochs: Epochs) -> bool:
     if one.start < other.stop and other.start < one.stop:
         return True
     is_near = abs(one.middle - other.middle) < APART_HOURS * STEPS_PER_HOUR
@@ -109,21 +105,3 @@ def exclude(
         ],
         [one for one in corrections if one in named and not named[one]],
     )
-
-
-def with_overridden_windows(nights: Sequence[Night], corrections: Sequence[Correction], epochs: Epochs) -> list[Night]:
-    """A check on each night whose window took the place of another that was set, and covers under half of that."""
-    spans = [span_of(one, epochs) for one in corrections if one.action is Action.WINDOW]
-    in_force = {night.window for night in nights}
-
-    def has_overridden(window: Window) -> bool:
-        lost = [span for span in spans if span not in in_force and _is_same_night(span, window, epochs)]
-        shared = [min(span.stop, window.stop) - max(span.start, window.start) for span in lost]
-        return any(steps < min(span.steps, window.steps) / 2 for span, steps in zip(lost, shared, strict=True))
-
-    return [
-        replace(night, checks=(*night.checks, TWO_WINDOWS))
-        if night.window and night.guider == CORRECTION and has_overridden(night.window)
-        else night
-        for night in nights
-    ]

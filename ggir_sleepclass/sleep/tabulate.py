@@ -9,7 +9,8 @@ import pandas as pd
 from ggir_sleepclass.core.corrections import Action, Correction
 from ggir_sleepclass.core.recording import Bools, Epochs
 from ggir_sleepclass.core.series import paint, runs, span_sums
-from ggir_sleepclass.sleep.correcting import correct, exclude, span_of, with_overridden_windows
+from ggir_sleepclass.sleep.correcting import correct, exclude, span_of
+from ggir_sleepclass.sleep.correction_checks import with_correction_checks
 from ggir_sleepclass.sleep.events import event_table
 from ggir_sleepclass.sleep.final_nights import final_nights
 from ggir_sleepclass.sleep.naps import beside_a_gap, find_naps, with_their_sleep
@@ -82,7 +83,8 @@ def _once_of_a_night(uncorrected: States, corrections: Sequence[Correction]) -> 
     if not any(one.action.needs_end for one in corrections):
         return np.zeros(epochs.steps, dtype=bool)
     found = with_their_sleep(in_windows(time_of_night(*_settled(uncorrected)), epochs.steps), uncorrected.sleep)
-    return found | in_windows([span_of(one, epochs) for one in corrections if one.action is Action.WINDOW], len(found))
+    once_set = in_windows([span_of(one, epochs) for one in corrections if one.action is Action.WINDOW], len(found))
+    return found | (once_set & ~uncorrected.sleep)  # a nap that was found comes back when the window leaves it
 
 
 def _cut_by_a_diary(states: States) -> Bools:
@@ -96,7 +98,7 @@ def tabulate(uncorrected: States, corrections: Sequence[Correction] = ()) -> Tab
     epochs, provenance = uncorrected.epochs, uncorrected.provenance
     corrected, outside = correct(uncorrected, corrections)
     states, settled = _settled(corrected)
-    settled, without_night = exclude(with_overridden_windows(settled, corrections, epochs), corrections, epochs)
+    settled, without_night = exclude(with_correction_checks(settled, corrections, epochs), corrections, epochs)
     in_window = in_windows(time_of_night(states, settled), epochs.steps)
     # At the model's own threshold, so that the user's cannot part a sleep from the window that it runs into.
     sleep = corrected.sleep & ~states.nonwear

@@ -144,7 +144,8 @@ export async function edit(kind, details, what, focus = middle(night.around)) {
 
 export function mark(action, [start, end]) {
   const what = `${ACTIONS[action].toLowerCase()} ${spanName(recording, [start, end])}`;
-  return edit("mark", { action, start, end }, what, action === "window" ? middle([start, end]) : undefined);
+  if (action !== "window") return edit("mark", { action, start, end }, what);
+  return edit("mark", { action, start, end, shown: night.window }, what, middle([start, end]));
 }
 
 export async function undo() {

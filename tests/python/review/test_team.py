@@ -261,3 +261,34 @@ def test_an_old_copy_that_is_saved_over_the_file_is_pointed_out(out):
     (out / "corrections.csv").write_bytes(old)
     assert "no longer in corrections.csv: p (exclude" in review.cohort()["notices"][0]
     assert "no longer in corrections.csv: p (exclude" in review.update_tables()["message"]
+
+
+def test_an_old_copy_that_brings_a_removed_edit_back_is_pointed_out(out):
+    edit(review := Review(out), "exclude", nights=NIGHTS[:1])
+    old = (out / "corrections.csv").read_bytes()
+    edit(review, "include", night=NIGHTS[0])
+    assert review.cohort()["notices"] == []
+    (out / "corrections.csv").write_bytes(old)
+    assert "in corrections.csv again: p (exclude" in review.update_tables()["message"]
+
+
+def test_a_window_is_not_set_over_one_that_the_page_has_not_shown(out):
+    shown = Review(out).recording("p")["nights"][0]["window"]
+    edit(Review(out, "A"), "mark", action="window", start=1400, end=shown[1], shown=shown)
+    with pytest.raises(SleepclassError, match="changed meanwhile"):
+        edit(Review(out, "B"), "mark", action="window", start=shown[0], end=2200, shown=shown)
+
+
+def test_a_span_is_listed_under_each_night_that_it_touches_and_swapped_times_are_refused(out):
+    assert edit(Review(out), "mark", action="nonwear", start=2520, end=4500)["edits"][0]["nights"] == [1, 2]
+    with pytest.raises(SleepclassError, match="swapped"):
+        edit(Review(out), "mark", action="wake", start=2460, end=2420 + 2880)
+
+
+def test_edits_that_another_zone_may_have_moved_are_pointed_out(out, three_days):
+    edit(Review(out), "mark", action="wake", start=1600, end=1700)
+    assert "another time zone" not in Review(out).update_tables()["message"]
+    on_the_clock = three_days.assign(series_id="p", timestamp=three_days["timestamp"].dt.tz_localize(None))
+    with pytest.warns(SleepclassWarning, match="another time zone"):
+        classify(on_the_clock, tz="Europe/Berlin", corrections=out / "corrections.csv").save(out, report=False)
+    assert "look at it again: p on 2024-05-06" in Review(out).update_tables()["message"]
