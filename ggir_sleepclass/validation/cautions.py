@@ -7,6 +7,7 @@ import pandas as pd
 from ggir_sleepclass.core.errors import listed
 from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN
 from ggir_sleepclass.sleep.validity import LONG_WINDOW_HOURS, NONWEAR_MIN
+from ggir_sleepclass.studies.night import Night
 from ggir_sleepclass.validation.intervals import TRUSTED_PEOPLE
 from ggir_sleepclass.validation.scores import Outcome
 
@@ -30,10 +31,6 @@ def night_cautions(model: str, outcomes: Sequence[Outcome]) -> list[str]:
             for name, night in nights
             if night.has_time_in_bed and len(night.sleep) > LONG_WINDOW_HOURS * STEPS_PER_HOUR
         ],
-        "The labels cover whole days, so each day's longest sleep, across wakings of under 2 h, is held against the "
-        "model's night. Where the two begin or end apart, that counts as error": [
-            name for name, night in nights if not night.has_time_in_bed
-        ],
         f"{model} calls {NONWEAR_MIN} min or more of a scored night nonwear, which counts as neither sleep nor WASO": [
             name for name, night in nights if night.unworn.sum() >= NONWEAR_MIN * STEPS_PER_MIN
         ],
@@ -41,6 +38,16 @@ def night_cautions(model: str, outcomes: Sequence[Outcome]) -> list[str]:
         "latency and awakenings": [name for name, night in nights if not night.called_sleep.any()],
     }
     return [f"{what}. That concerns {listed(sorted(set(ids)), 10)}." for what, ids in concerned.items() if ids]
+
+
+def whole_day_cautions(nights: Sequence[Night]) -> list[str]:
+    ids = [night.id for night in nights if any(map(night.is_of_whole_days, night.parts))]
+    if not ids:
+        return []
+    return [
+        f"The labels of {listed(ids, 10)} cover whole days. Each day's longest sleep, across wakings of under 2 h, is "
+        "held against the model's night, and where the two begin or end apart, that counts as error."
+    ]
 
 
 def small_sample_cautions(scores: pd.DataFrame, groups: pd.DataFrame, agreement: pd.DataFrame) -> list[str]:

@@ -24,7 +24,12 @@ from ggir_sleepclass.studies.night import Night, people_of
 from ggir_sleepclass.studies.relabel import with_median_filter
 from ggir_sleepclass.studies.study import read_study
 from ggir_sleepclass.validation.agreement import agreement_table, night_pairs, paired_differences
-from ggir_sleepclass.validation.cautions import night_cautions, normality_cautions, small_sample_cautions
+from ggir_sleepclass.validation.cautions import (
+    night_cautions,
+    normality_cautions,
+    small_sample_cautions,
+    whole_day_cautions,
+)
 from ggir_sleepclass.validation.classes import class_confusion, in_bed_scores
 from ggir_sleepclass.validation.counts import confusion_counts
 from ggir_sleepclass.validation.events import event_scores
@@ -178,7 +183,7 @@ def evaluate(
     evaluation.notes += small_sample_cautions(evaluation.scores, evaluation.groups, evaluation.agreement)
     for note in evaluation.notes:
         warnings.warn(note, SleepclassWarning, 2)
-    evaluation.notes += normality_cautions(evaluation.agreement)
+    evaluation.notes += whole_day_cautions(nights) + normality_cautions(evaluation.agreement)
     if correct_lag:
         evaluation.notes.append(
             "These scores have the estimated label lag corrected. The lag comes from the movement that the models "

@@ -58,7 +58,7 @@ def test_michigan_with_an_uneven_rate_and_days_before_the_psg(cli, data, tmp_pat
 
 def test_child_mind_gives_each_marked_night(cli, data, tmp_path):
     assert cli("study", "child-mind", data / "child_mind", "--out", tmp_path / "study.csv").exit_code == 0
-    with pytest.warns(SleepclassWarning, match="cannot be trusted|cover whole days"):
+    with pytest.warns(SleepclassWarning, match="cannot be trusted"):
         found = evaluate(tmp_path / "study.csv")
     assert found.agreement.set_index("metric")["nights"]["tst_min"] == 11
     assert found.scores["tst_bias_min"][0] == pytest.approx(found.agreement.set_index("metric")["bias"]["tst_min"])

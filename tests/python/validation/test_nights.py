@@ -10,7 +10,7 @@ from ggir_sleepclass.core.labels import Label
 from ggir_sleepclass.core.recording import Epochs
 from ggir_sleepclass.studies.night import Night
 from ggir_sleepclass.validation.agreement import night_pairs
-from ggir_sleepclass.validation.cautions import night_cautions
+from ggir_sleepclass.validation.cautions import night_cautions, whole_day_cautions
 from ggir_sleepclass.validation.classes import class_confusion, in_bed_scores
 from ggir_sleepclass.validation.evaluation import evaluate_nights
 from ggir_sleepclass.validation.hierarchy import level_scores
@@ -173,13 +173,14 @@ def test_a_perfect_model_has_no_error_in_whole_days_however_the_last_is_cut():
     pairs = night_pairs([found]).dropna()
     assert set(pairs["metric"]) == {"spt_min", "tst_min", "waso_min", "awakenings"}
     assert pairs["reference"].tolist() == pairs["estimate"].tolist() == [480, 480, 0, 0] * 2
-    assert "cover whole days" in night_cautions("m", [found])[0]
+    assert "cover whole days" in whole_day_cautions([found.night])[0]
 
 
 @pytest.mark.parametrize(("steps", "notes"), [(1440, 0), (1441, 1)])
 def test_labels_of_over_12_h_may_not_be_time_in_bed(steps, notes):
     labels = np.repeat([W, N2], [steps - 900, 900])
-    assert len(night_cautions("m", [outcome(labels, labels == N2, [[steps - 900, steps]])])) == notes
+    found = outcome(labels, labels == N2, [[steps - 900, steps]])
+    assert len(night_cautions("m", [found])) == notes and whole_day_cautions([found.night]) == []
 
 
 def test_nights_that_nobody_scored_are_not_time_out_of_bed():
