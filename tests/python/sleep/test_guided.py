@@ -30,6 +30,11 @@ def test_an_entry_sets_the_window_of_its_night_by_number_or_by_date(night):
     assert guided(entry(night, 22, 30.5)) == [FIRST, diary(46, 54.5)]
 
 
+@pytest.mark.parametrize(("weekday", "is_used"), [(1, True), (0, False), (2, False)])
+def test_the_second_night_is_a_tuesdays(weekday, is_used):
+    assert (diary(46, 54.5) in guided(entry(2, 22, 30.5, weekday=weekday))) == is_used
+
+
 def test_times_with_a_zone_are_put_on_the_recordings_clock():
     zoned = entry(1, 24, 32, bed_unix=time_at(22).timestamp(), wake_unix=time_at(30).timestamp())
     assert guided(zoned) == [diary(22, 30), SECOND]
