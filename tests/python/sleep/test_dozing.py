@@ -66,6 +66,11 @@ def test_a_long_doze_does_not_take_the_place_of_a_broken_night():
     assert nights_among([(23, 27), (38, 43), (48, 52)], end=60) == [(23, 27), (48, 52)]
 
 
+@pytest.mark.parametrize(("end", "is_a_night"), [(45 - STEP, False), (45, True)])
+def test_after_one_night_alone_a_sleep_by_day_is_a_doze_if_it_is_under_four_hours(end, is_a_night):
+    assert len(nights_among([(23, 27), (41, end)], end=48)) == 1 + is_a_night
+
+
 def test_a_shift_workers_day_sleep_is_a_night():
     rests = [(23, 31), (57, 63), (70, 78)]
     assert nights_among(rests) == rests
