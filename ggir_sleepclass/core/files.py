@@ -6,6 +6,7 @@ import re
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,6 @@ from ggir_sleepclass.core.errors import SleepclassError
 
 PathLike = str | os.PathLike[str]
 
-_MANY_ROWS = 1000
 _FORMULA = re.compile(r"^(?=\s*[=+\-@]|[\t\r])")
 
 
@@ -74,14 +74,22 @@ def write_csv(path: PathLike, table: pd.DataFrame) -> None:
 
 def csv_text(table: pd.DataFrame, header: bool = True) -> str:
     """With ISO 8601 times, and with no text that a spreadsheet would run as a formula."""
-    text = with_iso_times(table)
-    for name in table.select_dtypes(exclude=["number", "bool", "datetimetz"]):
-        risky = {v: "'" + v for v in text[name].unique() if isinstance(v, str) and _FORMULA.match(v)}
-        if risky:
-            text[name] = text[name].astype(object).replace(risky)
-    if len(text) > _MANY_ROWS:  # Python writes its own floats faster than pandas writes NumPy's, and alike
-        text = text.astype(dict.fromkeys(text.select_dtypes("float64"), object))
-    return text.to_csv(index=False, header=header, lineterminator="\n")
+    rows = zip(*(_cells(column) for _, column in table.items()), strict=True)
+    top = [[_quoted(str(name)) for name in table]] if header else []
+    return "".join([",".join(row) + "\n" for row in chain(top, rows)])
+
+
+def _cells(column: "pd.Series[Any]") -> list[str]:
+    """As pandas writes them. Spelling each distinct value once takes a quarter of its time."""
+    if isinstance(column.dtype, pd.DatetimeTZDtype):
+        return [time or "" for time in iso_times(column)]
+    places, distinct = pd.factorize(column)
+    spelt = [_quoted(_FORMULA.sub("'", v)) if isinstance(v, str) else str(v) for v in distinct.to_numpy()]
+    return list(np.array([*spelt, ""], dtype=object)[places])  # a missing value has the place -1
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[,"\r\n]', text) else text
 
 
 def with_iso_times(table: pd.DataFrame) -> pd.DataFrame:

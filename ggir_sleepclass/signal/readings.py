@@ -28,8 +28,10 @@ class StepReadings:
         while self._waiting:
             time, light, presses = self._waiting.popleft().earlier_by(start)
             if (known := np.isfinite(light)).any():
-                steps, which = np.unique(np.floor(time[known] / STEP_S), return_inverse=True)
-                self._light.append(np.stack([steps, np.bincount(which, light[known]), np.bincount(which)]))
+                steps = np.floor(time[known] / STEP_S)
+                firsts = np.flatnonzero(np.diff(steps, prepend=np.nan))
+                sums, counts = np.add.reduceat(light[known], firsts), np.diff(firsts, append=len(steps))
+                self._light.append(np.stack([steps[firsts], sums, counts]))
             if presses is not None:
                 self._presses.append(np.unique(presses // STEP_S))
 
