@@ -141,9 +141,9 @@ def _moment(row: Row, role: str, clock: Clock, order: str | None) -> date | None
         return _with_offset(datetime.combine(typed.day, time()) + since_midnight, typed.offset)
     if day_cell:
         is_of_a_night = role == "start" and "end_date" not in row and _action(row) not in (Action.NONWEAR, Action.NAP)
-        if is_of_a_night and typed.seconds < 12 * 3600:
+        if is_of_a_night and typed.seconds < 12 * 3600 and not typed.is_past_its_date:
             raise cell.refused("could be on that date, or in the night after it", "Write the date in the same cell")
-        return datetime.combine(timestamp_in(day_cell, order)[0], time()) + since_midnight
+        return clock.on_date(timestamp_in(day_cell, order)[0].date(), cell)
     start = _moment(row, "start", clock, order) if role == "end" else None
     if not isinstance(start, datetime) or start.tzinfo:
         raise cell.refused("has no date", "Write it like 2024-05-31 22:15")

@@ -120,7 +120,7 @@ def _moment(cells: dict[str, Cell], role: str, reading: _Reading) -> datetime | 
     if time_cell and (typed := reading.clock.time_in(time_cell)):
         if shown.time() != time() or typed.day not in (None, shown.date()):
             raise time_cell.refused(f"is a second {role}", "Give a date and a time, or both in one cell")
-        shown, offset = shown + timedelta(seconds=round(typed.seconds)), typed.offset
+        shown, offset = reading.clock.on_date(shown.date(), time_cell), typed.offset
     elif (
         role == "end" and offset is None and shown.time() == time() and (":" not in cell.text or reading.ends_are_dates)
     ):

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -34,6 +34,7 @@ class Time(NamedTuple):
     day: date | None = None
     offset: int | None = None  # from UTC, in seconds
     says_half: bool = False  # AM or PM
+    is_past_its_date: bool = False  # as 24:00 is, if the date stands in another cell
 
     @property
     def could_be_other_half(self) -> bool:
@@ -78,12 +79,18 @@ class Clock:
         seconds = self._number(text, cell, is_bed) if is_number(text) else seconds_of_day(text)
         if seconds is None:
             raise cell.refused("is no time of day", "Write it like 23:30, or leave the cell empty")
-        return Time(seconds, says_half=text.endswith("m"))
+        is_past_its_date = bool(re.match(r"24(:|\d\d$|$)|2[4-9]\.", text)) or (text == "1" and seconds == 0)
+        return Time(seconds, says_half=text.endswith("m"), is_past_its_date=is_past_its_date)
+
+    def on_date(self, day: date, cell: Cell) -> datetime:
+        """What the clock showed, for a time that has its date in another cell."""
+        _refuse_midnight(cell)
+        typed = self.time_in(cell) or Time(0)
+        return datetime.combine(day, time()) + timedelta(days=typed.is_past_its_date, seconds=round(typed.seconds))
 
     def _dated(self, cell: Cell, day_text: str, clock_text: str) -> Time:
         text = re.sub(r"^(\d\d)(\d\d)$", r"\1:\2", _plain(clock_text))
-        if "midnight" in clock_text.lower():
-            raise cell.refused("could begin that date or end it", "Write 00:00 or 24:00")
+        _refuse_midnight(cell)
         seconds = seconds_of_day(text)
         if seconds is None:
             return self._stamp(cell)
@@ -195,6 +202,11 @@ class Clock:
             return True
         is_round = all(part % 5 == 0 for part in parts)
         return not parts <= _TWELFTHS and (is_round or len(self._hundredths) >= _TOO_MANY_FOR_CHANCE)
+
+
+def _refuse_midnight(cell: Cell) -> None:
+    if re.search(r"(?i)midnight|\bmn$", cell.text):
+        raise cell.refused("could begin that date or end it", "Write 00:00 or 24:00")
 
 
 def _hours(value: int) -> float | None:

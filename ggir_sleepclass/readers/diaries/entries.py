@@ -281,6 +281,7 @@ def _entry(one: Typed, dating: Dating, is_clock_known: bool = False) -> Entry:
             doubt = "its two dates do not fit its times"
     else:
         assert one.day is not None
+        bed_days = 0 if bed and bed.is_past_its_date else bed_days
         night = _after(one.day, -{Dating.BED: bed_days, Dating.MORNING: wake_days}.get(dating, 0))
     if bed and wake and runs_round_the_clock(bed.seconds, wake.seconds) and bed.offset is None and not is_clock_known:
         doubt = _TWELVE_HOURS

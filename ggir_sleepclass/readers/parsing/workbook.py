@@ -58,6 +58,8 @@ def _shown(value: Any, number_format: str, epoch: datetime.datetime) -> str:
     from openpyxl.utils.datetime import from_excel
 
     if isinstance(value, int | float) and is_date_format(number_format) and not _was_typed_as_number(value):
+        if value == 1:
+            return "24:00:00"
         is_clock_alone = value < 2 or "[h" in number_format.lower()
         value = from_excel(value % 1 if is_clock_alone else value, epoch)
         value = value.time() if is_clock_alone and isinstance(value, datetime.datetime) else value

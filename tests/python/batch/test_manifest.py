@@ -184,6 +184,15 @@ def test_dates_and_times_may_have_columns_of_their_own(study):
         spans(manifest(study, header, "a,visit1/p01*,,15:30,,"))
 
 
+@pytest.mark.parametrize("typed", ["24:00", "2400", "24.00", "24"])
+def test_24_00_ends_the_date_beside_it(study, typed):
+    header = "id,file,start_date,start_time,end_date,end_time"
+    path = manifest(study, header, f"a,visit1/p01*,2024-05-07,00:00,2024-05-07,{typed}")
+    assert spans(path) == [["07 00:00"], ["08 00:00"]]
+    with pytest.raises(SleepclassError, match=r"row 2.*could begin that date or end it"):
+        spans(manifest(study, header, "a,visit1/p01*,,,2024-05-07,midnight"))
+
+
 @pytest.mark.parametrize(("other", "ends"), [("09:30", ["07 00:00", "08 09:30"]), ("00:00", ["08 00:00", "09 00:00"])])
 def test_midnight_in_a_workbook_is_a_date_only_if_all_ends_are(study, other, ends):
     rows = {"id": ["a", "b"], "file": "visit1/p01*", "start": [None, "2024-05-08 00:00"]}

@@ -1,6 +1,6 @@
 """Corrections as people type them."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import openpyxl
 import pytest
@@ -98,3 +98,12 @@ def test_an_exclusion_with_an_end_takes_every_night_in_its_range(read, span, exc
     tables = Days(12, 108).tables(windows, corrections=read(f"{HEAD}p,exclude,{span}"))
     assert [night.date.day for night in tables.settled_nights if night.reason] == excluded
     assert len(tables.unfitting) == (not excluded)
+
+
+@pytest.mark.parametrize("typed", ["24:00", timedelta(days=1)])
+def test_24_00_ends_the_date_beside_it(read, typed):
+    rows = [["id", "action", "start date", "start time", "end date", "end time"]]
+    (found,) = read({"Sheet1": [*rows, ["a", "nonwear", "2024-05-16", typed, "2024-05-18", typed]]})
+    assert found.effect == ["nonwear", "2024-05-17T00:00:00", "2024-05-19T00:00:00"]
+    (found,) = read("id,action,date,start,end\na,window,2024-05-16,24:15,06:45")
+    assert found.effect == ["window", "2024-05-17T00:15:00", "2024-05-17T06:45:00"]
