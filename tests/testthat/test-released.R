@@ -58,7 +58,7 @@ test_that("a merge keeps its tables, files and columns", {
                c("time", "state", "p_sleep", "p_nonwear", "in_window", "nap", "imputed", "masked"))
   run <- jsonlite::read_json(file.path(dir, "results", "sleepclass_run.json"))
   expect_holds(names(run), c("version", "models", "threshold", "min_nap_min", "stages", "nonwear", "guider", "GGIR",
-                             "nap_gap_min", "unused"))
+                             "nap_gap_min", "unused", "not_in_batch", "not_in_part5", "reviewers", "ids"))
   expect_holds(header("sleepclass_epochs/a.csv.csv"), c("nonwear_cause", "enmo"))
   expect_holds(header("sleepclass_summary.csv"), names(merged$outcomes))
 
