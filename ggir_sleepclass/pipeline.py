@@ -9,7 +9,7 @@ import numpy as np
 from ggir_sleepclass.core.calendar import first_night, local_time
 from ggir_sleepclass.core.diary import Entry
 from ggir_sleepclass.core.errors import SleepclassError, listed
-from ggir_sleepclass.core.recording import GGIR_EPOCH_S, STEPS_PER_HOUR, Bools, Epochs, Fault, Raw
+from ggir_sleepclass.core.recording import GGIR_EPOCH_S, STEPS_PER_HOUR, Bools, Epochs, Fault, Raw, is_unusable
 from ggir_sleepclass.core.visit import WEEKDAYS, Visit
 from ggir_sleepclass.feature_sets.base import FeatureSet
 from ggir_sleepclass.method import Method
@@ -29,7 +29,6 @@ from ggir_sleepclass.sleep.notes import notes_on_signal
 from ggir_sleepclass.sleep.rests import find_rests
 from ggir_sleepclass.sleep.states import Provenance, States
 from ggir_sleepclass.sleep.tabulate import Tables, tabulate
-from ggir_sleepclass.sleep.unusable import is_unusable
 from ggir_sleepclass.sleep.windows import DIARY, Window, find_windows
 
 

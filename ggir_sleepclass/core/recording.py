@@ -50,6 +50,10 @@ class Fault(IntEnum):
     BROKEN_SENSOR = 3
 
 
+def is_unusable(faults: Ints) -> Bools:
+    return faults >= Fault.NO_DATA
+
+
 class Readings(NamedTuple):
     """What a scorer looks at beside the acceleration, and no rule reads. Times are unix seconds."""
 

@@ -4,8 +4,9 @@ import glob
 import os
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path
 
 from ggir_sleepclass.core.errors import NothingDoneError, SleepclassError
@@ -116,7 +117,8 @@ def named_by(pattern: re.Pattern[str], sources: Sequence[Source]) -> list[Source
 def _of_manifest(
     path: Path, rows: Sequence[Listed], inputs: Sequence[PathLike], leave_out: Collection[PathLike]
 ) -> Inventory:
-    sources = [_source(path, row, leave_out) for row in rows]
+    series_in = cache(_series_in)  # it reads a whole column, and many rows may name one file
+    sources = [_source(path, row, leave_out, series_in) for row in rows]
     _refuse_shared_files(path, rows, sources)
     people = Counter(source.person for source in sources)
     sources = [replace(source, has_other_visits=people[source.person] > 1) for source in sources]
@@ -130,7 +132,7 @@ def _of_manifest(
     unlisted = [str(file) for file in files if not file.is_dir() and file.resolve() not in listed]
     used = {(file, source.series) for source in sources if source.series for file in source.paths}
     for file in sorted({file for file, _ in used}):
-        unlisted += [f"{name} in {file}" for name in _series_in(file) if (file, name) not in used]
+        unlisted += [f"{name} in {file}" for name in series_in(file) if (file, name) not in used]
     return Inventory(sources, ignored, unlisted)
 
 
@@ -138,7 +140,9 @@ def _series_in(file: Path) -> list[str]:
     return [name for name in series_of(file) if name]
 
 
-def _source(manifest: Path, row: Listed, leave_out: Collection[PathLike]) -> Source:
+def _source(
+    manifest: Path, row: Listed, leave_out: Collection[PathLike], series_in: Callable[[Path], list[str]]
+) -> Source:
     files: list[Path] = []
     left_out = {Path(path).resolve() for path in leave_out}
     for place, typed in row.patterns.items():
@@ -153,7 +157,7 @@ def _source(manifest: Path, row: Listed, leave_out: Collection[PathLike]) -> Sou
             return Source(exact, name=row.id, visit=row.visit, problem=message)
         files += own
     first, *others = sorted(set(files))
-    shared = {file: names for file in (first, *others) if len(names := _series_in(file)) > 1}
+    shared = {file: names for file in (first, *others) if len(names := series_in(file)) > 1}
     if lacking := [file.name for file, names in shared.items() if row.id not in names]:
         raise SleepclassError(f"{manifest}: {row.place}: {lacking[0]} holds several recordings, and none has this id.")
     return Source(first, row.id if shared else None, row.id, tuple(others), row.visit)

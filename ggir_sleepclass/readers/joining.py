@@ -13,12 +13,12 @@ from ggir_sleepclass.core.recording import (
     SEAM_S,
     STEP_S,
     Epochs,
-    Fault,
     Floats,
     Gaps,
     Raw,
     Samples,
     add_note,
+    is_unusable,
 )
 from ggir_sleepclass.core.zones import offset_at
 from ggir_sleepclass.readers.tables.columns import FIRST_ROW, Block, Columns
@@ -104,10 +104,11 @@ def _joined_epochs(pieces: Sequence[Epochs]) -> Epochs:
 def _rows_of(piece: Epochs) -> dict[str, Floats]:
     seconds = piece.seconds * np.arange(len(piece.anglez))
     step = np.minimum(seconds // STEP_S, piece.steps - 1)
-    is_unusable = False if piece.faults is None else piece.faults[step] >= Fault.NO_DATA
+    is_lost = False if piece.faults is None else is_unusable(piece.faults[step])
     rows = {name: values[step].astype(float) for name, values in piece.channels().items() if name != "enmo"}
     rows |= {} if piece.enmo is None else {"enmo": piece.enmo}
-    return rows | {"time": piece.start + seconds, "anglez": np.where(is_unusable, np.nan, piece.anglez)}
+    rows |= {} if piece.ggir_nonwear is None else {"ggir_nonwear": piece.ggir_nonwear[step].astype(float)}
+    return rows | {"time": piece.start + seconds, "anglez": np.where(is_lost, np.nan, piece.anglez)}
 
 
 def without_overlaps(raw: Raw) -> Raw:

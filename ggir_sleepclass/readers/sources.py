@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from ggir_sleepclass.core.errors import SleepclassError, listed, naming
-from ggir_sleepclass.core.recording import DAY_S, Epochs, Raw
+from ggir_sleepclass.core.recording import DAY_S, Epochs, Floats, Raw
 from ggir_sleepclass.core.visit import Visit
 from ggir_sleepclass.readers import nhanes
 from ggir_sleepclass.readers.cropping import around_the_visit, pieces_of_the_visit
@@ -19,6 +19,7 @@ from ggir_sleepclass.readers.joining import joined_columns, joined_recordings, w
 from ggir_sleepclass.readers.options import ReadOptions
 from ggir_sleepclass.readers.parsing.text import first_bytes
 from ggir_sleepclass.readers.part1 import read_part1
+from ggir_sleepclass.readers.tables.actigraph import declared_date_order
 from ggir_sleepclass.readers.tables.columns import Columns, parquet_columns, text_columns
 from ggir_sleepclass.readers.tables.signal_table import SignalTable, series_in, start_times
 
@@ -73,8 +74,6 @@ class Source:
         return hashlib.sha256("".join(signatures).encode()).hexdigest()[:16] if self.others else signatures[0]
 
     def read(self, options: ReadOptions) -> Raw | Epochs:
-        if self.problem:
-            raise SleepclassError(self.problem)
         visit = self.visit or Visit()
         options = replace(options, tz=visit.tz or options.tz, device_tz=visit.device_tz or options.device_tz)
         is_nhanes = nhanes.is_hourly_file(self.path.name)
@@ -109,11 +108,10 @@ class Source:
             return self._read(self.paths[at], options)
 
         tables = [_columns(path) for path in self.paths] if all(_kind(path) in _TABLES for path in self.paths) else []
-        pieces = [] if self._are_alike(tables, options) else [read(at) for at in range(len(self.paths))]
-        if pieces:
+        pieces: list[Raw | Epochs] = []
+        if (starts := self._starts_of_one_table(tables, options)) is None:
+            pieces = [read(at) for at in range(len(self.paths))]
             starts = np.array([one.start if isinstance(one, Epochs) else next(one.blocks()).time[0] for one in pieces])
-        else:
-            starts = start_times([SignalTable(one, self.id, "", options, self.series) for one in tables])
         if self.visit is None and np.diff(np.sort(starts)).max() > _LONGEST_PIECE_DAYS * DAY_S:
             raise SleepclassError(
                 f"its files start over {_LONGEST_PIECE_DAYS} days apart, so they may be separate visits. "
@@ -133,15 +131,17 @@ class Source:
             recording.notes.append(f"These files lie outside the manifest's start and end: {listed(unused)}.")
         return recording
 
-    def _are_alike(self, tables: Sequence[Columns], options: ReadOptions) -> bool:
-        """Whether they can be read as one table, which keeps one clock through them all."""
+    def _starts_of_one_table(self, tables: Sequence[Columns], options: ReadOptions) -> Floats | None:
+        """None unless they can be read as one table, which keeps one clock through them all."""
         if not tables or any(one.names != tables[0].names or not one.names.keys() & {"time", "date"} for one in tables):
-            return False
-        forms = []
+            return None
+        openings = []
         for path, table in zip(self.paths, tables, strict=True):
             with naming(path):
-                forms.append(SignalTable(table, self.id, "", options, self.series).form())
-        return all(len(set(facts) - {None}) <= 1 for facts in zip(*forms, strict=True))
+                openings.append(SignalTable(table, self.id, "", options, self.series).opening())
+        if any(len(set(facts) - {None}) > 1 for facts in zip(*(one.form for one in openings), strict=True)):
+            return None
+        return start_times(openings, declared_date_order(tables[0].preamble or [""]) or options.date_order)
 
 
 def _signature(path: Path) -> str:

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ggir_sleepclass.core.recording import STEPS_PER_MIN, Bools, Epochs, Floats, Ints
+from ggir_sleepclass.core.recording import STEPS_PER_MIN, Bools, Epochs, Floats, Ints, is_unusable
 from ggir_sleepclass.core.series import close_gaps, long_runs, paint
 from ggir_sleepclass.sleep.nonwear import nonwear_score
 from ggir_sleepclass.sleep.rests import find_rests
-from ggir_sleepclass.sleep.unusable import find_faults, is_unusable
+from ggir_sleepclass.sleep.unusable import find_faults
 
 DROPOUT_MIN = 5  # and less
 

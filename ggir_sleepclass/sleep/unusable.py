@@ -19,10 +19,6 @@ def find_faults(epochs: Epochs) -> Ints:
     return faults
 
 
-def is_unusable(faults: Ints) -> Bools:
-    return faults >= Fault.NO_DATA
-
-
 def _too_much_gravity(epochs: Epochs) -> Bools:
     """A runner's ENMO is high for long too, but has its limit, and does not go on while the arm lies still."""
     if epochs.enmo is None:

@@ -69,6 +69,8 @@ def epochs_from_rows(
         epochs.light = pd.DataFrame(epochs.by_step(laid["light"])).mean(axis=1).to_numpy()
     if "marker" in laid:
         epochs.marker = np.nansum(epochs.by_step(laid["marker"]), axis=1) > 0
+    if "ggir_nonwear" in laid:
+        epochs.ggir_nonwear = epochs.by_step(laid["ggir_nonwear"])[:, 0] > 0
     if "zcy" in laid:
         counts = np.nan_to_num(epochs.by_step(laid["zcy"])).sum(axis=1, keepdims=True)
         epochs.measures["counts"] = counts / max(seconds / 30, 1)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import timezone, tzinfo
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -56,12 +57,20 @@ def _as_temperatures(values: Floats) -> Floats:
     return (known.ffill(limit=int(np.median(rows_apart))) if len(rows_apart) else known).to_numpy()
 
 
-def start_times(tables: "Sequence[SignalTable]") -> Floats:
+class Opening(NamedTuple):
+    """What a table's first rows show.
+
+    `form` has how its times are written, how far apart they lie, and the unit of its samples; None if they do not tell.
+    """
+
+    time: pa.Array
+    form: tuple[object, ...]
+
+
+def start_times(openings: Sequence[Opening], order: str | None) -> Floats:
     """As each table shows its first time."""
-    firsts = [table._first_block()["time"].take([0]) for table in tables]
-    texts = pa.array([str(first[0].as_py()).strip() for first in firsts])
-    order = declared_date_order(tables[0].columns.preamble or [""]) or tables[0].options.date_order
-    return np.array([parse_times(first, order or date_order_of(texts)).seconds[0] for first in firsts])
+    order = order or date_order_of(pa.array([str(one.time[0].as_py()).strip() for one in openings]))
+    return np.array([parse_times(one.time, order).seconds[0] for one in openings])
 
 
 def _series_ids(block: Block) -> pa.Array:
@@ -96,8 +105,7 @@ class SignalTable:
         self._settle_date_order()
         return self._raw() if is_raw else self._epochs()
 
-    def form(self) -> tuple[object, ...]:
-        """How its times are written, how far apart they lie, and the unit of its samples. None where it cannot tell."""
+    def opening(self) -> Opening:
         block = self._first_block("x", "y", "z")
         first = str(block["time"][0].as_py()).strip()
         spelling = [block["time"].type, bool(NUMBER.fullmatch(first)), bool(re.match(DAY_AND_MONTH, first))]
@@ -110,7 +118,7 @@ class SignalTable:
                 spacing = apart == 0 if "x" in block else round(apart)
         if "x" in block and (samples := self._samples(block, np.zeros(len(block["x"])))).xyz.any():
             per_g = units_per_g([samples], [])
-        return *spelling, is_absolute, spacing, per_g
+        return Opening(block["time"].take([0]), (*spelling, is_absolute, spacing, per_g))
 
     def _blocks(self, *wanted: str) -> Iterator[Block]:
         """This recording's rows, with date and time as one column, and without rows that have no time."""

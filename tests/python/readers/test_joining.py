@@ -12,6 +12,8 @@ import pytest
 from benchmarks.device_files import nhanes_members, write_cwa, write_nhanes
 from ggir_sleepclass import SleepclassError, SleepclassWarning, classify
 from ggir_sleepclass.core.recording import Samples
+from ggir_sleepclass.readers.cropping import cropped
+from ggir_sleepclass.readers.joining import joined_recordings
 from ggir_sleepclass.simulate import simulate, write_actigraph_csv
 
 ZONE = "Europe/London"
@@ -75,6 +77,13 @@ def test_pieces_with_epochs_of_other_lengths_are_refused(three_days, tmp_path):
     three_days[17280::6].to_parquet(tmp_path / "p2.parquet")
     with pytest.raises(SleepclassError, match="length of their epochs"):
         joined(tmp_path)
+
+
+def test_ggirs_nonwear_flags_stay_with_their_time_when_part_1_files_are_joined():
+    whole = simulate(1).epochs()
+    whole.ggir_nonwear = np.arange(whole.steps) % 700 < 90
+    pieces = [cropped(whole, slice(1000, whole.steps)), cropped(whole, slice(0, 1000))]
+    assert joined_recordings(pieces, whole.tz).ggir_nonwear.tolist() == whole.ggir_nonwear.tolist()
 
 
 def hours_of(raw, first, last):
