@@ -12,7 +12,7 @@ from typing import Any, TypeAlias, TypeVar
 import pandas as pd
 
 from ggir_sleepclass.batch.cohort import attempt
-from ggir_sleepclass.batch.identities import people_of, refuse_diary_ids_of_two_people, with_namesakes_marked
+from ggir_sleepclass.batch.identities import check_study, files_of, people_of, with_namesakes_marked
 from ggir_sleepclass.batch.workers import run_jobs
 from ggir_sleepclass.core.corrections import Correction, by_recording
 from ggir_sleepclass.core.diary import Diary
@@ -215,7 +215,8 @@ def classify(
     method.warn()
     corrections_file = None if corrections is None else Path(corrections).expanduser()
     wanted = read_corrections(corrections_file, date_order) if corrections_file else []
-    copied = {}
+    copied: dict[str, dict[str, str]] = {}
+    files: set[str] = set()
     if isinstance(source, pd.DataFrame | Raw | Epochs):
         if manifest is not None or id_pattern is not None:
             raise SleepclassError("A manifest and an id pattern are for files. Give their paths, or leave these out.")
@@ -226,10 +227,11 @@ def classify(
         study = find_study(
             inputs, [path for path in (diary, corrections_file) if path], manifest, id_pattern, date_order
         )
-        refuse_diary_ids_of_two_people(method.diary, study.sources)
+        check_study(study.sources, method)
         done, failed = _classify_files(with_namesakes_marked(study.sources), settings, jobs)
         facts = _diary_facts(method.diary, people_of(study.sources)) | study.facts()
         copied = {one.id: dict(one.visit.columns) for one in study.sources if one.visit}
+        files = files_of(study.sources)
     done, unfitting = _with_corrections(done, wanted)
     facts |= correction_facts(corrections_file, wanted, unfitting)
     if unfitting:
@@ -241,7 +243,7 @@ def classify(
     told = doubted | {"pieces": pieces, "files_without_row": facts.get("files_without_row")}
     for line in remarks(diary_warnings(diary_rows, accounts_of(done)) | told):
         warnings.warn(line, SleepclassWarning, 2)
-    return Result(done, failed, method.record(), facts, diary_rows, copied)
+    return Result(done, failed, method.record(), facts, diary_rows, copied, files)
 
 
 def _with_corrections(
@@ -265,6 +267,8 @@ def _classify_files(sources: Sequence[Source], settings: Settings, jobs: int) ->
             done.append(outcome if outcome.id == name else outcome.renamed(name))
     if not done:
         raise SleepclassError("\n".join(reason for _, _, reason in failed[:10]))
+    for line in remarks({"renamed": [name for name, one in zip(names, sources, strict=True) if name != one.id]}):
+        warnings.warn(line, SleepclassWarning, 3)
     if failed:
         warnings.warn(f"{len(failed)} of {len(sources)} recordings failed; see .failures.", SleepclassWarning, 3)
     return done, pd.DataFrame(failed, columns=FAILURE_COLUMNS)

@@ -6,7 +6,7 @@ from datetime import time, timedelta
 
 import numpy as np
 
-from ggir_sleepclass.core.calendar import first_night, local_time
+from ggir_sleepclass.core.calendar import first_night, first_night_from, local_time
 from ggir_sleepclass.core.diary import Entry
 from ggir_sleepclass.core.errors import SleepclassError, listed
 from ggir_sleepclass.core.recording import GGIR_EPOCH_S, STEPS_PER_HOUR, Bools, Epochs, Fault, Raw, is_unusable
@@ -124,10 +124,13 @@ def _of_the_visit(whole: Findings, visit: Visit) -> Findings:
 
 def _counted_from_the_start(entry: Entry, epochs: Epochs, visit: Visit) -> Entry:
     """A start that is a date alone cuts at midnight, yet that date's evening is the first night of wear."""
-    if isinstance(entry.night, int) and visit.start and visit.start.time() == time():
-        first = max(visit.start.date(), first_night(epochs))
-        return replace(entry, night=first + timedelta(days=entry.night - 1))
-    return entry
+    if not isinstance(entry.night, int) or visit.start is None:
+        return entry
+    start = visit.start.astimezone(epochs.tz) if visit.start.tzinfo else visit.start
+    first = start.date() if visit.start.time() == time() else first_night_from(start)
+    if first < first_night(epochs):
+        return replace(entry, doubt="its number may count from the manifest's start or the later data. Give dates")
+    return replace(entry, night=first + timedelta(days=entry.night - 1)) if first > first_night(epochs) else entry
 
 
 def _diary_ids(source: Source) -> dict[str, bool]:

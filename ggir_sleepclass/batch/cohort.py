@@ -6,13 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from ggir_sleepclass.batch.identities import (
-    drop_replaced,
+    check_study,
+    files_of,
     has_other_files,
     names_in,
     origin_of,
-    others_in,
     people_of,
-    refuse_diary_ids_of_two_people,
     take_up_namesakes,
     with_namesakes_marked,
 )
@@ -104,7 +103,7 @@ def classify_cohort(
     corrections = read_corrections(corrections_file, method.settings.date_order) if corrections_file else []
     leave_out = [folder.path, *filter(None, [method.settings.diary, corrections_file])]
     found = find_study(inputs, leave_out, manifest, id_pattern, method.settings.date_order)
-    refuse_diary_ids_of_two_people(method.diary, found.sources)
+    check_study(found.sources, method)
     folder.check_writable([])  # before the lock, which would be a new file there
     with locked(folder.path, shard and f"{shard.number}-of-{shard.total}"):
         History(folder.path).take_over_old_marks(folder.nights_of)
@@ -147,14 +146,9 @@ def _plan(
     names = names_in(folder, sources, mine)  # every shard names them all, so that they agree
     everyone = set(names)
     folder.check_writable([names[at] for at in mine])
-    replaced = drop_replaced(folder, everyone, {str(path) for source in sources for path in source.paths})
-    folder.warn_of_dropped_rows(redone=everyone)
-    others = others_in(folder, everyone)
-    sources = with_namesakes_marked(sources, list(others.values()))
+    others = folder.make_room(everyone, files_of(sources))
+    sources = with_namesakes_marked(sources, list(others.kept.values()))
     work = [Job(sources[at], names[at], origin_of(sources[at], settings), settings, folder) for at in mine]
-    facts = {
-        "replaced": replaced,
-        "with_other_files": [job.name for job in work if has_other_files(folder, job.name, job.origin)],
-        "kept_without_row": list(others) if any(source.visit for source in sources) else [],
-    }
+    facts = others.facts(has_manifest=any(source.visit for source in sources))
+    facts["with_other_files"] = [job.name for job in work if has_other_files(folder, job.name, job.origin)]
     return work, everyone, facts

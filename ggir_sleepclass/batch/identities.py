@@ -1,14 +1,16 @@
 """Which recording is which, between a run and what its folder holds. The order of runs must not decide."""
 
+import warnings
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from ggir_sleepclass.core.diary import Diary
-from ggir_sleepclass.core.errors import NothingDoneError, listed
+from ggir_sleepclass.core.errors import NothingDoneError, SleepclassWarning, listed
 from ggir_sleepclass.core.names import file_key
 from ggir_sleepclass.core.visit import Visit
+from ggir_sleepclass.method import Method
 from ggir_sleepclass.outputs.folder import ANYWHERE, OutputFolder
 from ggir_sleepclass.outputs.records import Origin, read_record
 from ggir_sleepclass.readers.inventory import find_sources
@@ -40,7 +42,20 @@ def people_of(sources: Sequence[Source]) -> dict[str, str]:
     return {source.id: source.person for source in sources}
 
 
-def refuse_diary_ids_of_two_people(diary: Diary | None, sources: Sequence[Source]) -> None:
+def files_of(sources: Iterable[Source]) -> set[str]:
+    return {str(path) for source in sources for path in source.paths}
+
+
+def check_study(sources: Sequence[Source], method: Method) -> None:
+    """Before any work: what the manifest, the diary and the settings show only together."""
+    _refuse_diary_ids_of_two_people(method.diary, sources)
+    without_zone = [one.id for one in sources if one.visit and not (one.visit.tz or one.visit.device_tz)]
+    if 0 < len(without_zone) < len(sources) and method.settings.read_options().study_zone is None:
+        message = f"The manifest has no tz for {listed(without_zone)}, so their files' own times are shown."
+        warnings.warn(f"{message} Fill it in, or give --tz.", SleepclassWarning, 3)
+
+
+def _refuse_diary_ids_of_two_people(diary: Diary | None, sources: Sequence[Source]) -> None:
     people = people_of(sources)
     known = set(people.values())
     if unclear := [
@@ -56,20 +71,6 @@ def with_namesakes_marked(sources: Sequence[Source], other_ids: Sequence[str] = 
     """Those that share their id with another of these, or with one of the `other_ids`."""
     ids = Counter([*(source.id for source in sources), *other_ids])
     return [replace(source, has_namesakes=ids[source.id] > 1) for source in sources]
-
-
-def others_in(folder: OutputFolder, names: Collection[str]) -> dict[str, str]:
-    """The other recordings of the folder's tables, each with the id that it asked for."""
-    records = filter(folder.is_current, folder.records())
-    return {record["name"]: record["origin"]["id"] for record in records if record["name"] not in names}
-
-
-def drop_replaced(folder: OutputFolder, names: Collection[str], files: Collection[str]) -> list[str]:
-    """The `files` now belong to the recordings `names`. Under an earlier name they would be in the tables twice."""
-    records = [one for one in folder.records() if one["name"] not in names and one["origin"]["source"] in files]
-    for record in records:
-        folder.drop(record["name"])
-    return [record["name"] for record in records if "rows" in record]
 
 
 def has_other_files(folder: OutputFolder, name: str, origin: Origin) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ggir_sleepclass.batch.identities import drop_replaced, others_in
+from ggir_sleepclass.batch.identities import files_of
 from ggir_sleepclass.core.errors import SleepclassError, listed
 from ggir_sleepclass.core.files import atomic, write_json
 from ggir_sleepclass.core.ownership import locked
@@ -38,7 +38,7 @@ def write_receipt(
         "study": hashlib.sha256(listing.encode(errors="replace")).hexdigest()[:16],
         "has_manifest": any(one.visit for one in study),
         "names": list(own),
-        "files": [str(path) for source in own.values() for path in source.paths],
+        "files": sorted(files_of(own.values())),
         "facts": facts,
     }
     write_json(receipt_file(folder.path, shard), receipt)
@@ -75,9 +75,7 @@ def gather(folders: Sequence[Path], out: Path) -> Record:
             for key in ("corrections_without_recording", "with_other_files")
         }
         its_files = {path for _, receipt in matching.values() for path in receipt.get("files", ())}
-        facts["replaced"] = drop_replaced(target, everyone, its_files)
-        facts["kept_without_row"] = list(others_in(target, everyone)) if newest.get("has_manifest") else []
-        target.warn_of_dropped_rows(redone=everyone)
+        facts |= target.make_room(everyone, its_files).facts(bool(newest.get("has_manifest")))
         for folder, receipt in matching.values():
             if folder.resolve() != out.resolve():
                 for name in receipt["names"]:

@@ -42,8 +42,12 @@ def night_numbers(steps: Ints, epochs: Epochs) -> Ints:
 
 
 def first_night(epochs: Epochs) -> date:
+    return first_night_from(local_time(epochs, 0))
+
+
+def first_night_from(start: datetime) -> date:
     """As GGIR counts: a recording that starts by 04:00 has the night before as its first."""
-    return (local_time(epochs, 0) - timedelta(hours=4, seconds=1)).date()
+    return (start - timedelta(hours=4, seconds=1)).date()
 
 
 def night_number(epochs: Epochs, day: date) -> int:

@@ -1,5 +1,6 @@
 """The table of what was understood of a diary: its rows as read, joined with what the recordings made of them."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -48,7 +49,8 @@ def write_entries(folder: Path, settings: dict[str, Any], accounts: list[Record]
         return {}
     table = entry_table(kept["rows"], accounts, failed)
     write_csv(path, table)
-    counts = {"diary_entries": int((table["cell"] != "").sum()), "diary_entries_used": int(table["used"].sum())}
+    entries = table[table["cell"] != ""].groupby(["sheet", "cell"])["used"].any()
+    counts = {"diary_entries": len(entries), "diary_entries_used": int(entries.sum())}
     return counts | diary_warnings(kept["rows"], accounts)
 
 
@@ -94,15 +96,12 @@ def entry_table(rows: Sequence[Record], accounts: Iterable[Record], failed: Coll
 
 
 def diary_warnings(rows: Sequence[Record], accounts: Sequence[Record]) -> dict[str, list[str]]:
+    entries = [entry for account in accounts for entry in account["entries"]]
+    used = [(Place(*entry["place"]), entry["recording"]) for entry in entries if not entry["reason"]]
+    uses = Counter(place for place, _ in used)
     return {
         "diary_not_read": [f"{Place(*row['place'])} ({row['reason']})" for row in rows if row.get("has_times")],
-        "diary_of_any_visit": sorted(
-            {
-                entry["recording"]
-                for account in accounts
-                for entry in account["entries"]
-                if entry["reason"] == OF_ANY_VISIT
-            }
-        ),
+        "diary_of_any_visit": sorted({entry["recording"] for entry in entries if entry["reason"] == OF_ANY_VISIT}),
+        "diary_used_twice": sorted({recording for place, recording in used if uses[place] > 1}),
         "diary_misfits": [account["misfit"] for account in accounts if account["misfit"]],
     }

@@ -41,6 +41,16 @@ class RecordingFiles(NamedTuple):
     signal: Path
 
 
+class Others(NamedTuple):
+    """Earlier runs' recordings that are not in this one. Those that are `kept` have the id that they asked for."""
+
+    replaced: list[str]
+    kept: dict[str, str]
+
+    def facts(self, has_manifest: bool) -> dict[str, list[str]]:
+        return {"replaced": self.replaced, "kept_without_row": list(self.kept) if has_manifest else []}
+
+
 class OutputFolder:
     def __init__(self, path: PathLike, settings: dict[str, Any], report: bool) -> None:
         self.path = Path(path).expanduser().absolute()
@@ -133,7 +143,7 @@ class OutputFolder:
             if self.report:
                 refuse_foreign(files.report, is_our_page)
 
-    def warn_of_dropped_rows(self, redone: Collection[str]) -> None:
+    def _warn_of_dropped_rows(self, redone: Collection[str]) -> None:
         """The tables never mix settings."""
         earlier = self.last_run()
         if earlier is None or are_same_settings(earlier["settings"], self.settings):
@@ -150,6 +160,18 @@ class OutputFolder:
                 SleepclassWarning,
                 3,
             )
+
+    def make_room(self, names: Collection[str], files: Collection[str]) -> Others:
+        """The `files` now belong to the recordings `names`. Under an earlier name they would be in the tables twice."""
+        others = Others([], {})
+        for record in (record for record in self.records() if record["name"] not in names):
+            if record["origin"]["source"] in files:
+                self.drop(record["name"])
+                others.replaced.extend([record["name"]] if "rows" in record else [])
+            elif self.is_current(record):
+                others.kept[record["name"]] = record["origin"]["id"]
+        self._warn_of_dropped_rows(redone=names)
+        return others
 
     def store(self, name: str, origin: Origin, outcome: Tables | str) -> None:
         """Store a recording's tables, or the reason why it failed. A failure keeps an earlier result."""

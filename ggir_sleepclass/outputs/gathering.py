@@ -45,6 +45,7 @@ _REMARKS = {
     "diary_duplicate_ids": "Duplicate diary ids",
     "diary_not_read": "Parts of the diary that have times, but were not read",
     "diary_of_any_visit": "The diary's numbered nights were not used, as they could be another visit's. Add dates for",
+    "diary_used_twice": "These took the same diary entry. Unless they are of one person, give each an id of its own",
     "diary_misfits": f"{MISFIT} if shifted",
 }
 
@@ -58,6 +59,7 @@ def gather(folder: OutputFolder, facts: dict[str, Any] | None = None) -> Record:
     summaries, failures, renamed, diaries, keys = [], [], {}, [], []
     lists: dict[str, list[str]] = {"left_out": [], "kept_after_failure": [], "from_other_versions": []}
     of_a_manifest: set[str] = set()
+    failed_ids: set[str] = set()  # as a diary may have them
     copied = copied_columns(record.get("columns", {}) for record in filter(folder.is_current, folder.records()))
     with ExitStack() as stack:
         files = {}
@@ -73,6 +75,7 @@ def gather(folder: OutputFolder, facts: dict[str, Any] | None = None) -> Record:
                 renamed[name] = record["origin"]["source"]
             if reason := record.get("reason") or record.get("later_failure"):
                 failures.append((name, record["origin"]["source"], reason))
+                failed_ids |= {name, record.get("columns", {}).get("person", name)}
             if "rows" not in record:
                 continue
             if not are_same_settings(record["settings"], folder.settings):
@@ -103,7 +106,7 @@ def gather(folder: OutputFolder, facts: dict[str, Any] | None = None) -> Record:
         "renamed": renamed,
         "pieces": likely_pieces(row for row in summaries if row["id"] not in of_a_manifest),
         **lists,
-        **write_entries(folder.path, folder.settings, diaries, set(failed["id"])),
+        **write_entries(folder.path, folder.settings, diaries, failed_ids),
     } | (facts or {})
     keep_given(folder.path, run.get("corrections"), run.pop("correction_rows", []))
     nights, run["reviewers"] = with_reviews(_nights_in(folder).assign(key=keys), folder.path, run.get("reviewers", []))

@@ -1,18 +1,19 @@
 """What classifying gives: the tables of one or more recordings."""
 
+import warnings
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning
 from ggir_sleepclass.core.files import PathLike
 from ggir_sleepclass.core.ownership import locked
 from ggir_sleepclass.outputs.diary_entries import accounts_of, entry_table, keep
 from ggir_sleepclass.outputs.dictionary import copied_columns
 from ggir_sleepclass.outputs.folder import ANYWHERE, OutputFolder
-from ggir_sleepclass.outputs.gathering import gather
+from ggir_sleepclass.outputs.gathering import gather, remarks
 from ggir_sleepclass.outputs.records import Origin, Record
 from ggir_sleepclass.sleep.tabulate import Tables
 
@@ -33,6 +34,7 @@ class Result:
     _facts: dict[str, Any] = field(default_factory=dict)
     _diary: list[Record] = field(default_factory=list)
     _copied: dict[str, dict[str, str]] = field(default_factory=dict)  # from the manifest, by id
+    _files: set[str] = field(default_factory=set)
 
     def _stacked(self, table: str) -> pd.DataFrame:
         parts = [getattr(one, table) for one in self._recordings]
@@ -58,7 +60,8 @@ class Result:
     @cached_property
     def diary_entries(self) -> pd.DataFrame:
         """A row for each entry of the diary, and for each sheet or row that is none. Empty without a diary."""
-        return entry_table(self._diary, accounts_of(self._recordings), set(self.failures["id"]))
+        people = (self._copied.get(name, {}).get("person", name) for name in self.failures["id"])
+        return entry_table(self._diary, accounts_of(self._recordings), {*self.failures["id"], *people})
 
     def plot(self, id: str | None = None) -> "Figure":
         """Draw the actogram of one recording.
@@ -106,12 +109,14 @@ class Result:
         folder.check_writable(folder.names_for(origins, scopes))  # before the lock, which would be a new file there
         with locked(folder.path):
             names = folder.names_for(origins, scopes)
-            folder.warn_of_dropped_rows(redone=names[: len(self._recordings)])
+            others = folder.make_room(set(names), self._files).facts(has_manifest=bool(self._copied))
             for name, origin, outcome in zip(names, origins, outcomes, strict=True):
                 folder.store(name, origin, outcome)
                 folder.describe(name, self._copied.get(origin.id))
             keep(self._diary, folder.path, folder.settings)
-            gather(folder, self._facts)
+            gather(folder, self._facts | others)
+        for line in remarks(others):
+            warnings.warn(line, SleepclassWarning, 2)
 
     def __repr__(self) -> str:
         shown = [repr(one) for one in self._recordings[:3]]

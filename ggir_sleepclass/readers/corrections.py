@@ -14,7 +14,7 @@ from ggir_sleepclass.core.zones import declared_zone, zone
 from ggir_sleepclass.readers.diaries.cells import Cell, is_missing, looks_like_date, order_of, timestamp_in
 from ggir_sleepclass.readers.diaries.clock import Clock, is_time, runs_round_the_clock
 from ggir_sleepclass.readers.diaries.headers import NAMES, ZONE_NAMES
-from ggir_sleepclass.readers.diaries.table import Table, tables_in
+from ggir_sleepclass.readers.diaries.table import Table, join_halves_of_day, tables_in
 from ggir_sleepclass.readers.parsing.sheet import read_sheets
 from ggir_sleepclass.readers.parsing.text import column_key, match_columns
 from ggir_sleepclass.readers.tables.units import zone_of
@@ -75,6 +75,7 @@ def _fit(row: Sequence[str]) -> int:
 
 def _rows(table: Table) -> list[tuple[Place, Row]]:
     places = match_columns(table.header, _COLUMNS)
+    join_halves_of_day(table, places)
     rows = []
     for number in table.rows:
         place = Place(table.sheet, number)

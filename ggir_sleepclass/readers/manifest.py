@@ -13,6 +13,7 @@ from ggir_sleepclass.core.visit import WEEKDAYS, Visit
 from ggir_sleepclass.core.zones import zone
 from ggir_sleepclass.readers.diaries.cells import Cell, is_missing, order_of, timestamp_in
 from ggir_sleepclass.readers.diaries.clock import Clock
+from ggir_sleepclass.readers.diaries.table import Table, join_halves_of_day
 from ggir_sleepclass.readers.parsing.sheet import Sheet, read_sheets
 from ggir_sleepclass.readers.parsing.text import match_columns
 
@@ -78,21 +79,25 @@ def _rows(sheet: Sheet) -> list[tuple[Place, dict[str, Cell], dict[str, str]]]:
             f"{Place(sheet.name)} has no header with the columns id and file. Add or rename them.".strip()
         )
     header = sheet.rows[top]
-    found = match_columns(header, _COLUMNS)
-    known = {role: at for role, at in found.items() if role.removesuffix("_time") in found}
+    known = match_columns(header, _COLUMNS)
+    for edge in ("start", "end"):
+        if edge not in known and f"{edge}_time" in known:  # then it must hold the date too
+            known[edge] = known.pop(f"{edge}_time")
+    body = sheet.table({str(at): at for at in range(len(header))}, top)
+    table = Table(sheet.name, header, dict(zip(body.index, body.to_numpy().tolist(), strict=True)))
+    used = [*known.values(), *join_halves_of_day(table, known)]
     copied: dict[str, int] = {role: known[role] for role in ("person", "visit") if role in known}
     for at, name in enumerate(header):
-        if name and at not in known.values() and copied.setdefault(name, at) != at:
+        if name and at not in used and copied.setdefault(name, at) != at:
             raise SleepclassError(f"has two columns named {name!r}. Remove or rename one.")
-    table = sheet.table({str(at): at for at in range(len(header))}, top)
     rows = []
-    for number, row in zip(table.index, table.to_numpy().tolist(), strict=True):
+    for number, row in table.rows.items():
         filled = {
             role: at
             for role, at in known.items()
             if row[at] and (role in ("id", "free_days") or not is_missing(row[at]))
         }
-        cells = {role: Cell(row[at], Place(sheet.name, number, at + 1)) for role, at in filled.items()}
+        cells = {role: table.cell(number, at) for role, at in filled.items()}
         rows.append((Place(sheet.name, number), cells, {name: row[at] for name, at in copied.items()}))
     return rows
 

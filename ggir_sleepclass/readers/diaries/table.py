@@ -1,7 +1,7 @@
 """The tables in a sheet that a person typed, apart from the titles and comments around them."""
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
@@ -163,9 +163,13 @@ def _as_id(title: str) -> str:
     return title if title.isdigit() or not title.isascii() or not _NO_ID.fullmatch(column_key(title)) else ""
 
 
-def join_halves_of_day(table: Table) -> None:
-    """Puts AM and PM from columns of their own beside their times."""
-    keys = list(map(column_key, table.header))
+def join_halves_of_day(table: Table, roles: Mapping[str, int] | None = None) -> list[int]:
+    """Puts AM and PM from columns of their own beside their times, and gives the places of those columns.
+
+    Where the columns' `roles` are known, only a start or an end takes them: elsewhere AM may be somebody's initials.
+    """
+    keys, joined = list(map(column_key, table.header)), []
+    times = [at for role, at in roles.items() if role.startswith(("start", "end"))] if roles else range(len(keys))
     for place, key in enumerate(keys):
         cells = table.filled(place)
         holds_halves = bool(cells) and all(map(_HALF_OF_DAY.fullmatch, cells))
@@ -174,7 +178,9 @@ def join_halves_of_day(table: Table) -> None:
         stem = _HALF_OF_DAY_HEADER.sub("", key)
         namesakes = [at for at, other in enumerate(keys) if stem and other in (stem, stem + "time") and at != place]
         owner = namesakes[0] if len(namesakes) == 1 else place - 1
-        if not holds_halves or owner < 0 or not table.filled(owner):
+        if roles and (place in roles.values() or (owner not in times and not _HALF_OF_DAY_HEADER.search(key))):
+            continue
+        if not holds_halves or owner not in times or not table.filled(owner):
             raise SleepclassError(
                 f"its column {table.header[place]!r} is for AM and PM, but does not hold them beside a time. "
                 "Write AM or PM in it, or give times on the 24 h clock."
@@ -184,3 +190,5 @@ def join_halves_of_day(table: Table) -> None:
                 raise table.cell(number, owner).refused("has no AM or PM beside it", "Fill it in")
             if not is_missing(row[owner]):
                 row[owner] = f"{row[owner]} {row[place].replace(' ', '')}"
+        joined.append(place)
+    return joined

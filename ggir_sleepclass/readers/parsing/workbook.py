@@ -34,11 +34,18 @@ def worksheets(path: Path) -> dict[str, Rows]:
 def _rows(sheet: Any) -> Rows:
     # openpyxl's public ways make an object for every empty cell up to the last formatted one.
     from openpyxl.cell.read_only import ReadOnlyCell
-    from openpyxl.worksheet._reader import WorkSheetParser
+    from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+
+    class Parser(WorkSheetParser):
+        def parse_cell(self, element: Any) -> Any:
+            """A formula that no spreadsheet has worked out yet is no empty cell."""
+            cell, formula = super().parse_cell(element), element.find(FORMULA_TAG)
+            is_unworked = formula is not None and cell["value"] is None and element.get("t") != "str"
+            return cell | {"value": f"={formula.text or ''}", "data_type": "s"} if is_unworked else cell
 
     rows: dict[int, dict[int, str]] = {}
     with sheet._get_source() as source:
-        parser = WorkSheetParser(source, sheet._shared_strings, data_only=True)
+        parser = Parser(source, sheet._shared_strings, data_only=True)
         for number, cells in parser.parse():
             for cell in (ReadOnlyCell(sheet, **cell) for cell in cells if cell["value"] is not None):
                 if text := _shown(cell.value, cell.number_format or "", sheet.parent.epoch):

@@ -56,8 +56,10 @@ def test_every_file_is_accounted_for(run, tmp_path):
 
 def test_python_gives_the_same_for_a_folder(run, folder, tmp_path):
     run("out")
-    with pytest.warns(SleepclassWarning, match="1 of 5 recordings failed"):
+    with pytest.warns(SleepclassWarning) as told:
         classify(folder).save(tmp_path / "saved", report=False)
+    renamed, failed = (str(one.message) for one in told)
+    assert renamed.endswith("same id: A_2") and failed.startswith("1 of 5 recordings failed")
     assert tables(tmp_path / "saved") == tables(tmp_path / "out")
 
 

@@ -298,3 +298,72 @@ def test_naps_are_not_compared_in_silence_as_if_each_visit_were_a_person(cli, tm
     (tmp_path / "reported.csv").write_text("id,nap_min_per_week\n1,10\n2,40\n3,130\n")
     said = cli("compare-naps", tmp_path, tmp_path / "reported.csv", "--out", tmp_path / "out")
     assert "b came more than once" in said.output
+
+
+def test_times_that_hold_their_dates_need_no_column_for_those(study):
+    path = manifest(study, "id,file,start_time,end_time", "a,visit1/p01*,2024-05-06 15:30,2024-05-08 03:00")
+    assert spans(path) == [["06 15:30"], ["08 03:00"]]
+    with pytest.raises(SleepclassError, match=r"row 2.*has no date"):
+        spans(manifest(study, "id,file,date,start_time", "a,visit1/p01*,2024-05-07,15:30"))
+
+
+def test_am_and_pm_beside_a_time_belong_to_it_and_elsewhere_are_copied(study):
+    header = "id,file,start,start_time,ampm,end,ampm,site,nurse"
+    path = manifest(study, header, "a,visit1/p01*,2024-05-06,3:30,PM,2024-05-08 4:00,PM,north,AM")
+    assert spans(path) == [["06 15:30"], ["08 16:00"]]
+    summary = classify(study / "visit1/p01.parquet", manifest=path).summary
+    assert summary.iloc[0, -2:].to_dict() == {"site": "north", "nurse": "AM"}
+
+
+def test_a_formula_without_a_value_is_no_empty_cell(study):
+    pd.DataFrame({"id": ["a"], "file": "visit1/p01*", "tz": "=Z1"}).to_excel(study / "manifest.xlsx", index=False)
+    with pytest.raises(SleepclassError, match="'=Z1' is not a time zone"):
+        classify(manifest=study / "manifest.xlsx")
+
+
+@pytest.mark.parametrize("given", [(), ("--tz", "Asia/Tokyo")])
+def test_a_zone_that_only_some_rows_lack_is_asked_for(study, run, given):
+    path = manifest(study, "id,file,tz", "a,visit1/p01*,America/Denver", "b,visit2/p01*,")
+    assert ("no tz for b," in run("--manifest", path, *given).output) == (not given)
+
+
+@pytest.mark.parametrize(
+    ("start", "dated"),
+    [("2024-05-05", None), ("2024-05-05 15:00", None), ("2024-05-06", 6), ("2024-05-06 09:00", 6), ("2024-05-07", 7)],
+)
+def test_numbered_nights_are_not_guessed_if_the_data_begin_a_night_after_the_start(study, tmp_path, start, dated):
+    path, diary = manifest(study, "id,file,start", f"a,visit1/p01*,{start}"), tmp_path / "diary.csv"
+    diary.write_text("id,night,bed,wake\na,1,23:00,07:00")
+    result = classify(study / "visit1/p01.parquet", manifest=path, diary=diary)
+    guided = result.nights.loc[result.nights["guider"] == "diary", "calendar_date"]
+    assert guided.tolist() == ([f"2024-05-0{dated}"] if dated else [])
+    assert ("manifest's start" in result.diary_entries["reason"][0]) == (dated is None)
+
+
+def test_an_entry_that_two_recordings_take_is_named_and_counted_once(study, run, tmp_path):
+    shutil.copy(study / "visit1/p01.parquet", study / "visit2/p01.parquet")
+    (diary := tmp_path / "diary.csv").write_text("id,date,bed,wake\np01,2024-05-07,23:00,07:00")
+    printed = run(study, "--diary", diary).output
+    assert "an id of its own: p01, p01_2\n" in printed
+    assert "Diary entries used: 1 of 1." in printed
+
+
+def test_the_diary_of_a_person_whose_recording_failed_says_so(study, run, tmp_path):
+    path, diary = manifest(study, "id,file,person", "a1,visit1/p01*,a", "b1,lost.csv,b"), tmp_path / "diary.csv"
+    diary.write_text("id,date,bed,wake\nb,2024-05-07,23:00,07:00")
+    run("--manifest", path, "--diary", diary)
+    with pytest.warns(SleepclassWarning):
+        in_python = classify(manifest=path, diary=diary).diary_entries
+    for entries in (table(tmp_path, "diary_entries"), in_python):
+        assert entries["reason"].tolist() == ["its recording failed"]
+
+
+def test_saving_a_file_under_a_new_id_takes_its_old_rows_out(study, tmp_path):
+    def save(*rows):
+        classify(study / "visit2", manifest=manifest(study, "id,file", *rows)).save(tmp_path / "out", report=False)
+
+    save("a,visit2/p01*", "b,visit1/p02*")
+    with pytest.warns(SleepclassWarning) as told:
+        save("new,visit2/p01*")
+    assert [str(one.message).rpartition(": ")[2] for one in told] == ["a", "b"]  # taken out, and kept
+    assert table(tmp_path, "summary")["id"].tolist() == ["b", "new"]

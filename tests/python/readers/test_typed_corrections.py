@@ -107,3 +107,10 @@ def test_24_00_ends_the_date_beside_it(read, typed):
     assert found.effect == ["nonwear", "2024-05-17T00:00:00", "2024-05-19T00:00:00"]
     (found,) = read("id,action,date,start,end\na,window,2024-05-16,24:15,06:45")
     assert found.effect == ["window", "2024-05-17T00:15:00", "2024-05-17T06:45:00"]
+
+
+def test_am_and_pm_may_have_columns_of_their_own_and_are_not_taken_from_a_reviewer(read):
+    (found,) = read("id,action,date,start,ampm,end,\na,nonwear,2024-05-16,2:00,PM,4:00,PM")
+    assert found.effect == ["nonwear", "2024-05-16T14:00:00", "2024-05-16T16:00:00"]
+    (found,) = read("id,action,start,end,reviewer\na,nonwear,2024-05-16 2:00,2024-05-16 4:00,PM")
+    assert (found.end, found.reviewer) == ("2024-05-16T04:00:00", "PM")
