@@ -136,7 +136,7 @@ def formats(folder: Path) -> Iterator[Row]:
     for ending, write in writers.items():
         path = folder / f"week.{ending}"
         write(path)
-        rounds = 1 if ending == "csv" else 5
+        rounds = 1 if ending == "csv" else 11
         # The two take turns, so that a slow spell of the machine hits both.
         runs = [[classified(path, package=package) for package in packages] for _ in range(rounds)]
         (seconds, peak), *earlier = (min(own) for own in zip(*runs, strict=True))

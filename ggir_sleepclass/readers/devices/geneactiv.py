@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ggir_sleepclass.core.errors import SleepclassError
-from ggir_sleepclass.core.recording import Floats, Readings, Samples
+from ggir_sleepclass.core.recording import Floats, Ints, Readings, Samples
 from ggir_sleepclass.readers.devices.pieces import Damage, shown_seconds, signed_bits, timed
 from ggir_sleepclass.readers.parsing.text import byte_blocks, first_bytes
 
@@ -62,8 +62,9 @@ def pieces(path: Path, rate: float, damage: Damage) -> Iterator[Samples]:
         if content:
             counts = np.fromiter(map(len, pages.digits), int) // _SAMPLE_DIGITS
             temperatures = np.fromstring(b" ".join(pages.temperatures).replace(b",", b"."), sep=" ")
-            samples = timed(_acceleration(content, header), starts, counts, rate, temperatures)
-            yield replace(samples, readings=(_readings(content, header, samples.time),))
+            front, back = _words(content)
+            samples = timed(_acceleration(front, back, header), starts, counts, rate, temperatures)
+            yield replace(samples, readings=(_readings(back, header, samples.time),))
     declared = re.search(rb"Number of Pages:(\d+)", header)
     damage.cut_short |= bool(declared and int(declared[1]) > seen + damage.blocks)
 
@@ -106,12 +107,16 @@ def _starts(pages: _Pages) -> Floats:
     return shown_seconds(*clock) + milliseconds / 1000
 
 
-def _acceleration(content: bytes, header: bytes) -> Floats:
-    """In g, with a row for each axis. A sample is 12 bits for each axis, and then light and the button."""
-    size = len(content) // 6
-    xy, z = (np.ndarray(size, ">u4", content, offset, strides=6).astype(np.uint32) for offset in (0, 2))
-    xyz = np.empty((3, size), dtype=np.float32)
-    for axis, name, words, highest_bit in zip(xyz, "xyz", (xy, xy, z), (31, 19, 23), strict=True):
+def _words(content: bytes) -> tuple[Ints, Ints]:
+    """The first and the last 32 bits of each sample: 12 for each axis, 10 of light, the button, and a spare one."""
+    front, back = (np.ndarray(len(content) // 6, ">u4", content, at, strides=6).astype(np.uint32) for at in (0, 2))
+    return front, back
+
+
+def _acceleration(front: Ints, back: Ints, header: bytes) -> Floats:
+    """In g, with a row for each axis."""
+    xyz = np.empty((3, len(front)), dtype=np.float32)
+    for axis, name, words, highest_bit in zip(xyz, "xyz", (front, front, back), (31, 19, 23), strict=True):
         gain, offset = (_calibration(header, f"{name} {what}") for what in ("gain", "offset"))
         axis[:] = signed_bits(words, highest_bit, width=12)
         axis -= offset / 100
@@ -119,14 +124,11 @@ def _acceleration(content: bytes, header: bytes) -> Floats:
     return xyz
 
 
-def _readings(content: bytes, header: bytes, time: Floats) -> Readings:
-    """A sample ends with 10 bits of light, the button, and a spare bit."""
-    ends = np.frombuffer(content, ">u2")[2::3]
+def _readings(back: Ints, header: bytes, time: Floats) -> Readings:
     lux, volts = (re.search(rb"\n%b:\s*([1-9]\d*)" % name, header) for name in (b"Lux", b"Volts"))
     scale = int(lux[1]) / int(volts[1]) if lux and volts else np.nan
-    is_pressed = np.frombuffer(content, np.uint8)[5::6] & 2
-    light = (ends[::_LIGHT_STRIDE] >> 2 & 0x3FF) * scale
-    return Readings(time[::_LIGHT_STRIDE], light, time[np.flatnonzero(is_pressed)])
+    light = (back[::_LIGHT_STRIDE] >> 2 & 0x3FF) * scale
+    return Readings(time[::_LIGHT_STRIDE], light, time[(back & 2) > 0])
 
 
 def _calibration(header: bytes, name: str) -> float:

@@ -204,7 +204,7 @@ def _samples(rows: Ints, kind: int, rate: float, per_g: float) -> Samples:
     content = rows[:, _HEAD.size : -1]
     xyz = _sixteen_bit(content) if kind == _SIXTEEN_BIT else _twelve_bit(content)
     xyz /= np.float32(per_g)
-    time = _times(rows) + np.arange(xyz.shape[2]) / rate
+    time = _times(rows).astype(float) + np.arange(xyz.shape[2]) / rate
     return Samples(time.ravel(), xyz.reshape(3, -1).T)
 
 
