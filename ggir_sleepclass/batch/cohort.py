@@ -8,7 +8,6 @@ from typing import Any
 from ggir_sleepclass.batch.identities import (
     check_study,
     files_of,
-    has_other_files,
     names_in,
     origin_of,
     people_of,
@@ -150,5 +149,5 @@ def _plan(
     sources = with_namesakes_marked(sources, list(others.kept.values()))
     work = [Job(sources[at], names[at], origin_of(sources[at], settings), settings, folder) for at in mine]
     facts = others.facts(has_manifest=any(source.visit for source in sources))
-    facts["with_other_files"] = [job.name for job in work if has_other_files(folder, job.name, job.origin)]
+    facts["with_other_files"] = [job.name for job in work if folder.has_other_files(job.name, job.origin)]
     return work, everyone, facts

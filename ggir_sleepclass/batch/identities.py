@@ -12,7 +12,7 @@ from ggir_sleepclass.core.names import file_key
 from ggir_sleepclass.core.visit import Visit
 from ggir_sleepclass.method import Method
 from ggir_sleepclass.outputs.folder import ANYWHERE, OutputFolder
-from ggir_sleepclass.outputs.records import Origin, read_record
+from ggir_sleepclass.outputs.records import Origin
 from ggir_sleepclass.readers.inventory import find_sources
 from ggir_sleepclass.readers.sources import Source
 from ggir_sleepclass.settings import Settings
@@ -71,14 +71,6 @@ def with_namesakes_marked(sources: Sequence[Source], other_ids: Sequence[str] = 
     """Those that share their id with another of these, or with one of the `other_ids`."""
     ids = Counter([*(source.id for source in sources), *other_ids])
     return [replace(source, has_namesakes=ids[source.id] > 1) for source in sources]
-
-
-def has_other_files(folder: OutputFolder, name: str, origin: Origin) -> bool:
-    record = read_record(folder.files_of(name).record)
-    if record is None or "rows" not in record or not origin.signature:
-        return False
-    was = Origin(**record["origin"])
-    return was.source != origin.source and was.signature != origin.signature
 
 
 def take_up_namesakes(folder: OutputFolder, sources: Sequence[Source], corrected: Collection[str]) -> list[Source]:

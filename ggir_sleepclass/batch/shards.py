@@ -2,7 +2,7 @@
 
 import hashlib
 import shutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,6 +15,11 @@ from ggir_sleepclass.outputs.diary_entries import diary_file
 from ggir_sleepclass.outputs.folder import OutputFolder
 from ggir_sleepclass.outputs.records import FORMAT, Origin, Record, read_record
 from ggir_sleepclass.readers.sources import Source
+
+_ALIKE_IN_ALL: dict[str, Callable[[Record], object]] = {
+    "another list of recordings": lambda receipt: receipt.get("study"),
+    "other corrections": lambda receipt: receipt["facts"].get("correction_rows"),
+}
 
 
 class Shard(NamedTuple):
@@ -62,10 +67,11 @@ def gather(folders: Sequence[Path], out: Path) -> Record:
             f"{folders[0]}: of {count} shards, these are unfinished or have other settings: {', '.join(missing)}. "
             "Run them, and gather again."
         )
-    if stale := [str(number) for number, (_, one) in matching.items() if one.get("study") != newest.get("study")]:
-        raise SleepclassError(
-            f"{folders[0]}: these shards had another list of recordings: {listed(stale)}. Run them, and gather again."
-        )
+    for what, mark_of in _ALIKE_IN_ALL.items():
+        if stale := [str(number) for number, (_, one) in matching.items() if mark_of(one) != mark_of(newest)]:
+            raise SleepclassError(
+                f"{folders[0]}: these shards had {what}: {listed(stale)}. Run them, and gather again."
+            )
     target = OutputFolder(out, newest["settings"], newest["report"])
     everyone = {name for _, receipt in matching.values() for name in receipt["names"]}
     target.check_writable(everyone)

@@ -120,6 +120,13 @@ class OutputFolder:
             return False
         return files.epochs.is_file() and (files.report.is_file() or not self.report)
 
+    def has_other_files(self, name: str, origin: Origin) -> bool:
+        record = read_record(self.files_of(name).record)
+        if record is None or "rows" not in record or not origin.signature:
+            return False
+        was = Origin(**record["origin"])
+        return was.source != origin.source and was.signature != origin.signature
+
     def check_writable(self, names: Collection[str]) -> None:
         """Before any work: nothing that these recordings or the tables would replace may be somebody else's."""
         has_records = any(self.path.glob("recordings/*.json")) or self.last_run() is not None

@@ -10,6 +10,7 @@ import pandas as pd
 from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning
 from ggir_sleepclass.core.files import PathLike
 from ggir_sleepclass.core.ownership import locked
+from ggir_sleepclass.outputs.correcting import warn_of_dropped_corrections
 from ggir_sleepclass.outputs.diary_entries import accounts_of, entry_table, keep
 from ggir_sleepclass.outputs.dictionary import copied_columns
 from ggir_sleepclass.outputs.folder import ANYWHERE, OutputFolder
@@ -110,6 +111,11 @@ class Result:
         with locked(folder.path):
             names = folder.names_for(origins, scopes)
             others = folder.make_room(set(names), self._files).facts(has_manifest=bool(self._copied))
+            others["with_other_files"] = [
+                name for name, origin in zip(names, origins, strict=True) if folder.has_other_files(name, origin)
+            ]
+            if not self._facts.get("corrections"):
+                warn_of_dropped_corrections(folder, names)
             for name, origin, outcome in zip(names, origins, outcomes, strict=True):
                 folder.store(name, origin, outcome)
                 folder.describe(name, self._copied.get(origin.id))

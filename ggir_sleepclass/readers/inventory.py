@@ -24,7 +24,9 @@ class Inventory:
     unlisted: list[str] = field(default_factory=list)
 
     def facts(self) -> dict[str, list[str]]:
-        return {"ignored_files": list(map(str, self.ignored)), "files_without_row": self.unlisted}
+        logs = {log for source in self.sources for log in source.logs}
+        ignored = [str(path) for path in self.ignored if path.absolute() not in logs]
+        return {"ignored_files": ignored, "files_without_row": self.unlisted}
 
 
 def find_study(

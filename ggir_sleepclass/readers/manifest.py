@@ -1,13 +1,14 @@
 """A study's table of recordings. All of it is checked before any file is read."""
 
 import re
+import warnings
 from dataclasses import dataclass, fields
 from datetime import datetime, time, timedelta, timezone
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ggir_sleepclass.core.diary import Place
-from ggir_sleepclass.core.errors import SleepclassError, naming
+from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning, listed, naming
 from ggir_sleepclass.core.names import file_key
 from ggir_sleepclass.core.visit import WEEKDAYS, Visit
 from ggir_sleepclass.core.zones import zone
@@ -15,7 +16,7 @@ from ggir_sleepclass.readers.diaries.cells import Cell, is_missing, order_of, ti
 from ggir_sleepclass.readers.diaries.clock import Clock
 from ggir_sleepclass.readers.diaries.table import Table, join_halves_of_day
 from ggir_sleepclass.readers.parsing.sheet import Sheet, read_sheets
-from ggir_sleepclass.readers.parsing.text import match_columns
+from ggir_sleepclass.readers.parsing.text import column_key, match_columns
 
 _COLUMNS = {
     "id": ("id",),
@@ -30,6 +31,7 @@ _COLUMNS = {
     "end_time": ("endtime",),
     "free_days": ("freedays",),
 }
+_LIKE_OUR_COLUMNS = re.compile(r"(wear)?(start|end|stop)(date|time|datetime)?|(.*time)?zone|.*tz|daysoff|freeday")
 
 
 @dataclass
@@ -90,6 +92,9 @@ def _rows(sheet: Sheet) -> list[tuple[Place, dict[str, Cell], dict[str, str]]]:
     for at, name in enumerate(header):
         if name and at not in used and copied.setdefault(name, at) != at:
             raise SleepclassError(f"has two columns named {name!r}. Remove or rename one.")
+    if near := [name for name in copied if _LIKE_OUR_COLUMNS.fullmatch(column_key(name))]:
+        way_out = "To have an effect, they must be named start, end, tz, device_tz or free_days."
+        warnings.warn(f"These columns of the manifest are only copied: {listed(near)}. {way_out}", SleepclassWarning, 1)
     rows = []
     for number, row in table.rows.items():
         filled = {

@@ -39,17 +39,26 @@ def is_log_file(path: Path) -> bool:
     return bool(re.fullmatch(r"\d+_Logs\.csv", path.name))
 
 
-def treat_as_unpacked(raw: Raw, folder: Path) -> None:
+def log_beside(file: Path) -> Path | None:
+    """The quality log of an unpacked hourly file, if its folder is one person's."""
+    if not is_hourly_file(file.name) or not file.is_file():
+        return None
+    logs = list(filter(is_log_file, file.parent.iterdir()))
+    return logs[0] if len(logs) == 1 and len({named["device"] for named in _hourly_in(file.parent)}) == 1 else None
+
+
+def _hourly_in(folder: Path) -> list[re.Match[str]]:
+    return [named for path in folder.iterdir() if (named := _HOURLY.search(path.name))]
+
+
+def treat_as_unpacked(raw: Raw, file: Path) -> None:
     """Hourly files that lie in a folder get the notes and the quality log that their archive would give them."""
-    logs = list(filter(is_log_file, folder.iterdir()))
-    hourly = [named for path in folder.iterdir() if (named := _HOURLY.search(path.name))]
-    is_one_persons = len(logs) == 1 and len({named["device"] for named in hourly}) == 1
     raw.has_true_dates = False
-    if is_one_persons:
-        first_day = pd.Timestamp(min(named["date"] for named in hourly), tz="UTC").timestamp()
-        with naming(logs[0]):
-            raw.broken += _flagged(logs[0].read_bytes(), first_day)
-    raw.notes += _notes(len(raw.broken), has_log=is_one_persons)
+    if log := log_beside(file):
+        first_day = pd.Timestamp(min(named["date"] for named in _hourly_in(file.parent)), tz="UTC").timestamp()
+        with naming(log):
+            raw.broken += _flagged(log.read_bytes(), first_day)
+    raw.notes += _notes(len(raw.broken), has_log=log is not None)
 
 
 def _notes(flagged: int, has_log: bool) -> list[str]:

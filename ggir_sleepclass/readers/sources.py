@@ -56,6 +56,11 @@ class Source:
         return self.path, *self.others
 
     @property
+    def logs(self) -> list[Path]:
+        """What is read beside its `paths`."""
+        return list(filter(None, [nhanes.log_beside(self.path)]))
+
+    @property
     def person(self) -> str:
         return dict(self.visit.columns).get("person", "") if self.visit else ""
 
@@ -70,8 +75,8 @@ class Source:
 
     def signature(self) -> str:
         """Knows the files again after a move, without reading all of them."""
-        signatures = sorted(map(_signature, self.paths))
-        return hashlib.sha256("".join(signatures).encode()).hexdigest()[:16] if self.others else signatures[0]
+        first, *others = sorted(map(_signature, [*self.paths, *self.logs]))
+        return hashlib.sha256("".join([first, *others]).encode()).hexdigest()[:16] if others else first
 
     def read(self, options: ReadOptions) -> Raw | Epochs:
         visit = self.visit or Visit()
@@ -83,7 +88,7 @@ class Source:
             if isinstance(recording, Raw) and (self.others or nhanes.is_archive(self.path)):
                 recording = without_overlaps(recording)
             if is_nhanes and isinstance(recording, Raw):
-                nhanes.treat_as_unpacked(recording, self.path.parent)
+                nhanes.treat_as_unpacked(recording, self.path)
             return around_the_visit(recording, visit)
 
     def _read(self, path: Path, options: ReadOptions) -> Raw | Epochs:

@@ -367,3 +367,32 @@ def test_saving_a_file_under_a_new_id_takes_its_old_rows_out(study, tmp_path):
         save("new,visit2/p01*")
     assert [str(one.message).rpartition(": ")[2] for one in told] == ["a", "b"]  # taken out, and kept
     assert table(tmp_path, "summary")["id"].tolist() == ["b", "new"]
+
+
+def test_shards_with_other_corrections_are_not_gathered(cli, run, study, tmp_path):
+    def gathered(*shards):
+        for shard in shards:
+            run(study / "visit1", "--shard", f"{shard}/2", "--corrections", fixes)
+        return cli("gather", tmp_path / "out").output
+
+    (fixes := tmp_path / "fixes.csv").write_text("id,action,start\np02,exclude,2024-05-06")
+    gathered(1, 2)
+    fixes.write_text("id,action,start\np02,exclude,2024-05-07")
+    assert "other corrections: 2" in gathered(1)
+    gathered(2)
+    assert table(tmp_path, "nights").query("id == 'p02'")["valid"].tolist() == [True, False, True]
+
+
+def test_saving_tells_of_corrections_and_files_that_it_replaces(run, study, tmp_path):
+    (fixes := tmp_path / "fixes.csv").write_text("id,action,start\na,exclude,2024-05-06")
+    run("--manifest", manifest(study, "id,file", "a,visit1/p02*"), "--corrections", fixes)
+    with pytest.warns(SleepclassWarning) as told:
+        classify(manifest=manifest(study, "id,file", "a,visit2/p01*")).save(tmp_path / "out", report=False)
+    taken_back, replaced = (str(one.message) for one in told)
+    assert "those of a are taken back" in taken_back and "other files than before" in replaced
+
+
+def test_columns_that_are_nearly_ours_are_named(run, study):
+    header = "id,file,end,end_date,stop,desiredtz,start_weight"
+    said = run("--manifest", manifest(study, header, "a,visit2/p01*,,2024-07-17,2024-07-17,Asia/Tokyo,70")).output
+    assert "only copied: end_date, stop, desiredtz." in said

@@ -205,3 +205,27 @@ def test_archives_that_are_cut_short_or_hold_other_things_are_refused(nhanes, tm
         archive.addfile(tarfile.TarInfo("notes.txt"), io.BytesIO())
     with pytest.raises(SleepclassError, match="none of NHANES's hourly files"):
         classify(path)
+
+
+def test_a_rerun_follows_the_log_beside_unpacked_files(cli, nhanes, tmp_path):
+    def run():
+        printed = cli("classify", unpacked, "--id-pattern", "NEO", "--out", tmp_path / "out", "--no-report").output
+        assert "ignored" not in printed
+        return (pd.read_csv(tmp_path / "out/epochs/NEO.csv")["nonwear_cause"] == "broken sensor").sum() / 2
+
+    (unpacked := tmp_path / "62161").mkdir()
+    for name, content in nhanes_members(nhanes):
+        (unpacked / name).write_bytes(content)
+    assert run() == 0
+    for end, minutes in (("03:00", 60), ("02:10", 10)):
+        (unpacked / "62161_Logs.csv").write_text(f"DAY_OF_DATA,START_TIME,END_TIME\n2,02:00:00,{end}:00\n")
+        assert run() == minutes
+
+
+def test_pieces_that_a_pattern_leaves_apart_in_their_folders_get_a_hint(three_days, tmp_path):
+    for name, rows in (("mon/p_a", three_days[:26000]), ("tue/p_b", three_days[26000:])):
+        (tmp_path / name).parent.mkdir()
+        rows.to_parquet(tmp_path / f"{name}.parquet")
+    with pytest.warns(SleepclassWarning) as told:
+        joined(tmp_path)
+    assert str(told[-1].message).startswith("These may be pieces") and str(told[-1].message).endswith("p, p_2")
