@@ -17,8 +17,9 @@ from ggir_sleepclass.core.calendar import (
     step_at,
 )
 from ggir_sleepclass.core.errors import SleepclassError, listed
-from ggir_sleepclass.core.recording import STEP_S, Bools, Epochs
-from ggir_sleepclass.sleep.final_nights import BY_CLEANING_FILE, FIRST_OR_LAST
+from ggir_sleepclass.core.recording import STEP_S, STEPS_PER_MIN, Bools, Epochs
+from ggir_sleepclass.core.series import long_runs, paint
+from ggir_sleepclass.sleep.final_nights import BY_CLEANING_FILE, FIRST_OR_LAST, LEAST_SLEEP_MIN
 from ggir_sleepclass.sleep.protocol import Protocol
 from ggir_sleepclass.sleep.windows import FIXED_WINDOW, LEAST_ACTIVE, OUR_GUIDER, SLEEP_LOG, Window
 
@@ -63,6 +64,8 @@ def protocol_of(epochs: Epochs, ggir: FromGgir, masked: Bools, invalid: Bools, s
     )
     cuts_at_start, cuts_at_end = (cuts | parameters["relyonguider"]).tolist()
     has_bout = still & ~masked if parameters["nonwear"] else (still & ~invalid) | (not parameters["ignorenonwear"])
+    # GGIR imputes its invalid time before it looks for bouts, so the rim of a time off the wrist is none.
+    has_bout = paint(long_runs(has_bout, LEAST_SLEEP_MIN * STEPS_PER_MIN), epochs.steps)
     by_cleaning_file = dict.fromkeys(_listed(ggir, "night_part4"), BY_CLEANING_FILE)
     return Protocol(
         masked=masked,

@@ -290,6 +290,15 @@ def test_the_first_and_last_night_are_only_listed_on_request(parameter, codes):
     assert rows[codes.index(3)]["sleepclass_check"].startswith("GGIR's settings leave this night out")
 
 
+@pytest.mark.parametrize(("rim_min", "second_is_first"), [(4.5, True), (5, False)])
+def test_an_unworn_night_is_the_first_only_if_it_has_a_whole_bout(rim_min, second_is_first):
+    nights = [(47, 55), (71, 79)]
+    unworn = {"nonwear": [(21 - rim_min / 60, 30)], "invalid": [(21, 30)]}
+    parameters = {"excludefirst.part4": True, "nonwear": False, "ignorenonwear": True}
+    rows = report(nights, nights, recorded=(12, 84), parameters=parameters, **unworn)["part4"]
+    assert rows[1]["sleepclass_check"].startswith("GGIR's settings leave") == second_is_first
+
+
 def test_an_unworn_night_counts_as_the_last_as_it_does_in_ggir():
     given = {"nonwear": [(70, 80)], "recorded": (12, 84), "parameters": {"excludelast.part4": True}}
     assert [row["cleaningcode"] for row in report([NIGHT, (47, 55)], [NIGHT, (47, 55)], **given)["part4"]] == [1, 1, 3]
