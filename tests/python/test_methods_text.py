@@ -115,3 +115,9 @@ def test_a_recording_that_keeps_its_earlier_result_is_not_also_counted_as_failed
         cli("classify", tmp_path / "p.csv", "--out", tmp_path / "out", "--no-report")
     text = (tmp_path / "out/methods.md").read_text(encoding="utf-8")
     assert "in 1 recording," in text and "could not be classified" not in text
+
+
+def test_it_says_whether_naps_were_joined_across_wakings(methods):
+    assert "A nap was unbroken sleep of at least 15 min" in methods()
+    joined = methods(nap_gap_min=2.5)
+    assert "joined across wakings of up to 2.5 min" in joined and "unbroken" not in joined

@@ -125,3 +125,13 @@ def test_an_edited_methods_file_is_not_replaced(run, tmp_path):
     path = tmp_path / "out/methods.md"
     path.write_text(path.read_text().replace("Sleep, wake", "In our study, sleep"))
     assert run().exit_code == 2 and "In our study" in path.read_text()
+
+
+@pytest.mark.parametrize(("gap_min", "naps"), [(0, []), (2, [22])])
+def test_the_gap_in_a_nap_holds_when_a_stored_recording_is_corrected(cli, three_days, tmp_path, gap_min, naps):
+    three_days[:17280].to_parquet(source := tmp_path / "p.parquet")
+    cli("classify", source, "--out", out := tmp_path / "out", "--no-report", "--nap-gap-min", gap_min)
+    rows = ["id,action,start,end", "p,sleep,2024-05-06 14:00,14:10", "p,sleep,2024-05-06 14:12,14:22"]
+    (out / "corrections.csv").write_text("\n".join(rows))
+    cli("review", out, "--update")
+    assert pd.read_csv(out / "naps.csv")["duration_min"].tolist() == naps

@@ -7,6 +7,7 @@ import pytest
 
 from constructed import MIN, Days
 from ggir_sleepclass.sleep.put_down import perhaps_put_down
+from ggir_sleepclass.sleep.tabulate import tabulate
 
 DAYS = Days()
 AWAKE = [(12, 23), (31, 36)]
@@ -78,3 +79,9 @@ def test_at_an_edge_two_postures_in_a_row_count_together(first, pause, second, o
 
 def test_amid_the_night_they_do_not():
     assert doubted((25, 40, 30), (25 + 41 * MIN, 40, 60)) == []
+
+
+def test_the_check_gives_its_length_and_start():
+    angle = np.where(DAYS.mask([(25, 26.25)]), 30, np.resize([0.0, 3.0], DAYS.epochs.steps))
+    states = replace(DAYS.tables([(23, 31)], moving=AWAKE).states, epochs=replace(DAYS.epochs, anglez=angle))
+    assert tabulate(states).nights["check"].tolist() == ["the device may have been off the wrist for 75 min from 01:00"]
