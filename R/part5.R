@@ -18,6 +18,10 @@ is_night_column <- function(names) {
   grepl(of_night, names) & !grepl("day_spt|^nonwear_perc", names)
 }
 
+# The report would drop such a column if all its cells were empty, and then stop.
+needed_by_the_report <- c("dur_spt_min", "night_number", "daysleeper", "cleaningcode", "guider", "sleeplog_used",
+                          "acc_available")
+
 # GGIR takes a day with neither onset nor waking for one awake, also where the recording ends asleep after midnight.
 edges_of_sleep <- function(rows, ts, ...) {
   edges <- asNamespace("GGIR")$g.part5.onsetwaketiming(rows, ts, ...)
@@ -49,9 +53,9 @@ part5_steps <- function(run, series) {
       if (!anyNA(index$segStartEnd) && any(is_missing[index$segStartEnd[1]:index$segStartEnd[2]], na.rm = TRUE)) {
         day$dsummary[index$segIndex1, which(is_night_column(day$ds_names))] <- ""
       }
-      # The report needs these columns, and would drop one if all its cells were empty.
-      needed <- which(day$ds_names %in% c("dur_spt_min", "night_number", "daysleeper"))
-      day$dsummary[index$segIndex1, needed[day$dsummary[index$segIndex1, needed] %in% c("", NA)]] <- "NaN"
+      needed <- which(day$ds_names %in% needed_by_the_report)
+      empty <- needed[day$dsummary[index$segIndex1, needed] %in% c("", NA)]
+      day$dsummary[index$segIndex1, empty] <- ifelse(day$ds_names[empty] == "guider", "none", "NaN")
       day
     },
     g.part5.savetimeseries = function(ts, ...) {

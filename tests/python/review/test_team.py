@@ -169,8 +169,10 @@ def test_a_given_row_that_was_removed_stays_away_and_a_run_without_the_review_sa
     (tmp_path / "fix.csv").write_text(HEADER + "p,exclude,2024-05-08,,\n")
     run(*given)
     assert validity(Review(tmp_path / "run")) == [True, True, False]
-    with pytest.warns(SleepclassWarning, match="lack the edits in the review's"):
+    with pytest.warns(SleepclassWarning) as told:
         classify(tmp_path / "p.parquet").save(tmp_path / "run", report=False)
+    taken_back, lacking = (str(one.message) for one in told)
+    assert "are taken back" in taken_back and "lack the edits in the review's" in lacking
 
 
 def test_a_copy_reads_and_writes_nothing_in_the_old_place(out, tmp_path):
