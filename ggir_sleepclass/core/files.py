@@ -80,7 +80,7 @@ def csv_text(table: pd.DataFrame, header: bool = True) -> str:
 
 
 def _cells(column: "pd.Series[Any]") -> list[str]:
-    """As pandas writes them. Spelling each distinct value once takes a quarter of its time."""
+    """As pandas writes them. Spelling each distinct value once takes a third of its time."""
     if isinstance(column.dtype, pd.DatetimeTZDtype):
         return [time or "" for time in iso_times(column)]
     places, distinct = pd.factorize(column)
