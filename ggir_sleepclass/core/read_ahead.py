@@ -8,15 +8,14 @@ from typing import TypeVar
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
-_AHEAD = 2  # items take uneven times to make, so with one the two threads would wait for each other
 
 
 def read_ahead(items: Iterator[Item]) -> Iterator[Item]:
-    """The same items, made in a second thread. NumPy lets both threads run at once."""
+    """The same items, each made in a second thread. NumPy lets both threads run at once."""
     with ThreadPoolExecutor(1) as reader:
-        coming = deque(reader.submit(next, items, None) for _ in range(_AHEAD))
-        while (item := coming.popleft().result()) is not None:
-            coming.append(reader.submit(next, items, None))
+        coming = reader.submit(next, items, None)
+        while (item := coming.result()) is not None:
+            coming = reader.submit(next, items, None)
             yield item
 
 
