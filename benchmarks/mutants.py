@@ -4,6 +4,7 @@ Cosmic Ray makes one small fault at a time in a copy of the code. The tests of t
 without the public data. Each place in the code is as likely to be drawn as any other.
 """
 
+import ast
 import multiprocessing
 import os
 import random
@@ -69,7 +70,15 @@ def places(module: Path) -> list[list[Mutant]]:
         operator = get_operator(name)()
         for occurrence, (start, end) in enumerate(at for node in nodes for at in operator.mutation_positions(node)):
             found[start, end].append(Mutant(module, start[0], name, occurrence))
-    return [found[place] for place in sorted(found)]
+    types = _annotations(module)  # a fault in one stops the import, which any test would notice
+    return [found[place] for place in sorted(found) if not any(start <= place[0] < end for start, end in types)]
+
+
+def _annotations(module: Path) -> list[tuple[tuple[int, int], tuple[int, int]]]:
+    """The line and column at which each begins and ends."""
+    nodes = ast.walk(ast.parse(module.read_text(encoding="utf-8")))
+    types = filter(None, (getattr(node, field, None) for node in nodes for field in ("annotation", "returns")))
+    return [((one.lineno, one.col_offset), (one.end_lineno, one.end_col_offset)) for one in types]
 
 
 def draw(modules: Iterable[Path], size: int, seed: int) -> list[Mutant]:

@@ -532,3 +532,17 @@ def test_a_night_that_was_not_seen_at_all_has_no_sleep_time(masked, minutes):
 def test_a_cleaning_file_with_two_nights_in_a_cell_is_refused():
     with pytest.raises(SleepclassError, match="night_part4 has '1,2'"):
         report(from_ggir={"cleaning": [{"night_part4": "1,2"}]})
+
+
+def test_a_morning_sleep_at_the_start_is_listed_as_lying_before_the_first_night():
+    rows = report([(5.5, 11), NIGHT], [(5.5, 11), NIGHT], recorded=(5, 40))["part4"]
+    assert [(row["night"], row["sleepclass_check"]) for row in rows] == [
+        (0, "it lies before GGIR's first night"),
+        (1, ""),
+    ]
+
+
+@pytest.mark.parametrize("begins", [0, STEP, 2, 4])
+def test_part_3s_first_guider_is_the_night_before_if_the_recording_begins_by_four(begins):
+    tables = report([(4, 8), NIGHT], [(4, 8), NIGHT], guider={1: (28, 32), 2: (22, 31)}, recorded=(begins, 40))
+    assert [(row["night"], row["guider_onset"]) for row in tables["part4"]] == [(1, 28), (2, 22)]

@@ -41,3 +41,13 @@ def test_of_a_masked_night_the_rest_is_right_but_partial():
 def test_the_stand_in_for_a_missing_night_is_the_guiders_window_and_touches_no_other():
     tables = report([(30, 38)], [(30, 38)], guider={1: (30, 38), 2: (13, 20)})
     assert spans(tables) == [[[30, 38], [38 + STEP, 44]], [[38 + STEP, 44]], []]
+
+
+def test_the_masked_part_of_our_night_is_unknown_also_beyond_the_guiders_window():
+    tables = report(TWO, TWO, guider={1: NIGHT, 2: (23, 29)}, masked=[(52, 60)])
+    assert spans(tables)[1:] == [[[52, 55]], [[47, 52]]]
+
+
+def test_a_night_that_is_left_out_for_another_reason_than_its_cut_is_unknown_as_a_whole():
+    tables = report(TWO, [NIGHT, (47, 55, "unworn")], masked=[(52, 60)])
+    assert spans(tables)[1:] == [[[47, 52]], []]

@@ -5,8 +5,9 @@ from datetime import timezone
 import numpy as np
 import pytest
 
-from ggir_sleepclass.core.recording import Fault, Gaps, Raw
+from ggir_sleepclass.core.recording import Fault, Gaps, Raw, Samples
 from ggir_sleepclass.core.series import paint, runs
+from ggir_sleepclass.signal.epochs import to_epochs
 from ggir_sleepclass.signal.faults import broken_steps, bursts_in, gap_faults
 
 LETTERS = {Fault.NONE: "-", Fault.PERHAPS_IDLE: "i", Fault.NO_DATA: "n"}
@@ -103,3 +104,9 @@ def test_too_little_gravity_for_five_minutes_is_a_fault():
 def test_under_five_minutes_between_two_faults_are_not_trusted():
     assert broken(stuck=(5, 15), low=(24, 34)) == [[5, 34]]
     assert broken(stuck=(5, 15), low=(25, 35)) == [[5, 15], [25, 35]]
+
+
+def test_a_span_that_the_source_flags_is_a_broken_sensor_in_just_those_steps():
+    samples = Samples(1000 + np.arange(1800) / 10, np.random.default_rng(0).normal([0, 0, 1], 0.01, (1800, 3)))
+    raw = Raw("p", "", 10, timezone.utc, lambda: iter([samples]), broken=[(900, 1030), (1090, 1150)])
+    assert runs(to_epochs(raw).faults == Fault.BROKEN_SENSOR).tolist() == [[0, 1], [3, 5]]

@@ -126,3 +126,8 @@ def test_what_lies_outside_the_recording_is_in_no_window():
     overhanging = [Window(-4, 4, "diary"), Window(16, 30, "diary")]
     assert minutes_of(in_windows(overhanging, 20)) == [[0, 2], [8, 10]]
     assert [window.inside(20) for window in overhanging] == [slice(0, 4), slice(16, 20)]
+
+
+def test_a_rest_through_the_days_leaves_an_ordinary_night_before_it_as_it_is():
+    days = Days(12, 132)
+    assert nights([(23, 31), (60, 120)], days=days)[0] == days.window(23, 31)
