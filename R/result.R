@@ -19,7 +19,7 @@ print.sleepclass <- function(x, ...) {
               x$summary$recorded_days, x$summary$valid_nights, x$summary$nights, x$summary$nap_count,
               x$summary$nonwear_min / 60, x$summary$model), sep = "")
   nights <- x$nights[c("id", "calendar_date", "onset", "wakeup", "tst_min", "waso_min", "se_pct", "valid")]
-  nights[c("onset", "wakeup")] <- lapply(nights[c("onset", "wakeup")], format, "%H:%M")
+  nights[c("onset", "wakeup")] <- lapply(nights[c("onset", "wakeup")], on_own_clock, nights$id, x, "%H:%M")
   if (nrow(nights) > 0) print(nights, row.names = FALSE)
   cat(sprintf("%s: %s\n", with_notes$id, with_notes$notes), sprintf("Failed: %s\n", x$failures$reason), sep = "")
   invisible(x)
@@ -34,7 +34,7 @@ summary.sleepclass <- function(object, ...) object$summary
 plot.sleepclass <- function(x, id = x$summary$id, ...) {
   if (length(id) != 1 || !id %in% x$summary$id) fail("Give one id to plot: ", toString(x$summary$id), ".")
   epochs <- cbind(x$epochs, anglez = attr(x, "anglez"))[x$epochs$id == id, ]
-  shown <- as.numeric(as.POSIXct(format(epochs$time, "%F %T"), tz = "UTC")) / 3600 - 12
+  shown <- as.numeric(as.POSIXct(on_own_clock(epochs$time, epochs$id, x, "%F %T"), tz = "UTC")) / 3600 - 12
   hour <- 12 + shown %% 24
   day <- shown %/% 24
   floor <- min(day) - day - 1
@@ -58,4 +58,12 @@ plot.sleepclass <- function(x, id = x$summary$id, ...) {
   graphics::legend(24, graphics::grconvertY(0, "nfc"), bands$label, fill = bands$colour, horiz = TRUE, bty = "n",
                    xjust = 0.5, yjust = 0, xpd = NA)
   invisible(x)
+}
+
+# The tables are in UTC if the recordings' zones differ. A result that an earlier release made has no zones.
+on_own_clock <- function(times, ids, result, form) {
+  shown <- format(times, form)
+  zones <- attr(result, "zones")[ids]
+  for (zone in unique(zones)) shown[zones == zone] <- format(times[zones == zone], form, tz = zone)
+  shown
 }

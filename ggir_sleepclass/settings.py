@@ -1,6 +1,7 @@
 """What the user asks for, as plain values that travel lightly to other processes."""
 
 from dataclasses import dataclass
+from numbers import Real
 from pathlib import Path
 
 from ggir_sleepclass.core.errors import SleepclassError
@@ -32,6 +33,10 @@ class Settings:
     nap_gap_min: float = 0
 
     def __post_init__(self) -> None:
+        for name in ("threshold", "min_nap_min", "nap_gap_min", "max_nonwear_pct"):
+            number = getattr(self, name)
+            if not isinstance(number, Real) and (name != "threshold" or number is not None):
+                raise SleepclassError(f"{name} is {number!r}; give one number.")
         if self.threshold is not None and not 0 < self.threshold < 1:
             raise SleepclassError(f"threshold is {self.threshold}; give a probability between 0 and 1.")
         if not self.min_nap_min > 0:

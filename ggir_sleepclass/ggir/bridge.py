@@ -23,7 +23,7 @@ from ggir_sleepclass.feature_sets.night import NIGHT
 from ggir_sleepclass.ggir import hook
 from ggir_sleepclass.ggir.merge import classify_part1, settle, states_for_ggir
 from ggir_sleepclass.ggir.study import correction_rows, own_corrections, paper_files, person_means
-from ggir_sleepclass.ggir.values import Arrays, for_r, method_from, path_from
+from ggir_sleepclass.ggir.values import Arrays, for_r, method_from, path_from, r_zone
 from ggir_sleepclass.review.apart import serving_apart
 
 VERSION = __version__
@@ -96,7 +96,11 @@ def _classify(arrays: Arrays, settings: dict[str, Any], **source: Any) -> dict[s
     names += ["diary_entries"] if result.settings["diary"] else []
     signals = [one.signal for one in result._recordings]
     angle = np.concatenate([signal.by_step(signal.anglez).mean(axis=1) for signal in signals])
-    return {"tables": {name: for_r(getattr(result, name)) for name in names}, "anglez": plain(angle.round(2))}
+    return {
+        "tables": {name: for_r(getattr(result, name)) for name in names},
+        "anglez": plain(angle.round(2)),
+        "zones": {signal.id: r_zone(signal.tz) for signal in signals},
+    }
 
 
 def _features(arrays: Arrays, settings: dict[str, Any], **source: Any) -> dict[str, Any]:

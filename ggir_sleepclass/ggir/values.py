@@ -34,7 +34,7 @@ def for_r(table: pd.DataFrame) -> dict[str, Any]:
     for name, column in table.items():
         if isinstance(column.dtype, pd.DatetimeTZDtype):
             seconds = (column - pd.Timestamp(0, tz="UTC")).dt.total_seconds()
-            entry = {"type": "double", "tz": _r_zone(column.dt.tz), "values": seconds}
+            entry = {"type": "double", "tz": r_zone(column.dt.tz), "values": seconds}
         else:
             kinds = {"b": "logical", "i": "integer", "f": "double"}
             entry = {"type": kinds.get(column.dtype.kind, "character"), "values": column}
@@ -43,7 +43,7 @@ def for_r(table: pd.DataFrame) -> dict[str, Any]:
     return columns
 
 
-def _r_zone(tz: tzinfo) -> str:
+def r_zone(tz: tzinfo) -> str:
     offset = tz.utcoffset(None)
     if isinstance(tz, ZoneInfo) or not offset:
         return str(tz)

@@ -39,4 +39,16 @@ test_that("a manifest and the gap in naps reach Python", {
   result <- sleepclass_classify(manifest = file.path(dir, "study.csv"))
   expect_equal(result$summary[c("id", "person")], data.frame(id = "first", person = "007"))
   expect_error(sleepclass_classify(file.path(dir, "a.csv"), nap_gap_min = -1), "nap_gap_min is -1")
+  expect_error(sleepclass_classify(file.path(dir, "a.csv"), nap_gap_min = NA), "give one number")
+  expect_error(sleepclass_classify(manifest = data.frame(id = "a", file = "a.csv")), "must be the path")
+})
+
+test_that("recordings in several zones are printed on their own clocks", {
+  skip_without_python()
+  dir <- withr::local_tempdir()
+  for (file in c("a.csv", "b.csv")) utils::write.csv(simulated_metashort(1), file.path(dir, file), row.names = FALSE)
+  writeLines(c("id,file,tz", "a,a.csv,UTC", "b,b.csv,America/Halifax"), file.path(dir, "study.csv"))
+  result <- sleepclass_classify(manifest = file.path(dir, "study.csv"))
+  in_halifax <- format(result$nights$wakeup[result$nights$id == "b"][1] - 3 * 3600, "%H:%M", tz = "UTC")
+  expect_output(print(result), paste0("b +2024-05-06 +\\S+ +", in_halifax))
 })
