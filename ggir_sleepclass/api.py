@@ -19,6 +19,7 @@ from ggir_sleepclass.core.diary import Diary
 from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning, listed, naming
 from ggir_sleepclass.core.files import PathLike, plain
 from ggir_sleepclass.core.names import unique_names
+from ggir_sleepclass.core.origin import Origin
 from ggir_sleepclass.core.recording import Epochs, Raw, local_times
 from ggir_sleepclass.feature_sets import feature_set
 from ggir_sleepclass.method import Method
@@ -290,7 +291,8 @@ def _classify_in_memory(source: pd.DataFrame | Raw | Epochs, method: Method) -> 
         else:
             recordings = [read(source, tz=settings.tz)]
         results = [classify_recording(recording, method) for recording in recordings]
-    return [replace(one, signature=hashlib.sha256(one.signal.anglez.tobytes()).hexdigest()[:16]) for one in results]
+    signatures = (hashlib.sha256(one.signal.anglez.tobytes()).hexdigest()[:16] for one in results)
+    return [replace(one, origin=Origin(one.id, one.signal.source, next(signatures))) for one in results]
 
 
 def features(

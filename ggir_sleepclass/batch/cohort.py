@@ -18,6 +18,7 @@ from ggir_sleepclass.batch.shards import Shard, receipt_file, write_receipt
 from ggir_sleepclass.batch.workers import run_jobs
 from ggir_sleepclass.core.errors import SleepclassError, naming
 from ggir_sleepclass.core.files import PathLike
+from ggir_sleepclass.core.origin import Origin
 from ggir_sleepclass.core.ownership import locked
 from ggir_sleepclass.method import Method
 from ggir_sleepclass.outputs.correcting import apply_corrections, correction_facts, warn_of_dropped_corrections
@@ -25,7 +26,6 @@ from ggir_sleepclass.outputs.diary_entries import as_read, keep
 from ggir_sleepclass.outputs.folder import OutputFolder
 from ggir_sleepclass.outputs.gathering import gather
 from ggir_sleepclass.outputs.history import History
-from ggir_sleepclass.outputs.records import Origin
 from ggir_sleepclass.pipeline import classify_recording
 from ggir_sleepclass.readers.corrections import FILE_NAME, read_corrections
 from ggir_sleepclass.readers.inventory import find_study
@@ -61,7 +61,7 @@ def attempt(source: Source, settings: Settings) -> Tables | str:
     try:
         with naming(source.path):
             result = classify_recording(source.read(settings.read_options()), Method.load(settings), source)
-        return replace(result, signature=source.signature())
+        return replace(result, origin=origin_of(source, settings))
     except SleepclassError as error:
         return str(error)
     except MemoryError:
@@ -149,5 +149,5 @@ def _plan(
     sources = with_namesakes_marked(sources, list(others.kept.values()))
     work = [Job(sources[at], names[at], origin_of(sources[at], settings), settings, folder) for at in mine]
     facts = others.facts(has_manifest=any(source.visit for source in sources))
-    facts["with_other_files"] = [job.name for job in work if folder.has_other_files(job.name, job.origin)]
+    facts |= folder.changes({job.name: job.origin for job in work}, {job.name for job in work if job.source.visit})
     return work, everyone, facts

@@ -9,10 +9,10 @@ from pathlib import Path
 from ggir_sleepclass.core.diary import Diary
 from ggir_sleepclass.core.errors import NothingDoneError, SleepclassWarning, listed
 from ggir_sleepclass.core.names import file_key
+from ggir_sleepclass.core.origin import Origin
 from ggir_sleepclass.core.visit import Visit
 from ggir_sleepclass.method import Method
 from ggir_sleepclass.outputs.folder import ANYWHERE, OutputFolder
-from ggir_sleepclass.outputs.records import Origin
 from ggir_sleepclass.readers.inventory import find_sources
 from ggir_sleepclass.readers.sources import Source
 from ggir_sleepclass.settings import Settings
@@ -25,7 +25,9 @@ def origin_of(source: Source, settings: Settings) -> Origin:
     if settings.diary and (source.has_namesakes or source.person):
         terms += [source.visit and source.person, source.has_namesakes, source.has_other_visits]
     terms += [source.problem] if source.problem else []
-    return Origin(source.id, str(source.path), source.signature(), modified, repr(terms) if terms else "")
+    device_zone = str(source.options(settings.read_options()).device_zone)
+    said = repr(terms) if terms else ""
+    return Origin(source.id, str(source.path), source.signature(), modified, said, device_zone, len(source.paths))
 
 
 def names_in(folder: OutputFolder, sources: Sequence[Source], to_read: Collection[int] | None = None) -> list[str]:

@@ -2,6 +2,7 @@
 
 import hashlib
 import shutil
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,15 +10,16 @@ from typing import Any, NamedTuple
 from ggir_sleepclass.batch.identities import files_of
 from ggir_sleepclass.core.errors import SleepclassError, listed
 from ggir_sleepclass.core.files import atomic, write_json
+from ggir_sleepclass.core.origin import Origin
 from ggir_sleepclass.core.ownership import locked
 from ggir_sleepclass.outputs import gathering
 from ggir_sleepclass.outputs.diary_entries import diary_file
-from ggir_sleepclass.outputs.folder import OutputFolder
-from ggir_sleepclass.outputs.records import FORMAT, Origin, Record, read_record
+from ggir_sleepclass.outputs.folder import CHANGES, OutputFolder
+from ggir_sleepclass.outputs.records import FORMAT, Record, read_record
 from ggir_sleepclass.readers.sources import Source
 
 _ALIKE_IN_ALL: dict[str, Callable[[Record], object]] = {
-    "another list of recordings": lambda receipt: receipt.get("study"),
+    "other recordings or files": lambda receipt: receipt.get("study"),
     "other corrections": lambda receipt: receipt["facts"].get("correction_rows"),
 }
 
@@ -34,7 +36,7 @@ def receipt_file(folder: Path, shard: Shard) -> Path:
 def write_receipt(
     folder: OutputFolder, shard: Shard, own: Mapping[str, Source], study: Sequence[Source], facts: dict[str, Any]
 ) -> None:
-    listing = repr([(one.id, [path.name for path in one.paths], one.visit) for one in study])
+    listing = repr([(one.id, list(map(_name_and_size, [*one.paths, *one.logs])), one.visit) for one in study])
     receipt = {
         "format": FORMAT,
         "shard": shard,
@@ -47,6 +49,11 @@ def write_receipt(
         "facts": facts,
     }
     write_json(receipt_file(folder.path, shard), receipt)
+
+
+def _name_and_size(path: Path) -> tuple[str, int]:
+    """What is the same on every machine, and quick to ask for a whole study."""
+    return path.name, path.stat().st_size if path.is_file() else 0
 
 
 def gather(folders: Sequence[Path], out: Path) -> Record:
@@ -73,12 +80,16 @@ def gather(folders: Sequence[Path], out: Path) -> Record:
                 f"{folders[0]}: these shards had {what}: {listed(stale)}. Run them, and gather again."
             )
     target = OutputFolder(out, newest["settings"], newest["report"])
-    everyone = {name for _, receipt in matching.values() for name in receipt["names"]}
+    everyone = Counter(name for _, receipt in matching.values() for name in receipt["names"])
+    if twice := [name for name in everyone if everyone[name] > 1]:
+        raise SleepclassError(
+            f"{folders[0]}: two shards have a recording named {listed(twice)}. Run the shards into new folders."
+        )
     target.check_writable(everyone)
     with locked(target.path):
         facts = newest["facts"] | {
             key: list(dict.fromkeys(row for _, receipt in matching.values() for row in receipt["facts"].get(key, ())))
-            for key in ("corrections_without_recording", "with_other_files")
+            for key in ("corrections_without_recording", *CHANGES)
         }
         its_files = {path for _, receipt in matching.values() for path in receipt.get("files", ())}
         facts |= target.make_room(everyone, its_files).facts(bool(newest.get("has_manifest")))

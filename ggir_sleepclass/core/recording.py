@@ -26,11 +26,6 @@ MAX_DAYS = 400
 LONG_GAP_DAYS, GAP_PER_DATA = 30, 10
 MIN_RATE, MAX_RATE = 10, 3200
 SEAM_S = 2  # files that lie closer have no gap between them
-CLOCK_CHANGE_IN_GAP = (
-    "The clocks changed during a gap, which hides whether the device's clock followed. So the later times may be 1 h "
-    "off. Times with a UTC offset settle it, or an id of its own for each part."
-)
-CLOCK_CHANGE_BEFORE_START = "That clock change lies before the manifest's start."
 
 
 class Gaps(Enum):

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from ggir_sleepclass.core.corrections import Correction, by_recording, effect_of, reviewers_of
 from ggir_sleepclass.core.errors import SleepclassWarning, listed
+from ggir_sleepclass.core.origin import Origin
 from ggir_sleepclass.outputs.folder import OutputFolder
-from ggir_sleepclass.outputs.records import Origin, Record, nights_of
+from ggir_sleepclass.outputs.records import Record, nights_of
 from ggir_sleepclass.outputs.signals import read_signal, states_from_epoch_file
 from ggir_sleepclass.sleep.correcting import step_of
 from ggir_sleepclass.sleep.states import States

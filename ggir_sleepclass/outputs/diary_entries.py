@@ -60,6 +60,7 @@ def diary_account(tables: Tables) -> Record:
     if use is None:
         return {}
     nights = {(n.window.start, n.window.stop): n for n in tables.settled_nights if n.window and n.guider == DIARY}
+    dates = {str(night.date) for night in tables.settled_nights}
     entries = []
     for entry in use.entries:
         reason = entry["reason"]
@@ -69,7 +70,8 @@ def diary_account(tables: Tables) -> Record:
         elif night and night.reason == EXCLUDED:
             reason = "overridden: a correction excludes this night"
         dated = {"calendar_date": str(night.date)} if night else {}
-        entries.append(entry | dated | {"reason": reason, "recording": tables.id})
+        has_night = bool(night) or entry["calendar_date"] in dates
+        entries.append(entry | dated | {"reason": reason, "recording": tables.id, "has_night": has_night})
     return {"diary": {"entries": entries, "misfit": use.misfit and f"{tables.id} ({use.misfit})"}}
 
 
@@ -78,14 +80,14 @@ def accounts_of(recordings: Iterable[Tables]) -> list[Record]:
 
 
 def entry_table(rows: Sequence[Record], accounts: Iterable[Record], failed: Collection[str]) -> pd.DataFrame:
-    """Of several recordings with one id, an entry is shown with each that used it, or else with the first."""
+    """An entry is shown with each recording that used it, or else with one of its id that has its night."""
     fates: dict[Place, list[Record]] = {}
     for entry in (entry for account in accounts for entry in account["entries"]):
         fates.setdefault(Place(*entry["place"]), []).append(entry)
     table = []
     for row in rows:
         place = Place(*row["place"])
-        own = [] if "reason" in row else fates.get(place, [])
+        own = [] if "reason" in row else sorted(fates.get(place, []), key=lambda one: not one.get("has_night"))
         unmet = {"reason": "its recording failed" if row["id"] in failed else "no recording has this id"} | row
         for fate in [one for one in own if not one["reason"]] or own[:1] or [unmet]:
             where = {"sheet": place.sheet, "row": place.row or None, "cell": place.cell}

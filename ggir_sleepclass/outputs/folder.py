@@ -1,7 +1,7 @@
 """The output folder. Each recording has a record of its own, written last; the tables are gathered from the records."""
 
 import warnings
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import asdict
 from itertools import zip_longest
 from pathlib import Path
@@ -11,25 +11,18 @@ from ggir_sleepclass.core.corrections import effect_of
 from ggir_sleepclass.core.errors import SleepclassWarning, listed
 from ggir_sleepclass.core.files import PathLike, check_closed, csv_text, plain, write_json, write_text
 from ggir_sleepclass.core.names import safe_name, unique_names
+from ggir_sleepclass.core.origin import Origin
 from ggir_sleepclass.core.ownership import has_columns, head_of, is_our_page, refuse_foreign
 from ggir_sleepclass.outputs import diary_entries
 from ggir_sleepclass.outputs.dictionary import DICTIONARY_COLUMNS
 from ggir_sleepclass.outputs.given_corrections import GIVEN_FILE
 from ggir_sleepclass.outputs.methods_text import account_of, is_unedited
-from ggir_sleepclass.outputs.records import (
-    FORMAT,
-    TABLES,
-    Origin,
-    Record,
-    are_same_settings,
-    is_record,
-    nights_of,
-    read_record,
-)
+from ggir_sleepclass.outputs.records import FORMAT, TABLES, Record, are_same_settings, is_record, nights_of, read_record
 from ggir_sleepclass.outputs.signals import is_signal, write_signal
 from ggir_sleepclass.sleep.tabulate import Tables
 
 ANYWHERE = "*"
+CHANGES = ("with_other_files", "with_other_device_zone", "without_manifest")
 FAILURE_COLUMNS = ("id", "source", "reason")
 _FIRST_RELEASE_WIDTHS = {"nights": 17, "naps": 4, "days": 8, "summary": 26, "events": 6, "failures": 3}
 
@@ -120,12 +113,21 @@ class OutputFolder:
             return False
         return files.epochs.is_file() and (files.report.is_file() or not self.report)
 
-    def has_other_files(self, name: str, origin: Origin) -> bool:
-        record = read_record(self.files_of(name).record)
-        if record is None or "rows" not in record or not origin.signature:
-            return False
-        was = Origin(**record["origin"])
-        return was.source != origin.source and was.signature != origin.signature
+    def changes(self, origins: Mapping[str, Origin], in_manifest: Collection[str]) -> dict[str, list[str]]:
+        """For `remarks`: the recordings that are about to change in a way that the user may not have meant."""
+        found: dict[str, list[str]] = {change: [] for change in CHANGES}
+        for name, now in origins.items():
+            record = read_record(self.files_of(name).record)
+            if record is None or "rows" not in record or not now.signature:
+                continue
+            was = Origin(**record["origin"])
+            if was.signature != now.signature and (was.source != now.source or was.files > now.files):
+                found["with_other_files"].append(name)
+            if record.get("corrections") and len({was.device_zone, now.device_zone} - {""}) > 1:
+                found["with_other_device_zone"].append(name)
+            if "columns" in record and name not in in_manifest:
+                found["without_manifest"].append(name)
+        return found
 
     def check_writable(self, names: Collection[str]) -> None:
         """Before any work: nothing that these recordings or the tables would replace may be somebody else's."""

@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -21,20 +20,6 @@ TABLES = {
     "events": EVENT_COLUMNS,
 }
 Record = dict[str, Any]
-
-
-@dataclass(frozen=True)
-class Origin:
-    """The id that a recording asks for, its file, a signature of the file's content, and when that last changed.
-
-    `terms` has what else decides its result, from a manifest or from the other recordings.
-    """
-
-    id: str
-    source: str
-    signature: str = ""
-    modified_ns: int = 0
-    terms: str = ""
 
 
 def read_record(path: Path) -> Record | None:

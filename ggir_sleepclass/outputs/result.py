@@ -1,7 +1,7 @@
 """What classifying gives: the tables of one or more recordings."""
 
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -9,13 +9,14 @@ import pandas as pd
 
 from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning
 from ggir_sleepclass.core.files import PathLike
+from ggir_sleepclass.core.origin import Origin
 from ggir_sleepclass.core.ownership import locked
 from ggir_sleepclass.outputs.correcting import warn_of_dropped_corrections
 from ggir_sleepclass.outputs.diary_entries import accounts_of, entry_table, keep
 from ggir_sleepclass.outputs.dictionary import copied_columns
 from ggir_sleepclass.outputs.folder import ANYWHERE, OutputFolder
 from ggir_sleepclass.outputs.gathering import gather, remarks
-from ggir_sleepclass.outputs.records import Origin, Record
+from ggir_sleepclass.outputs.records import Record
 from ggir_sleepclass.sleep.tabulate import Tables
 
 if TYPE_CHECKING:
@@ -103,7 +104,7 @@ class Result:
         >>> classify("mystudy").save("results", report=False)  # doctest: +SKIP
         """
         folder = OutputFolder(out, self.settings, report)
-        origins = [Origin(one.id, one.signal.source, one.signature) for one in self._recordings]
+        origins = [replace(one.origin, id=one.id, modified_ns=0) for one in self._recordings]
         origins += [Origin(name, source) for name, source, _ in self.failures.itertuples(index=False)]
         outcomes: list[Tables | str] = [*self._recordings, *self.failures["reason"]]
         scopes = [ANYWHERE if origin.id in self._copied else None for origin in origins]
@@ -111,9 +112,7 @@ class Result:
         with locked(folder.path):
             names = folder.names_for(origins, scopes)
             others = folder.make_room(set(names), self._files).facts(has_manifest=bool(self._copied))
-            others["with_other_files"] = [
-                name for name, origin in zip(names, origins, strict=True) if folder.has_other_files(name, origin)
-            ]
+            others |= folder.changes(dict(zip(names, origins, strict=True)), in_manifest=self._copied)
             if not self._facts.get("corrections"):
                 warn_of_dropped_corrections(folder, names)
             for name, origin, outcome in zip(names, origins, outcomes, strict=True):

@@ -11,20 +11,9 @@ from typing import Any
 import numpy as np
 
 from ggir_sleepclass.core.errors import SleepclassError
-from ggir_sleepclass.core.recording import (
-    CLOCK_CHANGE_BEFORE_START,
-    CLOCK_CHANGE_IN_GAP,
-    DAY_S,
-    STEP_S,
-    Bools,
-    Epochs,
-    Floats,
-    Raw,
-    Samples,
-    add_note,
-)
+from ggir_sleepclass.core.recording import DAY_S, STEP_S, Bools, Epochs, Floats, Raw, Samples, add_note
 from ggir_sleepclass.core.visit import Visit
-from ggir_sleepclass.core.zones import offset_at
+from ggir_sleepclass.readers.parsing.clock import NO_ZONE_NOTE
 
 CUT_NOTE = "What lies before the manifest's start or after its end was left out."
 _PER_STEP = ("imputed", "ggir_nonwear", "temperature", "faults", "light", "marker")
@@ -61,23 +50,15 @@ def _end_of(recording: Raw | Epochs) -> float:
 
 
 def around_the_visit(recording: Raw | Epochs, visit: Visit) -> Raw | Epochs:
-    if not visit.has_limits:
+    if NO_ZONE_NOTE in recording.notes and any(at and at.tzinfo for at in (visit.start, visit.end)):
+        raise SleepclassError("its start or end in the manifest has a UTC offset, but its zone is not known. Give tz.")
+    if not visit.has_limits or isinstance(recording, Epochs):
         return recording
     start, end = _limits(visit, recording.tz, DAY_S)
 
-    def doubt_the_clock(first: float) -> None:
-        has_changed = first < start + DAY_S and offset_at(first, recording.tz) != offset_at(start + DAY_S, recording.tz)
-        if has_changed and CLOCK_CHANGE_IN_GAP in recording.notes:
-            add_note(recording.notes, CLOCK_CHANGE_BEFORE_START)
-
-    if isinstance(recording, Epochs):
-        doubt_the_clock(recording.start)
-        return recording
-
     def blocks() -> Iterator[Samples]:
-        has_any, first = False, np.inf
+        has_any = False
         for block in recording.blocks():
-            first = block.time[:1].min(initial=first)
             inside = (block.time >= start) & (block.time < end)
             has_any |= bool(inside.any())
             if not inside.all():
@@ -86,7 +67,6 @@ def around_the_visit(recording: Raw | Epochs, visit: Visit) -> Raw | Epochs:
             yield replace(block if inside.all() else block[inside], idle_until=idle_until)
         if not has_any:
             raise _nothing_left()
-        doubt_the_clock(first)
 
     return replace(recording, blocks=blocks)
 

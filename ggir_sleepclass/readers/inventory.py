@@ -42,6 +42,8 @@ def find_study(
             raise SleepclassError("A manifest gives the ids itself. Leave out the pattern for them.")
         if manifest is None and not inputs:
             raise SleepclassError("No input was given. Give a file, a folder or a manifest.")
+        if not isinstance(manifest, str | os.PathLike | None):
+            raise SleepclassError("The manifest must be the path of a csv or xlsx file. Save the table as one.")
         if manifest is not None:
             path = Path(manifest).expanduser().absolute()
             return _of_manifest(path, read_manifest(path, date_order), inputs, [*leave_out, path])
@@ -92,6 +94,8 @@ def _unlistable(error: OSError) -> None:
 
 
 def _compiled(pattern: str) -> re.Pattern[str]:
+    if re.search(r"\[:\w+:\]", pattern):
+        raise SleepclassError(f"The id pattern {pattern} has a class in R's spelling. Write it like [0-9] or [A-Za-z].")
     try:
         return re.compile(pattern)
     except re.error as error:
@@ -123,7 +127,7 @@ def _of_manifest(
     sources = [_source(path, row, leave_out, series_in) for row in rows]
     _refuse_shared_files(path, rows, sources)
     people = Counter(source.person for source in sources)
-    sources = [replace(source, has_other_visits=people[source.person] > 1) for source in sources]
+    sources = [replace(one, has_other_visits=people[one.person] > 1 or _is_one_visit(one)) for one in sources]
     listed = {file.resolve() for source in sources if not source.problem for file in source.paths}
     folders = [str(file.parent) for source in sources if not source.problem for file in source.paths]
     drives = {Path(folder).anchor for folder in folders}
@@ -136,6 +140,11 @@ def _of_manifest(
     for file in sorted({file for file, _ in used}):
         unlisted += [f"{name} in {file}" for name in series_in(file) if (file, name) not in used]
     return Inventory(sources, ignored, unlisted)
+
+
+def _is_one_visit(source: Source) -> bool:
+    """Of its person, whose other visits may be in another manifest."""
+    return source.person != source.id and bool(source.visit and dict(source.visit.columns).get("visit"))
 
 
 def _series_in(file: Path) -> list[str]:

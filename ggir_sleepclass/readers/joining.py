@@ -3,31 +3,23 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import tzinfo
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
 
+from ggir_sleepclass.core.clock_doubt import doubt_the_clock
 from ggir_sleepclass.core.errors import SleepclassError
-from ggir_sleepclass.core.recording import (
-    CLOCK_CHANGE_IN_GAP,
-    SEAM_S,
-    STEP_S,
-    Epochs,
-    Floats,
-    Gaps,
-    Raw,
-    Samples,
-    add_note,
-    is_unusable,
-)
+from ggir_sleepclass.core.recording import SEAM_S, STEP_S, Epochs, Floats, Gaps, Raw, Samples, add_note, is_unusable
 from ggir_sleepclass.core.zones import offset_at
+from ggir_sleepclass.readers.parsing.clock import CLOCKS_AGREE_S
 from ggir_sleepclass.readers.tables.columns import FIRST_ROW, Block, Columns
 from ggir_sleepclass.readers.tables.epoch_rows import epochs_from_rows
 from ggir_sleepclass.signal.backsteps import JITTER_S
+from ggir_sleepclass.signal.rows import GAP_S
 
 _KEPT_EVERY = 499  # samples, to compare an overlap with
 _SAME_TIME_S, _SAME_G = 0.003, 0.002
-_CLOCKS_AGREE_S = 61
 _APART = "Give each device or visit an id of its own"
 
 
@@ -37,9 +29,8 @@ def joined_columns(pieces: Sequence[Columns]) -> Columns:
     def blocks(roles: Sequence[str]) -> Iterator[Block]:
         for piece in pieces:
             for number, block in enumerate(piece.blocks(roles)):
-                if "x" in block:
-                    block[FIRST_ROW] = pa.array(np.arange(len(block["x"])) < (number == 0))
-                yield block
+                rows = max(map(len, block.values()))
+                yield block | {FIRST_ROW: pa.array(np.arange(rows) < (number == 0))}
             for note in piece.notes:
                 add_note(notes, note)
 
@@ -55,7 +46,7 @@ def joined_recordings(pieces: Sequence[Raw | Epochs], device_zone: tzinfo) -> Ra
         raise SleepclassError("some of its files hold samples, and some epochs. Give only one kind.")
     if np.ptp(np.log([piece.rate for piece in raw] or [piece.seconds for piece in epochs])) > 0.05:
         raise SleepclassError(f"its files differ in their sample rate or the length of their epochs. {_APART}.")
-    return _joined_raw(raw, device_zone) if raw else _joined_epochs(epochs)
+    return _joined_raw(raw, device_zone) if raw else _joined_epochs(epochs, device_zone)
 
 
 def _joined_raw(pieces: Sequence[Raw], device_zone: tzinfo) -> Raw:
@@ -68,10 +59,10 @@ def _joined_raw(pieces: Sequence[Raw], device_zone: tzinfo) -> Raw:
         for start, piece in ordered:
             # A device keeps its UTC offset when the clocks change, though each of its files is read by its own date.
             change = offset_at(start + 7200, device_zone) - offset_at(before, device_zone)
-            fitting = [one for one in (0, shift, change) if abs(start + one - last) < _CLOCKS_AGREE_S]
+            fitting = [one for one in (0, shift, change) if abs(start + one - last) < CLOCKS_AGREE_S]
             shift = fitting[0] if fitting else shift
             if not fitting and offset_at(start, device_zone) != offset_at(ordered[0][0], device_zone):
-                add_note(whole.notes, CLOCK_CHANGE_IN_GAP)
+                doubt_the_clock(whole.notes, start + shift, device_zone)
             if start + shift - last > SEAM_S:
                 whole.stops.add(start + shift)
             for block in piece.blocks():
@@ -93,11 +84,16 @@ def _joined_raw(pieces: Sequence[Raw], device_zone: tzinfo) -> Raw:
     return whole
 
 
-def _joined_epochs(pieces: Sequence[Epochs]) -> Epochs:
-    first = min(pieces, key=lambda piece: piece.start)
+def _joined_epochs(pieces: Sequence[Epochs], device_zone: tzinfo) -> Epochs:
+    ordered = sorted(pieces, key=lambda piece: piece.start)
+    first = ordered[0]
     parts = [_rows_of(piece) for piece in pieces]
     rows = {name: np.concatenate([part[name] for part in parts]) for name in parts[0] if all(name in p for p in parts)}
     notes = list(dict.fromkeys(note for piece in pieces for note in piece.notes))
+    for earlier, later in pairwise(ordered):
+        follows_a_gap = later.start - earlier.start - earlier.steps * STEP_S > CLOCKS_AGREE_S
+        if follows_a_gap and offset_at(later.start, device_zone) != offset_at(first.start, device_zone):
+            doubt_the_clock(notes, later.start, device_zone)
     return epochs_from_rows(first.id, first.source, rows.pop("time"), rows, first.tz, notes)
 
 
@@ -116,13 +112,18 @@ def without_overlaps(raw: Raw) -> Raw:
 
     def blocks() -> Iterator[Samples]:
         kept: list[Floats] = []  # rows of time, x, y and z
+        gaps = np.empty((0, 2))
         recent, latest = Samples(np.empty(0), np.empty((0, 3))), -np.inf
         for block in raw.blocks():
             if len(block.time):
                 behind = np.maximum.accumulate(np.append(latest, block.time[:-1])) - block.time
                 latest = max(latest, block.time.max())
+                if len(after_gaps := np.flatnonzero((behind < -SEAM_S) & np.isfinite(behind))):
+                    ends = block.time[after_gaps]
+                    gaps = np.vstack([gaps, np.column_stack([ends + behind[after_gaps], ends])])
                 if (is_old := behind >= 0).any():
                     if behind.max() > JITTER_S:
+                        _check_none_fills_a_gap(block[is_old], gaps)
                         _check_agreement(_rows(block[is_old]), [*kept, _rows(recent), _rows(block[~is_old])])
                     block = block[~is_old]
                 kept.append(_rows(block[::_KEPT_EVERY]))
@@ -136,10 +137,20 @@ def _rows(block: Samples) -> Floats:
     return np.column_stack([block.time, block.xyz])
 
 
+def _check_none_fills_a_gap(repeated: Samples, gaps: Floats) -> None:
+    """A gap has been passed on by now, so what belongs into it would be lost."""
+    edges = (gaps + np.array([GAP_S, -GAP_S])).ravel()
+    if (np.searchsorted(edges, repeated.time[repeated.xyz.any(axis=1)]) % 2).any():
+        raise SleepclassError(
+            "one of its files has samples that another lacks in its midst. Give the whole export alone, "
+            "or cut the other file in two at its gap."
+        )
+
+
 def _check_agreement(repeated: Floats, earlier: list[Floats]) -> None:
     known = np.vstack(earlier)
     known = known[(known[:, 0] >= repeated[:, 0].min()) & (known[:, 0] <= repeated[:, 0].max())]
     repeated = repeated[np.argsort(repeated[:, 0], kind="stable")]
     twins = repeated[np.searchsorted(repeated[:, 0], known[:, 0] - _SAME_TIME_S).clip(max=len(repeated) - 1)]
-    if (np.abs(twins[:, 1:] - known[:, 1:]) > _SAME_G).any():
+    if (np.abs(twins - known)[twins[:, 0] - known[:, 0] < GAP_S, 1:] > _SAME_G).any():
         raise SleepclassError(f"its files overlap in time, and have different values there. {_APART}.")

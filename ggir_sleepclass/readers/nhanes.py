@@ -22,7 +22,8 @@ from ggir_sleepclass.readers.tables.raw_rows import sample_rate
 
 ARCHIVE = r"tar(\.bz2|\.gz)?|tgz|tbz2?"
 NOTE = "NHANES gives clock times but not the real dates: times are shown as recorded, and labelled UTC."
-_HOURLY = re.compile(r"AccelerationCalibrated(?P<device>.*)\.(?P<date>2000-\d\d-\d\d)-[-\w]+\.sensor\.csv(\.gz)?$")
+_NO_LOG = "No quality log that is surely this person's was found with the files, so none was used."
+_HOURLY = re.compile(r"AccelerationCalibrated(?P<device>.*)\.(?P<hour>2000(-\d\d){3})-[-\w]+\.sensor\.csv(\.gz)?$")
 _COLUMNS = {"HEADER_TIMESTAMP": pa.timestamp("ms"), "X": pa.float64(), "Y": pa.float64(), "Z": pa.float64()}
 _LARGEST_MEMBER_BYTES = 1 << 28  # an hour has 12 MB
 
@@ -54,17 +55,27 @@ def _hourly_in(folder: Path) -> list[re.Match[str]]:
 def treat_as_unpacked(raw: Raw, file: Path) -> None:
     """Hourly files that lie in a folder get the notes and the quality log that their archive would give them."""
     raw.has_true_dates = False
-    if log := log_beside(file):
-        first_day = pd.Timestamp(min(named["date"] for named in _hourly_in(file.parent)), tz="UTC").timestamp()
-        with naming(log):
-            raw.broken += _flagged(log.read_bytes(), first_day)
-    raw.notes += _notes(len(raw.broken), has_log=log is not None)
+    raw.notes.append(NOTE)
+    if (log := log_beside(file)) is None:
+        raw.notes.append(_NO_LOG)
+        return
+    starts = [pd.to_datetime(named["hour"], format="%Y-%m-%d-%H", utc=True) for named in _hourly_in(file.parent)]
+    with naming(log):
+        _apply_log(raw, log.read_bytes(), min(starts).timestamp(), max(starts).timestamp())
 
 
-def _notes(flagged: int, has_log: bool) -> list[str]:
-    if flagged:
-        return [NOTE, f"The minutes that NHANES's quality log flags, in {flagged} entries, count as a broken sensor."]
-    return [NOTE] if has_log else [NOTE, "No quality log of this person was found with the files, so none was used."]
+def _apply_log(raw: Raw, log: bytes, first_hour: float, last_hour: float) -> None:
+    """The hours are the starts of the first and the last file."""
+    spans = _flagged(log, first_hour)
+    inside = [(start, end) for start, end in spans if end > first_hour and start < last_hour + 3600]
+    raw.broken += inside
+    if inside:
+        flagged = f"The minutes that NHANES's quality log flags, in {len(inside)} entries, count as a broken sensor."
+        raw.notes.append(flagged)
+    if len(inside) < len(spans):
+        raw.notes.append(f"Entries of the quality log that lie outside the recording: {len(spans) - len(inside)}.")
+    if spans and first_hour % DAY_S == 0:
+        raw.notes.append("The files begin at midnight. If the first day's are missing, the log's flags lie too late.")
 
 
 @dataclass(frozen=True)
@@ -108,16 +119,19 @@ def read_archive(path: Path, name: str) -> Raw:
         raise SleepclassError("holds none of NHANES's hourly files (*.sensor.csv). Unpack it, and give its files.")
     hours.sort(key=lambda hour: hour.start_ms)
     longest = max(hours, key=lambda hour: hour.shape[2]).samples()
-    broken = [span for log in logs for span in _flagged(log, hours[0].start_ms / 1000)]
-    notes = _notes(len(broken), bool(logs)) + ([f"Not used from the archive: {listed(others)}."] if others else [])
 
     def blocks() -> Iterator[Samples]:
         return (hour.samples() for hour in hours)
 
     rate = sample_rate(longest.time, repeated=False) if len(longest.time) > 1 else 0
-    return Raw(
-        name, str(path), rate, timezone.utc, blocks, notes, gaps=Gaps.NO_DATA, broken=broken, has_true_dates=False
-    )
+    raw = Raw(name, str(path), rate, timezone.utc, blocks, [NOTE], gaps=Gaps.NO_DATA, has_true_dates=False)
+    for log in logs:
+        _apply_log(raw, log, hours[0].start_ms / 1000, hours[-1].start_ms / 1000)
+    if not logs:
+        raw.notes.append(_NO_LOG)
+    if others:
+        raw.notes.append(f"Not used from the archive: {listed(others)}.")
+    return raw
 
 
 def _members(path: Path) -> Iterator[tuple[str, bytes]]:
@@ -161,6 +175,9 @@ def _flagged(log: bytes, start: float) -> list[tuple[float, float]]:
         begins, ends = (_seconds(table[name]) for name in ("START_TIME", "END_TIME"))
     except (KeyError, ValueError) as error:
         raise SleepclassError(f"its quality log cannot be read ({error}). Download it again.") from None
+    if (is_blank := np.isnan(midnights + begins + ends)).any():
+        row = is_blank.argmax() + 2
+        raise SleepclassError(f"row {row} of its quality log lacks a day or a time. Fill that in, or delete the row.")
     ends = np.where(ends < begins, ends + DAY_S, ends)
     first, last = begins // 60, np.maximum(np.ceil(ends / 60), begins // 60 + 1)
     return list(zip((midnights + 60 * first).tolist(), (midnights + 60 * last).tolist(), strict=True))

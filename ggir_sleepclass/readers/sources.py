@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import timezone
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -51,9 +52,10 @@ class Source:
     has_other_visits: bool = False  # of its person
     has_namesakes: bool = False
 
-    @property
+    @cached_property
     def paths(self) -> tuple[Path, ...]:
-        return self.path, *self.others
+        """With p9 before p10, which orders the two hours that start alike when the clocks go back."""
+        return tuple(sorted([self.path, *self.others], key=_with_padded_numbers))
 
     @property
     def logs(self) -> list[Path]:
@@ -78,18 +80,21 @@ class Source:
         first, *others = sorted(map(_signature, [*self.paths, *self.logs]))
         return hashlib.sha256("".join([first, *others]).encode()).hexdigest()[:16] if others else first
 
-    def read(self, options: ReadOptions) -> Raw | Epochs:
-        visit = self.visit or Visit()
-        options = replace(options, tz=visit.tz or options.tz, device_tz=visit.device_tz or options.device_tz)
-        is_nhanes = nhanes.is_hourly_file(self.path.name)
-        options = replace(options, tz="UTC", device_tz=None) if is_nhanes else options
+    def options(self, of_the_study: ReadOptions) -> ReadOptions:
+        if nhanes.is_hourly_file(self.path.name):
+            return replace(of_the_study, tz="UTC", device_tz=None)
+        own = self.visit or Visit()
+        return replace(of_the_study, tz=own.tz or of_the_study.tz, device_tz=own.device_tz or of_the_study.device_tz)
+
+    def read(self, of_the_study: ReadOptions) -> Raw | Epochs:
+        options = self.options(of_the_study)
         with naming(self.path):
             recording = self._joined(options) if self.others else self._read(self.path, options)
             if isinstance(recording, Raw) and (self.others or nhanes.is_archive(self.path)):
                 recording = without_overlaps(recording)
-            if is_nhanes and isinstance(recording, Raw):
+            if nhanes.is_hourly_file(self.path.name) and isinstance(recording, Raw):
                 nhanes.treat_as_unpacked(recording, self.path)
-            return around_the_visit(recording, visit)
+            return around_the_visit(recording, self.visit or Visit())
 
     def _read(self, path: Path, options: ReadOptions) -> Raw | Epochs:
         with naming(path):
@@ -147,6 +152,10 @@ class Source:
         if any(len(set(facts) - {None}) > 1 for facts in zip(*(one.form for one in openings), strict=True)):
             return None
         return start_times(openings, declared_date_order(tables[0].preamble or [""]) or options.date_order)
+
+
+def _with_padded_numbers(path: Path) -> str:
+    return re.sub(r"\d+", lambda number: number[0].zfill(20), str(path))
 
 
 def _signature(path: Path) -> str:

@@ -14,7 +14,7 @@ from ggir_sleepclass.sleep.states import States
 from ggir_sleepclass.sleep.windows import DIARY, Window
 
 PLAUSIBLE_HOURS = (0.5, 18)
-OF_ANY_VISIT = "it has no date, and several recordings have its id. Add dates, or give each visit an id of its own"
+OF_ANY_VISIT = "it has no date, and its id may stand for several visits. Add dates, or give each visit an id of its own"
 _SAID_BY_THE_GUIDER = ("duplicated", "incomplete", "implausible")
 
 

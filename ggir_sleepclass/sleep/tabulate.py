@@ -1,12 +1,13 @@
 """From a recording's states and a person's corrections to its tables. Every way in comes through here."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from ggir_sleepclass.core.corrections import Action, Correction
+from ggir_sleepclass.core.origin import Origin
 from ggir_sleepclass.core.recording import Bools, Epochs
 from ggir_sleepclass.core.series import paint, runs, span_sums
 from ggir_sleepclass.sleep.correcting import correct, exclude, span_of
@@ -24,7 +25,7 @@ DECIMALS = 6
 
 @dataclass(repr=False)
 class Tables:
-    """The tables of one recording, and what they were made from. `signature` tells its file from others with its id."""
+    """The tables of one recording, and what they were made from. `origin` tells its file from others with its id."""
 
     epochs: pd.DataFrame
     nights: pd.DataFrame
@@ -37,7 +38,7 @@ class Tables:
     unfitting: list[Correction]
     states: States
     settled_nights: list[Night]
-    signature: str = ""
+    origin: Origin = field(default_factory=lambda: Origin("", ""))
 
     @property
     def signal(self) -> Epochs:
@@ -53,10 +54,10 @@ class Tables:
 
     def renamed(self, name: str) -> "Tables":
         found = replace(self.uncorrected, epochs=replace(self.signal, id=name))
-        return replace(tabulate(found, self.corrections), signature=self.signature)
+        return replace(tabulate(found, self.corrections), origin=self.origin)
 
     def with_corrections(self, corrections: Sequence[Correction]) -> "Tables":
-        return replace(tabulate(self.uncorrected, corrections), signature=self.signature)
+        return replace(tabulate(self.uncorrected, corrections), origin=self.origin)
 
     def __repr__(self) -> str:
         row = self.summary.iloc[0]

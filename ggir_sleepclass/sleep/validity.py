@@ -3,9 +3,8 @@
 import numpy as np
 
 from ggir_sleepclass.core.calendar import local_time
+from ggir_sleepclass.core.clock_doubt import clock_doubted_from
 from ggir_sleepclass.core.recording import (
-    CLOCK_CHANGE_BEFORE_START,
-    CLOCK_CHANGE_IN_GAP,
     STEPS_PER_HOUR,
     STEPS_PER_MIN,
     Bools,
@@ -131,9 +130,7 @@ def things_to_check(states: States, window: Window) -> list[str]:
     could_be_a_nap = window.is_detected and _is_short(window)
     if could_be_a_nap and stands_in_for_an_unseen_night(states.epochs, states.nonwear, window.start, window.stop):
         found.append("it lies by day and the night itself was not seen, so it may be a nap")
-    offsets = {local_time(states.epochs, step).utcoffset() for step in (0, window.stop)}
-    notes = states.provenance.notes
-    if (len(offsets) > 1 and CLOCK_CHANGE_IN_GAP in notes) or CLOCK_CHANGE_BEFORE_START in notes:
+    if local_time(states.epochs, window.stop).timestamp() > clock_doubted_from(states.provenance.notes):
         found.append("its times may be 1 h off, as a gap hides whether the device followed the clock change")
     if window.is_detected and _touches_an_end(window, steps):
         found.append("the recording begins or ends inside the window")

@@ -30,7 +30,7 @@ SYNONYMS = {
     "marker": ("marker", "eventmarker", "button", "buttonstate"),
     "series": ("seriesid", "id", "subject", "subjectid", "participant", "participantid"),
 }
-FIRST_ROW = "first row"  # a role in raw tables that were joined: whether a file begins here
+FIRST_ROW = "first row"  # a role in tables that were joined: whether a file begins here
 _HEAD_LINES, _HEAD_BYTES = 300, 1 << 17
 _BLOCK_ROWS, _BLOCK_BYTES = 1 << 18, 1 << 21
 _ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:[\d.]+(?P<offset>Z|[+-][\d:]+)?")

@@ -116,8 +116,11 @@ class SignalTable:
             if len(times.seconds) > _ROWS_THAT_SHOW_A_SPACING:
                 apart = np.median(np.diff(times.seconds))
                 spacing = apart == 0 if "x" in block else round(apart)
-        if "x" in block and (samples := self._samples(block, np.zeros(len(block["x"])))).xyz.any():
-            per_g = units_per_g([samples], [])
+        if "x" in block:
+            samples = self._samples(block, np.zeros(len(block["x"])))
+            # An axis that is stuck at 8 g would pass for gravity in m/s2.
+            is_live = (np.diff(samples.xyz, axis=0, prepend=samples.xyz[:1]) != 0).all(axis=1)
+            per_g = units_per_g([samples[is_live]], []) if is_live.any() else None
         return Opening(block["time"].take([0]), (*spelling, is_absolute, spacing, per_g))
 
     def _blocks(self, *wanted: str) -> Iterator[Block]:
@@ -197,8 +200,9 @@ class SignalTable:
             times = self._times(whole)
             seconds = times.seconds
         if not times.absolute:
-            seconds = WallClock(self.options.device_zone, self.columns.notes).to_unix(seconds)
-        values = {role: self._values(whole, role) for role in whole if role not in ("time", "series")}
+            clock = WallClock(self.options.device_zone, self.columns.notes)
+            seconds = clock.to_unix(seconds, whole.get("anglez"), whole.get(FIRST_ROW))
+        values = {role: self._values(whole, role) for role in whole if role not in ("time", "series", FIRST_ROW)}
         in_g = bool(unit_of(self.columns.names.get("enmo", "")))
         epochs = epochs_from_rows(self.id, self.source, seconds, values, self._zone(times), self.columns.notes, in_g)
         filled = filled_in(epochs.anglez, epochs.seconds)
@@ -220,7 +224,9 @@ class SignalTable:
             clock, last = WallClock(self.options.device_zone, self.columns.notes), np.nan
             for block in self._blocks(*_OF_A_SAMPLE):
                 times = self._times(block)
-                unix = times.seconds if times.absolute else clock.to_unix(times.seconds)
+                unix = times.seconds
+                if not times.absolute:
+                    unix = clock.to_unix(unix, block["x"], block.get(FIRST_ROW))
                 if FIRST_ROW in block:
                     follows_a_gap = np.diff(unix, prepend=last) > SEAM_S
                     seams.update(unix[np.asarray(block[FIRST_ROW]) & follows_a_gap].tolist())

@@ -1,6 +1,7 @@
 """A study in one command. The recordings are simulated: three days from Monday noon, UTC."""
 
 import shutil
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -120,7 +121,7 @@ def test_a_pattern_takes_the_id_from_the_name_and_names_the_files_that_do_not_fi
     run(study / "visit1")
     said = run(study / "visit1", "--id-pattern", "^([^_]+)_")
     assert table(tmp_path, "summary")["id"].tolist() == ["p01", "p02"]
-    assert "p02.parquet: its name does not fit" in said.output and "now have another id: p01_left" in said.output
+    assert "p02.parquet: its name does not fit" in said.output and "now belong to another id: p01_left" in said.output
     with pytest.raises(SleepclassError, match="no regular expression"):
         classify(study, id_pattern="(")
 
@@ -226,8 +227,8 @@ def test_shards_in_folders_of_their_own_follow_a_changed_manifest(cli, run, stud
     manifest(study, "id,file", "b,visit1/p01*", "c,visit1/p02*")
     gathered(1, 2)
     manifest(study, "id,file", "a,visit2/p01*", "b,visit1/p01*", "d,visit1/p02*")
-    assert "another list of recordings: 2" in gathered(1).output
-    assert "now have another id: c" in gathered(2).output
+    assert "other recordings or files: 2" in gathered(1).output
+    assert "now belong to another id: c" in gathered(2).output
     assert table(tmp_path, "summary")["id"].tolist() == ["a", "b", "d"]
 
 
@@ -396,3 +397,69 @@ def test_columns_that_are_nearly_ours_are_named(run, study):
     header = "id,file,end,end_date,stop,desiredtz,start_weight"
     said = run("--manifest", manifest(study, header, "a,visit2/p01*,,2024-07-17,2024-07-17,Asia/Tokyo,70")).output
     assert "only copied: end_date, stop, desiredtz." in said
+
+
+@pytest.mark.parametrize(("row", "is_used"), [("p_2,p,2", False), ("p,p,2", True), ("first,p,", True)])
+def test_numbered_nights_of_a_person_are_not_taken_for_the_one_visit_in_the_manifest(study, run, row, is_used):
+    (diary := study / "diary.csv").write_text("id,night,bed,wake\np,1,23:00,07:00")
+    said = run("--manifest", manifest(study, "file,id,person,visit", f"visit2/p01*,{row}"), "--diary", diary).output
+    assert ("could be another visit's" not in said) == is_used
+    assert table(study.parent, "diary_entries")["used"].tolist() == [is_used]
+
+
+def test_an_entry_that_is_not_used_is_listed_with_the_visit_that_has_its_night(study):
+    (diary := study / "diary.csv").write_text("id,date,bed,wake\na,2024-05-06,23:00,\na,2024-07-16,23:00,")
+    path = manifest(study, "id,file,person", "a1,visit1/p01*,a", "a2,visit2/p01*,a")
+    entries = classify(study / "visit2", manifest=path, diary=diary).diary_entries
+    assert entries["recording"].tolist() == ["a1", "a2"]
+
+
+def test_a_shard_whose_file_has_grown_since_is_not_gathered(cli, run, study, three_days, tmp_path):
+    three_days[:17280].to_parquet(study / "visit1/p02.parquet")
+    run(study / "visit1", "--shard", "2/2")
+    three_days.to_parquet(study / "visit1/p02.parquet")
+    run(study / "visit1", "--shard", "1/2")
+    assert "other recordings or files: 2" in cli("gather", tmp_path / "out").output
+
+
+def test_shards_that_gave_one_name_to_two_recordings_are_not_gathered(cli, run, study, tmp_path):
+    run(study / "visit2", out="two")
+    for shard, out in (("1/2", "one"), ("2/2", "two")):
+        run(study / "visit1/p01.parquet", study / "visit2", "--shard", shard, out=out)
+    said = cli("gather", tmp_path / "one", tmp_path / "two", "--out", tmp_path / "all")
+    assert "two shards have a recording named p01" in said.output and not (tmp_path / "all").exists()
+
+
+@pytest.mark.parametrize("is_saved", [False, True])
+def test_another_zone_of_the_device_under_corrections_is_said(run, study, tmp_path, is_saved):
+    def told(device_tz):
+        path = manifest(study, "id,file,tz,device_tz", f"a,visit2/p01*,Europe/London,{device_tz}")
+        if not is_saved:
+            return run("--manifest", path, "--corrections", fixes).output
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            classify(manifest=path, corrections=fixes).save(tmp_path / "out", report=False)
+        return " ".join(str(one.message) for one in caught)
+
+    (fixes := tmp_path / "fixes.csv").write_text("id,action,start\na,exclude,2024-07-16")
+    said = ["move the signal under the corrections of: a" in told(zone) for zone in ("", "Europe/London", "UTC")]
+    assert said == [False, False, True]
+
+
+def test_a_rerun_that_forgets_the_manifest_or_some_pieces_says_so(run, three_days, tmp_path):
+    for name, rows in (("p", three_days[:17280]), ("p_b", three_days[17280:])):
+        rows.to_parquet(tmp_path / f"{name}.parquet")
+    assert "had a row" not in run("--manifest", manifest(tmp_path, "id,file", "p,p*.parquet")).output
+    said = run(tmp_path / "p.parquet").output
+    assert "had a row in a manifest" in said and "other files than before" in said
+
+
+def test_a_start_with_an_offset_needs_the_recordings_zone(three_days, tmp_path):
+    three_days.assign(timestamp=three_days["timestamp"].dt.tz_localize(None)).to_parquet(tmp_path / "p.parquet")
+    with pytest.raises(SleepclassError, match="its zone is not known"):
+        classify(manifest=manifest(tmp_path, "id,file,start", "p,p.parquet,2024-05-07T15:00+01:00"))
+
+
+def test_a_pattern_in_rs_spelling_is_refused(study):
+    with pytest.raises(SleepclassError, match=r"like \[0-9\]"):
+        classify(study, id_pattern="p[[:digit:]]+")

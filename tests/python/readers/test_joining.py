@@ -152,6 +152,78 @@ def test_so_do_devices_that_were_started_on_either_side_of_it(tmp_path):
     assert "may be 1 h off" in joined(tmp_path).summary["notes"][0]
 
 
+def doubted_days(result):
+    nights = result.nights.query("valid")
+    return [day.day for day in pd.to_datetime(nights["calendar_date"][nights["check"].str.contains("1 h off")])]
+
+
+@pytest.mark.parametrize(("lost_rows", "more", "doubted"), [(360, {}, [1]), (360, {"light": 1.0}, [1]), (0, {}, [])])
+def test_a_gap_between_files_after_the_clock_change_puts_only_the_later_nights_in_doubt(
+    tmp_path, lost_rows, more, doubted
+):
+    table = simulate(3, start=pd.Timestamp("2024-03-30 12:00Z").timestamp()).epochs().to_frame()
+    table["timestamp"] = table["timestamp"].dt.tz_localize(None)
+    table[:34560].to_parquet(tmp_path / "p1.parquet")
+    later = table[34560 + 2 * lost_rows + 720 * bool(more) :]
+    later.assign(**more).to_parquet(tmp_path / "p2.parquet")
+    assert doubted_days(joined(tmp_path)) == doubted
+
+
+def test_the_doubt_follows_the_devices_zone_and_not_the_studys(tmp_path):
+    table = simulate(3, start=pd.Timestamp("2024-03-29 12:00Z").timestamp()).epochs().to_frame()
+    table["timestamp"] = table["timestamp"].dt.tz_localize(None)
+    pd.concat([table[:17280], table[34560:]]).to_parquet(tmp_path / "p.parquet")
+    assert doubted_days(classify(tmp_path, tz="Africa/Lagos", device_tz=ZONE)) == [31]
+
+
+def through_the_autumn_change(kind):
+    """Twelve hours from 19:00 in London, of which the seventh and the eighth both show 01:00."""
+    life = short_night("2024-10-26 09:00Z")
+    table = life.raw(10).to_frame().round({"x": 3, "y": 3, "z": 3}) if kind == "raw" else life.epochs().to_frame()
+    time = table.iloc[:, 0]
+    table.isetitem(0, time - time[0] + pd.Timestamp("2024-10-26 18:00Z"))
+    return table, len(table) // 12
+
+
+@pytest.mark.parametrize("kind", ["raw", "epochs"])
+def test_an_overlap_in_the_hour_before_the_clocks_go_back_is_not_taken_for_that_change(tmp_path, kind):
+    table, hour = through_the_autumn_change(kind)
+    shown = table.copy()
+    shown.isetitem(0, (table.iloc[:, 0] + pd.Timedelta(hours=1)).dt.tz_localize(None))
+    shown[: 7 * hour].to_parquet(tmp_path / "p1.parquet")
+    shown[6 * hour :].to_parquet(tmp_path / "p2.parquet")
+    assert_same(joined(tmp_path), classify(table, tz=ZONE))
+
+
+def test_the_two_hours_that_start_alike_are_joined_by_the_numbers_in_their_names(tmp_path):
+    table, hour = through_the_autumn_change("epochs")
+    shown = table.assign(timestamp=table["timestamp"].dt.tz_convert(ZONE).dt.tz_localize(None))
+    for number, rows in shown.groupby(shown.index // hour + 3):
+        rows.to_parquet(tmp_path / f"p{number}.parquet")
+    got, wanted = joined(tmp_path), classify(table, tz=ZONE)
+    pd.testing.assert_series_equal(got.epochs["p_sleep"], wanted.epochs["p_sleep"])
+
+
+def test_a_piece_with_an_axis_stuck_at_8_g_is_a_broken_sensor_and_not_in_another_unit(tmp_path):
+    table = short_night(STARTS[0]).raw(10).to_frame()
+    table.loc[table.index // 36000 == 5, "x"] = 8.0
+    for number, rows in table.groupby(table.index // 36000):
+        rows.to_parquet(tmp_path / f"p{number}.parquet")
+    got = joined(tmp_path)
+    assert_same(got, classify(table, tz=ZONE))
+    assert (got.epochs["nonwear_cause"] == "broken sensor").sum() == pytest.approx(120, abs=2)
+
+
+def test_samples_in_the_gap_of_an_earlier_file_are_refused_and_a_gap_in_a_later_one_is_filled(tmp_path):
+    table = short_night(STARTS[0]).raw(10).to_frame()
+    table.drop(range(100_000, 150_000)).to_parquet(tmp_path / "p1.parquet", index=False)
+    table[90_000:160_000].to_parquet(tmp_path / "p2.parquet")
+    with pytest.raises(SleepclassError, match="samples that another lacks"):
+        joined(tmp_path)
+    table.to_parquet(tmp_path / "p0.parquet")
+    assert_same(joined(tmp_path), classify(table, tz=ZONE))
+
+
 @pytest.mark.parametrize("kind", ["raw", "epochs"])
 def test_an_overlap_that_disagrees_is_refused(tmp_path, kind):
     for seed in (1, 2):
@@ -220,6 +292,20 @@ def test_a_rerun_follows_the_log_beside_unpacked_files(cli, nhanes, tmp_path):
     for end, minutes in (("03:00", 60), ("02:10", 10)):
         (unpacked / "62161_Logs.csv").write_text(f"DAY_OF_DATA,START_TIME,END_TIME\n2,02:00:00,{end}:00\n")
         assert run() == minutes
+
+
+def test_what_is_amiss_between_a_log_and_its_files_is_said(nhanes, tmp_path):
+    def notes(*entries):
+        (tmp_path / "62161_Logs.csv").write_text("\n".join(["DAY_OF_DATA,START_TIME,END_TIME", *entries]))
+        return classify(tmp_path, id_pattern="NEO").summary["notes"][0]
+
+    for name, content in nhanes_members(nhanes):
+        if ".2000-01-09-" in name:
+            (tmp_path / name).write_bytes(content)
+    said = notes("1,02:00:00,03:00:00", "2,02:00:00,03:00:00")
+    assert "in 1 entries" in said and "outside the recording: 1." in said and "begin at midnight" in said
+    with pytest.raises(SleepclassError, match="row 3 of its quality log lacks"):
+        notes("1,02:00:00,03:00:00", "1,04:00:00,")
 
 
 def test_pieces_that_a_pattern_leaves_apart_in_their_folders_get_a_hint(three_days, tmp_path):
