@@ -7,6 +7,7 @@ import pytest
 
 from constructed import Days, time_at
 from ggir_sleepclass.core.corrections import Action, Correction
+from ggir_sleepclass.core.origin import Origin
 
 DAYS = Days(12, 60)
 
@@ -56,8 +57,8 @@ def test_printing_gives_the_totals_the_nights_and_the_notes(tables):
     assert note == "A note."
 
 
-def test_corrections_and_a_new_name_keep_each_other_and_the_signature(tables):
+def test_corrections_and_a_new_name_keep_each_other_and_the_origin(tables):
     corrections = [Correction("p", Action.EXCLUDE, "2024-06-03")]
-    changed = replace(tables, signature="abc").with_corrections(corrections).renamed("q")
-    assert (changed.id, changed.signature) == ("q", "abc")
+    changed = replace(tables, origin=Origin("p", "", "abc")).with_corrections(corrections).renamed("q")
+    assert (changed.id, changed.origin.signature) == ("q", "abc")
     assert changed.summary[["id", "valid_nights"]].to_numpy().tolist() == [["q", 0]]
