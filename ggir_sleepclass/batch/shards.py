@@ -13,9 +13,11 @@ from ggir_sleepclass.core.files import atomic, write_json
 from ggir_sleepclass.core.origin import Origin
 from ggir_sleepclass.core.ownership import locked
 from ggir_sleepclass.outputs import gathering
+from ggir_sleepclass.outputs.correcting import apply_corrections, correction_facts
 from ggir_sleepclass.outputs.diary_entries import diary_file
 from ggir_sleepclass.outputs.folder import CHANGES, OutputFolder
 from ggir_sleepclass.outputs.records import FORMAT, Record, read_record
+from ggir_sleepclass.readers.corrections import FILE_NAME, read_corrections
 from ggir_sleepclass.readers.sources import Source
 
 _ALIKE_IN_ALL: dict[str, Callable[[Record], object]] = {
@@ -99,8 +101,18 @@ def gather(folders: Sequence[Path], out: Path) -> Record:
                     _copy(name, OutputFolder(folder, target.settings, target.report), target)
         if diary := read_record(diary_file(newest_folder, target.settings)):
             write_json(diary_file(target.path, target.settings), diary)
+        facts |= _apply_the_review(target, facts["corrections"])
         target.forget_failures(but=everyone)
         return gathering.gather(target, facts)
+
+
+def _apply_the_review(folder: OutputFolder, given: str | None) -> Record:
+    """The gathered folder's own corrections hold, unless the shards were `given` others."""
+    own = folder.path / FILE_NAME
+    if not own.is_file() or given not in (None, str(own)):
+        return {}
+    corrections = read_corrections(own, folder.settings["date_order"])
+    return correction_facts(own, corrections, apply_corrections(folder, corrections)[1])
 
 
 def _copy(name: str, source: OutputFolder, target: OutputFolder) -> None:

@@ -16,6 +16,8 @@ def likely_pieces(summaries: Iterable[Mapping[str, Any]]) -> list[str]:
     def place(row: Mapping[str, Any], edge: str, later_min: int = 0) -> tuple[str, int]:
         return re.sub(r"[\d_]+", "", row["id"]), round(datetime.fromisoformat(row[edge]).timestamp() / 60) + later_min
 
-    starts = {place(row, "start"): row["id"] for row in short}
-    pairs = [(row["id"], starts.get(place(row, "end", later))) for row in short for later in _SEAM_MIN]
-    return sorted({name for one, other in pairs if other not in (None, one) for name in (one, other)})
+    def seams(row: Mapping[str, Any]) -> set[tuple[str, int]]:
+        return {place(row, "end", later) for later in _SEAM_MIN} - {place(row, "start")}
+
+    starts, ends = {place(row, "start") for row in short}, {seam for row in short for seam in seams(row)}
+    return sorted(row["id"] for row in short if place(row, "start") in ends or seams(row) & starts)

@@ -1,9 +1,8 @@
 """Files that are pieces of one recording, joined in time."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import tzinfo
-from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -38,7 +37,29 @@ def joined_columns(pieces: Sequence[Columns]) -> Columns:
     return replace(pieces[0], blocks=blocks, notes=notes)
 
 
-def joined_recordings(pieces: Sequence[Raw | Epochs], device_zone: tzinfo) -> Raw | Epochs:
+@dataclass(frozen=True)
+class DeviceClock:
+    """A device keeps its UTC offset when the clocks change, though each of its files is read by its own date.
+
+    Tables with times of their own `may_follow` the change, and then a seam near it can be read in two ways.
+    """
+
+    zone: tzinfo
+    may_follow: bool = False
+
+    def shift_of(self, starts: Sequence[float], last: float, shift: float, notes: list[str]) -> float:
+        """What to add to the times of the file with the last of `starts`. The one before had `shift`."""
+        first, before, start = starts[0], starts[-2:][0], starts[-1]
+        change = offset_at(start + 7200, self.zone) - offset_at(before - 7200, self.zone)
+        fitting = [one for one in (0, shift, change) if abs(start + one - last) < CLOCKS_AGREE_S]
+        shift = fitting[0] if fitting else shift
+        has_changed = offset_at(start, self.zone) != offset_at(first, self.zone)
+        if (has_changed and not fitting) or (self.may_follow and change and len(starts) > 1):
+            doubt_the_clock(notes, start + shift, self.zone)
+        return shift
+
+
+def joined_recordings(pieces: Sequence[Raw | Epochs], clock: DeviceClock) -> Raw | Epochs:
     """For pieces that each have a clock of their own, such as device files."""
     raw = [piece for piece in pieces if isinstance(piece, Raw)]
     epochs = [piece for piece in pieces if isinstance(piece, Epochs)]
@@ -46,23 +67,19 @@ def joined_recordings(pieces: Sequence[Raw | Epochs], device_zone: tzinfo) -> Ra
         raise SleepclassError("some of its files hold samples, and some epochs. Give only one kind.")
     if np.ptp(np.log([piece.rate for piece in raw] or [piece.seconds for piece in epochs])) > 0.05:
         raise SleepclassError(f"its files differ in their sample rate or the length of their epochs. {_APART}.")
-    return _joined_raw(raw, device_zone) if raw else _joined_epochs(epochs, device_zone)
+    return _joined_raw(raw, clock) if raw else _joined_epochs(epochs, clock)
 
 
-def _joined_raw(pieces: Sequence[Raw], device_zone: tzinfo) -> Raw:
+def _joined_raw(pieces: Sequence[Raw], clock: DeviceClock) -> Raw:
     firsts = [(first.time[0], first.temperature is not None) for first in (next(one.blocks()) for one in pieces)]
     ordered = sorted(zip((start for start, _ in firsts), pieces, strict=True), key=lambda pair: pair[0])
     has_temperature = any(has for _, has in firsts)
 
     def blocks() -> Iterator[Samples]:
-        shift, last, before = 0.0, np.nan, ordered[0][0]
+        shift, last, starts = 0.0, np.nan, []
         for start, piece in ordered:
-            # A device keeps its UTC offset when the clocks change, though each of its files is read by its own date.
-            change = offset_at(start + 7200, device_zone) - offset_at(before, device_zone)
-            fitting = [one for one in (0, shift, change) if abs(start + one - last) < CLOCKS_AGREE_S]
-            shift = fitting[0] if fitting else shift
-            if not fitting and offset_at(start, device_zone) != offset_at(ordered[0][0], device_zone):
-                doubt_the_clock(whole.notes, start + shift, device_zone)
+            starts.append(start)
+            shift = clock.shift_of(starts, last, shift, whole.notes)
             if start + shift - last > SEAM_S:
                 whole.stops.add(start + shift)
             for block in piece.blocks():
@@ -71,7 +88,6 @@ def _joined_raw(pieces: Sequence[Raw], device_zone: tzinfo) -> Raw:
                 if has_temperature and block.temperature is None:
                     block = replace(block, temperature=np.full(len(block.time), np.nan))
                 yield block.later_by(shift)
-            before = start - 7200
             whole.stops.update(stop + shift for stop in piece.stops)
             whole.broken += [span for span in piece.broken if span not in whole.broken]
             for note in piece.notes:
@@ -84,16 +100,17 @@ def _joined_raw(pieces: Sequence[Raw], device_zone: tzinfo) -> Raw:
     return whole
 
 
-def _joined_epochs(pieces: Sequence[Epochs], device_zone: tzinfo) -> Epochs:
+def _joined_epochs(pieces: Sequence[Epochs], clock: DeviceClock) -> Epochs:
     ordered = sorted(pieces, key=lambda piece: piece.start)
-    first = ordered[0]
-    parts = [_rows_of(piece) for piece in pieces]
-    rows = {name: np.concatenate([part[name] for part in parts]) for name in parts[0] if all(name in p for p in parts)}
     notes = list(dict.fromkeys(note for piece in pieces for note in piece.notes))
-    for earlier, later in pairwise(ordered):
-        follows_a_gap = later.start - earlier.start - earlier.steps * STEP_S > CLOCKS_AGREE_S
-        if follows_a_gap and offset_at(later.start, device_zone) != offset_at(first.start, device_zone):
-            doubt_the_clock(notes, later.start, device_zone)
+    shift, last, starts, parts = 0.0, np.nan, [], []
+    for piece in ordered:
+        starts.append(piece.start)
+        shift = clock.shift_of(starts, last, shift, notes)
+        last = piece.start + shift + len(piece.anglez) * piece.seconds
+        parts.append(_rows_of(replace(piece, start=piece.start + shift)))
+    rows = {name: np.concatenate([part[name] for part in parts]) for name in parts[0] if all(name in p for p in parts)}
+    first = ordered[0]
     return epochs_from_rows(first.id, first.source, rows.pop("time"), rows, first.tz, notes)
 
 

@@ -16,7 +16,7 @@ from ggir_sleepclass.core.visit import Visit
 from ggir_sleepclass.readers import nhanes
 from ggir_sleepclass.readers.cropping import around_the_visit, pieces_of_the_visit
 from ggir_sleepclass.readers.devices import is_device_file, read_device
-from ggir_sleepclass.readers.joining import joined_columns, joined_recordings, without_overlaps
+from ggir_sleepclass.readers.joining import DeviceClock, joined_columns, joined_recordings, without_overlaps
 from ggir_sleepclass.readers.options import ReadOptions
 from ggir_sleepclass.readers.parsing.text import first_bytes
 from ggir_sleepclass.readers.part1 import read_part1
@@ -129,9 +129,7 @@ class Source:
             )
         used = pieces_of_the_visit(starts, self.visit or Visit(), read)
         if pieces:
-            has_unix_times = bool(tables) and all(table.steady_clock for table in tables)
-            zone = timezone.utc if has_unix_times else options.device_zone
-            recording = joined_recordings([pieces[at] for at in used], zone)
+            recording = joined_recordings([pieces[at] for at in used], self._clock_of(tables, options))
         else:
             columns = joined_columns([tables[at] for at in used])
             recording = SignalTable(columns, self.id, str(self.path), options, self.series).read()
@@ -140,6 +138,12 @@ class Source:
         if unused := [path.name for at, path in enumerate(self.paths) if at not in used]:
             recording.notes.append(f"These files lie outside the manifest's start and end: {listed(unused)}.")
         return recording
+
+    def _clock_of(self, tables: Sequence[Columns], options: ReadOptions) -> DeviceClock:
+        unzoned = [one for one in tables if not SignalTable(one, self.id, "", options, self.series).has_zoned_times()]
+        if tables and not unzoned:
+            return DeviceClock(timezone.utc)
+        return DeviceClock(options.device_zone, may_follow=any(one.names.keys() & {"time", "date"} for one in unzoned))
 
     def _starts_of_one_table(self, tables: Sequence[Columns], options: ReadOptions) -> Floats | None:
         """None unless they can be read as one table, which keeps one clock through them all."""

@@ -26,15 +26,16 @@ class WallClock:
     def __init__(self, zone: tzinfo, notes: list[str] | None = None) -> None:
         self._notes = [] if notes is None else notes
         self._zone = zone
-        self._offset: float | None = None
-        self._last = np.nan
+        self._offset = self._last = np.nan
+        self._latest_unix = -np.inf
+        self._has_followed = False
         self._last_hour: list[tuple[Floats, pa.Array]] = []
 
     def to_unix(self, shown: Floats, values: pa.Array | None = None, begins_file: pa.Array | None = None) -> Floats:
         """`values` are one column of the signal. They tell rows that come twice from an hour that does."""
         if len(shown) == 0:
             return shown
-        if self._offset is None:
+        if np.isnan(self._offset):
             self._offset = offset_of_wall_time(float(shown[0]), self._zone)
         unix = shown - self._offset
         jumps = np.diff(shown, prepend=self._last)
@@ -44,19 +45,33 @@ class WallClock:
             before = unix[place] - jumps[place]
             shift = offset_at(before + CLOCKS_AGREE_S, self._zone) - self._offset
             was_local, is_local = (offset_at(at, self._zone) == self._offset for at in (before, unix[place]))
-            if shift and was_local and abs(jumps[place] - shift) <= CLOCKS_AGREE_S:
-                if values is None or not self._is_repeat(shown, values, place):
-                    self._offset += shift
-                    unix[place:] -= shift
-            elif jumps[place] > 0 and not is_local and (was_local or is_seam[place]):
-                doubt_the_clock(self._notes, unix[place], self._zone)
-        self._last = shown[-1]
+            if is_seam[place] and self._has_followed and not self._is_shown_twice(shown[place]):
+                self._change_to(offset_of_wall_time(shown[place], self._zone), unix[place:])  # it may overlap
+            elif shift and was_local and abs(jumps[place] - shift) <= CLOCKS_AGREE_S:
+                if self._has_followed or not self._is_repeat(shown, values, place):
+                    self._has_followed = True
+                    self._change_to(self._offset + shift, unix[place:])
+            elif not is_local and (was_local or is_seam[place]):
+                gap = unix[place] - unix[:place].max(initial=self._latest_unix)
+                if gap > CLOCKS_AGREE_S:
+                    doubt_the_clock(self._notes, unix[place], self._zone)
+        self._last, self._latest_unix = shown[-1], max(self._latest_unix, unix[-1])
         if values is not None:
             self._last_hour = [one for one in self._last_hour if one[0][-1] > shown[0] - 3700] + [(shown, values)]
         return unix
 
-    def _is_repeat(self, shown: Floats, values: pa.Array, place: int) -> bool:
+    def _change_to(self, offset: float, later_unix: Floats) -> None:
+        later_unix -= offset - self._offset
+        self._offset = offset
+
+    def _is_shown_twice(self, shown: float) -> bool:
+        offset = offset_of_wall_time(shown, self._zone)
+        return offset_at(shown - offset + 3600, self._zone) < offset
+
+    def _is_repeat(self, shown: Floats, values: pa.Array | None, place: int) -> bool:
         """The rows from `place` on have come before, with the same times and values. A constant shows nothing."""
+        if values is None:
+            return False
         earlier = [*self._last_hour, (shown[:place], values[:place])]
         times = np.concatenate([own for own, _ in earlier])
         seen = pa.concat_arrays([own.cast(pa.string()) for _, own in earlier])  # files may differ in their types

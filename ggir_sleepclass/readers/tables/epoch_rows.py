@@ -12,6 +12,7 @@ from ggir_sleepclass.signal.faults import bursts_in, with_the_bursts
 
 _WIDEST_RANGE_G = 27  # ENMO with three axes at 16 g
 _LONG_SPELL_S = 600
+_TURN_DEG, _FEWEST_TURNS = 10, 20
 
 
 def epochs_from_rows(
@@ -33,7 +34,8 @@ def epochs_from_rows(
     start = float(np.round(time.min()))
     exact = (time - start) / max(seconds, 1)
     place = np.rint(exact).astype(int)
-    if seconds < 1 or np.mean(np.abs(exact - place) > 0.25) > 0.5:
+    is_even = np.mean(np.abs(spacing - seconds) < 0.01) > 0.99  # a restart may leave most epochs off the first grid
+    if seconds < 1 or (not is_even and np.mean(np.abs(exact - place) > 0.25) > 0.5):
         raise SleepclassError("its epochs are not evenly spaced, whole seconds apart. Export GGIR's 5 s epochs.")
     values = _without_missing_codes(values)
     angle = values["anglez"]
@@ -82,6 +84,12 @@ def _without_missing_codes(values: dict[str, Floats]) -> dict[str, Floats]:
     if "enmo" not in values or not (is_code := (values["enmo"] <= -1) & (values["enmo"] == values["anglez"])).any():
         return values
     return values | {role: np.where(is_code, np.nan, values[role]) for role in ("anglez", "enmo")}
+
+
+def enmo_per_g(angle: Floats, enmo: Floats) -> float | None:
+    """Judged where the arm turns, which takes about 0.05 g. None if it hardly does."""
+    turning = enmo[1:][(np.abs(np.diff(angle)) > _TURN_DEG) & (enmo[1:] > 0)]
+    return None if len(turning) < _FEWEST_TURNS else 1000 if np.median(turning) > 2 else 1
 
 
 def _is_too_large_for_g(enmo: Floats, seconds: int) -> bool:

@@ -21,7 +21,7 @@ from ggir_sleepclass.readers.parsing.numbers import brightness, is_blank, number
 from ggir_sleepclass.readers.parsing.times import DAY_AND_MONTH, NUMBER, Times, date_order_of, parse_times
 from ggir_sleepclass.readers.tables.actigraph import actigraph_clock, declared_date_order, is_actigraph, refuse_counts
 from ggir_sleepclass.readers.tables.columns import FIRST_ROW, Block, Columns
-from ggir_sleepclass.readers.tables.epoch_rows import epochs_from_rows
+from ggir_sleepclass.readers.tables.epoch_rows import enmo_per_g, epochs_from_rows
 from ggir_sleepclass.readers.tables.raw_rows import sample_rate, spread_repeats, units_per_g
 from ggir_sleepclass.readers.tables.units import in_our_unit, unit_of, zone_of
 from ggir_sleepclass.signal.repeats import drawn_in, filled_in
@@ -105,23 +105,33 @@ class SignalTable:
         self._settle_date_order()
         return self._raw() if is_raw else self._epochs()
 
+    def has_zoned_times(self) -> bool:
+        if self.columns.steady_clock or not self.columns.names.keys() & {"time", "date"}:
+            return bool(self.columns.steady_clock)
+        with suppress(SleepclassError):  # the order of day and month may show only later
+            return self._times(self._first_block()).absolute
+        return False
+
     def opening(self) -> Opening:
-        block = self._first_block("x", "y", "z")
+        block = self._first_block("x", "y", "z", "anglez", "enmo")
         first = str(block["time"][0].as_py()).strip()
         spelling = [block["time"].type, bool(NUMBER.fullmatch(first)), bool(re.match(DAY_AND_MONTH, first))]
-        is_absolute = spacing = per_g = None
+        is_absolute = spacing = None
         with suppress(SleepclassError):  # the order of day and month may show only in another file
             times = self._times(block)
             is_absolute = times.absolute
             if len(times.seconds) > _ROWS_THAT_SHOW_A_SPACING:
                 apart = np.median(np.diff(times.seconds))
                 spacing = apart == 0 if "x" in block else round(apart)
+        return Opening(block["time"].take([0]), (*spelling, is_absolute, spacing, self._unit_in(block)))
+
+    def _unit_in(self, block: Block) -> float | None:
+        """How many of them make 1 g. Only rows with movement tell: an axis stuck at 8 g would pass for m/s2."""
         if "x" in block:
             samples = self._samples(block, np.zeros(len(block["x"])))
-            # An axis that is stuck at 8 g would pass for gravity in m/s2.
             is_live = (np.diff(samples.xyz, axis=0, prepend=samples.xyz[:1]) != 0).all(axis=1)
-            per_g = units_per_g([samples[is_live]], []) if is_live.any() else None
-        return Opening(block["time"].take([0]), (*spelling, is_absolute, spacing, per_g))
+            return units_per_g([samples[is_live]], []) if is_live.any() else None
+        return enmo_per_g(self._values(block, "anglez"), self._values(block, "enmo")) if "enmo" in block else None
 
     def _blocks(self, *wanted: str) -> Iterator[Block]:
         """This recording's rows, with date and time as one column, and without rows that have no time."""

@@ -463,3 +463,16 @@ def test_a_start_with_an_offset_needs_the_recordings_zone(three_days, tmp_path):
 def test_a_pattern_in_rs_spelling_is_refused(study):
     with pytest.raises(SleepclassError, match=r"like \[0-9\]"):
         classify(study, id_pattern="p[[:digit:]]+")
+
+
+@pytest.mark.parametrize("folders", [["out", "out"], ["one", "two"]])
+def test_gathering_again_keeps_the_review(cli, run, study, tmp_path, folders):
+    def gathered():
+        return cli("gather", *(tmp_path / name for name in set(folders)), "--out", tmp_path / "out").output
+
+    for number, out in enumerate(folders, 1):
+        run(study / "visit1", "--shard", f"{number}/2", out=out)
+    gathered()
+    (tmp_path / "out/corrections.csv").write_text("id,action,start\np02,exclude,2024-05-07")
+    assert "lack the edits" not in gathered()
+    assert table(tmp_path, "nights").query("id == 'p02'")["valid"].tolist() == [True, False, True]

@@ -13,7 +13,9 @@ from benchmarks.device_files import nhanes_members, write_cwa, write_nhanes
 from ggir_sleepclass import SleepclassError, SleepclassWarning, classify
 from ggir_sleepclass.core.recording import Samples
 from ggir_sleepclass.readers.cropping import cropped
-from ggir_sleepclass.readers.joining import joined_recordings
+from ggir_sleepclass.readers.joining import DeviceClock, joined_recordings
+from ggir_sleepclass.readers.options import ReadOptions
+from ggir_sleepclass.readers.sources import Source
 from ggir_sleepclass.simulate import simulate, write_actigraph_csv
 
 ZONE = "Europe/London"
@@ -83,7 +85,7 @@ def test_ggirs_nonwear_flags_stay_with_their_time_when_part_1_files_are_joined()
     whole = simulate(1).epochs()
     whole.ggir_nonwear = np.arange(whole.steps) % 700 < 90
     pieces = [cropped(whole, slice(1000, whole.steps)), cropped(whole, slice(0, 1000))]
-    assert joined_recordings(pieces, whole.tz).ggir_nonwear.tolist() == whole.ggir_nonwear.tolist()
+    assert joined_recordings(pieces, DeviceClock(whole.tz)).ggir_nonwear.tolist() == whole.ggir_nonwear.tolist()
 
 
 def hours_of(raw, first, last):
@@ -193,6 +195,72 @@ def test_an_overlap_in_the_hour_before_the_clocks_go_back_is_not_taken_for_that_
     shown[: 7 * hour].to_parquet(tmp_path / "p1.parquet")
     shown[6 * hour :].to_parquet(tmp_path / "p2.parquet")
     assert_same(joined(tmp_path), classify(table, tz=ZONE))
+
+
+@pytest.mark.parametrize("start", STARTS[1:])
+@pytest.mark.parametrize("form", ["local time with a long overlap", "another column", "another column and offsets"])
+def test_epoch_pieces_on_both_sides_of_a_clock_change_give_the_uncut_nights(tmp_path, start, form):
+    table = simulate(2, start=pd.Timestamp(start).timestamp()).epochs().to_frame()
+    local = table["timestamp"].dt.tz_convert(ZONE)
+    steady = (table["timestamp"] + local[0].utcoffset()).dt.tz_localize(None)
+    times = {"local time with a long overlap": local.dt.tz_localize(None), "another column": steady}
+    shown = table.assign(timestamp=times.get(form, local))
+    shown[:17280].to_parquet(tmp_path / "p1.parquet")
+    (shown[720:] if "overlap" in form else shown[17280:].assign(light=1.0)).to_parquet(tmp_path / "p2.parquet")
+    got = joined(tmp_path)
+    if form == "another column":
+        assert len(doubted_days(got)) == 1
+        got.nights["check"] = ""
+    assert_same(got, classify(table, tz=ZONE))
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_overlapping_pieces_around_a_clock_change_are_right_or_in_doubt_or_refused(tmp_path, seed):
+    rng, hour = random.Random(seed), 720
+    time = pd.date_range(rng.choice(["2024-03-30 21:00Z", "2024-10-26 21:00Z"]), periods=8 * hour, freq="5s")
+    local, follows, is_mixed = time.tz_convert(ZONE), seed % 2, seed % 3 == 0
+    angle = np.random.default_rng(seed).uniform(-80, 80, len(time))
+    shown = (local if follows else time + local[0].utcoffset()).tz_localize(None)
+    table = pd.DataFrame({"time": shown, "anglez": angle})
+    cuts = sorted(rng.sample(range(hour, len(time), rng.choice([hour, hour // 2, 7])), 3))
+    for number, (start, stop) in enumerate(zip([0, *cuts], [*cuts, None], strict=True)):
+        rows = table[max(start - rng.choice([0, 0, 1, hour // 2, hour, 3 * hour]), 0) : stop]
+        (rows.assign(light=1.0) if is_mixed and number % 2 else rows).to_parquet(tmp_path / f"p{number}.parquet")
+    first, *others = sorted(tmp_path.iterdir())
+    try:
+        got = Source(first, others=tuple(others)).read(ReadOptions(ZONE))
+    except SleepclassError as refusal:
+        assert (follows or is_mixed) and "different values for one time" in str(refusal)
+    else:
+        is_right = got.start == time[0].timestamp() and np.array_equal(got.anglez, angle)
+        assert is_right or ((follows or is_mixed) and "may be 1 h off" in " ".join(got.notes))
+
+
+def test_an_hours_overlap_that_could_pass_for_the_clock_change_gets_a_check(tmp_path):
+    table = simulate(2, start=pd.Timestamp("2024-10-26 11:00Z").timestamp()).epochs().to_frame()
+    table["timestamp"] = table["timestamp"].dt.tz_localize(None)
+    table[:18000].to_parquet(tmp_path / "p1.parquet")
+    table[17280:].assign(light=1.0).to_parquet(tmp_path / "p2.parquet")
+    assert doubted_days(joined(tmp_path)) == [27]
+
+
+@pytest.mark.parametrize("in_mg", [0, 2])
+def test_a_piece_with_enmo_in_mg_leaves_the_others_in_g(three_days, tmp_path, in_mg):
+    for day, rows in three_days.groupby(three_days.index // 17280):
+        rows.assign(ENMO=rows["ENMO"] * (1000 if day == in_mg else 1)).to_parquet(tmp_path / f"p{day}.parquet")
+    pd.testing.assert_series_equal(joined(tmp_path).epochs["enmo"], classify(three_days).epochs["enmo"], atol=2e-4)
+
+
+def test_an_early_restart_off_the_first_grid_is_read(three_days):
+    later = pd.to_timedelta(2 * (three_days.index > 3000), "s")
+    assert_same(classify(three_days.assign(timestamp=three_days["timestamp"] + later)), classify(three_days))
+
+
+def test_the_hint_names_the_pieces_of_all_who_wore_a_device_on_the_same_days(three_days, tmp_path):
+    for name in ("p1_d0", "p1_d1", "p2_d0", "p2_d1"):
+        three_days[17280 * int(name[-1]) :][:17280].to_parquet(tmp_path / f"{name}.parquet")
+    with pytest.warns(SleepclassWarning, match="p1_d0, p1_d1, p2_d0, p2_d1"):
+        classify(tmp_path)
 
 
 def test_the_two_hours_that_start_alike_are_joined_by_the_numbers_in_their_names(tmp_path):
