@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from ggir_sleepclass.core.clock_doubt import doubt_the_clock
-from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.errors import SleepclassError, listed
 from ggir_sleepclass.core.recording import SEAM_S, STEP_S, Epochs, Floats, Gaps, Raw, Samples, add_note, is_unusable
 from ggir_sleepclass.core.zones import offset_at
 from ggir_sleepclass.readers.parsing.clock import CLOCKS_AGREE_S
@@ -110,6 +110,8 @@ def _joined_epochs(pieces: Sequence[Epochs], clock: DeviceClock) -> Epochs:
         last = piece.start + shift + len(piece.anglez) * piece.seconds
         parts.append(_rows_of(replace(piece, start=piece.start + shift)))
     rows = {name: np.concatenate([part[name] for part in parts]) for name in parts[0] if all(name in p for p in parts)}
+    if unshared := sorted({name for part in parts for name in part} - rows.keys()):
+        notes.append(f"Not used, as only some of its files have it: {listed(unshared)}.")
     first = ordered[0]
     return epochs_from_rows(first.id, first.source, rows.pop("time"), rows, first.tz, notes)
 

@@ -81,6 +81,12 @@ def test_pieces_with_epochs_of_other_lengths_are_refused(three_days, tmp_path):
         joined(tmp_path)
 
 
+def test_a_column_that_only_some_epoch_pieces_have_is_named(three_days, tmp_path):
+    three_days[:17280].to_parquet(tmp_path / "p1.parquet")
+    three_days[17280:].drop(columns="ENMO").to_parquet(tmp_path / "p2.parquet")
+    assert "only some of its files have it: enmo." in joined(tmp_path).summary["notes"][0]
+
+
 def test_ggirs_nonwear_flags_stay_with_their_time_when_part_1_files_are_joined():
     whole = simulate(1).epochs()
     whole.ggir_nonwear = np.arange(whole.steps) % 700 < 90
