@@ -101,7 +101,7 @@ def gather(folders: Sequence[Path], out: Path) -> Record:
                     _copy(name, OutputFolder(folder, target.settings, target.report), target)
         if diary := read_record(diary_file(newest_folder, target.settings)):
             write_json(diary_file(target.path, target.settings), diary)
-        facts |= _apply_the_review(target, facts["corrections"])
+        facts |= _apply_the_review(target, facts.get("corrections"))
         target.forget_failures(but=everyone)
         return gathering.gather(target, facts)
 

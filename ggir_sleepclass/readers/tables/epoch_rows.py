@@ -89,7 +89,9 @@ def _without_missing_codes(values: dict[str, Floats]) -> dict[str, Floats]:
 def enmo_per_g(angle: Floats, enmo: Floats) -> float | None:
     """Judged where the arm turns, which takes about 0.05 g. None if it hardly does."""
     turning = enmo[1:][(np.abs(np.diff(angle)) > _TURN_DEG) & (enmo[1:] > 0)]
-    return None if len(turning) < _FEWEST_TURNS else 1000 if np.median(turning) > 2 else 1
+    if len(turning) < _FEWEST_TURNS:
+        return None
+    return 1000 if np.median(turning) > 2 and turning.max() > _WIDEST_RANGE_G else 1  # a broken sensor gives several g
 
 
 def _is_too_large_for_g(enmo: Floats, seconds: int) -> bool:

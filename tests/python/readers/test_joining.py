@@ -257,6 +257,15 @@ def test_a_piece_with_enmo_in_mg_leaves_the_others_in_g(three_days, tmp_path, in
     pd.testing.assert_series_equal(joined(tmp_path).epochs["enmo"], classify(three_days).epochs["enmo"], atol=2e-4)
 
 
+def test_a_piece_with_several_g_of_enmo_is_a_broken_sensor_and_not_in_mg(three_days, tmp_path):
+    table = three_days[:17280].assign(ENMO=lambda rows: rows["ENMO"] + 7 * (rows.index // 720 == 3))
+    for hour, rows in table.groupby(table.index // 720):
+        rows.to_parquet(tmp_path / f"p{hour}.parquet")
+    got = joined(tmp_path)
+    assert_same(got, classify(table, tz=ZONE))
+    assert (got.epochs["nonwear_cause"] == "broken sensor").any()
+
+
 def test_an_early_restart_off_the_first_grid_is_read(three_days):
     later = pd.to_timedelta(2 * (three_days.index > 3000), "s")
     assert_same(classify(three_days.assign(timestamp=three_days["timestamp"] + later)), classify(three_days))
