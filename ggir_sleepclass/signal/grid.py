@@ -68,7 +68,7 @@ class Span:
 
     def each_second(self, values: Floats | Bools) -> NDArray[Any]:
         """The last sample before the middle of each second, with a row for each step."""
-        return np.ascontiguousarray(values[..., self._middles])
+        return values.take(self._middles, axis=-1)
 
     @cached_property
     def _middles(self) -> Ints:

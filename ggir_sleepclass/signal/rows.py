@@ -54,7 +54,7 @@ def usable_rows(block: Samples, before: Rows | None, backsteps: Backsteps) -> Ro
     after = -np.inf if before is None else before.time[-1]
     x, y, z = xyz
     keep = (x != 0) | (y != 0) | (z != 0)
-    if not np.isfinite([xyz.min(), xyz.max()]).all():
+    if not np.isfinite(xyz).all():
         keep &= np.isfinite(xyz).all(axis=0)
     spacing = np.diff(rows.time)
     if rows.time[0] <= after or spacing.min(initial=1) <= 0:

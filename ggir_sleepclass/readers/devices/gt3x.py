@@ -1,6 +1,5 @@
 """ActiGraph gt3x: a zip file whose log.bin has a record for each second."""
 
-import itertools
 import re
 import struct
 import tempfile
@@ -19,7 +18,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.recording import DAY_S, Bools, Floats, Gaps, Ints, Readings, Samples
-from ggir_sleepclass.readers.devices.pieces import Damage
+from ggir_sleepclass.readers.devices.pieces import Damage, signed_bits
 from ggir_sleepclass.readers.parsing.text import byte_blocks, check_expansion
 
 _HEAD = struct.Struct("<BBIH")  # separator, type, time, size of the content
@@ -219,12 +218,11 @@ def _twelve_bit(content: Ints) -> Floats:
     """Counts, indexed by axis, record and sample. Nine bytes hold two samples, each in the order y, x, z."""
     records, size = content.shape
     samples, pairs = size * 8 // 36, -(-size // 9)
-    padded = np.zeros((records, 9 * pairs + 1), dtype=np.uint8)
-    padded[:, :size] = content
-    xyz = np.empty((3, records, pairs, 2), dtype=np.float32)
-    for place, (sample, axis) in enumerate(itertools.product((0, 1), (1, 0, 2))):
-        first_byte, is_in_mid_byte = divmod(3 * place, 2)
-        words = np.ndarray((records, pairs), ">i2", padded, first_byte, (padded.strides[0], 9)).astype(np.int16)
-        # The value goes to the top of 16 bits, so that shifting back keeps its sign.
-        xyz[axis, :, :, sample] = (words << 4 if is_in_mid_byte else words) >> 4
+    padded = np.zeros(records * pairs * 9 + 1, dtype=np.uint8)
+    padded[:-1].reshape(records, -1)[:, :size] = content
+    xyz = np.empty((3, records * pairs, 2), dtype=np.float32)
+    x, y, z = xyz.transpose(0, 2, 1)
+    for first_byte, (high, low) in zip((0, 3, 6), ((y[0], x[0]), (z[0], y[1]), (x[1], z[1])), strict=True):
+        words = np.ndarray(records * pairs, ">u4", padded, first_byte, strides=9).astype(np.uint32)
+        high[:], low[:] = signed_bits(words, 31, width=12), signed_bits(words, 19, width=12)
     return np.ascontiguousarray(xyz.reshape(3, records, -1)[..., :samples])

@@ -23,7 +23,7 @@ def timed(xyz: Floats, starts: Floats, counts: Ints, rate: float, temperatures: 
     plausible = np.abs(spacing * rate - 1) < 0.1
     spacing = np.where(plausible, spacing, np.median(spacing[plausible]) if plausible.any() else 1 / rate)
     place = np.arange(counts.max(), dtype=float)
-    time = spacing[:, None] * place
+    time = np.einsum("i,j->ij", spacing, place)  # quicker than broadcasting over short rows
     time += starts[:, None]
     time = time.ravel() if counts.min() == len(place) else time[place < counts[:, None]]
     return Samples(time, xyz.T, np.repeat(temperatures.astype(np.float32), counts))
