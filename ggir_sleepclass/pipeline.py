@@ -22,11 +22,10 @@ from ggir_sleepclass.readers.sources import Source
 from ggir_sleepclass.signal.calibration import calibrate
 from ggir_sleepclass.signal.epochs import to_epochs
 from ggir_sleepclass.sleep.diary_fit import MISFIT
-from ggir_sleepclass.sleep.findings import Findings
+from ggir_sleepclass.sleep.findings import Findings, FindingsInPart
 from ggir_sleepclass.sleep.guided import OF_ANY_VISIT, guided
 from ggir_sleepclass.sleep.movement import moving
 from ggir_sleepclass.sleep.notes import notes_on_signal
-from ggir_sleepclass.sleep.rests import find_rests
 from ggir_sleepclass.sleep.states import Provenance, States
 from ggir_sleepclass.sleep.tabulate import Tables, tabulate
 from ggir_sleepclass.sleep.windows import DIARY, Window, find_windows
@@ -53,7 +52,7 @@ def find_states(prediction: Prediction, findings: Findings, threshold: float | N
     if prediction.windows is not None:
         windows = [Window(start, stop, "model") for start, stop in prediction.windows.tolist()]
     else:
-        windows = find_windows(epochs, find_rests(epochs, nonwear) if has_own_nonwear else findings.rests, nonwear)
+        windows = find_windows(epochs, findings.rests_given(nonwear) if has_own_nonwear else findings.rests, nonwear)
 
     def asleep(at: float) -> Bools:
         return (prediction.p_sleep >= at) & ~nonwear
@@ -113,13 +112,10 @@ def classify_recording(recording: Raw | Epochs, method: Method, source: Source |
 
 
 def _of_the_visit(whole: Findings, visit: Visit) -> Findings:
-    """The time of wear, with the nonwear that was found with more than that in view."""
     if not visit.has_limits:
         return whole
     steps = steps_of_the_visit(whole.epochs, visit, whole.faults != Fault.NO_DATA)
-    part = Findings(cropped(whole.epochs, steps))
-    part.faults, part.nonwear_score = whole.faults[steps], whole.nonwear_score[steps]
-    return part
+    return FindingsInPart(cropped(whole.epochs, steps), whole, steps)
 
 
 def _counted_from_the_start(entry: Entry, epochs: Epochs, visit: Visit) -> Entry:
