@@ -57,7 +57,7 @@ class Source:
         """With p9 before p10, which orders the two hours that start alike when the clocks go back."""
         return tuple(sorted([self.path, *self.others], key=_with_padded_numbers))
 
-    @property
+    @cached_property
     def logs(self) -> list[Path]:
         """What is read beside its `paths`."""
         return list(filter(None, [nhanes.log_beside(self.path)]))
@@ -143,11 +143,11 @@ class Source:
         unzoned = [one for one in tables if not SignalTable(one, self.id, "", options, self.series).has_zoned_times()]
         if tables and not unzoned:
             return DeviceClock(timezone.utc)
-        return DeviceClock(options.device_zone, may_follow=any(one.names.keys() & {"time", "date"} for one in unzoned))
+        return DeviceClock(options.device_zone, may_follow=any(one.has_times for one in unzoned))
 
     def _starts_of_one_table(self, tables: Sequence[Columns], options: ReadOptions) -> Floats | None:
         """None unless they can be read as one table, which keeps one clock through them all."""
-        if not tables or any(one.names != tables[0].names or not one.names.keys() & {"time", "date"} for one in tables):
+        if not tables or any(one.names != tables[0].names or not one.has_times for one in tables):
             return None
         openings = []
         for path, table in zip(self.paths, tables, strict=True):

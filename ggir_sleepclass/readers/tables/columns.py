@@ -48,6 +48,10 @@ class Columns:
     headerless: bool = False
     steady_clock: tuple[float, float] | None = None  # see Layout
 
+    @property
+    def has_times(self) -> bool:
+        return "time" in self.names or "date" in self.names
+
 
 def _has_signal(found: dict[str, int]) -> bool:
     return "anglez" in found or {"x", "y", "z"} <= found.keys()

@@ -24,7 +24,7 @@ def epochs_from_rows(
     if len(stamps) < 2:
         raise SleepclassError("holds a single epoch. Give a longer recording.")
     spacing = np.diff(stamps)
-    seconds = round(float(np.median(spacing)))
+    seconds = round(_steady_step(time) or float(np.median(spacing)))
     if seconds == 60 and len(time) > 1.9 * len(stamps):
         raise SleepclassError(
             "has several rows for each minute, but no seconds in its times; a spreadsheet drops them on saving. "
@@ -77,6 +77,12 @@ def epochs_from_rows(
         counts = np.nan_to_num(epochs.by_step(laid["zcy"])).sum(axis=1, keepdims=True)
         epochs.measures["counts"] = counts / max(seconds / 30, 1)
     return epochs
+
+
+def _steady_step(time: Floats) -> float | None:
+    """From row to row, if they are in order. Sorted, the epochs of two devices would pass for shorter ones of one."""
+    low, high = np.quantile(np.round(np.diff(time), 1), [0.1, 0.9])
+    return float(low) if 0 < low == high <= 60 else None
 
 
 def _without_missing_codes(values: dict[str, Floats]) -> dict[str, Floats]:

@@ -88,25 +88,23 @@ class SignalTable:
     series: str | None = None
 
     def read(self) -> Raw | Epochs:
-        names = self.columns.names
-        is_raw = {"x", "y", "z"} <= names.keys()
-        has_times = bool(names.keys() & {"time", "date"})
+        is_raw = {"x", "y", "z"} <= self.columns.names.keys()
         if is_actigraph(self.columns.preamble):
             refuse_counts(self.columns.preamble)
             order = declared_date_order(self.columns.preamble) or self.options.date_order
             self.options = replace(self.options, date_order=order)
-            if is_raw and not has_times:
+            if is_raw and not self.columns.has_times:
                 shown_start, rate = actigraph_clock(self.columns.preamble, order)
                 return self._steady(WallClock(self.options.device_zone).to_unix(np.array([shown_start]))[0], rate)
         if self.columns.steady_clock:
             return self._steady(*self.columns.steady_clock)
-        if not has_times:
+        if not self.columns.has_times:
             raise SleepclassError("has no time column. Add one named time or timestamp.")
         self._settle_date_order()
         return self._raw() if is_raw else self._epochs()
 
     def has_zoned_times(self) -> bool:
-        if self.columns.steady_clock or not self.columns.names.keys() & {"time", "date"}:
+        if self.columns.steady_clock or not self.columns.has_times:
             return bool(self.columns.steady_clock)
         with suppress(SleepclassError):  # the order of day and month may show only later
             return self._times(self._first_block()).absolute

@@ -81,6 +81,18 @@ def test_pieces_with_epochs_of_other_lengths_are_refused(three_days, tmp_path):
         joined(tmp_path)
 
 
+@pytest.mark.parametrize(("seconds", "later"), [(5, 1), (5, 2), (5, 2.5), (10, 5), (30, 15), (30, 10), (60, 30)])
+@pytest.mark.parametrize("layout", ["alike", "unlike", "one file"])
+def test_epochs_of_two_devices_are_not_taken_for_shorter_ones(tmp_path, seconds, later, layout):
+    left, right = (simulate(0.5, seed).epochs().to_frame()[:: seconds // 5] for seed in (1, 2))
+    right = right.assign(timestamp=right["timestamp"] + pd.Timedelta(seconds=later))
+    tables = {"alike": [left, right], "unlike": [left, right.assign(lux=1)], "one file": [pd.concat([left, right])]}
+    for number, table in enumerate(tables[layout]):
+        table.to_parquet(tmp_path / f"p{number}.parquet", index=False)
+    with pytest.raises(SleepclassError, match="different values for one time"):
+        joined(tmp_path)
+
+
 def test_a_column_that_only_some_epoch_pieces_have_is_named(three_days, tmp_path):
     three_days[:17280].to_parquet(tmp_path / "p1.parquet")
     three_days[17280:].drop(columns="ENMO").to_parquet(tmp_path / "p2.parquet")
