@@ -17,7 +17,7 @@ from ggir_sleepclass.core.errors import SleepclassError
 
 PathLike = str | os.PathLike[str]
 
-_FORMULA = re.compile(r"^(?=\s*[=+\-@]|[\t\r])")
+_FORMULA = re.compile(r"^(?=\s*[=+\-@]|[\t\r])(?![+-][\d.,]+([eE][+-]?\d+)?\Z)")  # a number with its sign is none
 
 
 def in_use(path: Path) -> SleepclassError:

@@ -8,7 +8,15 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from ggir_sleepclass.core.recording import DAY_S
-from ggir_sleepclass.readers.diaries.cells import Cell, is_missing, is_number, option, timestamp_in, without_weekday
+from ggir_sleepclass.readers.diaries.cells import (
+    Cell,
+    is_missing,
+    is_number,
+    looks_like_date,
+    option,
+    timestamp_in,
+    without_weekday,
+)
 from ggir_sleepclass.readers.parsing.times import seconds_of_day
 
 HOUR_S = 3600
@@ -65,7 +73,7 @@ class Clock:
     """Reads the times of one table. `numbers` is the user's word on them: clock, hours or days."""
 
     def __init__(self, texts: Iterable[str], order: str | None, numbers: str | None = None) -> None:
-        self._texts = {_plain(text) for text in set(texts) if not is_missing(text)}
+        self._texts = {_plain(text) for text in set(texts) if not is_missing(text) and not looks_like_date(text)}
         self._order, self._numbers = order, numbers
 
     def time_in(self, cell: Cell | None, is_bed: bool = False) -> Time | None:
@@ -116,7 +124,8 @@ class Clock:
         if reading is None:
             raise cell.refused(
                 "could be hours and minutes, decimal hours or a fraction of a day",
-                f"Write it like 23:30, or say which with {option('numbers=clock, numbers=hours or numbers=days')}",
+                "Write it like 23:30. For a diary you may instead say which with "
+                + option("numbers=clock, numbers=hours or numbers=days"),
             )
         if reading == "clock":
             return seconds_of_day(f"{value:.2f}") if round(value, 2) == value else None

@@ -22,6 +22,7 @@ from ggir_sleepclass.readers.tables.units import zone_of
 Day = date | int
 NOON_S = 12 * HOUR_S
 _KIND_NAMES = ("type", "kind", "sleeptype", "period", "episode", "event")
+_VISIT_NAME = re.compile(r"(visit|wave|timepoint)(n[or]|num|number|id)?|redcapeventname")
 _DITTO = ("", '"', "''", "\N{DITTO MARK}", "ditto")
 _WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _LONGEST_BREAK_DAYS = 7
@@ -41,6 +42,7 @@ class Typed:
     zone: tzinfo | None
     inherits_id: bool
     weekday: int | None  # of `day`
+    visit: Cell | None
 
     @property
     def cell(self) -> Cell:
@@ -65,6 +67,7 @@ def entries_in(layout: Layout, order: str | None, settings: Mapping[str, str]) -
     layout = replace(layout, dating=_settled_dating(layout, typed))
     entries = [_entry(one, layout.dating, "clock" in settings) for one in typed]
     _check_inherited_ids(typed, entries)
+    _refuse_numbers_of_several_visits(typed)
     return layout, [*entries, *(one for one in read if isinstance(one, Skipped))]
 
 
@@ -78,6 +81,7 @@ def _read_rows(layout: Layout, clock: Clock, order: str | None) -> Iterator[Type
     table, above, heading = layout.table, "", ""
     kinds = [at for at, name in enumerate(table.header) if column_key(name) in _KIND_NAMES]
     zones = [at for at, name in enumerate(table.header) if column_key(name) in ZONE_NAMES]
+    visits = [at for at, name in enumerate(table.header) if _VISIT_NAME.fullmatch(column_key(name))]
     declared = next(filter(None, (zone_of(table.header[at]) for slot in layout.slots for at in slot.beds)), None)
     weekdays = _weekdays_of_slots(layout)
     for number, row in table.rows.items():
@@ -112,7 +116,8 @@ def _read_rows(layout: Layout, clock: Clock, order: str | None) -> Iterator[Type
                 raise _without_id(cells[0].place)
             else:
                 own_zone = _zone(table, number, zones) or declared
-                yield Typed(name, cells, day, wake_day, *times, own_zone, inherits, weekday)
+                visit = _first_filled(table, number, visits)
+                yield Typed(name, cells, day, wake_day, *times, own_zone, inherits, weekday, visit)
         if not found:
             dates = [row[slot.date] for slot in layout.slots if slot.date is not None]
             is_a_persons = " " not in name and any(looks_like_date(text) or text.isdigit() for text in dates)
@@ -319,3 +324,13 @@ def _check_inherited_ids(typed: list[Typed], entries: list[Entry]) -> None:
         if one.inherits_id and (is_on_each_row or not follows):
             raise _without_id(entry.place)
         latest[entry.id] = entry.night
+
+
+def _refuse_numbers_of_several_visits(typed: list[Typed]) -> None:
+    """Only dates can say which of an id's visits a recording is."""
+    visits: dict[str, str] = {}
+    for one in typed:
+        if one.visit and isinstance(one.day, int) and visits.setdefault(one.id, one.visit.text) != one.visit.text:
+            raise one.visit.refused(
+                f"is a second visit of {one.id}, whose nights have numbers", "Give dates, or each visit its own id"
+            )

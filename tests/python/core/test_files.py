@@ -29,6 +29,12 @@ def test_cells_are_written_as_pandas_writes_them(seed, rows):
         assert csv_text(table, header) == table.to_csv(index=False, header=header, lineterminator="\n")
 
 
+def test_a_number_in_a_column_of_text_keeps_its_sign():
+    numbers, formulas = ["-1.2", "+3", "-.5", "-2E-05"], ["-1+2", "-A1", "-", "+1e"]
+    written = csv_text(pd.DataFrame({"copied": numbers + formulas}), header=False).splitlines()
+    assert written == numbers + ["'" + text for text in formulas]
+
+
 def test_times_have_their_offset_and_text_is_no_formula():
     times = pd.to_datetime(["2024-03-31 00:59:30Z", None, "2024-03-31 01:00:00Z"]).tz_convert("Europe/London")
     table = pd.DataFrame({"time": times, "note": ["=1,2", " -x", "a=b"], "number": [-1, -2, -3]})
