@@ -106,7 +106,8 @@ def classify_cohort(
     folder.check_writable([])  # before the lock, which would be a new file there
     with locked(folder.path, shard and f"{shard.number}-of-{shard.total}"):
         History(folder.path).take_over_old_marks(folder.nights_of)
-        earlier = [] if shard else take_up_namesakes(folder, found.sources, {one.id for one in corrections})
+        corrected_ids = {one.id for one in corrections}
+        earlier = [] if shard else take_up_namesakes(folder, found.sources, corrected_ids, id_pattern)
         sources = [*found.sources, *earlier]
         work, everyone, of_the_folder = _plan(sources, shard or Shard(1, 1), method.settings, folder)
         names = {job.name for job in work}

@@ -4,6 +4,7 @@ import warnings
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 from ggir_sleepclass.core.diary import Diary
@@ -13,7 +14,7 @@ from ggir_sleepclass.core.origin import Origin
 from ggir_sleepclass.core.visit import Visit
 from ggir_sleepclass.method import Method
 from ggir_sleepclass.outputs.folder import ANYWHERE, OutputFolder
-from ggir_sleepclass.readers.inventory import find_sources
+from ggir_sleepclass.readers.inventory import find_sources, find_study
 from ggir_sleepclass.readers.sources import Source
 from ggir_sleepclass.settings import Settings
 
@@ -75,7 +76,9 @@ def with_namesakes_marked(sources: Sequence[Source], other_ids: Sequence[str] = 
     return [replace(source, has_namesakes=ids[source.id] > 1) for source in sources]
 
 
-def take_up_namesakes(folder: OutputFolder, sources: Sequence[Source], corrected: Collection[str]) -> list[Source]:
+def take_up_namesakes(
+    folder: OutputFolder, sources: Sequence[Source], corrected: Collection[str], id_pattern: str | None
+) -> list[Source]:
     """Recordings of earlier runs with the id of one that is new. They are dropped, to be named and done with it.
 
     One that has corrections keeps its name, and so does one whose file cannot be read again as it was.
@@ -86,6 +89,7 @@ def take_up_namesakes(folder: OutputFolder, sources: Sequence[Source], corrected
     known = {record["name"] for record in records}
     new = {file_key(one.id) for one, name in zip(shared, names_in(folder, shared), strict=True) if name not in known}
     in_this_run, found = {(one.id, str(one.path)) for one in sources}, []
+    joined_in = cache(lambda parent: find_study([parent], [folder.path], id_pattern=id_pattern).sources)
     for record in records:
         was = Origin(**record["origin"])
         if file_key(was.id) not in new or record.get("corrections") or record["name"] in corrected:
@@ -93,7 +97,8 @@ def take_up_namesakes(folder: OutputFolder, sources: Sequence[Source], corrected
         if (was.id, was.source) in in_this_run:
             folder.drop(record["name"])
         elif Path(was.source).is_file() and "columns" not in record and "Visit" not in was.terms:
-            again = [one for one in find_sources([was.source]).sources if one.series in (None, was.id)]
+            near = joined_in(Path(was.source).parent) if was.files > 1 else find_sources([was.source]).sources
+            again = [one for one in near if str(one.path) == was.source and one.series in (None, was.id)]
             if again and again[0].signature() == was.signature:
                 folder.drop(record["name"])
                 found += [one if one.id == was.id else replace(one, name=was.id) for one in again]

@@ -83,14 +83,13 @@ class OutputFolder:
             was, name = Origin(**record["origin"]), record["name"]
             earlier["path", was.id, was.source] = earlier["content", was.id, was.signature] = name
             earlier.setdefault(("scope", was.id, str(Path(was.source).parent)), name)
-            earlier |= {("scope", was.id, ANYWHERE): name} if name == was.id else {}
             taken.add(name)
-        names: list[str | None] = [None] * len(origins)
-        claimed: set[str | None] = {None}
+        names = [origin.id if scope == ANYWHERE else None for origin, scope in zip_longest(origins, scopes)]
+        claimed = {None, *names}
         for way in ("path", "content", "scope"):
             for at, (origin, scope) in enumerate(zip_longest(origins, scopes)):
                 mark = {"path": origin.source, "content": origin.signature, "scope": scope}[way]
-                found = earlier.get((way, origin.id, mark)) if mark and (scope != ANYWHERE or way == "scope") else None
+                found = earlier.get((way, origin.id, mark)) if mark else None
                 if names[at] is None and found not in claimed:
                     names[at] = found
                     claimed.add(found)

@@ -17,7 +17,7 @@ from ggir_sleepclass.outputs.folder import FAILURE_COLUMNS, OutputFolder
 from ggir_sleepclass.outputs.given_corrections import keep_given
 from ggir_sleepclass.outputs.history import night_key, with_reviews
 from ggir_sleepclass.outputs.methods_text import FOR_THE_METHODS, Run, methods_text
-from ggir_sleepclass.outputs.pieces import likely_pieces
+from ggir_sleepclass.outputs.pieces import likely_doubles, likely_pieces
 from ggir_sleepclass.outputs.records import FORMAT, TABLES, Record, are_same_settings, nights_of, rows_of
 from ggir_sleepclass.sleep.correction_checks import IN_ANOTHER_ZONE, OUT_OF_ORDER, TWO_WINDOWS
 from ggir_sleepclass.sleep.diary_fit import MISFIT
@@ -37,6 +37,7 @@ _REMARKS = {
     "without_manifest": "These had a row in a manifest, and are now classified without its zone, dates and columns",
     "kept_without_row": "Kept from an earlier run, though this manifest has no row for them (a new folder omits them)",
     "renamed": "Renamed, as another recording has the same id",
+    "doubles": "These came with one id, and start or end alike. If one recording now counts twice, use a new folder",
     "left_out": "Left out of the tables, as they were classified with other settings",
     "kept_after_failure": "Failed this time, so their earlier result is kept",
     "from_other_versions": "Kept as another version made them (see the column version; a new folder redoes them)",
@@ -61,6 +62,7 @@ def gather(folder: OutputFolder, facts: dict[str, Any] | None = None) -> Record:
     summaries, failures, renamed, diaries, keys = [], [], {}, [], []
     lists: dict[str, list[str]] = {"left_out": [], "kept_after_failure": [], "from_other_versions": []}
     of_a_manifest: set[str] = set()
+    asked_for: dict[str, str] = {}
     failed_ids: set[str] = set()  # as a diary may have them
     copied = copied_columns(record.get("columns", {}) for record in filter(folder.is_current, folder.records()))
     with ExitStack() as stack:
@@ -73,7 +75,8 @@ def gather(folder: OutputFolder, facts: dict[str, Any] | None = None) -> Record:
             )
         for record in folder.records():
             name = record["name"]
-            if name != record["origin"]["id"]:
+            asked_for[name] = record["origin"]["id"]
+            if name != asked_for[name]:
                 renamed[name] = record["origin"]["source"]
             if reason := record.get("reason") or record.get("later_failure"):
                 failures.append((name, record["origin"]["source"], reason))
@@ -107,6 +110,7 @@ def gather(folder: OutputFolder, facts: dict[str, Any] | None = None) -> Record:
         "failed": len(failures),
         "renamed": renamed,
         "pieces": likely_pieces(row for row in summaries if row["id"] not in of_a_manifest),
+        "doubles": likely_doubles(summaries, asked_for),
         **lists,
         **write_entries(folder.path, folder.settings, diaries, failed_ids),
     } | (facts or {})

@@ -1,4 +1,4 @@
-"""Recordings that look like the hourly or daily files of one."""
+"""Recordings that look like one: its hourly or daily files, or the same time twice."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -21,3 +21,12 @@ def likely_pieces(summaries: Iterable[Mapping[str, Any]]) -> list[str]:
 
     starts, ends = {place(row, "start") for row in short}, {seam for row in short for seam in seams(row)}
     return sorted(row["id"] for row in short if place(row, "start") in ends or seams(row) & starts)
+
+
+def likely_doubles(summaries: Iterable[Mapping[str, Any]], asked_for: Mapping[str, str]) -> list[str]:
+    """Those that asked for one id, and start or end alike. So does a file that has both moved and grown."""
+    alike: dict[tuple[str, str, str], list[str]] = {}
+    for row in summaries:
+        for edge in ("start", "end"):
+            alike.setdefault((asked_for[row["id"]], edge, row[edge]), []).append(row["id"])
+    return sorted({name for names in alike.values() if len(names) > 1 for name in names})

@@ -168,7 +168,7 @@ def _together(earlier: Listed | None, later: Listed) -> Listed:
         return later
     if earlier.id != later.id:
         raise SleepclassError(
-            f"its id {later.id} would share its files with {earlier.id}. Make them differ by more than case."
+            f"its id {later.id} would share its files with {earlier.id}. Make them differ in a letter or a digit."
         )
     one, other = (
         {field.name: getattr(row.visit, field.name) for field in fields(Visit)[:-1]} | dict(row.visit.columns)

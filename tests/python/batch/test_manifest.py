@@ -106,7 +106,7 @@ def test_a_row_without_a_file_is_a_failure_and_the_others_go_on(run, study, tmp_
         ("b,visit1/p02.parquet,,,,,6 7", "no list of free days"),
         ("b,visit1/p02.parquet,,,,,2024-05-07/2024-05-09", "single days or a range"),
         ("a,visit2/p01.parquet,2,,,,", "another visit"),
-        ("A,visit2/p01.parquet,,,,,", "more than case"),
+        ("A,visit2/p01.parquet,,,,,", "differ in a letter or a digit"),
         ("b,visit1/*,,,,,", "also a file of row 2"),
     ],
 )
@@ -139,6 +139,33 @@ def test_the_order_of_runs_decides_neither_the_ids_nor_the_use_of_an_undated_dia
         "p01": "2024-05", "p01_2": "2024-07", "p02": "2024-05",
     }  # fmt: skip
     assert nights.query("guider == 'diary'")["id"].tolist() == ["p02"]
+
+
+def test_the_order_of_runs_does_not_decide_the_ids_of_visits_in_pieces(run, study, tmp_path):
+    for visit in ("visit2", "visit1"):
+        (pieces := tmp_path / "pieces" / visit).mkdir(parents=True)
+        whole = pd.read_parquet(study / visit / "p01.parquet")
+        for day, rows in whole.groupby(np.arange(len(whole)) // 17280):
+            rows.to_parquet(pieces / f"p01_{day}.parquet")
+        run(pieces, "--id-pattern", "^([^_]+)_")
+    summary = table(tmp_path, "summary").set_index("id")
+    assert summary["start"].str[:7].to_dict() == {"p01": "2024-05", "p01_2": "2024-07"}
+    assert summary["recorded_days"].tolist() == [3, 3]
+
+
+def test_a_manifest_may_give_the_names_that_an_earlier_run_made_up(run, study, tmp_path):
+    assert "counts twice" not in run(study / "visit1/p01.parquet", study / "visit2").output
+    (tmp_path / "out/corrections.csv").write_text("id,action,start\np01_2,exclude,2024-07-15")
+    run("--manifest", manifest(study, "id,file", "p01,visit1/p01*", "p01_2,visit2/p01*"))
+    assert table(tmp_path, "summary")[["id", "valid_nights"]].to_numpy().tolist() == [["p01", 3], ["p01_2", 2]]
+
+
+def test_a_file_that_has_moved_and_grown_is_not_counted_twice_in_silence(run, three_days, tmp_path):
+    (tmp_path / "old").mkdir()
+    three_days[:34560].to_parquet(tmp_path / "old/p.parquet")
+    run(tmp_path / "old")
+    three_days.to_parquet((tmp_path / "old").rename(tmp_path / "new") / "p.parquet")
+    assert "counts twice, use a new folder: p, p_2" in run(tmp_path / "new").output
 
 
 def test_a_recording_that_was_corrected_keeps_its_id(run, study, tmp_path):
@@ -183,6 +210,13 @@ def test_dates_and_times_may_have_columns_of_their_own(study):
     assert spans(path) == [["06 15:30"], ["08 03:00"]]
     with pytest.raises(SleepclassError, match="has no date"):
         spans(manifest(study, header, "a,visit1/p01*,,15:30,,"))
+
+
+def test_times_with_a_point_are_refused_if_they_could_be_decimal_hours(study):
+    header = "id,file,start,start_time,end,end_time"
+    assert spans(manifest(study, header, "a,visit1/p01*,2024-05-06,14.30,2024-05-08,9.15"))[1] == ["08 09:15"]
+    with pytest.raises(SleepclassError, match=r"row 2.*decimal hours"):
+        spans(manifest(study, header, "a,visit1/p01*,2024-05-06,14.5,2024-05-08,9.25"))
 
 
 @pytest.mark.parametrize("typed", ["24:00", "2400", "24.00", "24"])
@@ -266,6 +300,22 @@ def test_an_end_soon_after_the_device_came_off_makes_no_sleep_of_that_time(tmp_p
     table.to_parquet(tmp_path / "p.parquet")
     epochs = classify(manifest=manifest(tmp_path, "id,file,end", "p,p.parquet,2024-05-06 16:00")).epochs
     assert len(epochs) == 4 * 120 and set(epochs["state"][-110:]) == {"Nonwear"}
+
+
+@pytest.mark.parametrize(("edge", "hour"), [("start", 1), ("end", 5)])
+def test_a_night_that_is_cut_in_a_waking_is_invalid_and_the_others_stay(three_days, tmp_path, edge, hour):
+    cut = pd.Timestamp(2024, 5, 8, hour)
+    is_up = ((three_days["timestamp"] - cut.tz_localize("UTC")).abs() < pd.Timedelta(minutes=20)).to_numpy()
+    life = three_days.copy()
+    life.loc[is_up, "anglez"] = np.random.default_rng(0).uniform(-60, 60, is_up.sum())
+    life.to_parquet(tmp_path / "p.parquet")
+    whole = classify(tmp_path / "p.parquet").nights.set_index("calendar_date")
+    part = classify(manifest=manifest(tmp_path, f"id,file,{edge}", f"p,p.parquet,{cut}")).nights
+    part = part.set_index("calendar_date")
+    assert whole["valid"].all()
+    assert part["reason"]["2024-05-07"] == "the recording covers only part of the night"
+    other = "2024-05-08" if edge == "start" else "2024-05-06"
+    assert part["valid"][other] and part["tst_min"][other] == pytest.approx(whole["tst_min"][other], abs=2)
 
 
 @pytest.mark.parametrize("is_one_file", [False, True])
