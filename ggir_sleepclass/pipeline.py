@@ -22,10 +22,12 @@ from ggir_sleepclass.readers.sources import Source
 from ggir_sleepclass.signal.calibration import calibrate
 from ggir_sleepclass.signal.epochs import to_epochs
 from ggir_sleepclass.sleep.diary_fit import MISFIT
-from ggir_sleepclass.sleep.findings import Findings, FindingsInPart
+from ggir_sleepclass.sleep.findings import Findings
 from ggir_sleepclass.sleep.guided import OF_ANY_VISIT, guided
 from ggir_sleepclass.sleep.movement import moving
 from ggir_sleepclass.sleep.notes import notes_on_signal
+from ggir_sleepclass.sleep.part import part_of
+from ggir_sleepclass.sleep.rests import find_rests
 from ggir_sleepclass.sleep.states import Provenance, States
 from ggir_sleepclass.sleep.tabulate import Tables, tabulate
 from ggir_sleepclass.sleep.windows import DIARY, Window, find_windows
@@ -42,8 +44,13 @@ def prepare(
     return to_epochs(calibrate(recording) if calibrated else recording, meters, meters_only)
 
 
-def find_states(prediction: Prediction, findings: Findings, threshold: float | None = None) -> States:
-    """Nonwear overrides sleep. It and the windows come from the rules, unless the model has learnt its own."""
+def find_states(
+    prediction: Prediction, findings: Findings, threshold: float | None = None, worn: slice | None = None
+) -> States:
+    """Nonwear overrides sleep. It and the windows come from the rules, unless the model has learnt its own.
+
+    `worn` is the time of wear, if a manifest gives it. No rest outside it can take a night's place.
+    """
     epochs = findings.epochs
     has_own_nonwear = prediction.p_nonwear is not None
     score = findings.nonwear_score if prediction.p_nonwear is None else prediction.p_nonwear
@@ -52,7 +59,10 @@ def find_states(prediction: Prediction, findings: Findings, threshold: float | N
     if prediction.windows is not None:
         windows = [Window(start, stop, "model") for start, stop in prediction.windows.tolist()]
     else:
-        windows = find_windows(epochs, findings.rests_given(nonwear) if has_own_nonwear else findings.rests, nonwear)
+        rests = find_rests(epochs, nonwear) if has_own_nonwear else findings.rests
+        if worn is not None:
+            rests = rests[(rests[:, 1] > worn.start) & (rests[:, 0] < worn.stop)]
+        windows = find_windows(epochs, rests, nonwear)
 
     def asleep(at: float) -> Bools:
         return (prediction.p_sleep >= at) & ~nonwear
@@ -74,19 +84,21 @@ def find_states(prediction: Prediction, findings: Findings, threshold: float | N
     )
 
 
-def label(findings: Findings, method: Method) -> States:
+def label(findings: Findings, method: Method, worn: slice | None = None) -> States:
     """With each of the method's models in its role."""
     predictions = {model: predict(model, findings) for model in method.models}
     windows = predictions[method.window_model or method.sleep_model].windows
-    states = find_states(replace(predictions[method.sleep_model], windows=windows), findings, method.settings.threshold)
+    prediction = replace(predictions[method.sleep_model], windows=windows)
+    states = find_states(prediction, findings, method.settings.threshold, worn)
     return replace(states, stages=predictions[method.stage_model].stages()) if method.stage_model else states
 
 
 def classify_recording(recording: Raw | Epochs, method: Method, source: Source | None = None) -> Tables:
     """`source` has what the study says of the recording."""
     visit = (source and source.visit) or Visit()
-    findings = _of_the_visit(Findings(prepare(recording, method.feature_sets, method.settings.calibrate)), visit)
-    epochs, states = findings.epochs, label(findings, method)
+    findings = Findings(prepare(recording, method.feature_sets, method.settings.calibrate))
+    states = _of_the_visit(findings, method, visit) if visit.has_limits else label(findings, method)
+    epochs = states.epochs
     notes = [*epochs.notes, *_cautions(epochs, method), *notes_on_signal(states)]
     if diary := method.diary:
         ids = _diary_ids(source) if source else {epochs.id: False}
@@ -111,11 +123,9 @@ def classify_recording(recording: Raw | Epochs, method: Method, source: Source |
     return tabulate(replace(states, provenance=provenance))
 
 
-def _of_the_visit(whole: Findings, visit: Visit) -> Findings:
-    if not visit.has_limits:
-        return whole
+def _of_the_visit(whole: Findings, method: Method, visit: Visit) -> States:
     steps = steps_of_the_visit(whole.epochs, visit, whole.faults != Fault.NO_DATA)
-    return FindingsInPart(cropped(whole.epochs, steps), whole, steps)
+    return part_of(label(whole, method, steps), cropped(whole.epochs, steps), steps)
 
 
 def _counted_from_the_start(entry: Entry, epochs: Epochs, visit: Visit) -> Entry:

@@ -1,6 +1,6 @@
 """The part of a recording between the start and the end that its manifest gives.
 
-A day more is read on each side, since the rules for nonwear and rests need to see how a stillness goes on.
+A day more is read on each side, since the rules and the model need to see how a stillness goes on.
 """
 
 from collections.abc import Callable, Iterator

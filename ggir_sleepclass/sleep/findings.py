@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ggir_sleepclass.core.recording import STEPS_PER_MIN, Bools, Epochs, Floats, Ints, is_unusable
-from ggir_sleepclass.core.series import close_gaps, lengths, long_runs, paint
+from ggir_sleepclass.core.series import close_gaps, long_runs, paint
 from ggir_sleepclass.sleep.nonwear import nonwear_score
 from ggir_sleepclass.sleep.rests import find_rests
 from ggir_sleepclass.sleep.unusable import find_faults
@@ -39,22 +39,4 @@ class Findings:
 
     @cached_property
     def rests(self) -> Ints:
-        return self.rests_given(self.nonwear)
-
-    def rests_given(self, nonwear: Bools) -> Ints:
-        return find_rests(self.epochs, nonwear)
-
-
-class FindingsInPart(Findings):
-    """For the `steps` of a longer recording. The rules see all of it, so a rest that is cut reaches up to the cut."""
-
-    def __init__(self, epochs: Epochs, whole: Findings, steps: slice) -> None:
-        super().__init__(epochs)
-        self.faults, self.nonwear_score = whole.faults[steps], whole.nonwear_score[steps]
-        self._whole, self._steps = whole, steps
-
-    def rests_given(self, nonwear: Bools) -> Ints:
-        outside = self._whole.nonwear
-        throughout = np.concatenate([outside[: self._steps.start], nonwear, outside[self._steps.stop :]])
-        rests = (self._whole.rests_given(throughout) - self._steps.start).clip(0, len(nonwear))
-        return rests[lengths(rests) > 0]
+        return find_rests(self.epochs, self.nonwear)

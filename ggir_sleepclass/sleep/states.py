@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ggir_sleepclass._version import __version__
 from ggir_sleepclass.core.diary import DiaryUse
 from ggir_sleepclass.core.recording import STEP_S, STEPS_PER_HOUR, Bools, Epochs, Fault, Floats, Ints, local_times
-from ggir_sleepclass.core.series import long_runs
+from ggir_sleepclass.core.series import long_runs, paint
 from ggir_sleepclass.sleep.protocol import Protocol
 from ggir_sleepclass.sleep.windows import DIARY, SLEEP_LOG, UNWORN_HOURS, Window, in_windows
 
@@ -33,6 +33,7 @@ class Provenance:
     nap_gap_min: float = 0
     free_days: Sequence[str] | None = None  # if a manifest gave them
     tz: str | None = None  # if it was given
+    uncut_nonwear: Sequence[Sequence[int]] = ()  # if a manifest cut it: spans, which may lie beyond both ends
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,15 @@ class States:
 
     @cached_property
     def long_nonwear(self) -> Ints:
-        return long_runs(self.nonwear, UNWORN_HOURS * STEPS_PER_HOUR)
+        return self.long_spells(self.nonwear, UNWORN_HOURS * STEPS_PER_HOUR)
+
+    def long_spells(self, nonwear: Bools, at_least: float) -> Ints:
+        """Of some or all of the nonwear. They go on into the time that a manifest cut off, and may lie wholly there."""
+        uncut = np.array(self.provenance.uncut_nonwear, dtype=int).reshape(-1, 2)
+        before = -uncut.min(initial=0)
+        throughout = paint(uncut + before, before + uncut.max(initial=len(nonwear)))
+        throughout[before : before + len(nonwear)] = nonwear
+        return long_runs(throughout, at_least) - before
 
     @property
     def diary_windows(self) -> list[Window]:

@@ -1,5 +1,7 @@
 """Why a night is invalid, and why a night deserves a look."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ggir_sleepclass.core.calendar import local_time
@@ -19,7 +21,7 @@ from ggir_sleepclass.sleep.rests import FULL_NIGHT_HOURS, MAIN_SLEEP_HOURS
 from ggir_sleepclass.sleep.states import UNUSABLE, States
 from ggir_sleepclass.sleep.windows import UNBROKEN_HOURS, Window, beside
 
-DIARY_OVERHANG_MIN = 15  # a diary's window may reach this far outside the recording
+OVERHANG_MIN = 15  # a window may reach this far outside the recording
 LAB_NIGHT_SPARE_HOURS = 2.5  # a lab night's recording holds little else
 # Minutes of movement that show someone up between their night and a time that was not seen.
 BRIEFLY_UP_MIN, UP_AND_ABOUT_MIN, SURELY_UP_MIN = 3, 5, 15
@@ -72,7 +74,7 @@ def _runs_into(states: States, window: Window, unseen: Ints, up_min: float) -> b
     margin, handling = 10 * STEPS_PER_MIN, 20 * STEPS_PER_MIN  # the nonwear rule may have taken in the getting up
     is_up = states.moving & ~states.has_fault(Fault.BROKEN_SENSOR)
     for start, stop in beside(window, unseen):
-        before = slice(max(stop - handling, start), window.start + margin)
+        before = slice(max(stop - handling, start, 0), window.start + margin)
         after = slice(window.stop - margin, min(start + handling, stop))
         if _minutes(is_up[before if start < window.start else after]) < up_min:
             return True
@@ -82,7 +84,7 @@ def _runs_into(states: States, window: Window, unseen: Ints, up_min: float) -> b
 def _is_cut_off(states: States, window: Window) -> bool:
     steps = states.epochs.steps
     if not window.is_detected:
-        return max(-window.start, 0) + max(window.stop - steps, 0) > DIARY_OVERHANG_MIN * STEPS_PER_MIN
+        return max(-window.start, 0) + max(window.stop - steps, 0) > OVERHANG_MIN * STEPS_PER_MIN
     return _touches_an_end(window, steps) and not _is_lab_night(states, window)
 
 
@@ -151,7 +153,7 @@ def _doubts_of_the_signal(states: States, window: Window) -> list[str]:
     unworn = states.nonwear & ~is_unusable
     if (minutes := _minutes(unworn[inside])) >= NONWEAR_MIN:
         found.append(f"{minutes:.0f} min of nonwear in the window")
-    if _may_go_on_in(states, window, unworn, NONWEAR_MIN):
+    if _may_go_on_in(states, window, unworn, NONWEAR_MIN, states.long_spells):
         found.append("nonwear lies next to the window")
     if (minutes := _minutes((states.has_fault(Fault.PERHAPS_IDLE) & states.sleep)[inside])) >= UNUSABLE_MIN:
         found.append(f"{minutes:.0f} min without samples count as sleep, as they look like idle sleep mode")
@@ -163,11 +165,17 @@ def _doubts_of_the_signal(states: States, window: Window) -> list[str]:
     return found
 
 
-def _may_go_on_in(states: States, window: Window, unseen: Bools, shortest_min: float) -> bool:
+def _may_go_on_in(
+    states: States,
+    window: Window,
+    unseen: Bools,
+    shortest_min: float,
+    spells_of: Callable[[Bools, float], Ints] = long_runs,
+) -> bool:
     """The more sleep it could hide, the longer the person must have been up before it."""
     limits = ((shortest_min, BRIEFLY_UP_MIN), (LONG_UNSEEN_MIN, SURELY_UP_MIN))
     return window.is_detected and any(
-        _runs_into(states, window, long_runs(unseen, minutes * STEPS_PER_MIN), up_min) for minutes, up_min in limits
+        _runs_into(states, window, spells_of(unseen, minutes * STEPS_PER_MIN), up_min) for minutes, up_min in limits
     )
 
 
