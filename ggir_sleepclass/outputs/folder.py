@@ -81,7 +81,8 @@ class OutputFolder:
         taken = set()
         for record in self.records():
             was, name = Origin(**record["origin"]), record["name"]
-            earlier["path", was.id, was.source] = earlier["content", was.id, was.signature] = name
+            for known_as in (was.id, name):  # a Result has renamed its namesakes already
+                earlier["path", known_as, was.source] = earlier["content", known_as, was.signature] = name
             earlier.setdefault(("scope", was.id, str(Path(was.source).parent)), name)
             taken.add(name)
         names = [origin.id if scope == ANYWHERE else None for origin, scope in zip_longest(origins, scopes)]

@@ -37,7 +37,7 @@ _REMARKS = {
     "without_manifest": "These had a row in a manifest, and are now classified without its zone, dates and columns",
     "kept_without_row": "Kept from an earlier run, though this manifest has no row for them (a new folder omits them)",
     "renamed": "Renamed, as another recording has the same id",
-    "doubles": "These came with one id, and start or end alike. If one recording now counts twice, use a new folder",
+    "doubles": "These may be one recording that counts twice. If a file was renamed or moved, use a new folder",
     "left_out": "Left out of the tables, as they were classified with other settings",
     "kept_after_failure": "Failed this time, so their earlier result is kept",
     "from_other_versions": "Kept as another version made them (see the column version; a new folder redoes them)",

@@ -7,6 +7,7 @@ from typing import Any
 
 _LONGEST_DAYS = 2
 _SEAM_MIN = range(-1, 6)
+_TELLING_NUMBERS = ("start", "end", "sleep_min", "nonwear_min", "nap_min", "mean_tst_min", "mean_waso_min")
 
 
 def likely_pieces(summaries: Iterable[Mapping[str, Any]]) -> list[str]:
@@ -24,9 +25,12 @@ def likely_pieces(summaries: Iterable[Mapping[str, Any]]) -> list[str]:
 
 
 def likely_doubles(summaries: Iterable[Mapping[str, Any]], asked_for: Mapping[str, str]) -> list[str]:
-    """Those that asked for one id, and start or end alike. So does a file that has both moved and grown."""
-    alike: dict[tuple[str, str, str], list[str]] = {}
+    """A renamed file gives the same numbers again. One that moved and grew has its id, and starts or ends alike."""
+    alike: dict[tuple[object, ...], list[str]] = {}
     for row in summaries:
-        for edge in ("start", "end"):
-            alike.setdefault((asked_for[row["id"]], edge, row[edge]), []).append(row["id"])
+        marks: list[tuple[object, ...]] = [(asked_for[row["id"]], edge, row[edge]) for edge in ("start", "end")]
+        if row["sleep_min"]:
+            marks.append(tuple(row[name] for name in _TELLING_NUMBERS))
+        for mark in marks:
+            alike.setdefault(mark, []).append(row["id"])
     return sorted({name for names in alike.values() if len(names) > 1 for name in names})

@@ -119,7 +119,9 @@ class Result:
                 folder.store(name, origin, outcome)
                 folder.describe(name, self._copied.get(origin.id))
             keep(self._diary, folder.path, folder.settings)
-            gather(folder, self._facts | others)
+            run = gather(folder, self._facts | others)
+        if run["recordings"] > len(self._recordings):  # then there is more to say than `classify` could know
+            others |= {key: run.get(key, []) for key in ("renamed", "doubles", "diary_used_twice")}
         for line in remarks(others):
             warnings.warn(line, SleepclassWarning, 2)
 

@@ -165,7 +165,25 @@ def test_a_file_that_has_moved_and_grown_is_not_counted_twice_in_silence(run, th
     three_days[:34560].to_parquet(tmp_path / "old/p.parquet")
     run(tmp_path / "old")
     three_days.to_parquet((tmp_path / "old").rename(tmp_path / "new") / "p.parquet")
-    assert "counts twice, use a new folder: p, p_2" in run(tmp_path / "new").output
+    assert "moved, use a new folder: p, p_2" in run(tmp_path / "new").output
+
+
+def test_nor_is_a_file_that_was_renamed(run, study):
+    run(study / "visit2")
+    (study / "visit2/p01.parquet").rename(study / "visit2/p10.parquet")
+    assert "moved, use a new folder: p01, p10" in run(study / "visit2").output
+
+
+def test_saving_one_visit_after_another_tells_of_their_ids_and_a_shared_diary(study, tmp_path):
+    (diary := tmp_path / "diary.csv").write_text("id,night,bed,wake\np01,1,01:00,05:00")
+    files = [study / visit / "p01.parquet" for visit in ("visit1", "visit2")]
+    classify(files[0], diary=diary).save(tmp_path / "out", report=False)
+    with pytest.warns(SleepclassWarning) as told:
+        classify(files[1], diary=diary).save(tmp_path / "out", report=False)
+    assert [str(one.message)[:25] for one in told] == ["Renamed, as another recor", "These took the same diary"]
+    with pytest.warns(SleepclassWarning):
+        classify(files).save(tmp_path / "out", report=False)
+    assert table(tmp_path, "summary")["id"].tolist() == ["p01", "p01_2"]
 
 
 def test_a_recording_that_was_corrected_keeps_its_id(run, study, tmp_path):
@@ -315,7 +333,7 @@ def test_a_night_that_is_cut_in_a_waking_is_invalid_and_the_others_stay(three_da
     assert whole["valid"].all()
     assert part["reason"]["2024-05-07"] == "the recording covers only part of the night"
     other = "2024-05-08" if edge == "start" else "2024-05-06"
-    assert part["valid"][other] and part["tst_min"][other] == pytest.approx(whole["tst_min"][other], abs=2)
+    assert part["valid"][other] and part["tst_min"][other] == whole["tst_min"][other]
 
 
 @pytest.mark.parametrize("is_one_file", [False, True])
