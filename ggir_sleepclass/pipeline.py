@@ -44,13 +44,8 @@ def prepare(
     return to_epochs(calibrate(recording) if calibrated else recording, meters, meters_only)
 
 
-def find_states(
-    prediction: Prediction, findings: Findings, threshold: float | None = None, worn: slice | None = None
-) -> States:
-    """Nonwear overrides sleep. It and the windows come from the rules, unless the model has learnt its own.
-
-    `worn` is the time of wear, if a manifest gives it. No rest outside it can take a night's place.
-    """
+def find_states(prediction: Prediction, findings: Findings, threshold: float | None = None) -> States:
+    """Nonwear overrides sleep. It and the windows come from the rules, unless the model has learnt its own."""
     epochs = findings.epochs
     has_own_nonwear = prediction.p_nonwear is not None
     score = findings.nonwear_score if prediction.p_nonwear is None else prediction.p_nonwear
@@ -59,10 +54,7 @@ def find_states(
     if prediction.windows is not None:
         windows = [Window(start, stop, "model") for start, stop in prediction.windows.tolist()]
     else:
-        rests = find_rests(epochs, nonwear) if has_own_nonwear else findings.rests
-        if worn is not None:
-            rests = rests[(rests[:, 1] > worn.start) & (rests[:, 0] < worn.stop)]
-        windows = find_windows(epochs, rests, nonwear)
+        windows = find_windows(epochs, find_rests(epochs, nonwear) if has_own_nonwear else findings.rests, nonwear)
 
     def asleep(at: float) -> Bools:
         return (prediction.p_sleep >= at) & ~nonwear
@@ -84,12 +76,11 @@ def find_states(
     )
 
 
-def label(findings: Findings, method: Method, worn: slice | None = None) -> States:
+def label(findings: Findings, method: Method) -> States:
     """With each of the method's models in its role."""
     predictions = {model: predict(model, findings) for model in method.models}
     windows = predictions[method.window_model or method.sleep_model].windows
-    prediction = replace(predictions[method.sleep_model], windows=windows)
-    states = find_states(prediction, findings, method.settings.threshold, worn)
+    states = find_states(replace(predictions[method.sleep_model], windows=windows), findings, method.settings.threshold)
     return replace(states, stages=predictions[method.stage_model].stages()) if method.stage_model else states
 
 
@@ -97,7 +88,7 @@ def classify_recording(recording: Raw | Epochs, method: Method, source: Source |
     """`source` has what the study says of the recording."""
     visit = (source and source.visit) or Visit()
     findings = Findings(prepare(recording, method.feature_sets, method.settings.calibrate))
-    states = _of_the_visit(findings, method, visit) if visit.has_limits else label(findings, method)
+    states = _of_the_visit(label(findings, method), visit)
     epochs = states.epochs
     notes = [*epochs.notes, *_cautions(epochs, method), *notes_on_signal(states)]
     if diary := method.diary:
@@ -123,9 +114,11 @@ def classify_recording(recording: Raw | Epochs, method: Method, source: Source |
     return tabulate(replace(states, provenance=provenance))
 
 
-def _of_the_visit(whole: Findings, method: Method, visit: Visit) -> States:
-    steps = steps_of_the_visit(whole.epochs, visit, whole.faults != Fault.NO_DATA)
-    return part_of(label(whole, method, steps), cropped(whole.epochs, steps), steps)
+def _of_the_visit(whole: States, visit: Visit) -> States:
+    if not visit.has_limits:
+        return whole
+    steps = steps_of_the_visit(whole.epochs, visit, ~whole.has_fault(Fault.NO_DATA))
+    return part_of(whole, cropped(whole.epochs, steps), steps)
 
 
 def _counted_from_the_start(entry: Entry, epochs: Epochs, visit: Visit) -> Entry:

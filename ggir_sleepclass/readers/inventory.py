@@ -184,6 +184,7 @@ def _refuse_shared_files(manifest: Path, rows: Sequence[Listed], sources: Sequen
                 if not any(a and b and a.replace(tzinfo=None) <= b.replace(tzinfo=None) for a, b in pairs):
                     raise SleepclassError(
                         f"{manifest}: {row.place}: {file.name} is also a file of {other.place}. "
-                        "Make the patterns differ, or give each row a start and an end of its own."
+                        "Make the patterns differ, or give each row a start and an end that do not overlap the "
+                        "other's. An end that is a date includes that day."
                     )
             earlier.append(row)

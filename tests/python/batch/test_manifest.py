@@ -230,6 +230,20 @@ def test_dates_and_times_may_have_columns_of_their_own(study):
         spans(manifest(study, header, "a,visit1/p01*,,15:30,,"))
 
 
+@pytest.mark.parametrize("tz", ["America/Halifax", "Asia/Tokyo"])
+def test_the_last_date_of_the_calendar_is_no_end(study, tz):
+    open_ended = spans(manifest(study, "id,file,tz,end", f"a,visit1/p01*,{tz},9999-12-31"))
+    assert open_ended == spans(manifest(study, "id,file,tz", f"a,visit1/p01*,{tz}"))
+
+
+def test_a_diarys_window_that_is_cut_by_a_few_minutes_gets_a_check(study, tmp_path):
+    (diary := tmp_path / "diary.csv").write_text("id,date,bed,wake\na,2024-05-06,23:00,07:00")
+    for start, has_check in (("23:00", False), ("23:10", True)):
+        path = manifest(study, "id,file,start", f"a,visit1/p01*,2024-05-06 {start}")
+        night = classify(study / "visit1/p01.parquet", manifest=path, diary=diary).nights.iloc[0]
+        assert night["valid"] and ("begins or ends inside the window" in night["check"]) == has_check
+
+
 def test_times_with_a_point_are_refused_if_they_could_be_decimal_hours(study):
     header = "id,file,start,start_time,end,end_time"
     assert spans(manifest(study, header, "a,visit1/p01*,2024-05-06,14.30,2024-05-08,9.15"))[1] == ["08 09:15"]

@@ -22,7 +22,7 @@ HOUR = 120
 
 def tables(epochs, start=0, stop=None):
     steps = slice(start, stop or epochs.steps)
-    return tabulate(part_of(label(Findings(epochs), Method.load(Settings()), steps), cropped(epochs, steps), steps))
+    return tabulate(part_of(label(Findings(epochs), Method.load(Settings())), cropped(epochs, steps), steps))
 
 
 def on_a_table(epochs, start, stop):
@@ -73,13 +73,15 @@ def test_nonwear_beyond_the_cut_still_lies_next_to_the_night(tmp_path, edge, see
         assert night["reason"] == whole.nights["reason"][1]
 
 
-def test_a_longer_rest_before_the_start_does_not_take_the_first_nights_place():
-    """Someone sleeps through the afternoon, and hands the device on to one who sleeps for 3 h."""
-    day = simulate(1).epochs()
-    (window,) = tables(day).states.windows
-    asleep, awake = day.anglez[6 * window.start : 6 * window.stop], day.anglez[: 6 * 2 * HOUR]
-    parts = [awake, asleep, awake, awake, asleep[: 6 * 3 * HOUR], *[awake] * 5]
-    epochs = replace(day, anglez=np.concatenate(parts), enmo=None)
-    handed_on = 3 * HOUR + window.steps
-    assert len(tables(epochs).states.windows) == 1
-    assert [round(one.steps / HOUR) for one in tables(epochs, handed_on).states.windows] == [3]
+def test_the_night_before_the_start_still_tells_a_doze_from_a_night():
+    """After a usual night, someone sleeps from 13:30 to 20:00, and from 00:30 to 06:00."""
+    days = simulate(3).epochs()
+    night = tables(days).states.windows[0]
+    asleep, angle = days.anglez[6 * night.start :], days.anglez.copy()
+    angle[720 * 20 : 720 * 48] = np.resize(angle[:720], 720 * 28)
+    for begins, ends in ((25.5, 32), (36.5, 42)):
+        angle[int(720 * begins) : 720 * ends] = asleep[: int(720 * (ends - begins))]
+    epochs = replace(days, anglez=angle, enmo=None)
+    part = tables(epochs, 23 * HOUR).nights.query("valid")
+    assert part["window_start"].dt.hour.tolist()[0] == 0
+    assert part["tst_min"].tolist() == tables(epochs).nights["tst_min"].tolist()[1:]

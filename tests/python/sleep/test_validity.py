@@ -100,7 +100,13 @@ def test_a_lab_night_under_6_h_needs_4_h_and_movement_within_5_min_of_each_cut(r
 )
 def test_a_window_that_a_person_set_may_reach_15_min_outside_the_recording_in_all(guider, start, end, reason):
     row = night((23, 31), Days(start, end), guider=guider)
-    assert (row.reason, row.check) == (reason, "")
+    assert (row.reason, row.check) == (reason, AT_AN_END)
+
+
+@pytest.mark.parametrize("recorded", [(23, 40), (12, 31)])
+def test_one_that_only_reaches_an_end_needs_no_check(recorded):
+    row = night((23, 31), Days(*recorded), guider="diary")
+    assert (row.reason, row.check) == ("", "")
 
 
 @pytest.mark.parametrize(
