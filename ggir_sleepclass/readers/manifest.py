@@ -3,7 +3,7 @@
 import re
 import warnings
 from dataclasses import dataclass, fields
-from datetime import date, datetime, time, timedelta, timezone
+from datetime import datetime, time, timedelta, timezone
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -134,7 +134,7 @@ def _moment(cells: dict[str, Cell], role: str, reading: _Reading) -> datetime | 
     elif (
         role == "end" and offset is None and shown.time() == time() and (":" not in cell.text or reading.ends_are_dates)
     ):
-        shown += timedelta(days=shown.date() < date.max)  # databases write that for "no end yet"
+        shown += timedelta(days=1)
     return shown if offset is None else shown.replace(tzinfo=timezone(timedelta(seconds=offset)))
 
 

@@ -17,6 +17,7 @@ _MISSING = re.compile(
     r"|missing|unknown|unk|blank|refused|skipped|forgot(ten)?|no (data|entry|diary|answer|sleep)|did ?n.?t sleep"
     r"|not (recorded|known|sure|applicable|available|worn|filled in|completed|done|reported)|do ?n.?t (know|remember)"
     r"|(-[1789]|-?(66+|77+|88+|99+[5-8]?|9[78]))([.,]0+)?|(77|88|99)([:.](77|88|99))+|[-_?x.]+:[-_?x.]+"
+    r"|(9999-12-31|(31.12|12.31).9999)([ t][\d:.]+)?"  # a database's date for "not yet"
 )
 _CLOCK_SIGN = re.compile(r"\d[:h]\d\d|^0[.,]\d{3}|\d ?[ap]\.?m\b|^(midnight|noon)$", re.IGNORECASE)
 _WEEKDAY = re.compile(r"(?i)\(?\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b[.,)]*")

@@ -230,10 +230,9 @@ def test_dates_and_times_may_have_columns_of_their_own(study):
         spans(manifest(study, header, "a,visit1/p01*,,15:30,,"))
 
 
-@pytest.mark.parametrize("tz", ["America/Halifax", "Asia/Tokyo"])
-def test_the_last_date_of_the_calendar_is_no_end(study, tz):
-    open_ended = spans(manifest(study, "id,file,tz,end", f"a,visit1/p01*,{tz},9999-12-31"))
-    assert open_ended == spans(manifest(study, "id,file,tz", f"a,visit1/p01*,{tz}"))
+@pytest.mark.parametrize("end", ["9999-12-31", "31/12/9999", "9999-12-31 23:59:59"])
+def test_the_last_date_of_the_calendar_is_no_end(study, end):
+    assert spans(manifest(study, "id,file,end", f"a,visit1/p01*,{end}"))[1] == ["09 12:00"]
 
 
 def test_a_diarys_window_that_is_cut_by_a_few_minutes_gets_a_check(study, tmp_path):
