@@ -32,6 +32,8 @@ from ggir_sleepclass.sleep.states import Provenance, States
 from ggir_sleepclass.sleep.tabulate import Tables, tabulate
 from ggir_sleepclass.sleep.windows import DIARY, Window, find_windows
 
+_FAR_DAYS = 14
+
 
 def prepare(
     recording: Raw | Epochs, feature_sets: Sequence[FeatureSet], calibrated: bool, features_only: bool = False
@@ -99,7 +101,7 @@ def classify_recording(recording: Raw | Epochs, method: Method, source: Source |
             raise SleepclassError("its diary's times have a UTC offset, but its own zone is not known. Give --tz.")
         states = guided(states, [_counted_from_the_start(entry, epochs, visit) for entry in own], shared)
         notes += _diary_cautions(states, is_listed=any(name in diary.entries for name in ids))
-    notes += _free_day_cautions(epochs, visit.free_days)
+    notes += [*_date_cautions(epochs, visit), *_free_day_cautions(epochs, visit.free_days)]
     provenance = replace(
         states.provenance,
         model=method.sleep_model.name,
@@ -135,6 +137,16 @@ def _counted_from_the_start(entry: Entry, epochs: Epochs, visit: Visit) -> Entry
 def _diary_ids(source: Source) -> dict[str, bool]:
     """Its own id and its person's, each with whether other recordings go by that too."""
     return {source.id: source.has_namesakes} | ({source.person: source.has_other_visits} if source.person else {})
+
+
+def _date_cautions(epochs: Epochs, visit: Visit) -> list[str]:
+    """A swapped day and month, or a wrong year, would cut nothing."""
+    edges = (("start", visit.start, 0), ("end", visit.end, epochs.steps))
+    return [
+        f"The manifest's {name} is over {_FAR_DAYS} days from the data. Check its year, and the order of day and month."
+        for name, given, step in edges
+        if given and abs(given.date() - local_time(epochs, step).date()).days > _FAR_DAYS
+    ]
 
 
 def _free_day_cautions(epochs: Epochs, free_days: Sequence[str] | None) -> list[str]:

@@ -63,7 +63,8 @@ def gather(folder: OutputFolder, facts: dict[str, Any] | None = None) -> Record:
     lists: dict[str, list[str]] = {"left_out": [], "kept_after_failure": [], "from_other_versions": []}
     of_a_manifest: set[str] = set()
     asked_for: dict[str, str] = {}
-    failed_ids: set[str] = set()  # as a diary may have them
+    known_ids: set[str] = set()  # as a diary may have them
+    failed_ids: set[str] = set()
     copied = copied_columns(record.get("columns", {}) for record in filter(folder.is_current, folder.records()))
     with ExitStack() as stack:
         files = {}
@@ -78,9 +79,10 @@ def gather(folder: OutputFolder, facts: dict[str, Any] | None = None) -> Record:
             asked_for[name] = record["origin"]["id"]
             if name != asked_for[name]:
                 renamed[name] = record["origin"]["source"]
+            known_ids |= (own_ids := {name, record.get("columns", {}).get("person", name)})
             if reason := record.get("reason") or record.get("later_failure"):
                 failures.append((name, record["origin"]["source"], reason))
-                failed_ids |= {name, record.get("columns", {}).get("person", name)}
+                failed_ids |= own_ids
             if "rows" not in record:
                 continue
             if not are_same_settings(record["settings"], folder.settings):
@@ -114,6 +116,8 @@ def gather(folder: OutputFolder, facts: dict[str, Any] | None = None) -> Record:
         **lists,
         **write_entries(folder.path, folder.settings, diaries, failed_ids),
     } | (facts or {})
+    if unmet := run.get("diary_ids_without_recording"):  # an earlier run may have brought their recordings
+        run["diary_ids_without_recording"] = [name for name in unmet if name not in known_ids]
     keep_given(folder.path, run.get("corrections"), run.pop("correction_rows", []))
     nights, run["reviewers"] = with_reviews(_nights_in(folder).assign(key=keys), folder.path, run.get("reviewers", []))
     run |= doubted_corrections(nights)

@@ -6,6 +6,7 @@ A day more is read on each side, since the rules and the model need to see how a
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import timezone, tzinfo
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from ggir_sleepclass.core.visit import Visit
 from ggir_sleepclass.readers.parsing.clock import NO_ZONE_NOTE
 
 CUT_NOTE = "What lies before the manifest's start or after its end was left out."
+_VISITS_APART_S = 7 * DAY_S
 _PER_STEP = ("imputed", "ggir_nonwear", "temperature", "faults", "light", "marker")
 
 
@@ -32,15 +34,21 @@ def _nothing_left() -> SleepclassError:
 
 
 def pieces_of_the_visit(starts: Floats, visit: Visit, read: Callable[[int], Raw | Epochs]) -> list[int]:
-    """The places of the files to join, by time. Earlier ones that lead up to the visit stay, as they set its clock."""
-    begins, ends = _limits(visit, timezone.utc, 2 * DAY_S)  # whatever the zone of `starts`
-    order = [int(at) for at in np.argsort(starts, kind="stable") if starts[at] < ends]
-    if not order:
-        raise _nothing_left()
-    earlier = sum(starts[at] < begins for at in order)
-    if 0 < earlier < len(order) and _end_of(read(order[earlier - 1])) < min(begins, starts[order[earlier]] - DAY_S):
-        return order[earlier:]
-    return order
+    """The places of the files to join, by time. Only a long gap parts off another visit's files.
+
+    The others stay though they lie outside the dates, as they set the clock and show which days were imputed.
+    """
+    begins, ends = _limits(visit, timezone.utc, DAY_S)  # whatever the zone of `starts`
+    order = [int(at) for at in np.argsort(starts, kind="stable")]
+    used = order[:1]
+    for before, at in pairwise(order):
+        if starts[at] > max(ends, starts[before]) + _VISITS_APART_S:
+            break
+        long_ago = min(begins, starts[at] - _VISITS_APART_S)
+        if starts[before] < long_ago and _end_of(read(before)) < long_ago:
+            used.clear()
+        used.append(at)
+    return used
 
 
 def _end_of(recording: Raw | Epochs) -> float:

@@ -31,7 +31,10 @@ _COLUMNS = {
     "end_time": ("endtime",),
     "free_days": ("freedays",),
 }
-_LIKE_OUR_COLUMNS = re.compile(r"(wear)?(start|end|stop)(date|time|datetime)?|(.*time)?zone|.*tz|daysoff|freeday")
+_LIKE_OUR_COLUMNS = re.compile(
+    r"(wear|recording|device|date|time)*(start|begin|from|on|end|stop|finish|to|until|off)(date|time|day)*"
+    r"|(first|last)(date|day)|(.*time)?zone|.*tz|daysoff|freeday"
+)
 
 
 @dataclass

@@ -14,7 +14,7 @@ from ggir_sleepclass.core.errors import SleepclassError, listed, naming
 from ggir_sleepclass.core.recording import DAY_S, Epochs, Floats, Raw
 from ggir_sleepclass.core.visit import Visit
 from ggir_sleepclass.readers import nhanes
-from ggir_sleepclass.readers.cropping import around_the_visit, pieces_of_the_visit
+from ggir_sleepclass.readers.cropping import CUT_NOTE, around_the_visit, pieces_of_the_visit
 from ggir_sleepclass.readers.devices import is_device_file, read_device
 from ggir_sleepclass.readers.joining import DeviceClock, joined_columns, joined_recordings, without_overlaps
 from ggir_sleepclass.readers.options import ReadOptions
@@ -136,7 +136,7 @@ class Source:
         if len(used) > 1:
             recording.notes.append(f"It is joined from {len(used)} files.")
         if unused := [path.name for at, path in enumerate(self.paths) if at not in used]:
-            recording.notes.append(f"These files lie outside the manifest's start and end: {listed(unused)}.")
+            recording.notes += [CUT_NOTE, f"These files lie outside the manifest's start and end: {listed(unused)}."]
         return recording
 
     def _clock_of(self, tables: Sequence[Columns], options: ReadOptions) -> DeviceClock:

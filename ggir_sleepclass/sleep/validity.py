@@ -134,8 +134,7 @@ def things_to_check(states: States, window: Window) -> list[str]:
         found.append("it lies by day and the night itself was not seen, so it may be a nap")
     if local_time(states.epochs, window.stop).timestamp() > clock_doubted_from(states.provenance.notes):
         found.append("its times may be 1 h off, as a gap hides whether the device followed the clock change")
-    reaches_outside = window.start < 0 or window.stop > steps
-    if reaches_outside or (window.is_detected and _touches_an_end(window, steps)):
+    if _touches_an_end(window, steps):
         found.append("the recording begins or ends inside the window")
     elif window.is_detected and _is_short(window) and min(window.start, steps - window.stop) < STEPS_PER_HOUR:
         found.append("a short night within an hour of the recording's start or end")

@@ -72,7 +72,7 @@ def train(
     quick : bool, default False
         A small search and a small model, to try a study out.
     seed : int, default 0
-        The same seed gives the same model.
+        On one machine, the same seed gives the same model.
     validation : {"folds", "holdout", "loo", "monte-carlo", "datasets", "none"}, optional
         How people are divided for the scores. By default, the recipe's own way.
     nonwear_outside_psg : bool, default False

@@ -53,7 +53,7 @@ def epochs_from_rows(
             "if it holds several recordings, add a series_id column; if its files overlap, give each an id of its own."
         )
     if missing := int(np.isnan(laid["anglez"]).sum()):
-        add_note(notes, f"{missing} of {len(laid['anglez'])} epochs have no data.")
+        add_note(notes, f"{missing} of the input's {len(laid['anglez'])} epochs have no data.")
     enmo = laid.get("enmo")
     if enmo is not None and _is_too_large_for_g(enmo, seconds):
         if in_g:

@@ -237,7 +237,7 @@ def test_the_last_date_of_the_calendar_is_no_end(study, end):
 
 def test_a_diarys_window_that_is_cut_by_a_few_minutes_gets_a_check(study, tmp_path):
     (diary := tmp_path / "diary.csv").write_text("id,date,bed,wake\na,2024-05-06,23:00,07:00")
-    for start, has_check in (("23:00", False), ("23:10", True)):
+    for start, has_check in (("22:50", False), ("23:10", True)):
         path = manifest(study, "id,file,start", f"a,visit1/p01*,2024-05-06 {start}")
         night = classify(study / "visit1/p01.parquet", manifest=path, diary=diary).nights.iloc[0]
         assert night["valid"] and ("begins or ends inside the window" in night["check"]) == has_check
@@ -364,6 +364,53 @@ def test_a_visit_after_a_clock_change_has_its_own_clock_or_else_a_check(tmp_path
     assert ("start and end: p0.parquet" in result.summary["notes"][1]) != is_one_file
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_daily_files_with_dates_give_what_one_file_gives(tmp_path, seed):
+    """The device stays on winter time, a day is lost, and an earlier tool filled a night with a later one."""
+    random = np.random.default_rng(seed)
+    life = simulate(10, seed, pd.Timestamp("2024-03-28 12:00Z").timestamp()).epochs().to_frame()
+    life["timestamp"] = life["timestamp"].dt.tz_localize(None)
+    life.iloc[17280 : 2 * 17280, 1:] = life.iloc[8 * 17280 : 9 * 17280, 1:].to_numpy()
+    life = life[life["timestamp"].dt.day != random.integers(1, 3)]
+    life.to_parquet(tmp_path / "whole.parquet")
+    for day, rows in life.groupby(life["timestamp"].dt.date):
+        rows.to_parquet(tmp_path / f"day_{day}.parquet")
+    dates = f"2024-04-04 {random.integers(12, 20)}:00," if seed % 2 else f",2024-03-30 {random.integers(12, 20)}:00"
+    path = manifest(tmp_path, "id,file,start,end", f"one,whole*,{dates}", f"many,day*,{dates}")
+    nights = classify(manifest=path, tz="Europe/London").nights
+    one, many = (nights[nights["id"] == name].reset_index(drop=True) for name in ("one", "many"))
+    pd.testing.assert_frame_equal(one.drop(columns=["id", "check"]), many.drop(columns=["id", "check"]))
+    assert many["valid"].tolist() == ([True, False, True] if seed % 2 else [True, False])
+
+
+def test_dates_that_only_leave_out_another_visits_file_are_in_the_methods(run, study, tmp_path):
+    run("--manifest", manifest(study, "id,file,start", "b,visit*/p01*,2024-07-15"))
+    assert table(tmp_path, "summary")["valid_nights"].tolist() == [3]
+    assert "dates of wear" in (tmp_path / "out/methods.md").read_text()
+
+
+def test_a_date_far_from_the_data_is_named(study):
+    rows = ("uk,visit2/p01*,14/07/2024,19/07/2024", "us,visit1/p01*,,05/08/2024", "typo,visit1/p02*,07/05/2023,")
+    notes = classify(manifest=manifest(study, "id,file,start,end", *rows)).summary.set_index("id")["notes"]
+    assert "from the data" not in notes["uk"]
+    assert "end is over 14 days from the data" in notes["us"] and "start is over 14 days" in notes["typo"]
+
+
+def test_a_cut_night_keeps_its_check_when_its_other_edge_is_moved(study, tmp_path):
+    (edits := tmp_path / "edits.csv").write_text("id,action,start,end\na,window,2024-05-07 02:00,2024-05-07 07:30")
+    path = manifest(study, "id,file,start", "a,visit1/p01*,2024-05-07 02:00")
+    night = classify(study / "visit1/p01.parquet", manifest=path, corrections=edits).nights.iloc[0]
+    assert night["corrected"] and "begins or ends inside the window" in night["check"]
+
+
+def test_a_diary_id_of_an_earlier_batch_is_not_said_to_lack_a_recording(run, study, tmp_path):
+    rows = (f"{person},2024-05-06,23:00,07:00\n" for person in "PQR")
+    (diary := tmp_path / "diary.csv").write_text("id,date,bed,wake\n" + "".join(rows))
+    run("--manifest", manifest(study, "id,file,person", "a,visit1/p01*,P"), "--diary", diary)
+    said = run("--manifest", manifest(study, "id,file,person", "b,visit1/p02*,Q"), "--diary", diary).output
+    assert "Diary ids without a recording: R\n" in said
+
+
 def test_night_1_of_a_diary_is_the_evening_of_a_start_date(study, tmp_path):
     (diary := tmp_path / "diary.csv").write_text("id,night,bed,wake\np,1,23:00,07:00")
     path = manifest(study, "id,file,start", "p,visit1/p01*,2024-05-07")
@@ -475,9 +522,9 @@ def test_saving_tells_of_corrections_and_files_that_it_replaces(run, study, tmp_
 
 
 def test_columns_that_are_nearly_ours_are_named(run, study):
-    header = "id,file,end,end_date,stop,desiredtz,start_weight"
-    said = run("--manifest", manifest(study, header, "a,visit2/p01*,,2024-07-17,2024-07-17,Asia/Tokyo,70")).output
-    assert "only copied: end_date, stop, desiredtz." in said
+    header = "id,file,end,end_date,stop,desiredtz,start_weight,date_start,to,date_of_birth"
+    said = run("--manifest", manifest(study, header, "a,visit2/p01*,,2024-07-17,2024-07-17,Asia/Tokyo,70,,,")).output
+    assert "only copied: end_date, stop, desiredtz, date_start, to." in said
 
 
 @pytest.mark.parametrize(("row", "is_used"), [("p_2,p,2", False), ("p,p,2", True), ("first,p,", True)])
