@@ -1,7 +1,11 @@
 """Biró et al. (2023) on the one Child Mind recording, whole nights held out. Usage: python -m benchmarks.biro"""
 
+from collections.abc import Sequence
+
+import pandas as pd
+
 from ggir_sleepclass import load_model
-from ggir_sleepclass.studies.night import day_by_day
+from ggir_sleepclass.studies.night import Night, day_by_day
 from ggir_sleepclass.studies.splits import folds
 from ggir_sleepclass.training.options import TrainOptions
 from ggir_sleepclass.training.recipes import biro
@@ -11,14 +15,20 @@ from weights import datasets
 
 from .printing import show
 
+SEEDS = range(5)  # on so few nights, one seed's score is largely chance
+
+
+def held_out(days: Sequence[Night], learner: str, seed: int) -> pd.DataFrame:
+    by_fold = [apply(biro.fit(train, TrainOptions(seed), learner), test) for train, test in folds(days, 4, seed=0)]
+    return event_scores([outcome for fold in by_fold for outcome in fold])
+
 
 def main() -> None:
     days = day_by_day(datasets.child_mind())
-    outcomes = {"the default rule": apply(load_model("default"), days)}
+    show("The default rule", event_scores(apply(load_model("default"), days)))
     for learner in ("cnn", "lstm"):
-        by_fold = [apply(biro.fit(train, TrainOptions(), learner), test) for train, test in folds(days, 4, seed=0)]
-        outcomes[f"biro-{learner}"] = [outcome for fold in by_fold for outcome in fold]
-    show("Events", [{"finder": name} | event_scores(own).to_dict("records")[0] for name, own in outcomes.items()])
+        scores = pd.concat([held_out(days, learner, seed) for seed in SEEDS])
+        show(f"biro-{learner}, over {len(SEEDS)} seeds", scores.agg(["median", "min", "max"]).reset_index(names="of"))
 
 
 if __name__ == "__main__":
