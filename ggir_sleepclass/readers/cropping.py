@@ -5,7 +5,7 @@ A day more is read on each side, since the rules and the model need to see how a
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from datetime import timezone, tzinfo
+from datetime import time, timezone, tzinfo
 from itertools import pairwise
 from typing import Any
 
@@ -42,13 +42,24 @@ def pieces_of_the_visit(starts: Floats, visit: Visit, read: Callable[[int], Raw 
     order = [int(at) for at in np.argsort(starts, kind="stable")]
     used = order[:1]
     for before, at in pairwise(order):
-        if starts[at] > max(ends, starts[before]) + _VISITS_APART_S:
-            break
-        long_ago = min(begins, starts[at] - _VISITS_APART_S)
-        if starts[before] < long_ago and _end_of(read(before)) < long_ago:
+        is_later, long_ago = starts[at] > ends, starts[at] - _VISITS_APART_S
+        limit = long_ago if is_later else min(begins, long_ago)
+        if starts[before] < limit and _end_of(read(before)) < limit:
+            if is_later:
+                break
             used.clear()
         used.append(at)
     return used
+
+
+def start_of(recording: Raw | Epochs) -> float:
+    return recording.start if isinstance(recording, Epochs) else float(next(recording.blocks()).time[0])
+
+
+def start_of_wear(visit: Visit, zone: tzinfo) -> float:
+    """A date alone stands for its noon."""
+    is_a_date = visit.start is not None and visit.start.time() == time()
+    return _limits(visit, zone)[0] + is_a_date * DAY_S / 2
 
 
 def _end_of(recording: Raw | Epochs) -> float:

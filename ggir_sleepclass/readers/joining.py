@@ -67,6 +67,8 @@ def joined_recordings(pieces: Sequence[Raw | Epochs], clock: DeviceClock) -> Raw
         raise SleepclassError("some of its files hold samples, and some epochs. Give only one kind.")
     if np.ptp(np.log([piece.rate for piece in raw] or [piece.seconds for piece in epochs])) > 0.05:
         raise SleepclassError(f"its files differ in their sample rate or the length of their epochs. {_APART}.")
+    if len({piece.tz for piece in pieces}) > 1:
+        raise SleepclassError("its files differ in their UTC offsets, or only some have one. Give the zone, as --tz.")
     return _joined_raw(raw, clock) if raw else _joined_epochs(epochs, clock)
 
 

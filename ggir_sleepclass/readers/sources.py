@@ -10,11 +10,12 @@ from pathlib import Path
 
 import numpy as np
 
+from ggir_sleepclass.core.clock_doubt import doubt_a_late_start
 from ggir_sleepclass.core.errors import SleepclassError, listed, naming
 from ggir_sleepclass.core.recording import DAY_S, Epochs, Floats, Raw
 from ggir_sleepclass.core.visit import Visit
 from ggir_sleepclass.readers import nhanes
-from ggir_sleepclass.readers.cropping import CUT_NOTE, around_the_visit, pieces_of_the_visit
+from ggir_sleepclass.readers.cropping import CUT_NOTE, around_the_visit, pieces_of_the_visit, start_of, start_of_wear
 from ggir_sleepclass.readers.devices import is_device_file, read_device
 from ggir_sleepclass.readers.joining import DeviceClock, joined_columns, joined_recordings, without_overlaps
 from ggir_sleepclass.readers.options import ReadOptions
@@ -94,6 +95,9 @@ class Source:
                 recording = without_overlaps(recording)
             if nhanes.is_hourly_file(self.path.name) and isinstance(recording, Raw):
                 nhanes.treat_as_unpacked(recording, self.path)
+            if self.visit and self.visit.start:
+                zone = self._clock_of([_columns(self.path)] if _kind(self.path) in _TABLES else [], options).zone
+                doubt_a_late_start(recording.notes, start_of_wear(self.visit, recording.tz), start_of(recording), zone)
             return around_the_visit(recording, self.visit or Visit())
 
     def _read(self, path: Path, options: ReadOptions) -> Raw | Epochs:
@@ -121,7 +125,7 @@ class Source:
         pieces: list[Raw | Epochs] = []
         if (starts := self._starts_of_one_table(tables, options)) is None:
             pieces = [read(at) for at in range(len(self.paths))]
-            starts = np.array([one.start if isinstance(one, Epochs) else next(one.blocks()).time[0] for one in pieces])
+            starts = np.array([start_of(one) for one in pieces])
         if self.visit is None and np.diff(np.sort(starts)).max() > _LONGEST_PIECE_DAYS * DAY_S:
             raise SleepclassError(
                 f"its files start over {_LONGEST_PIECE_DAYS} days apart, so they may be separate visits. "

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterator
 from datetime import timezone
+from math import nan
 from pathlib import Path
 from typing import Any
 
+from ggir_sleepclass.core.clock_doubt import doubt_a_late_start
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.recording import Gaps, Raw, Samples, add_note
 from ggir_sleepclass.core.zones import offset_of_wall_time
@@ -20,7 +22,7 @@ def is_device_file(path: Path) -> bool:
 
 
 def read_device(path: Path, name: str, options: ReadOptions) -> Raw:
-    rate, gaps, pieces = _recognise(path)
+    rate, gaps, pieces, set_at = _recognise(path)
     notes = [NO_ZONE_NOTE] if options.study_zone is None else []
     quality: dict[str, Any] = {}
     stops: set[float] = set()
@@ -28,8 +30,9 @@ def read_device(path: Path, name: str, options: ReadOptions) -> Raw:
     def blocks() -> Iterator[Samples]:
         damage, offset = Damage(), None
         for block in pieces(path, rate, damage):
-            # A device's clock keeps the UTC offset that it started with.
-            offset = offset_of_wall_time(block.time[0], options.device_zone) if offset is None else offset
+            if offset is None:  # a device's clock keeps the UTC offset that it started with
+                offset = offset_of_wall_time(block.time[0], options.device_zone)
+                doubt_a_late_start(notes, set_at - offset, block.time[0] - offset, options.device_zone)
             yield block.later_by(-offset)
         if offset is None:
             raise SleepclassError("holds no readable samples. Download it from the device again.")
@@ -44,15 +47,15 @@ def read_device(path: Path, name: str, options: ReadOptions) -> Raw:
     return Raw(name, str(path), rate, tz, blocks, notes, quality, gaps, stops, is_device_file=True)
 
 
-def _recognise(path: Path) -> tuple[float, Gaps, Callable[[Path, float, Damage], Iterator[Samples]]]:
-    """The nominal rate, what a gap means, and the decoder, by the file's content."""
+def _recognise(path: Path) -> tuple[float, Gaps, Callable[[Path, float, Damage], Iterator[Samples]], float]:
+    """The nominal rate, what a gap means, the decoder, and when the device was set up, by the file's content."""
     head = first_bytes(path, 1 << 14)
     if rate := axivity.rate_in(head):
-        return rate, Gaps.NO_DATA, axivity.pieces
+        return rate, Gaps.NO_DATA, axivity.pieces, axivity.set_at(head)
     if rate := geneactiv.rate_in(head):
-        return rate, Gaps.NO_DATA, geneactiv.pieces
+        return rate, Gaps.NO_DATA, geneactiv.pieces, geneactiv.set_at(head)
     if head.startswith(b"PK"):
-        return gt3x.rate_of(path), gt3x.meaning_of_gaps(path), gt3x.pieces
+        return gt3x.rate_of(path), gt3x.meaning_of_gaps(path), gt3x.pieces, nan
     if b"MDTC" in head[:1024]:
         raise SleepclassError(
             "is a Parmay Matrix file, which is not read here. GGIR reads it: use sleepclass_ggir(), or give its output."

@@ -43,6 +43,11 @@ def rate_in(head: bytes) -> float | None:
     return 3200 / 2 ** (15 - (head[36] & 15)) if head.startswith(b"MD") and len(head) >= _HEADER else None
 
 
+def set_at(head: bytes) -> float:
+    """What the clock showed when the device was set up; NaN if the header does not say."""
+    return float(_shown(np.frombuffer(head, "<u4", count=1, offset=37))[0])
+
+
 def pieces(path: Path, rate: float, damage: Damage) -> Iterator[Samples]:
     for number, content in enumerate(byte_blocks(path, _BYTES_AT_ONCE)):
         body = memoryview(content)[0 if number else _HEADER :]
@@ -71,13 +76,17 @@ def _is_sound(blocks: NDArray[Any]) -> Bools:
 
 def _starts(blocks: NDArray[Any], rate: float) -> Floats:
     """What the clock showed at each block's first sample; NaN for a date that cannot be."""
-    stamp = blocks["stamp"].astype(np.int64)
-    year, month, day = 2000 + (stamp >> 26), stamp >> 22 & 15, stamp >> 17 & 31
-    hour, minute, second = stamp >> 12 & 31, stamp >> 6 & 63, stamp & 63
     fraction = np.where(blocks["fraction"] >> 15, (blocks["fraction"] & 0x7FFF) / 0x8000, 0)
     # The stamp belongs to one sample of the block. For older readers the firmware took the fraction off its place.
     place = np.where(blocks["rate_code"] == 0, 0, blocks["stamped_sample"]) + np.floor(fraction * rate)
-    return shown_seconds(year, month, day, hour, minute, second) + fraction - place / rate
+    return _shown(blocks["stamp"]) + fraction - place / rate
+
+
+def _shown(stamps: NDArray[Any]) -> Floats:
+    stamp = stamps.astype(np.int64)
+    year, month, day = 2000 + (stamp >> 26), stamp >> 22 & 15, stamp >> 17 & 31
+    hour, minute, second = stamp >> 12 & 31, stamp >> 6 & 63, stamp & 63
+    return shown_seconds(year, month, day, hour, minute, second)
 
 
 def _acceleration(blocks: NDArray[Any]) -> Floats:

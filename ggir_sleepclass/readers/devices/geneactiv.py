@@ -48,6 +48,12 @@ def rate_in(head: bytes) -> float | None:
     return _number(found[1]) if found else None
 
 
+def set_at(head: bytes) -> float:
+    """What the clock showed when the device was set up; NaN if the header does not say."""
+    found = re.search(rb"Config Time:(\d{4})-(\d\d?)-(\d\d?) (\d\d):(\d\d):(\d\d)", head)
+    return float(shown_seconds(*np.array([found.groups()]).astype(np.int64).T)[0]) if found else np.nan
+
+
 def _number(text: bytes) -> float:
     """The PC software writes decimal commas where Windows is set to them."""
     return float(text.replace(b",", b"."))

@@ -51,7 +51,7 @@ class WallClock:
                 if self._has_followed or not self._is_repeat(shown, values, place):
                     self._has_followed = True
                     self._change_to(self._offset + shift, unix[place:])
-            elif not is_local and (was_local or is_seam[place]):
+            elif (not is_local or self._is_shown_twice(shown[place])) and (was_local or is_seam[place]):
                 gap = unix[place] - unix[:place].max(initial=self._latest_unix)
                 if gap > CLOCKS_AGREE_S:
                     doubt_the_clock(self._notes, unix[place], self._zone)

@@ -166,6 +166,21 @@ def test_a_geneactiv_header_from_a_german_pc(files, tmp_path):
     assert found.temperature[0] == expected.temperature[0] > 0
 
 
+@pytest.mark.parametrize("ending", ["cwa", "bin"])
+@pytest.mark.parametrize(("day", "device_tz", "is_doubted"), [(24, None, True), (27, None, False), (24, "UTC", False)])
+def test_a_device_that_was_set_up_before_a_clock_change_and_started_after(tmp_path, ending, day, device_tz, is_doubted):
+    path = tmp_path / f"posted.{ending}"
+    WRITERS[ending](simulate(1 / 144, start=pd.Timestamp("2024-10-28 10:00Z").timestamp()).raw(100), path)
+    content = path.read_bytes()
+    if ending == "cwa":
+        content = content[:37] + struct.pack("<I", 24 << 26 | 10 << 22 | day << 17 | 14 << 12) + content[41:]
+    else:
+        content = content.replace(b"Configuration Info", b"Config Time:2024-10-%d 14:00:00:000" % day)
+    path.write_bytes(content)
+    notes = classify(path, tz="Europe/London", device_tz=device_tz).summary["notes"][0]
+    assert ("may be 1 h off" in notes) == is_doubted
+
+
 def gt3x_record(kind, time, payload):
     record = struct.pack("<BBIH", 0x1E, kind, time, len(payload)) + payload
     return record + bytes([~np.bitwise_xor.reduce(list(record)) & 0xFF])

@@ -189,6 +189,39 @@ def test_a_gap_between_files_after_the_clock_change_puts_only_the_later_nights_i
     assert doubted_days(joined(tmp_path)) == doubted
 
 
+@pytest.mark.parametrize(("hours_lost", "back_at"), [(2, "01:00"), (3.5, "01:30"), (12, "01:45")])
+def test_a_gap_that_ends_in_the_hour_that_is_shown_twice_gets_a_check(tmp_path, hours_lost, back_at):
+    table = simulate(3, start=pd.Timestamp("2024-10-25 11:00Z").timestamp()).epochs().to_frame()
+    times, back = table["timestamp"], pd.Timestamp(f"2024-10-27 {back_at}Z")
+    table = table.assign(timestamp=times.dt.tz_convert(ZONE).dt.tz_localize(None))
+    table[times < back - pd.Timedelta(hours=hours_lost)].to_parquet(tmp_path / "p1.parquet")
+    table[times >= back].to_parquet(tmp_path / "p2.parquet")
+    doubted = doubted_days(joined(tmp_path))
+    assert 27 in doubted and 25 not in doubted
+
+
+@pytest.mark.parametrize(
+    ("start", "has_offsets", "doubted"),
+    [("2024-10-24", False, [28]), ("2024-10-24", True, []), ("2024-10-27", False, []), ("2024-01-01", False, [])],
+)
+def test_so_do_data_that_begin_after_a_clock_change_if_the_wear_began_before(tmp_path, start, has_offsets, doubted):
+    table = simulate(1, start=pd.Timestamp("2024-10-28 12:00Z").timestamp()).epochs().to_frame()
+    if not has_offsets:
+        table["timestamp"] = table["timestamp"].dt.tz_localize(None)
+    table.to_parquet(tmp_path / "p.parquet")
+    (tmp_path / "manifest.csv").write_text(f"id,file,start\np,p.parquet,{start}")
+    assert doubted_days(classify(manifest=tmp_path / "manifest.csv", tz=ZONE)) == doubted
+
+
+def test_pieces_with_and_without_offsets_need_the_zone(three_days, tmp_path):
+    local = three_days["timestamp"].dt.tz_convert(ZONE)
+    three_days.assign(timestamp=local.dt.tz_localize(None))[:17280].to_csv(tmp_path / "p1.csv", index=False)
+    three_days.assign(timestamp=local)[17280:].to_csv(tmp_path / "p2.csv", index=False)
+    with pytest.raises(SleepclassError, match="only some have one"):
+        classify(tmp_path, id_pattern="^p")
+    assert_same(joined(tmp_path), classify(three_days, tz=ZONE))
+
+
 def test_the_doubt_follows_the_devices_zone_and_not_the_studys(tmp_path):
     table = simulate(3, start=pd.Timestamp("2024-03-29 12:00Z").timestamp()).epochs().to_frame()
     table["timestamp"] = table["timestamp"].dt.tz_localize(None)
