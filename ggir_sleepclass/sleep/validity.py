@@ -19,7 +19,7 @@ from ggir_sleepclass.sleep.dozing import stands_in_for_an_unseen_night
 from ggir_sleepclass.sleep.put_down import perhaps_put_down
 from ggir_sleepclass.sleep.rests import FULL_NIGHT_HOURS, MAIN_SLEEP_HOURS
 from ggir_sleepclass.sleep.states import UNUSABLE, States
-from ggir_sleepclass.sleep.windows import UNBROKEN_HOURS, Window, beside
+from ggir_sleepclass.sleep.windows import CORRECTION, UNBROKEN_HOURS, Window, beside
 
 OVERHANG_MIN = 15  # a window may reach this far outside the recording
 LAB_NIGHT_SPARE_HOURS = 2.5  # a lab night's recording holds little else
@@ -134,7 +134,9 @@ def things_to_check(states: States, window: Window) -> list[str]:
         found.append("it lies by day and the night itself was not seen, so it may be a nap")
     if local_time(states.epochs, window.stop).timestamp() > clock_doubted_from(states.provenance.notes):
         found.append("its times may be 1 h off, as a gap hides whether the device followed the clock change")
-    if _touches_an_end(window, steps):
+    reaches_outside = window.start < 0 or window.stop > steps
+    is_of_the_signal = window.is_detected or window.guider == CORRECTION  # an edit may keep the edge that was detected
+    if reaches_outside or (is_of_the_signal and _touches_an_end(window, steps)):
         found.append("the recording begins or ends inside the window")
     elif window.is_detected and _is_short(window) and min(window.start, steps - window.stop) < STEPS_PER_HOUR:
         found.append("a short night within an hour of the recording's start or end")

@@ -237,7 +237,7 @@ def test_the_last_date_of_the_calendar_is_no_end(study, end):
 
 def test_a_diarys_window_that_is_cut_by_a_few_minutes_gets_a_check(study, tmp_path):
     (diary := tmp_path / "diary.csv").write_text("id,date,bed,wake\na,2024-05-06,23:00,07:00")
-    for start, has_check in (("22:50", False), ("23:10", True)):
+    for start, has_check in (("23:00", False), ("23:10", True)):
         path = manifest(study, "id,file,start", f"a,visit1/p01*,2024-05-06 {start}")
         night = classify(study / "visit1/p01.parquet", manifest=path, diary=diary).nights.iloc[0]
         assert night["valid"] and ("begins or ends inside the window" in night["check"]) == has_check
