@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from datetime import timezone
-from math import nan
 from pathlib import Path
 from typing import Any
 
@@ -55,7 +54,8 @@ def _recognise(path: Path) -> tuple[float, Gaps, Callable[[Path, float, Damage],
     if rate := geneactiv.rate_in(head):
         return rate, Gaps.NO_DATA, geneactiv.pieces, geneactiv.set_at(head)
     if head.startswith(b"PK"):
-        return gt3x.rate_of(path), gt3x.meaning_of_gaps(path), gt3x.pieces, nan
+        gaps, set_at = gt3x.gaps_and_set_at(path)
+        return gt3x.rate_of(path), gaps, gt3x.pieces, set_at
     if b"MDTC" in head[:1024]:
         raise SleepclassError(
             "is a Parmay Matrix file, which is not read here. GGIR reads it: use sleepclass_ggir(), or give its output."

@@ -67,10 +67,16 @@ def rate_of(path: Path) -> float:
         return _number(_info(archive)["Sample Rate"])
 
 
-def meaning_of_gaps(path: Path) -> Gaps:
-    """The settings stand at the start of the log. Without them, an event may show idle sleep mode."""
+def gaps_and_set_at(path: Path) -> tuple[Gaps, float]:
+    """What a gap means, and what the clock showed when the device was set up, which wrote the log's first record."""
     with _opened(path) as archive, archive.open("log.bin") as log:
         content, places = next((part for part in _records(log, Damage()) if part[1]), (b"", []))
+    set_at = next((_HEAD.unpack_from(content, p)[2] for p in places if _is_sound(content, p)), np.nan)
+    return _meaning_of_gaps(content, places), set_at
+
+
+def _meaning_of_gaps(content: bytes, places: list[int]) -> Gaps:
+    """The settings stand at the start of the log. Without them, an event may show idle sleep mode."""
     for kind, rows in _alike(content, places):
         if kind == _PARAMETERS and (features := _parameter(rows, _FEATURES)) is not None:
             return Gaps.IDLE if features & _IDLE_SLEEP_MODE else Gaps.NO_DATA

@@ -166,17 +166,21 @@ def test_a_geneactiv_header_from_a_german_pc(files, tmp_path):
     assert found.temperature[0] == expected.temperature[0] > 0
 
 
-@pytest.mark.parametrize("ending", ["cwa", "bin"])
+@pytest.mark.parametrize("ending", WRITERS)
 @pytest.mark.parametrize(("day", "device_tz", "is_doubted"), [(24, None, True), (27, None, False), (24, "UTC", False)])
 def test_a_device_that_was_set_up_before_a_clock_change_and_started_after(tmp_path, ending, day, device_tz, is_doubted):
     path = tmp_path / f"posted.{ending}"
     WRITERS[ending](simulate(1 / 144, start=pd.Timestamp("2024-10-28 10:00Z").timestamp()).raw(100), path)
     content = path.read_bytes()
     if ending == "cwa":
-        content = content[:37] + struct.pack("<I", 24 << 26 | 10 << 22 | day << 17 | 14 << 12) + content[41:]
+        path.write_bytes(content[:37] + struct.pack("<I", 24 << 26 | 10 << 22 | day << 17 | 14 << 12) + content[41:])
+    elif ending == "bin":
+        path.write_bytes(content.replace(b"Configuration Info", b"Config Time:2024-10-%d 14:00:00:000" % day))
     else:
-        content = content.replace(b"Configuration Info", b"Config Time:2024-10-%d 14:00:00:000" % day)
-    path.write_bytes(content)
+        metadata = gt3x_record(0x06, int(pd.Timestamp(f"2024-10-{day} 14:00Z").timestamp()), b"{}")
+        with zipfile.ZipFile(io.BytesIO(content)) as written, zipfile.ZipFile(path, "w") as archive:
+            archive.writestr("info.txt", written.read("info.txt"))
+            archive.writestr("log.bin", metadata + written.read("log.bin"))
     notes = classify(path, tz="Europe/London", device_tz=device_tz).summary["notes"][0]
     assert ("may be 1 h off" in notes) == is_doubted
 
