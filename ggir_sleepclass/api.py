@@ -226,7 +226,7 @@ def classify(
     else:
         inputs = [source] if isinstance(source, str | os.PathLike) else source
         study = find_study(
-            inputs, [path for path in (diary, corrections_file) if path], manifest, id_pattern, date_order
+            inputs, [path for path in (diary, corrections_file) if path], manifest, id_pattern, settings.read_options()
         )
         check_study(study.sources, method)
         done, failed = _classify_files(with_namesakes_marked(study.sources), settings, jobs)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import time, timedelta
+from datetime import datetime, timedelta
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from ggir_sleepclass.method import Method
 from ggir_sleepclass.models.model import Prediction
 from ggir_sleepclass.models.origins import origin_of
 from ggir_sleepclass.models.predictors import predict
-from ggir_sleepclass.readers.cropping import cropped, steps_of_the_visit
+from ggir_sleepclass.readers.cropping import cropped, start_of_wear, steps_of_the_visit
 from ggir_sleepclass.readers.parsing.clock import NO_ZONE_NOTE
 from ggir_sleepclass.readers.sources import Source
 from ggir_sleepclass.signal.calibration import calibrate
@@ -127,8 +127,7 @@ def _counted_from_the_start(entry: Entry, epochs: Epochs, visit: Visit) -> Entry
     """A start that is a date alone cuts at midnight, yet that date's evening is the first night of wear."""
     if not isinstance(entry.night, int) or visit.start is None:
         return entry
-    start = visit.start.astimezone(epochs.tz) if visit.start.tzinfo else visit.start
-    first = start.date() if visit.start.time() == time() else first_night_from(start)
+    first = first_night_from(datetime.fromtimestamp(start_of_wear(visit, epochs.tz), epochs.tz))
     if first < first_night(epochs):
         return replace(entry, doubt="its number may count from the manifest's start or the later data. Give dates")
     return replace(entry, night=first + timedelta(days=entry.night - 1)) if first > first_night(epochs) else entry

@@ -101,7 +101,7 @@ def classify_cohort(
         corrections_file = folder.path / FILE_NAME  # as the review page left it
     corrections = read_corrections(corrections_file, method.settings.date_order) if corrections_file else []
     leave_out = [folder.path, *filter(None, [method.settings.diary, corrections_file])]
-    found = find_study(inputs, leave_out, manifest, id_pattern, method.settings.date_order)
+    found = find_study(inputs, leave_out, manifest, id_pattern, method.settings.read_options())
     check_study(found.sources, method)
     folder.check_writable([])  # before the lock, which would be a new file there
     with locked(folder.path, shard and f"{shard.number}-of-{shard.total}"):

@@ -6,13 +6,17 @@ import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import timedelta, tzinfo
 from functools import cache
 from pathlib import Path
 
 from ggir_sleepclass.core.errors import NothingDoneError, SleepclassError
 from ggir_sleepclass.core.files import PathLike
 from ggir_sleepclass.readers.manifest import Listed, read_manifest
+from ggir_sleepclass.readers.options import ReadOptions
 from ggir_sleepclass.readers.sources import Source, is_recording, series_of
+
+_MOST_BETWEEN_ZONES = timedelta(hours=26)
 
 
 @dataclass
@@ -34,7 +38,7 @@ def find_study(
     leave_out: Collection[PathLike],
     manifest: PathLike | None = None,
     id_pattern: str | None = None,
-    date_order: str | None = None,
+    options: ReadOptions | None = None,
 ) -> Inventory:
     """A wrong manifest or pattern stops the call before any work."""
     try:
@@ -46,7 +50,7 @@ def find_study(
             raise SleepclassError("The manifest must be the path of a csv or xlsx file. Save the table as one.")
         if manifest is not None:
             path = Path(manifest).expanduser().absolute()
-            return _of_manifest(path, read_manifest(path, date_order), inputs, [*leave_out, path])
+            return _of_manifest(path, inputs, [*leave_out, path], options or ReadOptions())
         pattern = None if id_pattern is None else _compiled(id_pattern)
     except SleepclassError as error:
         raise NothingDoneError(str(error)) from None
@@ -121,11 +125,12 @@ def named_by(pattern: re.Pattern[str], sources: Sequence[Source]) -> list[Source
 
 
 def _of_manifest(
-    path: Path, rows: Sequence[Listed], inputs: Sequence[PathLike], leave_out: Collection[PathLike]
+    path: Path, inputs: Sequence[PathLike], leave_out: Collection[PathLike], options: ReadOptions
 ) -> Inventory:
+    rows = read_manifest(path, options.date_order)
     series_in = cache(_series_in)  # it reads a whole column, and many rows may name one file
     sources = [_source(path, row, leave_out, series_in) for row in rows]
-    _refuse_shared_files(path, rows, sources)
+    _refuse_shared_files(path, rows, sources, options)
     people = Counter(source.person for source in sources)
     sources = [replace(one, has_other_visits=people[one.person] > 1 or _is_one_visit(one)) for one in sources]
     listed = {file.resolve() for source in sources if not source.problem for file in source.paths}
@@ -161,7 +166,7 @@ def _source(
         exact = Path(os.path.normpath(manifest.parent / pattern))
         matches = [pattern] if exact.exists() else glob.glob(pattern, root_dir=manifest.parent, recursive=True)
         paths = [Path(os.path.normpath(manifest.parent / match)) for match in matches if typed]
-        found = [file for file in _files(paths, leave_out)[0] if file.is_file() and file.resolve() not in left_out]
+        found = [file for file in _files(paths, leave_out)[0] if not file.is_dir() and file.resolve() not in left_out]
         if not (own := [file for file in found if file == exact or is_recording(file)]):
             problem = f"no recording fits {typed!r}" if typed else "names no file"
             message = f"{manifest}: {place}: {problem}. Paths start from the manifest's folder."
@@ -174,17 +179,31 @@ def _source(
     return Source(first, row.id if shared else None, row.id, tuple(others), row.visit)
 
 
-def _refuse_shared_files(manifest: Path, rows: Sequence[Listed], sources: Sequence[Source]) -> None:
+def _refuse_shared_files(
+    manifest: Path, rows: Sequence[Listed], sources: Sequence[Source], options: ReadOptions
+) -> None:
     """Two recordings may share a file only if each has its own time."""
     users: dict[tuple[Path, str | None], list[Listed]] = {}
+    zones = {source.id: source.options(options).study_zone for source in sources}
     for row, source in zip(rows, sources, strict=True):
         for file in () if source.problem else source.paths:
             for other in (earlier := users.setdefault((file.resolve(), source.series), [])):
-                pairs = ((row.visit.end, other.visit.start), (other.visit.end, row.visit.start))
-                if not any(a and b and a.replace(tzinfo=None) <= b.replace(tzinfo=None) for a, b in pairs):
+                if not _ends_first(row, other, zones) and not _ends_first(other, row, zones):
                     raise SleepclassError(
                         f"{manifest}: {row.place}: {file.name} is also a file of {other.place}. "
                         "Make the patterns differ, or give each row a start and an end that do not overlap the "
-                        "other's. An end that is a date includes that day."
+                        "other's, in one zone. An end that is a date includes that day."
                     )
             earlier.append(row)
+
+
+def _ends_first(one: Listed, other: Listed, zones: dict[str, tzinfo | None]) -> bool:
+    """Both on the clock and in true time, since a file's own times may be either."""
+    end, start = one.visit.end, other.visit.start
+    if end is None or start is None:
+        return False
+    on_the_clock = start.replace(tzinfo=None) - end.replace(tzinfo=None)
+    end_zone, start_zone = end.tzinfo or zones[one.id], start.tzinfo or zones[other.id]
+    if end_zone is None or start_zone is None:
+        return on_the_clock >= (timedelta() if end_zone is start_zone else _MOST_BETWEEN_ZONES)
+    return on_the_clock >= timedelta() and end.replace(tzinfo=end_zone) <= start.replace(tzinfo=start_zone)

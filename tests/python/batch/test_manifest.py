@@ -116,6 +116,34 @@ def test_a_wrong_row_is_named_before_any_work(run, study, tmp_path, row, cause):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.parametrize(
+    ("end", "start", "zones", "tz", "is_refused"),
+    [
+        ("12:00", "13:00Z", ("", ""), "America/Halifax", True),  # 12:00 there is 15:00 UTC
+        ("12:00", "15:00Z", ("", ""), "America/Halifax", False),
+        ("12:00", "15:00Z", ("", ""), None, True),
+        ("12:00Z", "13:00+02:00", ("", ""), None, True),
+        ("12:00", "12:00", ("America/Halifax", "Europe/Lisbon"), None, True),
+        ("12:00", "16:00", ("America/Halifax", "Europe/Lisbon"), None, False),
+        ("12:00", "12:00", ("", ""), None, False),
+    ],
+)
+def test_rows_that_share_a_file_do_not_overlap_in_any_zone(run, study, end, start, zones, tz, is_refused):
+    rows = (f"a,visit1/p01*,{zones[0]},,2024-05-07 {end}", f"b,visit1/p01*,{zones[1]},2024-05-07 {start},")
+    said = run("--manifest", manifest(study, "id,file,tz,start,end", *rows), *(["--tz", tz] if tz else []))
+    assert (said.exit_code, "also a file of row 2" in said.output) == ((2, True) if is_refused else (0, False))
+
+
+def test_a_piece_that_is_a_dead_link_fails_its_recording(run, study, tmp_path):
+    try:
+        (study / "visit1/p01_b.parquet").symlink_to(study / "gone.parquet")
+    except OSError:
+        pytest.skip("Windows makes links only for some users")
+    said = run("--manifest", manifest(study, "id,file", "a,visit1/p01*", "b,visit1/p02*"))
+    assert said.exit_code == 1 and "p01_b.parquet: cannot be opened" in said.output
+    assert table(tmp_path, "summary")["id"].tolist() == ["b"]
+
+
 def test_a_pattern_takes_the_id_from_the_name_and_names_the_files_that_do_not_fit(run, study, tmp_path):
     (study / "visit1/p01.parquet").rename(study / "visit1/p01_left wrist_048331_2024-05-06.parquet")
     run(study / "visit1")
