@@ -12,7 +12,7 @@ from typing import Any, TypeAlias, TypeVar
 import pandas as pd
 
 from ggir_sleepclass.batch.cohort import attempt
-from ggir_sleepclass.batch.identities import check_study, files_of, people_of, with_namesakes_marked
+from ggir_sleepclass.batch.identities import check_study, people_of, scope_of, with_namesakes_marked
 from ggir_sleepclass.batch.workers import run_jobs
 from ggir_sleepclass.core.corrections import Correction, by_recording
 from ggir_sleepclass.core.diary import Diary
@@ -217,7 +217,7 @@ def classify(
     corrections_file = None if corrections is None else Path(corrections).expanduser()
     wanted = read_corrections(corrections_file, date_order) if corrections_file else []
     copied: dict[str, dict[str, str]] = {}
-    files: set[str] = set()
+    scopes: dict[str, str | None] = {}
     if isinstance(source, pd.DataFrame | Raw | Epochs):
         if manifest is not None or id_pattern is not None:
             raise SleepclassError("A manifest and an id pattern are for files. Give their paths, or leave these out.")
@@ -232,7 +232,7 @@ def classify(
         done, failed = _classify_files(with_namesakes_marked(study.sources), settings, jobs)
         facts = _diary_facts(method.diary, people_of(study.sources)) | study.facts()
         copied = {one.id: dict(one.visit.columns) for one in study.sources if one.visit}
-        files = files_of(study.sources)
+        scopes = {str(path): scope_of(one) for one in study.sources for path in one.paths}
     done, unfitting = _with_corrections(done, wanted)
     facts |= correction_facts(corrections_file, wanted, unfitting)
     if unfitting:
@@ -244,7 +244,7 @@ def classify(
     told = doubted | {"pieces": pieces, "files_without_row": facts.get("files_without_row")}
     for line in remarks(diary_warnings(diary_rows, accounts_of(done)) | told):
         warnings.warn(line, SleepclassWarning, 2)
-    return Result(done, failed, method.record(), facts, diary_rows, copied, files)
+    return Result(done, failed, method.record(), facts, diary_rows, copied, scopes)
 
 
 def _with_corrections(

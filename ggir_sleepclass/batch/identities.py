@@ -37,8 +37,12 @@ def names_in(folder: OutputFolder, sources: Sequence[Source], to_read: Collectio
         Origin(one.id, str(one.path), one.signature() if to_read is None or at in to_read else "")
         for at, one in enumerate(sources)
     ]
-    scopes = [ANYWHERE if one.visit else str(one.path.parent) if one.name else None for one in sources]
-    return folder.names_for(origins, scopes)
+    return folder.names_for(origins, [scope_of(one) for one in sources])
+
+
+def scope_of(source: Source) -> str | None:
+    """Where its id stands for this recording alone: in the whole study by a manifest, in its folder by a pattern."""
+    return ANYWHERE if source.visit else str(source.path.parent) if source.name else None
 
 
 def people_of(sources: Sequence[Source]) -> dict[str, str]:
@@ -52,8 +56,10 @@ def files_of(sources: Iterable[Source]) -> set[str]:
 def check_study(sources: Sequence[Source], method: Method) -> None:
     """Before any work: what the manifest, the diary and the settings show only together."""
     _refuse_diary_ids_of_two_people(method.diary, sources)
-    without_zone = [one.id for one in sources if one.visit and not (one.visit.tz or one.visit.device_tz)]
-    if 0 < len(without_zone) < len(sources) and method.settings.read_options().study_zone is None:
+    options = {one.id: one.options(method.settings.read_options()) for one in sources if one.visit}
+    has_any_tz = any(one.visit and one.visit.tz for one in sources)
+    without_zone = [name for name, own in options.items() if not (own.tz if has_any_tz else own.study_zone)]
+    if 0 < len(without_zone) < len(sources):
         message = f"The manifest has no tz for {listed(without_zone)}, so their files' own times are shown."
         warnings.warn(f"{message} Fill it in, or give --tz.", SleepclassWarning, 3)
 

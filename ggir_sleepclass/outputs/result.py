@@ -14,7 +14,7 @@ from ggir_sleepclass.core.ownership import locked
 from ggir_sleepclass.outputs.correcting import warn_of_dropped_corrections
 from ggir_sleepclass.outputs.diary_entries import accounts_of, entry_table, keep
 from ggir_sleepclass.outputs.dictionary import copied_columns
-from ggir_sleepclass.outputs.folder import ANYWHERE, OutputFolder
+from ggir_sleepclass.outputs.folder import OutputFolder
 from ggir_sleepclass.outputs.gathering import gather, remarks
 from ggir_sleepclass.outputs.records import Record
 from ggir_sleepclass.sleep.tabulate import Tables
@@ -36,7 +36,7 @@ class Result:
     _facts: dict[str, Any] = field(default_factory=dict)
     _diary: list[Record] = field(default_factory=list)
     _copied: dict[str, dict[str, str]] = field(default_factory=dict)  # from the manifest, by id
-    _files: set[str] = field(default_factory=set)
+    _scopes: dict[str, str | None] = field(default_factory=dict)  # of each file that was read; see `names_for`
 
     def _stacked(self, table: str) -> pd.DataFrame:
         parts = [getattr(one, table) for one in self._recordings]
@@ -107,11 +107,11 @@ class Result:
         origins = [replace(one.origin, id=one.id, modified_ns=0) for one in self._recordings]
         origins += [Origin(name, source) for name, source, _ in self.failures.itertuples(index=False)]
         outcomes: list[Tables | str] = [*self._recordings, *self.failures["reason"]]
-        scopes = [ANYWHERE if origin.id in self._copied else None for origin in origins]
+        scopes = [self._scopes.get(origin.source) for origin in origins]
         folder.check_writable(folder.names_for(origins, scopes))  # before the lock, which would be a new file there
         with locked(folder.path):
             names = folder.names_for(origins, scopes)
-            others = folder.make_room(set(names), self._files).facts(has_manifest=bool(self._copied))
+            others = folder.make_room(set(names), self._scopes).facts(has_manifest=bool(self._copied))
             others |= folder.changes(dict(zip(names, origins, strict=True)), in_manifest=self._copied)
             if not self._facts.get("corrections"):
                 warn_of_dropped_corrections(folder, names)

@@ -144,6 +144,22 @@ def test_a_piece_that_is_a_dead_link_fails_its_recording(run, study, tmp_path):
     assert table(tmp_path, "summary")["id"].tolist() == ["b"]
 
 
+@pytest.mark.parametrize(("own", "given"), [("UTC", ()), ("", ("--device-tz", "UTC"))])
+def test_a_blank_tz_is_warned_of_also_beside_a_device_tz(run, study, own, given):
+    path = manifest(study, "id,file,tz,device_tz", f"a,visit1/p01*,Europe/Berlin,{own}", f"b,visit1/p02*,,{own}")
+    assert "no tz for b," in run("--manifest", path, *given).output
+    assert "no tz" not in run("--manifest", path, *given, "--tz", "Europe/Paris", out="other").output
+
+
+@pytest.mark.filterwarnings("ignore:.*other files")
+def test_save_keeps_a_patterns_id_when_an_earlier_piece_comes_late(three_days, tmp_path):
+    (pieces := tmp_path / "pieces").mkdir()
+    for day in (1, 0):
+        three_days[17280 * day :][:17280].to_parquet(pieces / f"p01_{day}.parquet")
+        classify(pieces, id_pattern="^([^_]+)_").save(tmp_path / "out", report=False)
+    assert table(tmp_path, "summary")[["id", "valid_nights"]].to_numpy().tolist() == [["p01", 2]]
+
+
 def test_a_pattern_takes_the_id_from_the_name_and_names_the_files_that_do_not_fit(run, study, tmp_path):
     (study / "visit1/p01.parquet").rename(study / "visit1/p01_left wrist_048331_2024-05-06.parquet")
     run(study / "visit1")
