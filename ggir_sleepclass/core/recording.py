@@ -65,6 +65,7 @@ class Samples:
     """A block of raw samples: unix seconds, an (n, 3) array in g, and degrees Celsius where measured.
 
     A last, empty block may give the time until which the device lay idle, and wrote nothing.
+    `device` is a place in the recording's `devices`.
     """
 
     time: Floats
@@ -72,6 +73,7 @@ class Samples:
     temperature: Floats | None = None
     idle_until: float | None = None
     readings: tuple[Readings, ...] = ()
+    device: int = 0
 
     def __getitem__(self, which: slice | Bools) -> "Samples":
         temperature = None if self.temperature is None else self.temperature[which]
@@ -90,7 +92,8 @@ class Raw:
     """Raw acceleration. Each call of `blocks` reads the source again, a block at a time.
 
     `stops` are times beside which a gap is no idle sleep: the device was docked, or a file ended. Reading the blocks
-    adds them. `broken` are spans of time that the source itself calls faulty.
+    adds them. `broken` are spans of time that the source itself calls faulty. `devices` are the serial numbers
+    that its files give.
     """
 
     id: str
@@ -105,6 +108,7 @@ class Raw:
     is_device_file: bool = False
     broken: list[tuple[float, float]] = field(default_factory=list)
     has_true_dates: bool = True
+    devices: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         # Real clocks run a few per cent off their nominal rate.

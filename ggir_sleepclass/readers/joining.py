@@ -47,15 +47,35 @@ class DeviceClock:
     zone: tzinfo
     may_follow: bool = False
 
-    def shift_of(self, starts: Sequence[float], last: float, shift: float, notes: list[str]) -> float:
-        """What to add to the times of the file with the last of `starts`. The one before had `shift`."""
+    def shift_of(
+        self, starts: Sequence[float], last: float, shift: float, notes: list[str], is_swapped: bool = False
+    ) -> float:
+        """What to add to the times of the file with the last of `starts`. The one before had `shift`.
+
+        After a clock change, only a seam at which one device goes on with its first offset is beyond doubt.
+        """
         first, before, start = starts[0], starts[-2:][0], starts[-1]
-        change = offset_at(start + 7200, self.zone) - offset_at(before - 7200, self.zone)
-        fitting = [one for one in (0, shift, change) if abs(start + one - last) < CLOCKS_AGREE_S]
-        shift = fitting[0] if fitting else shift
-        has_changed = offset_at(start, self.zone) != offset_at(first, self.zone)
-        if (has_changed and not fitting) or (self.may_follow and change and len(starts) > 1):
-            doubt_the_clock(notes, start + shift, self.zone)
+
+        def change_between(earlier: float, later: float) -> float:
+            return offset_at(later, self.zone) - offset_at(earlier, self.zone)
+
+        def is_in_skipped_hour(moment: float) -> bool:
+            """In spring. A start that the clocks never showed is read with the earlier offset anyway."""
+            return change_between(moment - 3600, moment) > 0
+
+        def goes_on_with(seconds: float) -> bool:
+            return not is_swapped and abs(start + seconds - last) < CLOCKS_AGREE_S
+
+        change, is_near_a_change = change_between(first, start), change_between(before - 7200, start + 7200) != 0
+        if is_swapped or not change:
+            shift = 0
+        elif is_near_a_change and goes_on_with(change):
+            shift = change
+        is_sure = not change or (goes_on_with(shift) and (shift == change or is_in_skipped_hour(start)))
+        if not is_sure or ((self.may_follow or is_swapped) and is_near_a_change and len(starts) > 1):
+            # A file in the skipped hour fits in both ways, and only the next shows that it was in doubt too.
+            unsure = [] if shift else [one for one in starts if is_in_skipped_hour(one)]
+            doubt_the_clock(notes, min([start + shift, *unsure]), self.zone)
         return shift
 
 
@@ -76,12 +96,14 @@ def _joined_raw(pieces: Sequence[Raw], clock: DeviceClock) -> Raw:
     firsts = [(first.time[0], first.temperature is not None) for first in (next(one.blocks()) for one in pieces)]
     ordered = sorted(zip((start for start, _ in firsts), pieces, strict=True), key=lambda pair: pair[0])
     has_temperature = any(has for _, has in firsts)
+    devices = tuple(dict.fromkeys(serial for _, piece in ordered for serial in piece.devices))
 
     def blocks() -> Iterator[Samples]:
-        shift, last, starts = 0.0, np.nan, []
+        shift, last, starts, device = 0.0, np.nan, [], 0
         for start, piece in ordered:
             starts.append(start)
-            shift = clock.shift_of(starts, last, shift, whole.notes)
+            before, device = device, devices.index(piece.devices[0]) if piece.devices else device
+            shift = clock.shift_of(starts, last, shift, whole.notes, is_swapped=device != before)
             if start + shift - last > SEAM_S:
                 whole.stops.add(start + shift)
             for block in piece.blocks():
@@ -89,7 +111,7 @@ def _joined_raw(pieces: Sequence[Raw], clock: DeviceClock) -> Raw:
                     last = (block.idle_until or block.time[-1]) + shift
                 if has_temperature and block.temperature is None:
                     block = replace(block, temperature=np.full(len(block.time), np.nan))
-                yield block.later_by(shift)
+                yield replace(block.later_by(shift), device=device)
             whole.stops.update(stop + shift for stop in piece.stops)
             whole.broken += [span for span in piece.broken if span not in whole.broken]
             for note in piece.notes:
@@ -98,7 +120,9 @@ def _joined_raw(pieces: Sequence[Raw], clock: DeviceClock) -> Raw:
             whole.quality["damaged_blocks"] = sum(damaged)
 
     gaps = pieces[0].gaps if len({piece.gaps for piece in pieces}) == 1 else Gaps.UNEXPLAINED
-    whole = replace(ordered[0][1], blocks=blocks, gaps=gaps, notes=[], quality={}, stops=set(), broken=[])
+    whole = replace(
+        ordered[0][1], blocks=blocks, gaps=gaps, notes=[], quality={}, stops=set(), broken=[], devices=devices
+    )
     return whole
 
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ggir_sleepclass.core.read_ahead import read_ahead
-from ggir_sleepclass.core.recording import Floats, Raw, Samples, check_span
+from ggir_sleepclass.core.recording import Floats, Raw, Samples, add_note, check_span
 
 WINDOW_S = 10
 STILL_SD_G = 0.013
@@ -18,55 +19,64 @@ _MAX_CORRECTION = 0.25  # a fit that wants more has run away
 _MIN_SPREAD = 0.01
 
 
-def calibrate(raw: Raw) -> Raw:
-    """`raw` with offset and gain corrected, or as it was when the postures do not settle them."""
-    points, hours = _still_points(raw)
-    before = _error(points) if len(points) else np.nan
+class _Calibration(NamedTuple):
+    outcome: str
+    error_before: float
+    error_after: float
     offset: Floats = np.zeros(3)
     gain: Floats = np.ones(3)
-    after = before
-    if not _covers_sphere(points):
-        outcome = "declined: the postures do not cover the sphere"
-    else:
-        fitted_offset, fitted_gain = _fit(points)
-        error = _error((points + fitted_offset) * fitted_gain)
-        # A single night shows few postures, and a fit to them may spoil the others: it must earn its place.
-        to_beat = before if hours >= FEW_POSTURES_HOURS else before / 2
-        if error < to_beat and np.abs([fitted_offset, fitted_gain - 1]).max() < _MAX_CORRECTION:
-            offset, gain, after, outcome = fitted_offset, fitted_gain, error, "applied"
-        else:
-            outcome = "declined: the fit was no clear improvement"
+
+
+def calibrate(raw: Raw) -> Raw:
+    """`raw` with each device's offset and gain corrected, or as it was where the postures do not settle them."""
+    found = [_calibration(raw, device) for device in range(len(raw.devices) or 1)]
+    worst = max(found, key=lambda one: np.nan_to_num(one.error_after))
     raw.quality.update(
-        calibration=outcome,
-        cal_error_before_mg=round(before * 1000, 2),
-        cal_error_after_mg=round(after * 1000, 2),
-        cal_offset=offset.round(5).tolist(),
-        cal_gain=gain.round(5).tolist(),
+        calibration=worst.outcome,
+        cal_error_before_mg=round(worst.error_before * 1000, 2),
+        cal_error_after_mg=round(worst.error_after * 1000, 2),
+        cal_offset=worst.offset.round(5).tolist(),
+        cal_gain=worst.gain.round(5).tolist(),
     )
-    if outcome != "applied":
-        return raw
-
-    def corrected() -> Iterator[Samples]:
-        for block in raw.blocks():
-            x, y, z = stored = block.xyz.T
-            precision = np.result_type(stored, np.float32)
-            xyz = np.add(stored, offset[:, None].astype(precision), order="C")
-            xyz *= gain[:, None].astype(precision)
-            if (idle := (x == 0) & (y == 0) & (z == 0)).any():
-                xyz[:, idle] = 0
-            yield replace(block, xyz=xyz.T)
-
-    return replace(raw, blocks=corrected)
+    if len(found) > 1:
+        add_note(raw.notes, f"Its {len(found)} devices were calibrated apart; the figures are of the worst.")
+    return replace(raw, blocks=lambda: (_corrected(block, found[block.device]) for block in raw.blocks()))
 
 
-def _still_points(raw: Raw) -> tuple[Floats, float]:
+def _calibration(raw: Raw, device: int) -> _Calibration:
+    points, hours = _still_points((block for block in raw.blocks() if block.device == device), raw.rate)
+    before = _error(points) if len(points) else np.nan
+    if not _covers_sphere(points):
+        return _Calibration("declined: the postures do not cover the sphere", before, before)
+    offset, gain = _fit(points)
+    after = _error((points + offset) * gain)
+    # A single night shows few postures, and a fit to them may spoil the others: it must earn its place.
+    to_beat = before if hours >= FEW_POSTURES_HOURS else before / 2
+    if after < to_beat and np.abs([offset, gain - 1]).max() < _MAX_CORRECTION:
+        return _Calibration("applied", before, after, offset, gain)
+    return _Calibration("declined: the fit was no clear improvement", before, before)
+
+
+def _corrected(block: Samples, calibration: _Calibration) -> Samples:
+    if calibration.outcome != "applied":
+        return block
+    x, y, z = stored = block.xyz.T
+    precision = np.result_type(stored, np.float32)
+    xyz = np.add(stored, calibration.offset[:, None].astype(precision), order="C")
+    xyz *= calibration.gain[:, None].astype(precision)
+    if (idle := (x == 0) & (y == 0) & (z == 0)).any():
+        xyz[:, idle] = 0
+    return replace(block, xyz=xyz.T)
+
+
+def _still_points(blocks: Iterator[Samples], rate: float) -> tuple[Floats, float]:
     """Mean x, y, z of the windows without movement, and the hours read. Like GGIR, stop once they suffice."""
-    width = round(WINDOW_S * raw.rate)
+    width = round(WINDOW_S * rate)
     found: list[Floats] = [np.empty((0, 3))]
     rest: Floats = np.empty((3, 0), dtype=np.float32)
     origin = np.nan
     hours, hours_to_check = 0.0, ENOUGH_HOURS
-    for block in read_ahead(raw.blocks()):
+    for block in read_ahead(blocks):
         if len(block.time) == 0:
             continue
         origin = np.fmin(origin, block.time[0])

@@ -10,10 +10,10 @@ from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.recording import Gaps, Raw, Samples, add_note
 from ggir_sleepclass.core.zones import offset_of_wall_time
 from ggir_sleepclass.readers.devices import axivity, geneactiv, gt3x
-from ggir_sleepclass.readers.devices.pieces import Damage
+from ggir_sleepclass.readers.devices.pieces import Damage, Header
 from ggir_sleepclass.readers.options import ReadOptions
 from ggir_sleepclass.readers.parsing.clock import NO_ZONE_NOTE
-from ggir_sleepclass.readers.parsing.text import first_bytes
+from ggir_sleepclass.readers.parsing.text import first_bytes, serials_in
 
 
 def is_device_file(path: Path) -> bool:
@@ -21,7 +21,7 @@ def is_device_file(path: Path) -> bool:
 
 
 def read_device(path: Path, name: str, options: ReadOptions) -> Raw:
-    rate, gaps, pieces, set_at = _recognise(path)
+    (rate, gaps, set_at, serials), pieces = _recognise(path)
     notes = [NO_ZONE_NOTE] if options.study_zone is None else []
     quality: dict[str, Any] = {}
     stops: set[float] = set()
@@ -43,19 +43,18 @@ def read_device(path: Path, name: str, options: ReadOptions) -> Raw:
             add_note(notes, "The file is cut short; what it holds was used.")
 
     tz = options.study_zone or timezone.utc
-    return Raw(name, str(path), rate, tz, blocks, notes, quality, gaps, stops, is_device_file=True)
+    return Raw(name, str(path), rate, tz, blocks, notes, quality, gaps, stops, is_device_file=True, devices=serials)
 
 
-def _recognise(path: Path) -> tuple[float, Gaps, Callable[[Path, float, Damage], Iterator[Samples]], float]:
-    """The nominal rate, what a gap means, the decoder, and when the device was set up, by the file's content."""
+def _recognise(path: Path) -> tuple[Header, Callable[[Path, float, Damage], Iterator[Samples]]]:
+    """The header and the decoder, by the file's content."""
     head = first_bytes(path, 1 << 14)
     if rate := axivity.rate_in(head):
-        return rate, Gaps.NO_DATA, axivity.pieces, axivity.set_at(head)
+        return Header(rate, Gaps.NO_DATA, axivity.set_at(head), (axivity.serial(head),)), axivity.pieces
     if rate := geneactiv.rate_in(head):
-        return rate, Gaps.NO_DATA, geneactiv.pieces, geneactiv.set_at(head)
+        return Header(rate, Gaps.NO_DATA, geneactiv.set_at(head), serials_in(head.decode("latin-1"))), geneactiv.pieces
     if head.startswith(b"PK"):
-        gaps, set_at = gt3x.gaps_and_set_at(path)
-        return gt3x.rate_of(path), gaps, gt3x.pieces, set_at
+        return gt3x.header_of(path), gt3x.pieces
     if b"MDTC" in head[:1024]:
         raise SleepclassError(
             "is a Parmay Matrix file, which is not read here. GGIR reads it: use sleepclass_ggir(), or give its output."

@@ -48,6 +48,11 @@ def set_at(head: bytes) -> float:
     return float(_shown(np.frombuffer(head, "<u4", count=1, offset=37))[0])
 
 
+def serial(head: bytes) -> str:
+    low, high = (int.from_bytes(head[at : at + 2], "little") for at in (5, 11))
+    return str(low if high == 0xFFFF else high << 16 | low)
+
+
 def pieces(path: Path, rate: float, damage: Damage) -> Iterator[Samples]:
     for number, content in enumerate(byte_blocks(path, _BYTES_AT_ONCE)):
         body = memoryview(content)[0 if number else _HEADER :]

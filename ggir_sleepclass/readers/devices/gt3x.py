@@ -18,8 +18,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.recording import DAY_S, Bools, Floats, Gaps, Ints, Readings, Samples
-from ggir_sleepclass.readers.devices.pieces import Damage, signed_bits
-from ggir_sleepclass.readers.parsing.text import byte_blocks, check_expansion
+from ggir_sleepclass.readers.devices.pieces import Damage, Header, signed_bits
+from ggir_sleepclass.readers.parsing.text import byte_blocks, check_expansion, serials_in
 
 _HEAD = struct.Struct("<BBIH")  # separator, type, time, size of the content
 _SEPARATOR = 0x1E
@@ -62,17 +62,14 @@ def _number(text: str) -> float:
     return float(text.replace(",", "."))
 
 
-def rate_of(path: Path) -> float:
-    with _opened(path) as archive:
-        return _number(_info(archive)["Sample Rate"])
-
-
-def gaps_and_set_at(path: Path) -> tuple[Gaps, float]:
-    """What a gap means, and what the clock showed when the device was set up, which wrote the log's first record."""
+def header_of(path: Path) -> Header:
+    """Setting the device up writes the log's first record."""
     with _opened(path) as archive, archive.open("log.bin") as log:
+        rate = _number(_info(archive)["Sample Rate"])
+        serials = serials_in(archive.read("info.txt").decode(errors="replace"))
         content, places = next((part for part in _records(log, Damage()) if part[1]), (b"", []))
     set_at = next((_HEAD.unpack_from(content, p)[2] for p in places if _is_sound(content, p)), np.nan)
-    return _meaning_of_gaps(content, places), set_at
+    return Header(rate, _meaning_of_gaps(content, places), set_at, serials)
 
 
 def _meaning_of_gaps(content: bytes, places: list[int]) -> Gaps:

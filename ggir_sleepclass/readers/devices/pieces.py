@@ -1,10 +1,18 @@
 """What the decoders share."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from ggir_sleepclass.core.recording import DAY_S, Floats, Ints, Samples
+from ggir_sleepclass.core.recording import DAY_S, Floats, Gaps, Ints, Samples
+
+
+class Header(NamedTuple):
+    rate: float  # the nominal one
+    gaps: Gaps
+    set_at: float  # what the clock showed when the device was set up; NaN if the file does not say
+    serials: tuple[str, ...]
 
 
 @dataclass

@@ -19,8 +19,8 @@ class WallClock:
     """Converts successive blocks of zone-less times.
 
     A device keeps the UTC offset that it started with. A table saved in local time jumps when the clocks change,
-    and is followed if it does. A gap can hide that jump, and a later file may be of a device that was set anew.
-    `notes` is told of both.
+    and is followed if it does. A gap can hide that jump, and a later file or a later jump may be of a device that was
+    set anew. `notes` is told of both.
     """
 
     def __init__(self, zone: tzinfo, notes: list[str] | None = None) -> None:
@@ -45,13 +45,14 @@ class WallClock:
             before = unix[place] - jumps[place]
             shift = offset_at(before + CLOCKS_AGREE_S, self._zone) - self._offset
             was_local, is_local = (offset_at(at, self._zone) == self._offset for at in (before, unix[place]))
+            is_change = abs(jumps[place] - shift) <= CLOCKS_AGREE_S
             if is_seam[place] and self._has_followed and not self._is_shown_twice(shown[place]):
                 self._change_to(offset_of_wall_time(shown[place], self._zone), unix[place:])  # it may overlap
-            elif shift and was_local and abs(jumps[place] - shift) <= CLOCKS_AGREE_S:
+            elif was_local and is_change:
                 if self._has_followed or not self._is_repeat(shown, values, place):
                     self._has_followed = True
                     self._change_to(self._offset + shift, unix[place:])
-            elif (not is_local or self._is_shown_twice(shown[place])) and (was_local or is_seam[place]):
+            elif (not is_local or self._is_shown_twice(shown[place])) and (was_local or is_seam[place] or is_change):
                 gap = unix[place] - unix[:place].max(initial=self._latest_unix)
                 if gap > CLOCKS_AGREE_S:
                     doubt_the_clock(self._notes, unix[place], self._zone)

@@ -146,3 +146,8 @@ def declared_unit(name: str) -> str:
     """What a header has in brackets, in lower case; or nothing."""
     bracketed = re.search(r"\((.*?)\)|\[(.*?)\]", name)
     return (bracketed[1] or bracketed[2] or "").strip().lower() if bracketed else ""
+
+
+def serials_in(header: str) -> tuple[str, ...]:
+    """The device's serial number, if the header has one. Exports may drop its leading zeros."""
+    return tuple(re.findall(r"(?i)serial (?:number|code)[:,; \t]+0*(\w+)", header)[:1])

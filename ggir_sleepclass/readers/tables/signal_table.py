@@ -18,6 +18,7 @@ from ggir_sleepclass.core.zones import offset_at, zone_from_offsets
 from ggir_sleepclass.readers.options import ReadOptions
 from ggir_sleepclass.readers.parsing.clock import NO_ZONE_NOTE, UNUSED_DEVICE_ZONE_NOTE, WallClock
 from ggir_sleepclass.readers.parsing.numbers import brightness, is_blank, numbers, presses
+from ggir_sleepclass.readers.parsing.text import serials_in
 from ggir_sleepclass.readers.parsing.times import DAY_AND_MONTH, NUMBER, Times, date_order_of, parse_times
 from ggir_sleepclass.readers.tables.actigraph import actigraph_clock, declared_date_order, is_actigraph, refuse_counts
 from ggir_sleepclass.readers.tables.columns import FIRST_ROW, Block, Columns
@@ -60,7 +61,8 @@ def _as_temperatures(values: Floats) -> Floats:
 class Opening(NamedTuple):
     """What a table's first rows show.
 
-    `form` has how its times are written, how far apart they lie, and the unit of its samples; None if they do not tell.
+    `form` has how its times are written, how far apart they lie, the unit of its samples, and its device; None if they
+    do not tell.
     """
 
     time: pa.Array
@@ -121,7 +123,12 @@ class SignalTable:
             if len(times.seconds) > _ROWS_THAT_SHOW_A_SPACING:
                 apart = np.median(np.diff(times.seconds))
                 spacing = apart == 0 if "x" in block else round(apart)
-        return Opening(block["time"].take([0]), (*spelling, is_absolute, spacing, self._unit_in(block)))
+        form = (*spelling, is_absolute, spacing, self._unit_in(block), self._devices or None)
+        return Opening(block["time"].take([0]), form)
+
+    @property
+    def _devices(self) -> tuple[str, ...]:
+        return serials_in("\n".join(self.columns.preamble))
 
     def _unit_in(self, block: Block) -> float | None:
         """How many of them make 1 g. Only rows with movement tell: an axis stuck at 8 g would pass for m/s2."""
@@ -135,14 +142,19 @@ class SignalTable:
         """This recording's rows, with date and time as one column, and without rows that have no time."""
         names = self.columns.names
         roles = [role for role in (*wanted, "time", "date") if role in names]
+        begins_file = False
         for block in self.columns.blocks([*roles, "series"] if self.series else roles):
             if "date" in block:
                 block["time"] = _joined(block.pop("date"), block.get("time"))
             keep = pc.invert(is_blank(block["time"]))
             if self.series:
                 keep = pc.and_(keep, pc.equal(_series_ids(block), self.series).fill_null(False))
+            begins_file |= FIRST_ROW in block and block[FIRST_ROW].true_count > 0
             if keep.true_count:
-                yield block if keep.false_count == 0 else {role: rows.filter(keep) for role, rows in block.items()}
+                own = block if keep.false_count == 0 else {role: rows.filter(keep) for role, rows in block.items()}
+                if begins_file:  # its very first row may be somebody else's
+                    own[FIRST_ROW], begins_file = pa.array(np.arange(keep.true_count) == 0), False
+                yield own
 
     def _first_block(self, *wanted: str) -> Block:
         block = next(self._blocks(*wanted), None)
@@ -253,7 +265,8 @@ class SignalTable:
             for block in spread_repeats(stamped(), rate) if repeated else stamped():
                 yield block if per_g == 1 else replace(block, xyz=block.xyz / per_g)
 
-        return Raw(self.id, self.source, rate, self._raw_zone(), blocks, self.columns.notes, stops=seams)
+        zone = self._raw_zone()
+        return Raw(self.id, self.source, rate, zone, blocks, self.columns.notes, stops=seams, devices=self._devices)
 
     def _raw_zone(self) -> tzinfo:
         times = self._times(self._first_block())
@@ -282,7 +295,7 @@ class SignalTable:
 
         names = self.columns.names
         zone = self._zone(Times(np.array([start]), absolute=False))
-        return Raw(self.id, self.source, rate, zone, blocks, self.columns.notes)
+        return Raw(self.id, self.source, rate, zone, blocks, self.columns.notes, devices=self._devices)
 
 
 def _joined(date: pa.Array, time: pa.Array | None) -> pa.Array:

@@ -189,6 +189,24 @@ def test_a_gap_between_files_after_the_clock_change_puts_only_the_later_nights_i
     assert doubted_days(joined(tmp_path)) == doubted
 
 
+@pytest.mark.parametrize(("jump", "doubted"), [("60min", [1]), ("40min", [])])
+def test_so_does_a_clock_that_is_put_right_within_a_file(tmp_path, jump, doubted):
+    table = simulate(3, start=pd.Timestamp("2024-03-30 12:00Z").timestamp()).epochs().to_frame()
+    table["timestamp"] = table["timestamp"].dt.tz_localize(None)
+    table.loc[34560:, "timestamp"] += pd.Timedelta(jump)
+    table.to_parquet(tmp_path / "p.parquet")
+    assert doubted_days(joined(tmp_path)) == doubted
+
+
+def test_everyone_in_files_of_several_people_has_the_same_seams(tmp_path):
+    table = simulate(3, start=pd.Timestamp("2024-03-30 12:00Z").timestamp()).epochs().to_frame()
+    table["timestamp"] = table["timestamp"].dt.tz_localize(None)
+    for number, rows in enumerate([table[:34560], table[34800:]]):
+        pd.concat([rows.assign(series_id=name) for name in "ab"]).to_parquet(tmp_path / f"p{number}.parquet")
+    (tmp_path / "manifest.csv").write_text("id,file\na,p*\nb,p*")
+    assert doubted_days(classify(manifest=tmp_path / "manifest.csv", tz=ZONE)) == [1, 1]
+
+
 @pytest.mark.parametrize(("hours_lost", "back_at"), [(2, "01:00"), (3.5, "01:30"), (12, "01:45")])
 def test_a_gap_that_ends_in_the_hour_that_is_shown_twice_gets_a_check(tmp_path, hours_lost, back_at):
     table = simulate(3, start=pd.Timestamp("2024-10-25 11:00Z").timestamp()).epochs().to_frame()
