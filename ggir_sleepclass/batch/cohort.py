@@ -131,9 +131,9 @@ def classify_cohort(
             facts["diary_layout"] = method.diary.layout
             keep(as_read(method.diary), folder.path, folder.settings)
         if shard:
-            write_receipt(folder, shard, {job.name: job.source for job in work}, sources, facts)
+            write_receipt(folder, shard, {job.name: job.source for job in work}, failures, sources, facts)
         else:
-            folder.forget_failures(but=failures)
+            folder.forget_failures(failures, found.manifest)
             facts = gather(folder, facts)
     return Tally(len(to_do) - len(failures), len(work) - len(to_do), len(corrected), list(failures.values()), facts)
 

@@ -3,7 +3,7 @@
 import hashlib
 import shutil
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -36,7 +36,12 @@ def receipt_file(folder: Path, shard: Shard) -> Path:
 
 
 def write_receipt(
-    folder: OutputFolder, shard: Shard, own: Mapping[str, Source], study: Sequence[Source], facts: dict[str, Any]
+    folder: OutputFolder,
+    shard: Shard,
+    own: Mapping[str, Source],
+    failed: Collection[str],
+    study: Sequence[Source],
+    facts: dict[str, Any],
 ) -> None:
     listing = repr([(one.id, list(map(_name_and_size, [*one.paths, *one.logs])), one.visit) for one in study])
     receipt = {
@@ -47,6 +52,7 @@ def write_receipt(
         "study": hashlib.sha256(listing.encode(errors="replace")).hexdigest()[:16],
         "has_manifest": any(one.visit for one in study),
         "names": list(own),
+        "failed": list(failed),
         "files": sorted(files_of(own.values())),
         "facts": facts,
     }
@@ -102,7 +108,9 @@ def gather(folders: Sequence[Path], out: Path) -> Record:
         if diary := read_record(diary_file(newest_folder, target.settings)):
             write_json(diary_file(target.path, target.settings), diary)
         facts |= _apply_the_review(target, facts.get("corrections"))
-        target.forget_failures(but=everyone)
+        listing = "failed" if "failed" in newest else "names"  # earlier releases did not list the failed ones
+        failed = {name for _, receipt in matching.values() for name in receipt.get(listing, ())}
+        target.forget_failures(failed, facts.get("manifest"))
         return gathering.gather(target, facts)
 
 

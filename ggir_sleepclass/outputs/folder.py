@@ -1,5 +1,6 @@
 """The output folder. Each recording has a record of its own, written last; the tables are gathered from the records."""
 
+import os
 import warnings
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import asdict
@@ -233,13 +234,17 @@ class OutputFolder:
         if path.is_file() and is_our_page(path):
             path.unlink()
 
-    def forget_failures(self, but: Collection[str]) -> None:
-        """`but` failed in this run. An earlier failure is over if its file is gone, or if it left a result."""
+    def forget_failures(self, but: Collection[str], manifest: str | None) -> None:
+        """`but` failed in this run. An earlier failure is over if its file is gone, or if it left a result.
+
+        A row without a file is the fault of its manifest, so it stays through runs of other manifests.
+        """
         for record in self.records():
             path = self.files_of(record["name"]).record
             if record["name"] in but:
                 continue
-            if "reason" in record and not Path(record["origin"]["source"]).is_file():
+            files_at_fault = {record["origin"]["source"], record.get("reason", "").partition(": ")[0]} - {manifest}
+            if "reason" in record and not any(map(os.path.isfile, files_at_fault)):
                 path.unlink()
             elif record.pop("later_failure", None):
                 write_json(path, record)

@@ -119,6 +119,7 @@ class Result:
                 folder.store(name, origin, outcome)
                 folder.describe(name, self._copied.get(origin.id))
             keep(self._diary, folder.path, folder.settings)
+            folder.forget_failures(names[len(self._recordings) :], self._facts.get("manifest"))
             run = gather(folder, self._facts | others)
         if run["recordings"] > len(self._recordings):  # then there is more to say than `classify` could know
             others |= {key: run.get(key, []) for key in ("renamed", "doubles", "diary_used_twice")}

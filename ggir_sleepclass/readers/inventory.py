@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from datetime import timedelta, tzinfo
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from ggir_sleepclass.core.errors import NothingDoneError, SleepclassError
 from ggir_sleepclass.core.files import PathLike
@@ -26,11 +27,12 @@ class Inventory:
     sources: list[Source] = field(default_factory=list)
     ignored: list[Path] = field(default_factory=list)
     unlisted: list[str] = field(default_factory=list)
+    manifest: str | None = None
 
-    def facts(self) -> dict[str, list[str]]:
+    def facts(self) -> dict[str, Any]:
         logs = {log for source in self.sources for log in source.logs}
         ignored = [str(path) for path in self.ignored if path.absolute() not in logs]
-        return {"ignored_files": ignored, "files_without_row": self.unlisted}
+        return {"ignored_files": ignored, "files_without_row": self.unlisted, "manifest": self.manifest}
 
 
 def find_study(
@@ -144,7 +146,7 @@ def _of_manifest(
     used = {(file, source.series) for source in sources if source.series for file in source.paths}
     for file in sorted({file for file, _ in used}):
         unlisted += [f"{name} in {file}" for name in series_in(file) if (file, name) not in used]
-    return Inventory(sources, ignored, unlisted)
+    return Inventory(sources, ignored, unlisted, str(path))
 
 
 def _is_one_visit(source: Source) -> bool:
