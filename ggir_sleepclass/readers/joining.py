@@ -107,6 +107,9 @@ def _joined_raw(pieces: Sequence[Raw], clock: DeviceClock) -> Raw:
             if start + shift - last > SEAM_S:
                 whole.stops.add(start + shift)
             for block in piece.blocks():
+                if piece.gaps is Gaps.NO_DATA and whole.gaps is not Gaps.NO_DATA:  # its gaps keep their meaning
+                    times = block.time + shift
+                    whole.stops.update(times[np.diff(times, prepend=last) > SEAM_S].tolist())
                 if block.idle_until or len(block.time):
                     last = (block.idle_until or block.time[-1]) + shift
                 if has_temperature and block.temperature is None:

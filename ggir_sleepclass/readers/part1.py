@@ -34,8 +34,7 @@ def read_part1(path: Path, name: str, options: ReadOptions) -> Epochs:
         raise SleepclassError("GGIR found the recording corrupt or too short, and stored no epochs. Leave it out.")
     short, long = meta["metashort"], meta["metalong"]
     times = parse_times(pa.array(short["timestamp"]), None)
-    ggir_zone = "".join(pa.array(stored.get("desiredtz_part1") or []).drop_null().to_pylist())
-    tz = options.study_zone or (zone(ggir_zone) if ggir_zone else None)
+    tz = options.study_zone or _zone_in(stored)
     if tz is None and times.offsets is not None:
         tz = zone_from_offsets(times.seconds, times.offsets)
     tz = tz or options.device_zone
@@ -46,6 +45,16 @@ def read_part1(path: Path, name: str, options: ReadOptions) -> Epochs:
     if options.has_two_zones:
         epochs.notes.append(UNUSED_DEVICE_ZONE_NOTE)
     return epochs
+
+
+def zone_of_part1(path: Path) -> tzinfo | None:
+    """In which GGIR read the device's clock, if the file says."""
+    return _zone_in(_load(path))
+
+
+def _zone_in(stored: Mapping[str, Any]) -> tzinfo | None:
+    name = "".join(pa.array(stored.get("desiredtz_part1") or []).drop_null().to_pylist())
+    return zone(name) if name else None
 
 
 def epochs_from_part1(

@@ -20,9 +20,10 @@ from ggir_sleepclass.readers.devices import is_device_file, read_device
 from ggir_sleepclass.readers.joining import DeviceClock, joined_columns, joined_recordings, without_overlaps
 from ggir_sleepclass.readers.options import ReadOptions
 from ggir_sleepclass.readers.parsing.text import first_bytes
-from ggir_sleepclass.readers.part1 import read_part1
+from ggir_sleepclass.readers.part1 import read_part1, zone_of_part1
 from ggir_sleepclass.readers.tables.actigraph import declared_date_order
 from ggir_sleepclass.readers.tables.columns import Columns, parquet_columns, text_columns
+from ggir_sleepclass.readers.tables.epoch_rows import without_imputed
 from ggir_sleepclass.readers.tables.signal_table import SignalTable, series_in, start_times
 
 _TABLES = ("csv", "tsv", "txt", "parquet", "pq")
@@ -115,7 +116,7 @@ class Source:
                 return read_part1(path, self.id, options)
             if kind in _NOT_READ:
                 raise SleepclassError(f"{_NOT_READ[kind]}.")
-            return SignalTable(_columns(path), self.id, str(path), options, self.series).read()
+            return SignalTable(_columns(path), self.id, str(path), options, self.series, bool(self.others)).read()
 
     def _joined(self, options: ReadOptions) -> Raw | Epochs:
         def read(at: int) -> Raw | Epochs:
@@ -134,6 +135,8 @@ class Source:
         used = pieces_of_the_visit(starts, self.visit or Visit(), read)
         if pieces:
             recording = joined_recordings([pieces[at] for at in used], self._clock_of(tables, options))
+            if isinstance(recording, Epochs) and any(_kind(path) in _TABLES for path in self.paths):
+                recording = without_imputed(recording)
         else:
             columns = joined_columns([tables[at] for at in used])
             recording = SignalTable(columns, self.id, str(self.path), options, self.series).read()
@@ -144,6 +147,8 @@ class Source:
         return recording
 
     def _clock_of(self, tables: Sequence[Columns], options: ReadOptions) -> DeviceClock:
+        if self.is_part1:
+            return DeviceClock(zone_of_part1(self.path) or options.study_zone or timezone.utc)
         unzoned = [one for one in tables if not SignalTable(one, self.id, "", options, self.series).has_zoned_times()]
         if tables and not unzoned:
             return DeviceClock(timezone.utc)
@@ -157,7 +162,8 @@ class Source:
         for path, table in zip(self.paths, tables, strict=True):
             with naming(path):
                 openings.append(SignalTable(table, self.id, "", options, self.series).opening())
-        if any(len(set(facts) - {None}) > 1 for facts in zip(*(one.form for one in openings), strict=True)):
+        differ = any(len(set(facts) - {None}) > 1 for facts in zip(*(one.form for one in openings), strict=True))
+        if differ or any(one.is_newest_first for one in openings):
             return None
         return start_times(openings, declared_date_order(tables[0].preamble or [""]) or options.date_order)
 

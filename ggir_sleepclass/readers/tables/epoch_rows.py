@@ -9,6 +9,7 @@ from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.recording import Epochs, Fault, Floats, add_note, check_gaps, check_span
 from ggir_sleepclass.core.series import lengths, long_runs
 from ggir_sleepclass.signal.faults import bursts_in, with_the_bursts
+from ggir_sleepclass.signal.repeats import drawn_in, filled_in
 
 _WIDEST_RANGE_G = 27  # ENMO with three axes at 16 g
 _LONG_SPELL_S = 600
@@ -107,3 +108,16 @@ def _is_too_large_for_g(enmo: Floats, seconds: int) -> bool:
         return False
     in_long_spells = lengths(long_runs(large, _LONG_SPELL_S / seconds)).sum() / large.sum()
     return bool(np.nanmax(enmo) > _WIDEST_RANGE_G or large.mean() > 0.5 or in_long_spells < 0.9)
+
+
+def without_imputed(epochs: Epochs) -> Epochs:
+    """What an earlier tool filled in becomes a hole."""
+    filled = filled_in(epochs.anglez, epochs.seconds)
+    if filled.any():
+        epochs.anglez[filled] = np.nan
+        hours = filled.sum() * epochs.seconds / 3600
+        epochs.notes.append(f"{hours:.1f} h repeat another day exactly, as imputed data does; they count as nonwear.")
+    if (drawn := drawn_in(epochs.anglez, epochs.enmo, epochs.seconds)).any():
+        epochs.anglez[drawn] = np.nan
+        epochs.notes.append("Some epochs are all zeros or lie on a straight line, as where gaps were filled in.")
+    return epochs

@@ -22,10 +22,9 @@ from ggir_sleepclass.readers.parsing.text import serials_in
 from ggir_sleepclass.readers.parsing.times import DAY_AND_MONTH, NUMBER, Times, date_order_of, parse_times
 from ggir_sleepclass.readers.tables.actigraph import actigraph_clock, declared_date_order, is_actigraph, refuse_counts
 from ggir_sleepclass.readers.tables.columns import FIRST_ROW, Block, Columns
-from ggir_sleepclass.readers.tables.epoch_rows import enmo_per_g, epochs_from_rows
+from ggir_sleepclass.readers.tables.epoch_rows import enmo_per_g, epochs_from_rows, without_imputed
 from ggir_sleepclass.readers.tables.raw_rows import sample_rate, spread_repeats, units_per_g
 from ggir_sleepclass.readers.tables.units import in_our_unit, unit_of, zone_of
-from ggir_sleepclass.signal.repeats import drawn_in, filled_in
 
 _COLDEST_C, _WARMEST_C = -50, 85
 _ROWS_THAT_SHOW_A_SPACING = 10
@@ -67,6 +66,7 @@ class Opening(NamedTuple):
 
     time: pa.Array
     form: tuple[object, ...]
+    is_newest_first: bool
 
 
 def start_times(openings: Sequence[Opening], order: str | None) -> Floats:
@@ -88,6 +88,7 @@ class SignalTable:
     source: str
     options: ReadOptions
     series: str | None = None
+    is_piece: bool = False  # then imputed time is looked for once the pieces are joined
 
     def read(self) -> Raw | Epochs:
         is_raw = {"x", "y", "z"} <= self.columns.names.keys()
@@ -116,15 +117,15 @@ class SignalTable:
         block = self._first_block("x", "y", "z", "anglez", "enmo")
         first = str(block["time"][0].as_py()).strip()
         spelling = [block["time"].type, bool(NUMBER.fullmatch(first)), bool(re.match(DAY_AND_MONTH, first))]
-        is_absolute = spacing = None
+        is_absolute, spacing, apart = None, None, 0.0
         with suppress(SleepclassError):  # the order of day and month may show only in another file
             times = self._times(block)
             is_absolute = times.absolute
             if len(times.seconds) > _ROWS_THAT_SHOW_A_SPACING:
-                apart = np.median(np.diff(times.seconds))
+                apart = float(np.median(np.diff(times.seconds)))
                 spacing = apart == 0 if "x" in block else round(apart)
         form = (*spelling, is_absolute, spacing, self._unit_in(block), self._devices or None)
-        return Opening(block["time"].take([0]), form)
+        return Opening(block["time"].take([0]), form, is_newest_first=apart < 0)
 
     @property
     def _devices(self) -> tuple[str, ...]:
@@ -225,17 +226,7 @@ class SignalTable:
         values = {role: self._values(whole, role) for role in whole if role not in ("time", "series", FIRST_ROW)}
         in_g = bool(unit_of(self.columns.names.get("enmo", "")))
         epochs = epochs_from_rows(self.id, self.source, seconds, values, self._zone(times), self.columns.notes, in_g)
-        filled = filled_in(epochs.anglez, epochs.seconds)
-        if filled.any():
-            epochs.anglez[filled] = np.nan
-            hours = filled.sum() * epochs.seconds / 3600
-            epochs.notes.append(
-                f"{hours:.1f} h repeat another day exactly, as imputed data does; they count as nonwear."
-            )
-        if (drawn := drawn_in(epochs.anglez, epochs.enmo, epochs.seconds)).any():
-            epochs.anglez[drawn] = np.nan
-            epochs.notes.append("Some epochs are all zeros or lie on a straight line, as where gaps were filled in.")
-        return epochs
+        return epochs if self.is_piece else without_imputed(epochs)
 
     def _raw(self) -> Raw:
         seams: set[float] = set()

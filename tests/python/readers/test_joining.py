@@ -231,6 +231,37 @@ def test_so_do_data_that_begin_after_a_clock_change_if_the_wear_began_before(tmp
     assert doubted_days(classify(manifest=tmp_path / "manifest.csv", tz=ZONE)) == doubted
 
 
+@pytest.mark.parametrize("start", STARTS[1:])
+def test_pieces_with_their_newest_row_first_keep_the_devices_clock(tmp_path, start):
+    table = simulate(2, start=pd.Timestamp(start).timestamp()).epochs().to_frame()
+    offset = table["timestamp"][0].tz_convert(ZONE).utcoffset()
+    shown = table.assign(timestamp=(table["timestamp"] + offset).dt.tz_localize(None))
+    for day, rows in shown.groupby(shown.index // 17280):
+        rows[::-1].to_parquet(tmp_path / f"p{day}.parquet")
+    pd.testing.assert_series_equal(joined(tmp_path).nights["onset"], classify(table, tz=ZONE).nights["onset"])
+
+
+def test_an_imputed_day_is_found_across_pieces_of_different_forms(tmp_path):
+    table = simulate(5).epochs().to_frame()
+    table.loc[3 * 17280 : 4 * 17280 - 1, ["anglez", "ENMO"]] = table[["anglez", "ENMO"]][:17280].to_numpy()
+    for day, rows in table.groupby(table.index // 17280):
+        (rows.assign(light=1.0) if day == 1 else rows).to_parquet(tmp_path / f"p{day}.parquet")
+    got = joined(tmp_path)
+    assert_same(got, classify(table, tz=ZONE))
+    assert got.nights["valid"].tolist() == [False, True, True, False, True]
+
+
+def test_a_hole_in_a_device_file_stays_no_data_beside_a_table(tmp_path):
+    def lying(*first_mins):
+        time = np.concatenate([1.7e9 + 60 * minute + np.arange(60_000) / 100 for minute in first_mins])
+        blocks = [Samples(time, np.tile([0, 0, 1.0], (len(time), 1)))]
+        return replace(simulate(1).raw(100), blocks=blocks.__iter__)
+
+    write_cwa(lying(0, 30), tmp_path / "p1.cwa")
+    lying(40).to_frame().to_parquet(tmp_path / "p2.parquet")
+    assert (joined(tmp_path).epochs["nonwear_cause"] == "no data").sum() == 40
+
+
 def test_pieces_with_and_without_offsets_need_the_zone(three_days, tmp_path):
     local = three_days["timestamp"].dt.tz_convert(ZONE)
     three_days.assign(timestamp=local.dt.tz_localize(None))[:17280].to_csv(tmp_path / "p1.csv", index=False)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import rdata
 
-from ggir_sleepclass import SleepclassError, read
+from ggir_sleepclass import SleepclassError, classify, read
 
 MAKE = """
 time <- format(as.POSIXct("2024-05-06 12:00", "UTC") + 5 * (0:719), "%Y-%m-%dT%H:%M:%S%z")
@@ -31,3 +31,13 @@ def test_part1_files_read_as_with_rdata(rscript, tmp_path, times, how):
     path.write_bytes(path.read_bytes()[:1500])
     with pytest.raises(SleepclassError, match="cut short"):
         read(path)
+
+
+@pytest.mark.parametrize("zones", [{}, {"tz": "UTC"}, {"tz": "Europe/London", "device_tz": "Etc/GMT-1"}])
+def test_part1_pieces_keep_the_devices_clock_in_the_zone_that_ggir_used(rscript, tmp_path, zones):
+    # The clock stays on summer time, so GGIR reads the second file's 02:00 an hour late.
+    for number, start in enumerate(["2024-10-27 00:00", "2024-10-27 02:00"]):
+        script = MAKE.format("identity", tmp_path / f"meta_p{number}.cwa.RData", "list = 'desiredtz_part1'")
+        rscript(f"desiredtz_part1 <- 'Europe/London'\n{script}".replace("2024-05-06 12:00", start))
+    epochs = classify(tmp_path, id_pattern="^p", **zones).epochs
+    assert len(epochs) == 240 and epochs["time"][0].timestamp() == 1729987200
