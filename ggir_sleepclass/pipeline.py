@@ -110,6 +110,7 @@ def classify_recording(recording: Raw | Epochs, method: Method, source: Source |
         max_nonwear_pct=method.settings.max_nonwear_pct,
         nap_gap_min=method.settings.nap_gap_min,
         free_days=visit.free_days,
+        start_date=str(visit.start_date or ""),
         tz=str(epochs.tz) if epochs.has_true_dates and (visit.tz or method.settings.tz) else None,
         notes=notes,
     )

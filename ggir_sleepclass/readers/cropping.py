@@ -5,7 +5,7 @@ A day more is read on each side, since the rules and the model need to see how a
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from datetime import time, timezone, tzinfo
+from datetime import timezone, tzinfo
 from itertools import pairwise
 from typing import Any
 
@@ -58,8 +58,7 @@ def start_of(recording: Raw | Epochs) -> float:
 
 def start_of_wear(visit: Visit, zone: tzinfo) -> float:
     """A date alone stands for its noon."""
-    is_a_date = visit.start is not None and visit.start.time() == time()
-    return _limits(visit, zone)[0] + is_a_date * DAY_S / 2
+    return _limits(visit, zone)[0] + (DAY_S / 2 if visit.start_date else 0)
 
 
 def _end_of(recording: Raw | Epochs) -> float:

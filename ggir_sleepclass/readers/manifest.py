@@ -3,7 +3,7 @@
 import re
 import warnings
 from dataclasses import dataclass, fields
-from datetime import datetime, time, timedelta, timezone
+from datetime import datetime, time, timedelta, timezone, tzinfo
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,6 +17,7 @@ from ggir_sleepclass.readers.diaries.clock import Clock
 from ggir_sleepclass.readers.diaries.table import Table, join_halves_of_day
 from ggir_sleepclass.readers.parsing.sheet import Sheet, read_sheets
 from ggir_sleepclass.readers.parsing.text import column_key, match_columns
+from ggir_sleepclass.readers.tables.units import zone_of
 
 _COLUMNS = {
     "id": ("id",),
@@ -32,7 +33,7 @@ _COLUMNS = {
     "free_days": ("freedays",),
 }
 _LIKE_OUR_COLUMNS = re.compile(
-    r"(wear|recording|device|date|time)*(start|begin|from|on|end|stop|finish|to|until|off)(date|time|day)*"
+    r"(wear|recording|device|date|time)*(start|begin|from|on|end|stop|finish|to|until|off)(date|time|day|utc)*"
     r"|(first|last)(date|day)|(.*time)?zone|.*tz|daysoff|freeday"
 )
 
@@ -50,24 +51,32 @@ class Listed:
         return next(iter(self.patterns))
 
 
+class _Row(NamedTuple):
+    place: Place
+    cells: dict[str, Cell]  # the known ones that are filled in
+    columns: dict[str, str]  # for summary.csv
+
+
 class _Reading(NamedTuple):
     """What a sheet as a whole shows of how its times are written."""
 
     order: str | None
     clock: Clock
     ends_are_dates: bool
+    zones: dict[str, tzinfo]  # that the headers declare, by role
 
 
 def read_manifest(path: Path, date_order: str | None) -> list[Listed]:
     with naming(path):
         found: dict[str, Listed] = {}
         for sheet in read_sheets(path):
-            rows = _rows(sheet)
+            rows, zones = _rows(sheet)
             texts = [cells[role].text for _, cells, _ in rows for role in cells if role.startswith(("start", "end"))]
             order = date_order or order_of(texts)
             ends = [timestamp_in(cells["end"], order)[0] for _, cells, _ in rows if "end" in cells]
             # Programs often write a date into a workbook as its midnight.
-            reading = _Reading(order, Clock(texts, order), bool(sheet.name) and all(at.time() == time() for at in ends))
+            ends_are_dates = bool(sheet.name) and all(at.time() == time() for at in ends)
+            reading = _Reading(order, Clock(texts, order), ends_are_dates, zones)
             for place, cells, columns in rows:
                 one = _listed(place, cells, columns, reading)
                 with naming(place):
@@ -77,8 +86,8 @@ def read_manifest(path: Path, date_order: str | None) -> list[Listed]:
     return list(found.values())
 
 
-def _rows(sheet: Sheet) -> list[tuple[Place, dict[str, Cell], dict[str, str]]]:
-    """The known cells that are filled in, and the cells for summary.csv."""
+def _rows(sheet: Sheet) -> tuple[list[_Row], dict[str, tzinfo]]:
+    """And the zones that the headers declare."""
     if (top := sheet.header(_COLUMNS, ("id", "file"))) is None:
         raise SleepclassError(
             f"{Place(sheet.name)} has no header with the columns id and file. Add or rename them.".strip()
@@ -106,8 +115,8 @@ def _rows(sheet: Sheet) -> list[tuple[Place, dict[str, Cell], dict[str, str]]]:
             if row[at] and (role in ("id", "free_days") or not is_missing(row[at]))
         }
         cells = {role: table.cell(number, at) for role, at in filled.items()}
-        rows.append((Place(sheet.name, number), cells, {name: row[at] for name, at in copied.items()}))
-    return rows
+        rows.append(_Row(Place(sheet.name, number), cells, {name: row[at] for name, at in copied.items()}))
+    return rows, {role: declared for role, at in known.items() if (declared := zone_of(header[at]))}
 
 
 def _listed(place: Place, cells: dict[str, Cell], columns: dict[str, str], reading: _Reading) -> Listed:
@@ -138,7 +147,8 @@ def _moment(cells: dict[str, Cell], role: str, reading: _Reading) -> datetime | 
         role == "end" and offset is None and shown.time() == time() and (":" not in cell.text or reading.ends_are_dates)
     ):
         shown += timedelta(days=1)
-    return shown if offset is None else shown.replace(tzinfo=timezone(timedelta(seconds=offset)))
+    declared = reading.zones.get(f"{role}_time") or reading.zones.get(role)
+    return shown.replace(tzinfo=declared if offset is None else timezone(timedelta(seconds=offset)))
 
 
 def _free_days(cell: Cell | None) -> tuple[str, ...] | None:

@@ -12,6 +12,7 @@ from ggir_sleepclass.core.recording import STEP_S, STEPS_PER_HOUR, Epochs
 from ggir_sleepclass.sleep.nights import Known, Night
 from ggir_sleepclass.sleep.rests import APART_HOURS
 from ggir_sleepclass.sleep.states import UNUSABLE, States
+from ggir_sleepclass.sleep.validity import CUT_OFF
 from ggir_sleepclass.sleep.windows import CORRECTION, Window
 
 EXCLUDED = "excluded on review"
@@ -47,8 +48,11 @@ def correct(found: States, corrections: Sequence[Correction]) -> tuple[States, l
             unfitting += [] if len(steps) else [correction]
             sleep[steps], nonwear[steps] = is_sleep, correction.action is Action.NONWEAR
             marked[steps], marked_nap[steps] = True, correction.action is Action.NAP
-    # A stored verdict no longer holds for a night whose states have changed.
-    windows = [replace(one, verdict=None) if marked[one.inside(epochs.steps)].any() else one for one in windows]
+    # A stored verdict no longer holds for a night whose states have changed. But a night that is cut stays so.
+    windows = [
+        replace(one, verdict=None) if one.verdict != CUT_OFF and marked[one.inside(epochs.steps)].any() else one
+        for one in windows
+    ]
     corrected = replace(found, sleep=sleep, nonwear=nonwear, marked=marked, marked_nap=marked_nap, windows=windows)
     if found.sleep_at_night is not None:
         corrected = replace(corrected, sleep_at_night=np.where(marked, sleep, found.sleep_at_night))

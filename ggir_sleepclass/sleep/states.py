@@ -34,6 +34,7 @@ class Provenance:
     free_days: Sequence[str] | None = None  # if a manifest gave them
     tz: str | None = None  # if it was given
     uncut_nonwear: Sequence[Sequence[int]] = ()  # if a manifest cut it: spans, which may lie beyond both ends
+    start_date: str = ""  # if a manifest's start is a date alone
 
 
 @dataclass(frozen=True)

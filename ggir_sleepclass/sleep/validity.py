@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ggir_sleepclass.core.calendar import local_time
+from ggir_sleepclass.core.calendar import local_time, night_date
 from ggir_sleepclass.core.clock_doubt import clock_doubted_from
 from ggir_sleepclass.core.recording import (
     STEPS_PER_HOUR,
@@ -134,6 +134,8 @@ def things_to_check(states: States, window: Window) -> list[str]:
         found.append("it lies by day and the night itself was not seen, so it may be a nap")
     if local_time(states.epochs, window.stop).timestamp() > clock_doubted_from(states.provenance.notes):
         found.append("its times may be 1 h off, as a gap hides whether the device followed the clock change")
+    if window.start > 0 and night_date(states.epochs, *window.dated_by).isoformat() < states.provenance.start_date:
+        found.append("it began after midnight, but is the night before the manifest's start")
     reaches_outside = window.start < 0 or window.stop > steps
     is_of_the_signal = window.is_detected or window.guider == CORRECTION  # an edit may keep the edge that was detected
     if reaches_outside or (is_of_the_signal and _touches_an_end(window, steps)):

@@ -160,6 +160,56 @@ def test_save_keeps_a_patterns_id_when_an_earlier_piece_comes_late(three_days, t
     assert table(tmp_path, "summary")[["id", "valid_nights"]].to_numpy().tolist() == [["p01", 2]]
 
 
+def test_a_zone_in_the_header_holds_for_its_times(study):
+    rows = ("id,file,tz,start (UTC),end (UTC)", "a,visit1/p01*,America/New_York,2024-05-07 15:00,2024-05-09 04:00")
+    assert spans(manifest(study, *rows)) == [["07 11:00"], ["09 00:00"]]
+
+
+def test_a_night_that_is_cut_stays_invalid_after_a_small_edit(study, tmp_path):
+    (edits := tmp_path / "edits.csv").write_text("id,action,start,end\na,wake,2024-05-07 02:00,2024-05-07 02:02")
+    path = manifest(study, "id,file,start,end", "a,visit1/p01*,2024-05-06 22:00,2024-05-07 05:30")
+    nights = classify(study / "visit1/p01.parquet", manifest=path, corrections=edits).nights
+    assert nights[["corrected", "valid"]].to_numpy().tolist() == [[True, False]]
+
+
+@pytest.mark.parametrize(("start", "checked"), [("2024-05-08", [True, False]), ("2024-05-08 00:01", [False, False])])
+def test_a_late_night_of_the_evening_before_a_start_date_gets_a_check(three_days, tmp_path, start, checked):
+    three_days.assign(timestamp=three_days["timestamp"] + pd.Timedelta(hours=3)).to_parquet(tmp_path / "p.parquet")
+    nights = classify(manifest=manifest(tmp_path, "id,file,start", f"p,p.parquet,{start}")).nights
+    assert nights["valid"].all() and nights["check"].str.contains("before the manifest's start").tolist() == checked
+
+
+def test_a_row_without_a_file_stays_a_failure_until_its_own_manifest_drops_it(run, study, tmp_path):
+    (other := study / "other.csv").write_text("id,file\nc,visit2/p01*")
+    run("--manifest", manifest(study, "id,file", "a,visit1/p01*", "b,gone.csv"))
+    run("--manifest", other)
+    assert table(tmp_path, "failures")["id"].tolist() == ["b"]
+    run("--manifest", manifest(study, "id,file", "a,visit1/p01*"))
+    assert table(tmp_path, "failures").empty
+
+
+def test_gather_forgets_a_failure_once_the_file_is_back(cli, run, study, tmp_path):
+    def gathered():
+        run("--manifest", path, "--shard", "1/1")
+        return cli("gather", tmp_path / "out").exit_code
+
+    path, file = manifest(study, "id,file", "a,visit1/p01*", "b,visit1/p02*"), study / "visit1/p02.parquet"
+    assert gathered() == 0
+    away = file.rename(tmp_path / "away")
+    assert gathered() == 1
+    away.rename(file)
+    assert gathered() == 0 and table(tmp_path, "failures").empty
+
+
+@pytest.mark.filterwarnings("ignore::ggir_sleepclass.SleepclassWarning")
+def test_save_forgets_the_failure_of_a_file_that_is_gone(study, tmp_path):
+    (bad := study / "visit2/bad.csv").write_text("timestamp,anglez,ENMO\n")
+    for failed in (["bad"], []):
+        classify(study / "visit2").save(tmp_path / "out", report=False)
+        assert table(tmp_path, "failures")["id"].tolist() == failed
+        bad.unlink(missing_ok=True)
+
+
 def test_a_pattern_takes_the_id_from_the_name_and_names_the_files_that_do_not_fit(run, study, tmp_path):
     (study / "visit1/p01.parquet").rename(study / "visit1/p01_left wrist_048331_2024-05-06.parquet")
     run(study / "visit1")
