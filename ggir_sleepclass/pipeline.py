@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 
 import numpy as np
 
@@ -110,7 +110,7 @@ def classify_recording(recording: Raw | Epochs, method: Method, source: Source |
         max_nonwear_pct=method.settings.max_nonwear_pct,
         nap_gap_min=method.settings.nap_gap_min,
         free_days=visit.free_days,
-        start_date=str(visit.start_date or ""),
+        start_date=str(visit.start_date(epochs.tz) or ""),
         tz=str(epochs.tz) if epochs.has_true_dates and (visit.tz or method.settings.tz) else None,
         notes=notes,
     )
@@ -129,6 +129,8 @@ def _counted_from_the_start(entry: Entry, epochs: Epochs, visit: Visit) -> Entry
     if not isinstance(entry.night, int) or visit.start is None:
         return entry
     first = first_night_from(datetime.fromtimestamp(start_of_wear(visit, epochs.tz), epochs.tz))
+    if visit.start.time() == time() and visit.start.date() != first:  # R and pandas write dates as midnight UTC
+        return replace(entry, doubt="the manifest's start is midnight in another zone, and may mean a date. Give dates")
     if first < first_night(epochs):
         return replace(entry, doubt="its number may count from the manifest's start or the later data. Give dates")
     return replace(entry, night=first + timedelta(days=entry.night - 1)) if first > first_night(epochs) else entry

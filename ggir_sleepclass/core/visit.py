@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time, timedelta, tzinfo
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 USUAL_FREE_DAYS = WEEKDAYS[5:]
@@ -26,10 +26,10 @@ class Visit:
     def has_limits(self) -> bool:
         return self.start is not None or self.end is not None
 
-    @property
-    def start_date(self) -> date | None:
-        """If the start is a date alone."""
-        return self.start.date() if self.start and self.start.time() == time() else None
+    def start_date(self, zone: tzinfo) -> date | None:
+        """If the start is a date alone, or the local midnight in any other spelling."""
+        local = self.start.astimezone(zone) if self.start and self.start.tzinfo else self.start
+        return local.date() if local and local.time() == time() else None
 
 
 def is_before_a_free_day(evening: date, free_days: Sequence[str] | None) -> bool:

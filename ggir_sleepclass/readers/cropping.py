@@ -58,7 +58,7 @@ def start_of(recording: Raw | Epochs) -> float:
 
 def start_of_wear(visit: Visit, zone: tzinfo) -> float:
     """A date alone stands for its noon."""
-    return _limits(visit, zone)[0] + (DAY_S / 2 if visit.start_date else 0)
+    return _limits(visit, zone)[0] + (DAY_S / 2 if visit.start_date(zone) else 0)
 
 
 def _end_of(recording: Raw | Epochs) -> float:

@@ -512,6 +512,27 @@ def test_night_1_of_a_diary_is_the_evening_of_a_start_date(study, tmp_path):
     assert nights.query("guider == 'diary'")["window_start"].tolist() == [pd.Timestamp("2024-05-07 23:00Z")]
 
 
+@pytest.mark.parametrize(
+    ("zone", "start", "night_1"),
+    [
+        ("America/Halifax", "2024-05-07 21:00", ["2024-05-07"]),
+        ("America/Halifax", "2024-05-08T00:00Z", []),  # that same time, or the date after it
+        ("America/Halifax", "2024-05-08 00:00", ["2024-05-08"]),
+        ("America/Halifax", "2024-05-08T03:00Z", ["2024-05-08"]),
+        ("Asia/Tokyo", "2024-05-08T00:00Z", ["2024-05-08"]),  # as a time and as a date
+    ],
+)
+def test_night_1_of_a_diary_follows_the_local_clock_of_a_start(three_days, tmp_path, zone, start, night_1):
+    local = three_days["timestamp"].dt.tz_localize(None).dt.tz_localize(zone)
+    three_days.assign(timestamp=local).to_parquet(tmp_path / "p.parquet")
+    (diary := tmp_path / "diary.csv").write_text("id,night,bed,wake\np,1,23:00,07:00")
+    path = manifest(tmp_path, "id,file,tz,start", f"p,p.parquet,{zone},{start}")
+    nights = classify(manifest=path, diary=diary).nights
+    assert nights.query("guider == 'diary'")["calendar_date"].astype(str).tolist() == night_1
+    assert nights["guider"].str.contains("diary entry implausible").any() == (not night_1)
+    assert not nights.query("valid")["check"].str.contains("before the manifest's start").any()
+
+
 def test_a_devices_zone_that_cannot_apply_is_named(three_days):
     assert "zone was not used" in classify(three_days, tz="UTC", device_tz="Asia/Tokyo").summary["notes"][0]
 
