@@ -1,5 +1,7 @@
 """The settled nights as the series that GGIR's parts 5 and 6 work from."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
@@ -8,16 +10,23 @@ from ggir_sleepclass.sleep.nights import Known, usual_night
 from ggir_sleepclass.sleep.tabulate import Tables
 from ggir_sleepclass.sleep.windows import in_windows
 
+_SURELY_APART_STEPS = 2  # part 5 may work in whole minutes
+
 
 def part5_series(tables: Tables) -> pd.DataFrame:
     """A row for each step. A day that holds an `unknown` step has no night's measures.
 
-    A `partial` step lies in a night that was cut. It spoils a day from wake-up or onset, but not one from midnight.
+    A `partial` step lies in a night that was cut, or that part 5 would run together with the next.
+    It spoils a day from wake-up or onset, but not one from midnight.
     """
     states, epochs = tables.states, tables.signal
     assert states.protocol is not None
-    in_period = in_windows([night.period for night in tables.settled_nights if night.period], epochs.steps)
+    periods = sorted((night.period for night in tables.settled_nights if night.period), key=lambda one: one.start)
+    in_period = in_windows(periods, epochs.steps)
     unknown, partial = np.zeros((2, epochs.steps), dtype=bool)
+    for earlier, later in pairwise(periods):
+        if later.start - earlier.stop < _SURELY_APART_STEPS:
+            partial[earlier.start : later.stop] = True
     dated = {night.date for night in tables.settled_nights if night.period}
     for night in tables.settled_nights:
         period = night.period

@@ -136,7 +136,8 @@ changes_clock_at_midnight <- function(study) study$tz %in% c("America/Santiago",
 
 first_seed <- as.integer(Sys.getenv("SLEEPCLASS_SEED", "1"))
 seeds <- first_seed + seq_len(as.integer(Sys.getenv("SLEEPCLASS_DRAWS", "4"))) - 1
-once_failed <- c(no_day_has_a_night = 4160, first_night_is_unworn = 7051, no_day_has_a_guider = 7336)
+once_failed <- c(no_day_has_a_night = 4160, first_night_is_unworn = 7051, no_day_has_a_guider = 7336,
+                 two_nights_touch = 32157)
 for (seed in c(seeds, if (first_seed == 1) once_failed)) {
   study <- draw_study(seed)
   test_that(describe_study(study), {

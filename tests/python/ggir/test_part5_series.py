@@ -1,7 +1,7 @@
 """What parts 5 and 6 are told of each night. `merging.py` explains the times."""
 
 import pytest
-from merging import NIGHT, STEP, hours_of, report
+from merging import NIGHT, STEP, hours_of, periods, report
 
 TWO = [NIGHT, (47, 55)]
 
@@ -36,6 +36,13 @@ def test_a_night_that_only_lacks_a_diary_entry_is_left_to_part_5s_own_rules():
 
 def test_of_a_masked_night_the_rest_is_right_but_partial():
     assert spans(report(TWO, TWO, masked=[(52, 60)])) == [[[23, 31], [47, 52]], [[52, 55]], [[47, 52]]]
+
+
+@pytest.mark.parametrize(("apart", "partial"), [(0, [[32, 44]]), (STEP, [[32, 44]]), (2 * STEP, [])])
+def test_nights_that_part_5_would_take_for_one_are_partial(apart, partial):
+    parameters = {"nonwear": False, "relyonguider": True}
+    tables = report([(32, 38), (38 + apart, 44)], [], guider={1: (32, 38), 2: (14 + apart, 20)}, parameters=parameters)
+    assert len(periods(tables)) == 2 and spans(tables)[1:] == [[], partial]
 
 
 def test_the_stand_in_for_a_missing_night_is_the_guiders_window_and_touches_no_other():
