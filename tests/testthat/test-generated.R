@@ -99,6 +99,7 @@ expect_no_trace_of_history <- function(study, fresh, arguments) {
   merge_draw(dir, arguments)
   # A failure names its folder.
   contents <- function(dir) {
+    withr::local_options(encoding = "native.enc") # plain GGIR leaves it at UTF-8, which cuts files short in a C locale
     lapply(files_in(file.path(dir, "results")), function(path) gsub(dir, "", readLines(path), fixed = TRUE))
   }
   expect_identical(contents(dir), contents(fresh))
