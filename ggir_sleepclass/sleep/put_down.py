@@ -35,9 +35,11 @@ def perhaps_put_down(states: States, window: slice) -> Ints:
 
     def moving_beside(reach_min: int) -> Floats:
         reach = reach_min * STEPS_PER_MIN
-        starts, stops = window.start + spans.T
+        first = max(window.start - reach, 0)
+        moving = states.moving[first : window.stop + reach]
+        starts, stops = window.start - first + spans.T
         sides = np.column_stack([starts - reach, starts]), np.column_stack([stops, stops + reach])
-        return np.array([span_sums(states.moving, side) for side in sides]) / reach
+        return np.array([span_sums(moving, side) for side in sides]) / reach
 
     so_far = np.append(0, np.cumsum(sleep))
     is_at_the_edge = (

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ggir_sleepclass._version import __version__
 from ggir_sleepclass.core.diary import DiaryUse
 from ggir_sleepclass.core.recording import STEP_S, STEPS_PER_HOUR, Bools, Epochs, Fault, Floats, Ints, local_times
-from ggir_sleepclass.core.series import long_runs, paint
+from ggir_sleepclass.core.series import long_runs, paint, runs
 from ggir_sleepclass.sleep.protocol import Protocol
 from ggir_sleepclass.sleep.windows import DIARY, SLEEP_LOG, UNWORN_HOURS, Window, in_windows
 
@@ -71,9 +71,19 @@ class States:
 
     @cached_property
     def long_nonwear(self) -> Ints:
-        return self.long_spells(self.nonwear, UNWORN_HOURS * STEPS_PER_HOUR)
+        return self._long_spells(self.nonwear, UNWORN_HOURS * STEPS_PER_HOUR)
 
-    def long_spells(self, nonwear: Bools, at_least: float) -> Ints:
+    @cached_property
+    def unusable_spells(self) -> dict[str, Ints]:
+        """By their cause."""
+        return {cause: runs(self.nonwear_cause == cause) for cause in UNUSABLE}
+
+    @cached_property
+    def unworn_spells(self) -> Ints:
+        """The nonwear that has a usable signal."""
+        return self._long_spells(self.nonwear & ~np.isin(self.nonwear_cause, UNUSABLE), 1)
+
+    def _long_spells(self, nonwear: Bools, at_least: float) -> Ints:
         """Of some or all of the nonwear. They go on into the time that a manifest cut off, and may lie wholly there."""
         uncut = np.array(self.provenance.uncut_nonwear, dtype=int).reshape(-1, 2)
         before = -uncut.min(initial=0)
@@ -92,8 +102,8 @@ class States:
             return self
         return replace(self, sleep=np.where(self.in_window, self.sleep_at_night, self.sleep), sleep_at_night=None)
 
-    def has_fault(self, fault: Fault) -> Bools:
-        return np.zeros(self.epochs.steps, dtype=bool) if self.faults is None else self.faults == fault
+    def has_fault(self, fault: Fault, steps: slice = slice(None)) -> Bools:
+        return np.zeros_like(self.nonwear[steps]) if self.faults is None else self.faults[steps] == fault
 
     @cached_property
     def nonwear_cause(self) -> NDArray[np.str_]:

@@ -1,7 +1,5 @@
 """Why a night is invalid, and why a night deserves a look."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ggir_sleepclass.core.calendar import local_time, night_date
@@ -13,7 +11,7 @@ from ggir_sleepclass.core.recording import (
     Fault,
     Ints,
 )
-from ggir_sleepclass.core.series import lengths, long_runs, runs, span_sums
+from ggir_sleepclass.core.series import lengths, runs, span_sums
 from ggir_sleepclass.sleep.diary_fit import diary_checks
 from ggir_sleepclass.sleep.dozing import stands_in_for_an_unseen_night
 from ggir_sleepclass.sleep.put_down import perhaps_put_down
@@ -72,11 +70,11 @@ def reason_invalid(states: States, window: Window) -> str:
 def _runs_into(states: States, window: Window, unseen: Ints, up_min: float) -> bool:
     """One of these spans lies beside the window, and the person was not seen up and about in between."""
     margin, handling = 10 * STEPS_PER_MIN, 20 * STEPS_PER_MIN  # the nonwear rule may have taken in the getting up
-    is_up = states.moving & ~states.has_fault(Fault.BROKEN_SENSOR)
     for start, stop in beside(window, unseen):
         before = slice(max(stop - handling, start, 0), window.start + margin)
         after = slice(window.stop - margin, min(start + handling, stop))
-        if _minutes(is_up[before if start < window.start else after]) < up_min:
+        between = before if start < window.start else after
+        if _minutes(states.moving[between] & ~states.has_fault(Fault.BROKEN_SENSOR, between)) < up_min:
             return True
     return False
 
@@ -147,19 +145,17 @@ def things_to_check(states: States, window: Window) -> list[str]:
 
 def _doubts_of_the_signal(states: States, window: Window) -> list[str]:
     inside, found = window.inside(states.epochs.steps), []
-    is_unusable = np.zeros_like(states.nonwear)
-    for cause in UNUSABLE:
-        is_unusable |= (has_cause := states.nonwear_cause == cause)
-        if (minutes := _minutes(has_cause[inside])) >= UNUSABLE_MIN:
+    causes = states.nonwear_cause[inside]
+    for cause, spells in states.unusable_spells.items():
+        if (minutes := _minutes(causes == cause)) >= UNUSABLE_MIN:
             found.append(f"{cause} for {minutes:.0f} min of the window")
-        if _may_go_on_in(states, window, has_cause, UNUSABLE_MIN):
+        if _may_go_on_in(states, window, spells, UNUSABLE_MIN):
             found.append(f"{cause} next to the window, so the night may be cut short")
-    unworn = states.nonwear & ~is_unusable
-    if (minutes := _minutes(unworn[inside])) >= NONWEAR_MIN:
+    if (minutes := _minutes(states.nonwear[inside] & ~np.isin(causes, UNUSABLE))) >= NONWEAR_MIN:
         found.append(f"{minutes:.0f} min of nonwear in the window")
-    if _may_go_on_in(states, window, unworn, NONWEAR_MIN, states.long_spells):
+    if _may_go_on_in(states, window, states.unworn_spells, NONWEAR_MIN):
         found.append("nonwear lies next to the window")
-    if (minutes := _minutes((states.has_fault(Fault.PERHAPS_IDLE) & states.sleep)[inside])) >= UNUSABLE_MIN:
+    if (minutes := _minutes(states.has_fault(Fault.PERHAPS_IDLE, inside) & states.sleep[inside])) >= UNUSABLE_MIN:
         found.append(f"{minutes:.0f} min without samples count as sleep, as they look like idle sleep mode")
     for start, stop in perhaps_put_down(states, inside):
         found.append(
@@ -169,17 +165,12 @@ def _doubts_of_the_signal(states: States, window: Window) -> list[str]:
     return found
 
 
-def _may_go_on_in(
-    states: States,
-    window: Window,
-    unseen: Bools,
-    shortest_min: float,
-    spells_of: Callable[[Bools, float], Ints] = long_runs,
-) -> bool:
+def _may_go_on_in(states: States, window: Window, unseen: Ints, shortest_min: float) -> bool:
     """The more sleep it could hide, the longer the person must have been up before it."""
     limits = ((shortest_min, BRIEFLY_UP_MIN), (LONG_UNSEEN_MIN, SURELY_UP_MIN))
     return window.is_detected and any(
-        _runs_into(states, window, spells_of(unseen, minutes * STEPS_PER_MIN), up_min) for minutes, up_min in limits
+        _runs_into(states, window, unseen[lengths(unseen) >= minutes * STEPS_PER_MIN], up_min)
+        for minutes, up_min in limits
     )
 
 
