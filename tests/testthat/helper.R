@@ -135,3 +135,8 @@ time_series <- function(dir, stem = "p1") {
   series <- file.path(workspace_of(dir)$output, "meta", "ms5.outraw", "40_100_400", paste0(stem, "_sleep.RData"))
   load_rdata(series)$mdat
 }
+
+# Plain GGIR leaves the option `encoding` at UTF-8. In a C locale, readLines() then stops at the first accent.
+all_lines <- function(path) withr::with_options(list(encoding = "native.enc"), readLines(path, encoding = "UTF-8"))
+
+methods_of <- function(dir) paste(all_lines(file.path(dir, "results", "sleepclass_methods.md")), collapse = " ")

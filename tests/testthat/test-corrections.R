@@ -21,7 +21,7 @@ test_that("corrections reach parts 3 to 5, and only their recording is redone", 
   days <- read_result(dir, file.path("QC", list.files(file.path(dir, "results", "QC"), "^part5_daysummary_full_WW")))
   expect_true(3 %in% days$night_number[startsWith(days$filename, "b")])
   expect_false(3 %in% days$night_number[startsWith(days$filename, "a")])
-  expect_match(readLines(file.path(dir, "results", "sleepclass_methods.md")), "7 were kept.* 1 was excl", all = FALSE)
+  expect_match(methods_of(dir), "7 were kept.* 1 was excl")
   described <- read_result(dir, "sleepclass_dictionary.csv")$column
   ours <- c(grep("^sleepclass_", names(nights), value = TRUE), names(merged$outcomes))
   expect_setequal(setdiff(ours, described), character())
@@ -48,7 +48,7 @@ test_that("a real Ctrl+C ends the review cleanly, and its page shows the report'
   writeLines(c("id,action,start,end,reviewer", "p7,wake,2024-05-07 02:00Z,2024-05-07 02:30Z,A"),
              file.path(dir, "corrections.csv"))
   merged <- merge_quietly(dir, mode = 2:4, idloc = 2)
-  expect_match(readLines(file.path(dir, "results", "sleepclass_methods.md")), "reviewed by 1 reviewer,", all = FALSE)
+  expect_match(methods_of(dir), "reviewed by 1 reviewer,")
   review <- reticulate::import("ggir_sleepclass.review.review")$Review(reticulate::import("pathlib")$Path(dir))
   page <- review$recording("p7_left.csv")
   expect_equal(page$edits[[1]]$action, "wake")
@@ -80,7 +80,7 @@ test_that("a merge passes on the gap in naps, and its longest path is the one th
   name <- "p01_left wrist_048331_2024-05-06.bin"
   write_part1(dir, name, simulated_metashort(2))
   merge_quietly(dir, nap_gap_min = 2, do.sibreport = TRUE, save_ms5rawlevels = TRUE)
-  expect_match(readLines(file.path(dir, "results", "sleepclass_methods.md")), "wakings of up to 2 min", all = FALSE)
+  expect_match(methods_of(dir), "wakings of up to 2 min")
   paths <- list.files(dir, recursive = TRUE, all.files = TRUE)
   expect_lte(max(nchar(paths)) - nchar(name), 75)
 })

@@ -23,7 +23,7 @@ expect_one_answer <- function(merged, dir, arguments) {
   minutes <- 60 * as.numeric(cleaned$SleepDurationInSpt)
   expect_equal(merged$outcomes$valid_nights, nrow(cleaned))
   if (nrow(cleaned) > 0) expect_lt(abs(merged$outcomes$mean_tst_min - mean(minutes)), 0.1)
-  methods <- paste(readLines(file.path(dir, "results", "sleepclass_methods.md")), collapse = " ")
+  methods <- methods_of(dir)
   expect_match(methods, sprintf("Of %d nights? in 1 recording, %s (was|were) kept", nrow(merged$nights),
                                 if (nrow(cleaned) > 0) nrow(cleaned) else "none"))
   on_page <- reticulate::import("ggir_sleepclass.outputs.signals")$facts_in(
@@ -99,8 +99,7 @@ expect_no_trace_of_history <- function(study, fresh, arguments) {
   merge_draw(dir, arguments)
   # A failure names its folder.
   contents <- function(dir) {
-    withr::local_options(encoding = "native.enc") # plain GGIR leaves it at UTF-8, which cuts files short in a C locale
-    lapply(files_in(file.path(dir, "results")), function(path) gsub(dir, "", readLines(path), fixed = TRUE))
+    lapply(files_in(file.path(dir, "results")), function(path) gsub(dir, "", all_lines(path), fixed = TRUE))
   }
   expect_identical(contents(dir), contents(fresh))
 }
