@@ -65,7 +65,7 @@ test_that("a real Ctrl+C ends the review cleanly, and its page shows the report'
       said <- c(said, session$read_error_lines())
     }
     address <- sub(".* at ", "", grep("^Review", said, value = TRUE)[round])
-    expect_match(readLines(address), "<title>Review", all = FALSE)
+    expect_match(all_lines(address), "<title>Review", all = FALSE)
     session$interrupt()
   }
   expect_match(session$read_all_error(), "ended")
