@@ -77,8 +77,11 @@ spt_discrepancy <- function(nights, dir) {
   }, 0)
 }
 
+# GGIR leaves the option `encoding` at UTF-8. In a C locale, later reads would stop at the first accent.
+call_ggir <- function(...) withr::with_options(list(encoding = "native.enc"), GGIR::GGIR(...))
+
 plain_ggir <- function(dir, ...) {
-  do.call(GGIR::GGIR, c(list(mode = 2:4, datadir = "gone/study", outputdir = dirname(dir), ...), quietly))
+  do.call(call_ggir, c(list(mode = 2:4, datadir = "gone/study", outputdir = dirname(dir), ...), quietly))
   readLines(file.path(dir, "results", "QC", "part4_nightsummary_sleep_full.csv"))
 }
 
@@ -136,7 +139,6 @@ time_series <- function(dir, stem = "p1") {
   load_rdata(series)$mdat
 }
 
-# Plain GGIR leaves the option `encoding` at UTF-8. In a C locale, readLines() then stops at the first accent.
-all_lines <- function(path) withr::with_options(list(encoding = "native.enc"), readLines(path, encoding = "UTF-8"))
+all_lines <- function(path) readLines(path, encoding = "UTF-8")
 
 methods_of <- function(dir) paste(all_lines(file.path(dir, "results", "sleepclass_methods.md")), collapse = " ")

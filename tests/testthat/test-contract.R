@@ -35,8 +35,8 @@ test_that("too few rows from a hook leave blanks, with no error", {
   root <- withr::local_tempdir()
   write_raw(file.path(root, "study", "a.csv"), 0.15, 10)
   hook <- probe(function(data, parameters) 1:2, timestamp = FALSE)
-  GGIR::GGIR(mode = 1, datadir = file.path(root, "study"), outputdir = root, myfun = hook, do.cal = FALSE,
-             do.report = numeric(), verbose = FALSE)
+  call_ggir(mode = 1, datadir = file.path(root, "study"), outputdir = root, myfun = hook, do.cal = FALSE,
+            do.report = numeric(), verbose = FALSE)
   column <- load_rdata(file.path(root, "output_study/meta/basic/meta_a.csv.RData"))$M$metashort$probe
   expect_equal(column[1:13], c(rep(1:2, each = 6), NA))
 })
@@ -72,7 +72,7 @@ test_that("each numeric column needs a report type, and is summarised in part 2"
   part2 <- function(types) {
     hook <- probe(stop, colnames = c("one", "two"), reporttype = types)
     arguments <- list(mode = 2, datadir = "gone/study", outputdir = dirname(dir), myfun = hook, overwrite = TRUE)
-    do.call(GGIR::GGIR, c(arguments, quietly))
+    do.call(call_ggir, c(arguments, quietly))
     utils::read.csv(file.path(dir, "results", "part2_daysummary.csv"))
   }
   days <- part2(c("scalar", "scalar"))
@@ -85,8 +85,8 @@ test_that("the tail that GGIR invents has zeros in a hook's columns", {
   root <- withr::local_tempdir()
   write_raw(file.path(root, "study", "a.csv"), 0.4, 10)
   hook <- probe(function(data, parameters) rep(7, round(nrow(data) / 300)), timestamp = FALSE)
-  GGIR::GGIR(mode = 1, datadir = file.path(root, "study"), outputdir = root, myfun = hook, do.cal = FALSE,
-             recordingEndSleepHour = 20, desiredtz = "UTC", do.report = numeric(), verbose = FALSE)
+  call_ggir(mode = 1, datadir = file.path(root, "study"), outputdir = root, myfun = hook, do.cal = FALSE,
+            recordingEndSleepHour = 20, desiredtz = "UTC", do.report = numeric(), verbose = FALSE)
   stored <- load_rdata(file.path(root, "output_study/meta/basic/meta_a.csv.RData"))
   expect_equal(rle(stored$M$metashort$probe)$values, c(7, 0))
   expect_equal(sum(stored$M$metashort$probe == 0), stored$tail_expansion_log$short)

@@ -109,10 +109,9 @@ expect_ggirs_own_nights <- function(study, merged, arguments) {
   dir <- file.path(withr::local_tempdir(), "output_study")
   write_study(study, dir)
   withr::local_timezone(study$tz)
-  withr::local_options(encoding = "native.enc")
   plain <- c(arguments[!names(arguments) %in% c("model", "nonwear", "do.report")], do.report = 4,
              list(datadir = "gone/study", outputdir = dirname(dir), windowsizes = c(study$seconds, 900, 3600)))
-  said <- attempt(do.call(GGIR::GGIR, plain))
+  said <- attempt(do.call(call_ggir, plain))
   theirs <- read_result(dir, part4_files[["nights"]], arguments)
   if (!is.null(said$error) || nrow(theirs) == 0 || changes_clock_at_midnight(study)) {
     return(invisible())

@@ -1,6 +1,6 @@
 # From raw files through real GGIR. These also hold GGIR to what this package assumes of it.
 
-run_plain <- function(...) do.call(GGIR::GGIR, c(list(..., do.cal = FALSE), quietly))
+run_plain <- function(...) do.call(call_ggir, c(list(..., do.cal = FALSE), quietly))
 
 local_cores <- function(cores, frame = parent.frame()) {
   namespace <- asNamespace("parallel")
