@@ -1,11 +1,12 @@
 """What changed between releases, on the same real nights. Usage: python -m benchmarks.releases, in a git clone
 
 Each release is taken from the history, and runs its own command. For its errors it is trained again by its own script,
-without the people who are scored. That takes a quarter of an hour the first time. The merges need GGIR.
+without the people who are scored. That takes about a quarter of an hour. The merges need GGIR.
 """
 
 import io
 import os
+import shutil
 import subprocess
 import sys
 import tarfile
@@ -144,6 +145,7 @@ def in_a_merge(release: Release) -> pd.DataFrame:
 
 
 def main() -> None:
+    shutil.rmtree(RELEASES[-1].home, ignore_errors=True)  # HEAD moves, so what was trained from it may be stale
     for title, figures in (("Free living", in_free_living), ("Merged with GGIR", in_a_merge)):
         table = pd.concat({release.version: figures(release) for release in RELEASES[1:]}, names=["release", "id"])
         show(title, table.swaplevel().sort_index().reset_index())
