@@ -10,7 +10,7 @@ BIN := $(CURDIR)/.venv/bin
 export RETICULATE_PYTHON := $(BIN)/python
 export R_LIBS := $(CURDIR)/.rlib$(if $(R_LIBS),:$(R_LIBS))
 
-.PHONY: demo test lint test-python test-r test-oldest mutants soak check-r r-package models docs site
+.PHONY: demo test lint test-python test-r test-oldest mutants soak pin check-r r-package models docs site
 
 demo: .venv/.base
 	$(BIN)/ggir-sleepclass demo --out demo_output
@@ -38,6 +38,10 @@ test-r: .venv/.dev .rlib/.dev r-package
 soak: .venv/.dev .rlib/.dev r-package
 	SLEEPCLASS_SEED=$(SEED) SLEEPCLASS_DRAWS=$(DRAWS) \
 		Rscript -e 'library(GGIR); testthat::test_dir($(TESTTHAT), filter = "generated")'
+
+pin: .venv/.dev .rlib/.dev r-package
+	SLEEPCLASS_PIN=1 $(BIN)/pytest -q tests/python/test_pinned.py
+	SLEEPCLASS_PIN=1 Rscript -e 'testthat::test_dir($(TESTTHAT), filter = "pinned")'
 
 test-oldest: .venv-oldest/.done
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 RETICULATE_PYTHON=$(CURDIR)/$(OLDEST) $(OLDEST) -m $(PYTEST)
