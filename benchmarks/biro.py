@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ggir_sleepclass import load_model
-from ggir_sleepclass.studies.night import Night, day_by_day
+from ggir_sleepclass.studies.labelled_night import LabelledNight, day_by_day
 from ggir_sleepclass.studies.splits import folds
 from ggir_sleepclass.training.options import TrainOptions
 from ggir_sleepclass.training.recipes import biro
@@ -18,7 +18,7 @@ from .printing import show
 SEEDS = range(5)  # on so few nights, one seed's score is largely chance
 
 
-def held_out(days: Sequence[Night], learner: str, seed: int) -> pd.DataFrame:
+def held_out(days: Sequence[LabelledNight], learner: str, seed: int) -> pd.DataFrame:
     by_fold = [apply(biro.fit(train, TrainOptions(seed), learner), test) for train, test in folds(days, 4, seed=0)]
     return event_scores([outcome for fold in by_fold for outcome in fold])
 

@@ -10,7 +10,7 @@ from joblib import Parallel, delayed
 from ggir_sleepclass.core.recording import STEP_S, Floats
 from ggir_sleepclass.feature_sets.chao import inclinations
 from ggir_sleepclass.studies import splits
-from ggir_sleepclass.studies.night import Night
+from ggir_sleepclass.studies.labelled_night import LabelledNight
 from ggir_sleepclass.training.options import TrainOptions
 from ggir_sleepclass.training.recipes import chao
 from ggir_sleepclass.validation.scores import apply, by_person, sleep_scores
@@ -41,7 +41,7 @@ def common_features(low: Floats, high: Floats, mean: Floats) -> pd.DataFrame:
     return pd.concat([table.add_suffix(f"_{name}") for name, table in summaries.items()], axis=1)
 
 
-def with_common_features() -> tuple[list[Night], list[Night]]:
+def with_common_features() -> tuple[list[LabelledNight], list[LabelledNight]]:
     patients, healthy = datasets.ichi14(), datasets.michigan()
     for night in patients:
         steps = datasets.ichi14_samples(night.id)[1].reshape(-1, STEP_S * datasets.RATE, 3)
@@ -52,7 +52,7 @@ def with_common_features() -> tuple[list[Night], list[Night]]:
     return patients, healthy
 
 
-def _tested(learner: str, train: list[Night], test: list[Night], each_person: bool) -> Scores:
+def _tested(learner: str, train: list[LabelledNight], test: list[LabelledNight], each_person: bool) -> Scores:
     outcomes = apply(chao.fit(train, TrainOptions(), learner), test)
     return [sleep_scores(own) for own in (by_person(outcomes).values() if each_person else [outcomes])]
 
@@ -65,7 +65,7 @@ def medians(learner: str, parts: Sequence[splits.Split], each_person: bool = Tru
     return {name: f"{table[name].median():.3f} ± {table[name].std():.2f}" for name in measures}
 
 
-def within(name: str, nights: list[Night]) -> list[dict[str, Any]]:
+def within(name: str, nights: list[LabelledNight]) -> list[dict[str, Any]]:
     random_splits = splits.monte_carlo(nights, 0.3, splits.MONTE_CARLO_SPLITS, seed=0)
     return [
         {

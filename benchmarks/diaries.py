@@ -16,9 +16,8 @@ from ggir_sleepclass.core.recording import Floats
 from ggir_sleepclass.method import Method
 from ggir_sleepclass.pipeline import label
 from ggir_sleepclass.settings import Settings
-from ggir_sleepclass.sleep.diary_fit import SHIFTS, diary_checks
+from ggir_sleepclass.sleep.diary import SHIFTS, diary_checks, guided
 from ggir_sleepclass.sleep.findings import Findings
-from ggir_sleepclass.sleep.guided import guided
 from ggir_sleepclass.sleep.states import States
 from ggir_sleepclass.sleep.windows import DIARY
 

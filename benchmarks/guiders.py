@@ -18,7 +18,7 @@ from ggir_sleepclass.core.recording import GGIR_EPOCH_S, STEP_S, STEPS_PER_MIN, 
 from ggir_sleepclass.core.zones import offset_at
 from ggir_sleepclass.models.loading import load_model
 from ggir_sleepclass.models.model import Model
-from ggir_sleepclass.studies.night import Night
+from ggir_sleepclass.studies.labelled_night import LabelledNight
 from weights import datasets
 from weights.default import held_out, training_sets
 
@@ -33,7 +33,7 @@ def write_for_part1(epochs: Epochs, path: Path) -> None:
     table.assign(timestamp=table["timestamp"].dt.strftime("%Y-%m-%dT%H:%M:%S%z")).to_csv(path, index=False)
 
 
-def part4_rows(nights: Sequence[Night], model: Model) -> pd.DataFrame:
+def part4_rows(nights: Sequence[LabelledNight], model: Model) -> pd.DataFrame:
     """The rows of every approach, with onset and wake-up in unix seconds."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
@@ -51,7 +51,7 @@ def part4_rows(nights: Sequence[Night], model: Model) -> pd.DataFrame:
     )
 
 
-def compared(rows: pd.DataFrame, night: Night, onset: int, wakeup: int) -> Iterator[dict[str, Any]]:
+def compared(rows: pd.DataFrame, night: LabelledNight, onset: int, wakeup: int) -> Iterator[dict[str, Any]]:
     """The row of each approach that overlaps the reference's sleep period most. Without one, no sleep was found."""
     began, ended = (night.epochs.start + STEP_S * step for step in (onset, wakeup))
     asleep_min = night.sleep[onset:wakeup].sum() / STEPS_PER_MIN

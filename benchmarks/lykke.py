@@ -15,7 +15,7 @@ from ggir_sleepclass.models.classifiers import probability
 from ggir_sleepclass.models.model import Model
 from ggir_sleepclass.models.window_finders import IN_BED_FILTER_STEPS
 from ggir_sleepclass.pipeline import prepare
-from ggir_sleepclass.studies.night import Night
+from ggir_sleepclass.studies.labelled_night import LabelledNight
 from ggir_sleepclass.studies.relabel import with_median_filter
 from ggir_sleepclass.studies.splits import folds, holdout
 from ggir_sleepclass.training.options import TrainOptions
@@ -29,7 +29,7 @@ from .printing import show
 OPTIONS = TrainOptions()
 
 
-def sleep_stage(nights: list[Night], learner: str, minutes: int) -> list[Outcome]:
+def sleep_stage(nights: list[LabelledNight], learner: str, minutes: int) -> list[Outcome]:
     """Half of the people train and half test, as in the paper. Only the training labels are filtered."""
     train, test = holdout(nights, 0.5, seed=0)
     train = [with_median_filter(night, minutes) for night in train]
@@ -41,7 +41,7 @@ def sleep_stage(nights: list[Night], learner: str, minutes: int) -> list[Outcome
     return apply(model, test)
 
 
-def thigh() -> list[Night]:
+def thigh() -> list[LabelledNight]:
     """Lying counts as in bed. Steps without an activity are left out."""
     nights = []
     for path in sorted((datasets.DATA / "thigh" / "signal").glob("*.parquet")):
@@ -51,11 +51,11 @@ def thigh() -> list[Night]:
         doing = activity[~activity.index.duplicated()].reindex(middles).astype(object).fillna("undefined")
         kinds = [doing.str.startswith("lying"), doing.str.match("undefined|start|end|heel")]
         labels = np.select(kinds, [Label.IN_BED, Label.NONWEAR], Label.OUT_OF_BED)
-        nights.append(Night(path.stem, path.stem, epochs, labels))
+        nights.append(LabelledNight(path.stem, path.stem, epochs, labels))
     return nights
 
 
-def in_bed_stage(nights: list[Night], learner: str) -> dict[str, Any]:
+def in_bed_stage(nights: list[LabelledNight], learner: str) -> dict[str, Any]:
     truth, p, filtered = [], [], []
     for train, test in folds(nights, 2, seed=0):
         classifier = lykke.fit_stage(train, "in_bed", learner, OPTIONS)[0]

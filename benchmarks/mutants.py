@@ -28,7 +28,7 @@ from cosmic_ray.plugins import get_operator, operator_names
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "ggir_sleepclass"
 ROOMS = ("sleep", "validation", "feature_sets", "signal", "ggir")
-OF_MERGES = ("final_nights.py", "protocol.py")  # in sleep/, but only a merge runs them
+OF_MERGES = ("merged_nights.py", "protocol.py")  # in sleep/, but only a merge runs them
 TARGET_PCT = 85
 PATIENCE = 5  # a fault that makes the tests so many times slower has made a loop endless, and counts as caught
 

@@ -14,8 +14,8 @@ from ggir_sleepclass.core.recording import Ints
 from ggir_sleepclass.models.heuristics import van_hees
 from ggir_sleepclass.models.model import Prediction
 from ggir_sleepclass.pipeline import find_states
-from ggir_sleepclass.sleep.metrics import night_metrics
-from ggir_sleepclass.studies.night import Night
+from ggir_sleepclass.sleep.measures import night_metrics
+from ggir_sleepclass.studies.labelled_night import LabelledNight
 from ggir_sleepclass.training.recipes.night import at_resolution
 from ggir_sleepclass.validation.agreement import night_errors, night_pairs, paired_differences
 from ggir_sleepclass.validation.scores import Outcome, apply, sleep_scores
@@ -30,7 +30,7 @@ THRESHOLDS = (0.5, 0.57, 0.63, 0.7)
 EFFICIENCY_PCT = (0, 60, 75, np.inf)
 
 
-def van_hees_outcomes(nights: Sequence[Night], minutes: float) -> list[Outcome]:
+def van_hees_outcomes(nights: Sequence[LabelledNight], minutes: float) -> list[Outcome]:
     outcomes = []
     for night in nights:
         calls = van_hees(night.epochs.held_angle(), night.epochs.seconds, minutes)
@@ -101,11 +101,11 @@ def night_row(pairs: pd.DataFrame) -> Row:
     }
 
 
-def with_labels(outcomes: Sequence[Outcome], relabel: Callable[[Night], Ints]) -> list[Outcome]:
+def with_labels(outcomes: Sequence[Outcome], relabel: Callable[[LabelledNight], Ints]) -> list[Outcome]:
     return [replace(one, night=replace(one.night, labels=relabel(one.night))) for one in outcomes]
 
 
-def between_first_and_last_sleep(night: Night) -> Ints:
+def between_first_and_last_sleep(night: LabelledNight) -> Ints:
     asleep, step = np.flatnonzero(night.sleep), np.arange(len(night.labels))
     return np.where((step >= asleep[0]) & (step <= asleep[-1]), night.labels, Label.UNSCORED)
 

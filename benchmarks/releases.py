@@ -20,8 +20,8 @@ import pandas as pd
 
 from ggir_sleepclass import load_model
 from ggir_sleepclass.core.labels import Label
-from ggir_sleepclass.sleep.metrics import night_metrics
-from ggir_sleepclass.studies.night import Night
+from ggir_sleepclass.sleep.measures import night_metrics
+from ggir_sleepclass.studies.labelled_night import LabelledNight
 from ggir_sleepclass.studies.splits import folds
 from weights import datasets
 from weights.default import CACHE, at_even_odds
@@ -74,7 +74,7 @@ class Release(NamedTuple):
             at_even_odds(model).save(file)  # as it is shipped
         return file
 
-    def classify(self, nights: Sequence[Night], model: Path | str, out: Path) -> None:
+    def classify(self, nights: Sequence[LabelledNight], model: Path | str, out: Path) -> None:
         self.unpack(self.home / "released")
         with tempfile.TemporaryDirectory() as study:
             for night in nights:
@@ -90,7 +90,7 @@ RELEASES = (
 )
 
 
-def as_shipped(release: Release, nights: Sequence[Night]) -> pd.DataFrame:
+def as_shipped(release: Release, nights: Sequence[LabelledNight]) -> pd.DataFrame:
     """Each recording's longest valid night, as nights.csv gives it."""
     with tempfile.TemporaryDirectory() as out:
         release.classify(nights, "default", Path(out))
@@ -98,7 +98,7 @@ def as_shipped(release: Release, nights: Sequence[Night]) -> pd.DataFrame:
     return rows.sort_values("spt_min").groupby("id")[MEASURES].last()
 
 
-def errors(release: Release, parts: dict[str, list[Night]]) -> pd.DataFrame:
+def errors(release: Release, parts: dict[str, list[LabelledNight]]) -> pd.DataFrame:
     """Of each night, over the time that the PSG scored."""
     rows = []
     for part, nights in parts.items():

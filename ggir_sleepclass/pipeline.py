@@ -21,9 +21,8 @@ from ggir_sleepclass.readers.parsing.clock import NO_ZONE_NOTE
 from ggir_sleepclass.readers.sources import Source
 from ggir_sleepclass.signal.calibration import calibrate
 from ggir_sleepclass.signal.epochs import to_epochs
-from ggir_sleepclass.sleep.diary_fit import MISFIT
+from ggir_sleepclass.sleep.diary import MISFIT, OF_ANY_VISIT, guided
 from ggir_sleepclass.sleep.findings import Findings
-from ggir_sleepclass.sleep.guided import OF_ANY_VISIT, guided
 from ggir_sleepclass.sleep.movement import moving
 from ggir_sleepclass.sleep.notes import notes_on_signal
 from ggir_sleepclass.sleep.part import part_of

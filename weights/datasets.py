@@ -16,7 +16,7 @@ from ggir_sleepclass.feature_sets import feature_set
 from ggir_sleepclass.pipeline import prepare
 from ggir_sleepclass.readers.hypnograms.stages import read_labels
 from ggir_sleepclass.signal.epochs import angle
-from ggir_sleepclass.studies.night import Night
+from ggir_sleepclass.studies.labelled_night import LabelledNight
 
 ROOT = Path(__file__).parents[1]
 DATA = Path(os.environ.get("SLEEPCLASS_DATA") or ROOT.parent / "shared" / "data")
@@ -56,7 +56,7 @@ def epochs_of(name: str, time: Floats, xyz: Floats, feature_sets: Sequence[str] 
     return prepare(raw, [feature_set(wanted) for wanted in feature_sets], calibrated=False)
 
 
-def ichi14(feature_sets: Sequence[str] = (), lags: Literal["none", "clear", "likely"] = "none") -> list[Night]:
+def ichi14(feature_sets: Sequence[str] = (), lags: Literal["none", "clear", "likely"] = "none") -> list[LabelledNight]:
     """`lags` moves the training labels of nights with a clock error; `labels` stay as they were published.
 
     "clear" takes the estimates with a clear peak. "likely" also takes the others of up to 10 min.
@@ -72,22 +72,22 @@ def ichi14(feature_sets: Sequence[str] = (), lags: Literal["none", "clear", "lik
         group = "healthy" if told in ("healthy", "no SAS") else "poor sleeper" if told else "unknown"
         lag = int(estimates["lag_epochs"][name]) if name in used else 0
         epochs = epochs_of(name, time, xyz, feature_sets)
-        nights.append(Night(name, name.rstrip("ab"), epochs, labels, group, "ichi14", lag))
+        nights.append(LabelledNight(name, name.rstrip("ab"), epochs, labels, group, "ichi14", lag))
     return nights
 
 
-def _night_of_angles(dataset: str, person: object, xyz: pd.DataFrame, labels: pd.Series) -> Night:
+def _night_of_angles(dataset: str, person: object, xyz: pd.DataFrame, labels: pd.Series) -> LabelledNight:
     name = f"{dataset}-{person}"
     x, y, z = xyz.to_numpy().T
     epochs = Epochs(name, 0.0, angle(z, x, y), seconds=STEP_S, has_clock=False)
-    return Night(name, name, epochs, labels.to_numpy(dtype=int), dataset=dataset)
+    return LabelledNight(name, name, epochs, labels.to_numpy(dtype=int), dataset=dataset)
 
 
 def michigan_rows() -> list[pd.DataFrame]:
     return [rows for _, rows in pd.read_csv(DATA / "michigan" / "xyz_30s.csv").groupby("ID")]
 
 
-def michigan() -> list[Night]:
+def michigan() -> list[LabelledNight]:
     axes = [f"Mean_acc_{axis}" for axis in "xyz"]
     return [
         _night_of_angles("michigan", number, rows[axes], rows["Etiquetas"].map(_MICHIGAN_STAGES))
@@ -95,7 +95,7 @@ def michigan() -> list[Night]:
     ]
 
 
-def michigan_first_90_min() -> list[Night]:
+def michigan_first_90_min() -> list[LabelledNight]:
     """The people of `michigan` at 5 s, for scoring only: never train on one and score on the other.
 
     Only the first 90 min are published finely enough, and only they are labelled here. The rest of each night is
@@ -123,11 +123,11 @@ def michigan_first_90_min() -> list[Night]:
         is_measured = np.isfinite(measured).reshape(-1, 6).mean(axis=1) >= 0.8
         labels = np.where(is_measured, codes.map(_MICHIGAN_STAGES), Label.UNSCORED)
         name = f"michigan-fine-{person}"
-        nights.append(Night(name, name, Epochs(name, 0.0, whole, has_clock=False), labels, dataset="michigan"))
+        nights.append(LabelledNight(name, name, Epochs(name, 0.0, whole, has_clock=False), labels, dataset="michigan"))
     return [night for night in nights if night.scored.sum() > 10 * STEPS_PER_MIN]
 
 
-def stanford() -> list[Night]:
+def stanford() -> list[LabelledNight]:
     axes = [f"{axis}_axis" for axis in "xyz"]
     return [
         _night_of_angles("stanford", person, rows[axes], rows["raw_state"].map(_STANFORD_STAGES))
@@ -139,8 +139,8 @@ def read_epochs(*parts: str) -> Epochs:
     return prepare(read(DATA.joinpath(*parts)), [], calibrated=False)
 
 
-def child_mind() -> Night:
+def child_mind() -> LabelledNight:
     """For evaluation only: its licence does not allow shipped weights."""
     epochs = read_epochs("child_mind", "train_series.parquet")
     labels, events = read_labels(DATA / "child_mind" / "train_events.csv", epochs)
-    return Night(epochs.id, epochs.id, epochs, labels, events=events)
+    return LabelledNight(epochs.id, epochs.id, epochs, labels, events=events)

@@ -7,7 +7,7 @@ from ggir_sleepclass.feature_sets.context import RESOLUTIONS
 from ggir_sleepclass.models.loading import SUFFIX, load_model
 from ggir_sleepclass.models.model import Model
 from ggir_sleepclass.models.night import weights_name
-from ggir_sleepclass.studies.night import Night
+from ggir_sleepclass.studies.labelled_night import LabelledNight
 from ggir_sleepclass.studies.splits import folds
 from ggir_sleepclass.training.cross_validation import summarise, training_facts
 from ggir_sleepclass.training.options import TrainOptions
@@ -32,7 +32,7 @@ class HeldOut(NamedTuple):
     """A model with the threshold that suits its training people, and the nights that it has not seen."""
 
     tuned: Model
-    nights: list[Night]
+    nights: list[LabelledNight]
 
     @property
     def model(self) -> Model:
@@ -45,10 +45,12 @@ def at_even_odds(model: Model) -> Model:
     return replace(model, parts={"views": views})
 
 
-def held_out(ichi14: list[Night], michigan: list[Night], stanford: list[Night]) -> dict[str, list[HeldOut]]:
+def held_out(
+    ichi14: list[LabelledNight], michigan: list[LabelledNight], stanford: list[LabelledNight]
+) -> dict[str, list[HeldOut]]:
     """ICHI14 in five folds by person, and each of the others left out whole. The models are kept for the benchmarks."""
 
-    def without(name: str, train: list[Night], test: list[Night]) -> HeldOut:
+    def without(name: str, train: list[LabelledNight], test: list[LabelledNight]) -> HeldOut:
         file = CACHE / f"default-without-{name}{SUFFIX}"
         if not file.is_file():
             recipe.fit(train, OPTIONS).save(file)
@@ -62,11 +64,11 @@ def held_out(ichi14: list[Night], michigan: list[Night], stanford: list[Night]) 
     }
 
 
-def training_sets() -> tuple[list[Night], list[Night], list[Night]]:
+def training_sets() -> tuple[list[LabelledNight], list[LabelledNight], list[LabelledNight]]:
     return datasets.ichi14(lags="likely"), datasets.michigan(), datasets.stanford()
 
 
-def _credit(nights: list[Night]) -> str:
+def _credit(nights: list[LabelledNight]) -> str:
     return "; ".join(dict.fromkeys(datasets.CREDITS[night.dataset] for night in nights))
 
 

@@ -12,7 +12,7 @@ from scipy.ndimage import uniform_filter1d
 
 from ggir_sleepclass.models.loading import SHIPPED, SUFFIX
 from ggir_sleepclass.models.model import Model
-from ggir_sleepclass.studies.night import Night
+from ggir_sleepclass.studies.labelled_night import LabelledNight
 from ggir_sleepclass.training.cross_validation import training_facts
 from ggir_sleepclass.training.options import TrainOptions
 from ggir_sleepclass.training.recipes import sundararajan
@@ -24,7 +24,7 @@ NOISE_G = (0.002, 0.013)
 COMPACT = sundararajan.Search(trees=(12,), depths=(12,), leaf=100, share=0.4)
 
 
-def _with_sensor_noise(night: Night, rng: np.random.Generator) -> Night:
+def _with_sensor_noise(night: LabelledNight, rng: np.random.Generator) -> LabelledNight:
     """ICHI14's sensor steps by 31 mg, so its still stretches are flat and off 1 g. Make them like a modern one's."""
     time, xyz, _ = datasets.ichi14_samples(night.id)
     slow_length = uniform_filter1d(np.linalg.norm(xyz, axis=1), 10 * datasets.RATE)

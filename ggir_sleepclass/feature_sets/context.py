@@ -8,7 +8,7 @@ from ggir_sleepclass.core.series import WindowMeans, steps_since
 from ggir_sleepclass.feature_sets.base import FeatureSet
 from ggir_sleepclass.sleep.findings import Findings
 from ggir_sleepclass.sleep.movement import angle_changes, resolutions
-from ggir_sleepclass.sleep.stillness import Evidence, cold_steps, stillness_score
+from ggir_sleepclass.sleep.nonwear import Evidence, cold_steps, stillness_score
 
 RESOLUTIONS = (5, 30, 60)
 _AROUND = (2, 5, 10, 20, 40, 80)  # steps on each side

@@ -26,8 +26,8 @@ from ggir_sleepclass.outputs.signals import read_signal, write_signal
 from ggir_sleepclass.pipeline import classify_recording
 from ggir_sleepclass.readers.parsing.times import Times, parse_times
 from ggir_sleepclass.readers.part1 import at_steps, epochs_from_part1
-from ggir_sleepclass.sleep.correcting import correct
-from ggir_sleepclass.sleep.outcomes import OUTCOME_COLUMNS
+from ggir_sleepclass.sleep.corrections import correct
+from ggir_sleepclass.sleep.measures import OUTCOME_COLUMNS
 from ggir_sleepclass.sleep.tabulate import tabulate
 
 Rows = list[dict[str, Any]]

@@ -11,9 +11,9 @@ from ggir_sleepclass.core.calendar import clock_hours, local_time, night_number,
 from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Epochs
 from ggir_sleepclass.core.series import lengths, runs
 from ggir_sleepclass.core.visit import WEEKDAYS
-from ggir_sleepclass.sleep.correcting import EXCLUDED
-from ggir_sleepclass.sleep.final_nights import BY_CLEANING_FILE, FIRST_OR_LAST, GUIDER_ALONE, NO_LOG_ENTRY
-from ggir_sleepclass.sleep.metrics import period_metrics
+from ggir_sleepclass.sleep.corrections import EXCLUDED
+from ggir_sleepclass.sleep.measures import period_metrics
+from ggir_sleepclass.sleep.merged_nights import BY_CLEANING_FILE, FIRST_OR_LAST, GUIDER_ALONE, NO_LOG_ENTRY
 from ggir_sleepclass.sleep.nights import Night
 from ggir_sleepclass.sleep.protocol import Protocol
 from ggir_sleepclass.sleep.tables import night_table

@@ -19,7 +19,7 @@ from ggir_sleepclass.core.calendar import (
 from ggir_sleepclass.core.errors import SleepclassError, listed
 from ggir_sleepclass.core.recording import STEP_S, STEPS_PER_MIN, Bools, Epochs
 from ggir_sleepclass.core.series import long_runs, paint
-from ggir_sleepclass.sleep.final_nights import BY_CLEANING_FILE, FIRST_OR_LAST, LEAST_SLEEP_MIN
+from ggir_sleepclass.sleep.merged_nights import BY_CLEANING_FILE, FIRST_OR_LAST, LEAST_SLEEP_MIN
 from ggir_sleepclass.sleep.protocol import Protocol
 from ggir_sleepclass.sleep.windows import FIXED_WINDOW, LEAST_ACTIVE, OUR_GUIDER, SLEEP_LOG, Window
 

@@ -12,7 +12,7 @@ from ggir_sleepclass.feature_sets.biro import PER_STEP, angle_and_enmo, momentar
 from ggir_sleepclass.models.classifiers import probability, standardised
 from ggir_sleepclass.models.model import Prediction
 from ggir_sleepclass.models.networks import convolutional, recurrent, scaled
-from ggir_sleepclass.sleep.periods import between_events, merged_events, one_window_a_night
+from ggir_sleepclass.models.periods import between_events, merged_events, one_window_a_night
 
 IN_BED_FILTER_STEPS = 5 * STEPS_PER_MIN
 FRAME_STEPS = 60 * STEPS_PER_MIN

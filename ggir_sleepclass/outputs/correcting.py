@@ -11,7 +11,7 @@ from ggir_sleepclass.core.origin import Origin
 from ggir_sleepclass.outputs.folder import OutputFolder
 from ggir_sleepclass.outputs.records import Record, nights_of
 from ggir_sleepclass.outputs.signals import read_signal, states_from_epoch_file
-from ggir_sleepclass.sleep.correcting import step_of
+from ggir_sleepclass.sleep.corrections import step_of
 from ggir_sleepclass.sleep.states import States
 from ggir_sleepclass.sleep.tabulate import tabulate
 from ggir_sleepclass.sleep.windows import Window

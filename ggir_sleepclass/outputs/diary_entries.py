@@ -11,8 +11,8 @@ from ggir_sleepclass.core.diary import Diary, Entry, Place
 from ggir_sleepclass.core.files import write_csv, write_json
 from ggir_sleepclass.core.ownership import has_columns
 from ggir_sleepclass.outputs.records import FORMAT, Record, read_record
-from ggir_sleepclass.sleep.correcting import EXCLUDED
-from ggir_sleepclass.sleep.guided import OF_ANY_VISIT
+from ggir_sleepclass.sleep.corrections import EXCLUDED
+from ggir_sleepclass.sleep.diary import OF_ANY_VISIT
 from ggir_sleepclass.sleep.tabulate import Tables
 from ggir_sleepclass.sleep.windows import DIARY
 

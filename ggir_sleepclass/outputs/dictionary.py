@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ggir_sleepclass.sleep.outcomes import OUTCOME_COLUMNS
+from ggir_sleepclass.sleep.measures import OUTCOME_COLUMNS
 from ggir_sleepclass.sleep.tables import SUMMARY_COLUMNS
 
 DICTIONARY_COLUMNS = ("file", "column", "unit", "description")

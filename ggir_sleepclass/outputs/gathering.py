@@ -19,8 +19,8 @@ from ggir_sleepclass.outputs.history import night_key, with_reviews
 from ggir_sleepclass.outputs.methods_text import FOR_THE_METHODS, Run, methods_text
 from ggir_sleepclass.outputs.pieces import likely_doubles, likely_pieces
 from ggir_sleepclass.outputs.records import FORMAT, TABLES, Record, are_same_settings, nights_of, rows_of
-from ggir_sleepclass.sleep.correction_checks import IN_ANOTHER_ZONE, OUT_OF_ORDER, TWO_WINDOWS
-from ggir_sleepclass.sleep.diary_fit import MISFIT
+from ggir_sleepclass.sleep.corrections import IN_ANOTHER_ZONE, OUT_OF_ORDER, TWO_WINDOWS
+from ggir_sleepclass.sleep.diary import MISFIT
 
 _CORRECTION_CHECKS = {
     "corrections_overridden": TWO_WINDOWS,

@@ -14,7 +14,7 @@ from ggir_sleepclass.core.names import safe_name
 from ggir_sleepclass.outputs.actogram import actogram
 from ggir_sleepclass.outputs.dictionary import headings
 from ggir_sleepclass.outputs.style import BLUE, render
-from ggir_sleepclass.sleep.outcomes import circular_mean
+from ggir_sleepclass.sleep.measures import circular_mean
 from ggir_sleepclass.sleep.tabulate import Tables
 
 

@@ -8,8 +8,7 @@ from typing import Any
 
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.ownership import head_of
-from ggir_sleepclass.sleep.events import EVENT_COLUMNS
-from ggir_sleepclass.sleep.tables import DAY_COLUMNS, NAP_COLUMNS, NIGHT_COLUMNS, SUMMARY_COLUMNS
+from ggir_sleepclass.sleep.tables import DAY_COLUMNS, EVENT_COLUMNS, NAP_COLUMNS, NIGHT_COLUMNS, SUMMARY_COLUMNS
 
 FORMAT = 1
 TABLES = {

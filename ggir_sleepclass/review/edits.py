@@ -11,7 +11,7 @@ from ggir_sleepclass.core.recording import STEPS_PER_HOUR
 from ggir_sleepclass.outputs.history import ADDED, REMOVED
 from ggir_sleepclass.review.store import CorrectionStore
 from ggir_sleepclass.review.view import nights_of, slots
-from ggir_sleepclass.sleep.correcting import EXCLUDED
+from ggir_sleepclass.sleep.corrections import EXCLUDED
 from ggir_sleepclass.sleep.nights import Night
 from ggir_sleepclass.sleep.tabulate import Tables
 

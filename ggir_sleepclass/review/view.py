@@ -13,8 +13,8 @@ from ggir_sleepclass.core.recording import STEP_S, Floats
 from ggir_sleepclass.core.series import runs
 from ggir_sleepclass.outputs.history import Event, night_key
 from ggir_sleepclass.review.cohorts import Listing
-from ggir_sleepclass.sleep.correcting import EXCLUDED, nights_holding, nights_named, step_of
-from ggir_sleepclass.sleep.metrics import period_metrics
+from ggir_sleepclass.sleep.corrections import EXCLUDED, nights_holding, nights_named, step_of
+from ggir_sleepclass.sleep.measures import period_metrics
 from ggir_sleepclass.sleep.nights import Night, usual_night
 from ggir_sleepclass.sleep.states import UNUSABLE
 from ggir_sleepclass.sleep.tabulate import Tables

@@ -1,17 +1,20 @@
-"""What the rules find in a recording before any model looks at it."""
+"""What the rules find in a recording before any model looks at it: unusable time, nonwear and rests."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ggir_sleepclass.core.recording import STEPS_PER_MIN, Bools, Epochs, Floats, Ints, is_unusable
-from ggir_sleepclass.core.series import close_gaps, long_runs, paint
+from ggir_sleepclass.core.recording import STEPS_PER_MIN, Bools, Epochs, Fault, Floats, Ints, is_unusable
+from ggir_sleepclass.core.series import close_gaps, lengths, long_runs, paint, span_sums
+from ggir_sleepclass.sleep.movement import moving
 from ggir_sleepclass.sleep.nonwear import nonwear_score
 from ggir_sleepclass.sleep.rests import find_rests
-from ggir_sleepclass.sleep.unusable import find_faults
 
 DROPOUT_MIN = 5  # and less
+
+HIGH_ENMO_G, HIGH_ENMO_MIN = 0.3, 5
+BEYOND_RUNNING_G = 1.5
 
 
 @dataclass(eq=False)
@@ -40,3 +43,24 @@ class Findings:
     @cached_property
     def rests(self) -> Ints:
         return find_rests(self.epochs, self.nonwear)
+
+
+def find_faults(epochs: Epochs) -> Ints:
+    """A `Fault` for each step: what the reader found, and what the epochs themselves show."""
+    faults = np.zeros(epochs.steps, dtype=np.int8) if epochs.faults is None else epochs.faults.copy()
+    is_empty = np.isnan(epochs.by_step(epochs.anglez)).mean(axis=1) > 0.5
+    faults[is_empty & (faults != Fault.BROKEN_SENSOR)] = Fault.NO_DATA
+    faults[_too_much_gravity(epochs)] = Fault.BROKEN_SENSOR
+    return faults
+
+
+def _too_much_gravity(epochs: Epochs) -> Bools:
+    """A runner's ENMO is high for long too, but has its limit, and does not go on while the arm lies still."""
+    if epochs.enmo is None:
+        return np.zeros(epochs.steps, dtype=bool)
+    lowest = epochs.by_step(epochs.enmo).min(axis=1)
+    spells = long_runs(lowest > HIGH_ENMO_G, HIGH_ENMO_MIN * STEPS_PER_MIN)
+    if len(spells):
+        unlike_running = (lowest > BEYOND_RUNNING_G) | ~moving(epochs)
+        spells = spells[span_sums(unlike_running, spells) >= lengths(spells) / 4]
+    return paint(spells, epochs.steps)

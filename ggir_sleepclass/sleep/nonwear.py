@@ -1,13 +1,34 @@
-"""Was the device worn? Stillness alone cannot tell, so it is weighed against the postures of the whole day."""
+"""Find the time in which the device was not worn.
+
+Stillness is nonwear when it outlasts what a sleeper could do there. It is weighed against the day's postures.
+"""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ggir_sleepclass.core.recording import STEPS_PER_MIN, Bools, Epochs, Floats
-from ggir_sleepclass.core.series import close_gaps, lengths, paint, runs, span_sums
-from ggir_sleepclass.sleep.stillness import LEVEL_DEG, Evidence, cold_steps, still_stretches, stillness_score
+from ggir_sleepclass.core.recording import GGIR_EPOCH_S, STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Epochs, Floats, Ints
+from ggir_sleepclass.core.series import close_gaps, lengths, long_runs, paint, runs, span_sums
+from ggir_sleepclass.sleep.movement import finest_changes, moving
+
+STILL_DEG = 0.5  # the most that the angle may change from one epoch to the next
+RIGID_DEG = 1.0  # the most that it may wander over a short stretch; a resting arm sags further
+LEVEL_DEG = 75
+
+# Minutes of stillness that make a stretch nonwear, by the evidence around it.
+ANYWHERE_MIN = 150
+RIGID_MIN = 90
+FLAGGED_BY_GGIR_MIN = 45
+BETWEEN_ACTIVITY_MIN = 20
+SURE_MIN = 5  # when cold, or amid or right beside hours of nonwear
+
+AWAKE_SHARE = 0.4  # of the steps in the 10 or the 40 minutes next to a stretch
+HANDLING_MIN = 10
+ENCLOSED_SHARE = 0.4  # of the three hours on each side
+BESIDE_SHARE = 0.95  # of the three hours on one side
+NUDGED_MIN = 30
 
 # Degrees within which a sleeper does not stay for so many minutes.
 ONE_POSTURE = ((3.0, 120), (10.0, 240))
@@ -19,6 +40,98 @@ NIGHT_MIN = 300
 WEARER_POSTURES, WEARER_MIN = 3, 120  # so many postures, over so long, show a wearer
 
 COLDER_THAN_WORN_C = 4.0  # in bed a worn device gets warmer, not colder
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What is known of each step besides its stillness."""
+
+    cold: Bools
+    turned: Bools  # another posture is held just before or after, so the device was not simply put down
+    worn: Bools
+    unworn: Bools
+
+
+def still_stretches(epochs: Epochs, angle: Floats) -> Ints:
+    """`angle` is each step's mean."""
+    return long_runs(finest_changes(epochs).max(axis=1) < STILL_DEG * slack(angle), SURE_MIN * STEPS_PER_MIN)
+
+
+def stillness_score(epochs: Epochs, evidence: Evidence) -> Floats:
+    """From 0 to 1 for each step; 0.5 and over is nonwear."""
+    angle = epochs.by_step(epochs.held_angle()).mean(axis=1)
+    stretches = still_stretches(epochs, angle)
+    minutes = lengths(stretches) / STEPS_PER_MIN
+    needed = _minutes_needed(epochs, stretches, angle, evidence)
+
+    score = np.zeros(epochs.steps)
+    for (start, stop), ratio in zip(stretches, minutes / needed, strict=True):
+        score[start:stop] = ratio**6 / (1 + ratio**6)
+    score[evidence.unworn] = 1
+    # Someone who picks the device up and puts it down again has not worn it.
+    handled = close_gaps(score >= 0.5, HANDLING_MIN * STEPS_PER_MIN)
+    return np.where(handled, np.maximum(score, 0.5), score)
+
+
+def _minutes_needed(epochs: Epochs, stretches: Ints, angle: Floats, evidence: Evidence) -> Floats:
+    is_moving, size = moving(epochs), lengths(stretches)
+    rigid = np.array([np.ptp(angle[a + 1 : b - 1]) < RIGID_DEG * slack(angle[a + 1]) for a, b in stretches], bool)
+    # Longer epochs hide a sleeper's small movements, and smear the large ones over two steps.
+    coarseness = 1.5 if epochs.seconds > GGIR_EPOCH_S else 1.0
+    needed = np.where(rigid, RIGID_MIN, ANYWHERE_MIN) * coarseness
+    if epochs.ggir_nonwear is not None:
+        # GGIR also flags sleepers who keep one posture for an hour; their arm still sags.
+        needed[rigid & (span_sums(epochs.ggir_nonwear, stretches) >= size / 2)] = FLAGGED_BY_GGIR_MIN
+    put_down = rigid & _between_activity(stretches, rigid, is_moving, AWAKE_SHARE * coarseness)
+    needed[put_down & (span_sums(evidence.turned, stretches) == 0)] = BETWEEN_ACTIVITY_MIN
+    needed[span_sums(evidence.cold, stretches) >= size / 2] = SURE_MIN
+    worn = span_sums(evidence.worn, stretches) >= size / 2
+    needed[worn] = np.inf
+
+    # A device on a table gets nudged, and one in the post gets shaken: one spell falls into many stretches.
+    while True:
+        found = evidence.unworn | paint(stretches[size >= needed * STEPS_PER_MIN], epochs.steps)
+        beside = np.maximum(*_either_side(found, stretches, 3 * STEPS_PER_HOUR)) >= BESIDE_SHARE
+        enclosed = np.minimum(*_either_side(found, stretches, 3 * STEPS_PER_HOUR)) >= ENCLOSED_SHARE
+        lowered = np.where(~worn & (enclosed | (rigid & beside)), SURE_MIN, needed)
+        if (lowered == needed).all():
+            return needed
+        needed = lowered
+
+
+def slack(angle: Floats) -> Floats:
+    """A device that lies on its back or its face is given twice the room: wrists seldom rest that level."""
+    return np.where(np.abs(angle) > LEVEL_DEG, 2.0, 1.0)
+
+
+def _either_side(mask: Bools, spans: Ints, steps: int) -> tuple[Floats, Floats]:
+    """The share of True in the `steps` before each span, and after it."""
+    starts, stops = spans.T
+    before, after = np.column_stack([starts - steps, starts]), np.column_stack([stops, stops + steps])
+    return span_sums(mask, before) / steps, span_sums(mask, after) / steps
+
+
+def _between_activity(stretches: Ints, rigid: Bools, is_moving: Bools, share: float) -> Bools:
+    """Stillness that begins and ends abruptly. Two long stretches with a nudge between them count as one."""
+    long = rigid & (lengths(stretches) >= NUDGED_MIN * STEPS_PER_MIN)
+    nudged = long[:-1] & long[1:] & (stretches[1:, 0] - stretches[:-1, 1] <= 2 * STEPS_PER_MIN)
+    spans = stretches.copy()
+    spans[1:, 0][nudged], spans[:-1, 1][nudged] = stretches[:-1, 0][nudged], stretches[1:, 1][nudged]
+    context = 10 * STEPS_PER_MIN
+    before, after = np.maximum(_either_side(is_moving, spans, context), _either_side(is_moving, spans, 4 * context))
+    at_start, at_end = spans[:, 0] < context, spans[:, 1] > len(is_moving) - context
+    at_an_end = (at_start & (at_end | (after >= AWAKE_SHARE))) | (at_end & (before >= AWAKE_SHARE))
+    return at_an_end | (np.minimum(before, after) >= share)
+
+
+def cold_steps(epochs: Epochs, colder_by: float, below: float = np.inf) -> Bools:
+    """Steps `colder_by` degrees under the device's temperature when it is moving, and `below` a temperature."""
+    if epochs.temperature is None:
+        return np.zeros(epochs.steps, dtype=bool)
+    worn = epochs.temperature[moving(epochs) & np.isfinite(epochs.temperature)]
+    if len(worn) < 60 * STEPS_PER_MIN:
+        return np.zeros(epochs.steps, dtype=bool)
+    return epochs.temperature < min(float(np.median(worn)) - colder_by, below)
 
 
 def nonwear_score(epochs: Epochs) -> Floats:

@@ -1,14 +1,19 @@
-"""Long rests: when the person lay down and got up. The clock only tells a day's dozes from a night."""
+"""Find the periods in which the wearer was lying down."""
 
 from dataclasses import dataclass
+from datetime import timedelta
 from itertools import pairwise
 
 import numpy as np
 
+from ggir_sleepclass.core.calendar import local_time, night_date, step_at
 from ggir_sleepclass.core.recording import GGIR_EPOCH_S, STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Epochs, Floats, Ints
 from ggir_sleepclass.core.series import centred_mean, close_gaps, lengths, long_runs, paint, runs, span_sums
-from ggir_sleepclass.sleep.dozing import Dozing
 from ggir_sleepclass.sleep.movement import MOVING_DEG, finest_changes, resolutions
+
+DAY = (9, 21)  # hours of the clock
+NIGHT, SMALL_HOURS = (22, 32), (22, 30)
+SLEPT_AT_NIGHT_HOURS = 2.5
 
 TURN_DEG = 1.0
 RESTING_SHARE_FINE, RESTING_SHARE_COARSE = 0.3, 0.5  # of the changes in five minutes: at 5 s, and coarser
@@ -35,6 +40,40 @@ JOINED_NIGHT_HOURS = 12
 SHORTEST_NIGHT_HOURS = 2
 MAIN_SLEEP_HOURS = 4
 APART_HOURS = 15
+
+
+def _is_centred_in(hours: tuple[int, int], epochs: Epochs, start: int, stop: int) -> bool:
+    hour = local_time(epochs, (start + stop) / 2).hour
+    return epochs.has_clock and (hour - hours[0]) % 24 < hours[1] - hours[0]
+
+
+def stands_in_for_an_unseen_night(epochs: Epochs, nonwear: Bools, start: int, stop: int) -> bool:
+    """It lies by day, and over half of the night of its date was unworn or not recorded."""
+    begins, ends = (step_at(epochs, night_date(epochs, start, stop), hours) for hours in NIGHT)
+    seen = int((~nonwear[max(begins, 0) : max(ends, 0)]).sum())
+    return _is_centred_in(DAY, epochs, start, stop) and seen < (ends - begins) / 2
+
+
+@dataclass(frozen=True)
+class Dozing:
+    """`asleep` are the steps of the recording's deep rests."""
+
+    epochs: Epochs
+    asleep: Bools
+
+    def is_at_night(self, start: int, stop: int) -> bool:
+        return _is_centred_in(SMALL_HOURS, self.epochs, start, stop)
+
+    def is_doze(self, start: int, stop: int, at_least_steps: float = 0, nights_needed: int = 1) -> bool:
+        """It lies by day, and the night on each side, if most of that was recorded, holds so much other sleep."""
+        if not _is_centred_in(DAY, self.epochs, start, stop):
+            return False
+        day, slept = local_time(self.epochs, (start + stop) / 2).date(), []
+        for evening in (day - timedelta(days=1), day):
+            begins, ends = (min(max(step_at(self.epochs, evening, hours), 0), self.epochs.steps) for hours in NIGHT)
+            if ends - begins > (NIGHT[1] - NIGHT[0]) * STEPS_PER_HOUR / 2:
+                slept.append(self.asleep[begins : min(ends, start)].sum() + self.asleep[max(begins, stop) : ends].sum())
+        return len(slept) >= nights_needed and min(slept) >= max(at_least_steps, SLEPT_AT_NIGHT_HOURS * STEPS_PER_HOUR)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The night, nap, day and summary tables of one recording."""
+"""The night, nap, day, summary and event tables of one recording."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,11 +7,20 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Floats, Ints
+from ggir_sleepclass.core.labels import EVENTS
+from ggir_sleepclass.core.recording import (
+    GGIR_EPOCH_S,
+    STEP_S,
+    STEPS_PER_HOUR,
+    STEPS_PER_MIN,
+    Bools,
+    Epochs,
+    Floats,
+    Ints,
+)
 from ggir_sleepclass.core.series import lengths
-from ggir_sleepclass.sleep.metrics import NIGHT_METRICS, night_metrics
+from ggir_sleepclass.sleep.measures import NIGHT_METRICS, OUTCOME_COLUMNS, night_metrics, outcomes, timing_columns
 from ggir_sleepclass.sleep.nights import Night
-from ggir_sleepclass.sleep.outcomes import OUTCOME_COLUMNS, outcomes, timing_columns
 from ggir_sleepclass.sleep.states import States
 from ggir_sleepclass.sleep.validity import nonwear_pct
 from ggir_sleepclass.sleep.windows import in_windows
@@ -31,6 +40,8 @@ SUMMARY_COLUMNS = (
 )  # fmt: skip
 
 NAP_DAY_WORN_HOURS = 10
+
+EVENT_COLUMNS = ("series_id", "night", "event", "step", "timestamp", "score")
 
 
 def night_table(states: States, nights: Sequence[Night]) -> pd.DataFrame:
@@ -127,3 +138,21 @@ def summary_table(states: States, nights: pd.DataFrame, days: pd.DataFrame, vali
         **outcomes(valid, states.sleep, ~states.nonwear & valid_days),
     }
     return pd.DataFrame([epochs.quality | row], columns=SUMMARY_COLUMNS)
+
+
+def window_score(p_sleep: Floats, start: int, stop: int) -> float:
+    """The confidence in a window's two events."""
+    return round(float(p_sleep[start:stop].mean()), 4)
+
+
+def event_table(nights: pd.DataFrame, p_sleep: Floats, epochs: Epochs) -> pd.DataFrame:
+    """`step` counts 5 s from the recording's start. As in the competition, an invalid night has empty events."""
+    rows = []
+    for night in nights.itertuples():
+        edges = [night.window_start, night.window_end] if night.valid else [None, None]
+        seconds = [np.nan if edge is None else edge.timestamp() - epochs.start for edge in edges]
+        score = window_score(p_sleep, *(round(s / STEP_S) for s in seconds)) if night.valid else np.nan
+        for event, edge, elapsed in zip(EVENTS, edges, seconds, strict=True):
+            shown = edge and edge.strftime("%Y-%m-%dT%H:%M:%S%z")
+            rows.append((epochs.id, night.night, event, np.round(elapsed / GGIR_EPOCH_S), shown, score))
+    return pd.DataFrame(rows, columns=EVENT_COLUMNS).astype({"night": int, "step": "Int64", "score": float})

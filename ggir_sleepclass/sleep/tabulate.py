@@ -10,14 +10,12 @@ from ggir_sleepclass.core.corrections import Action, Correction
 from ggir_sleepclass.core.origin import Origin
 from ggir_sleepclass.core.recording import Bools, Epochs
 from ggir_sleepclass.core.series import paint, runs, span_sums
-from ggir_sleepclass.sleep.correcting import correct, exclude, span_of
-from ggir_sleepclass.sleep.correction_checks import with_correction_checks
-from ggir_sleepclass.sleep.events import event_table
-from ggir_sleepclass.sleep.final_nights import final_nights
+from ggir_sleepclass.sleep.corrections import correct, exclude, span_of, with_correction_checks
+from ggir_sleepclass.sleep.merged_nights import final_nights
 from ggir_sleepclass.sleep.naps import beside_a_gap, find_naps, with_their_sleep
 from ggir_sleepclass.sleep.nights import Night, days_of_valid_nights, find_nights, time_of_night
 from ggir_sleepclass.sleep.states import States
-from ggir_sleepclass.sleep.tables import day_table, nap_table, night_table, summary_table
+from ggir_sleepclass.sleep.tables import day_table, event_table, nap_table, night_table, summary_table
 from ggir_sleepclass.sleep.windows import in_windows
 
 DECIMALS = 6

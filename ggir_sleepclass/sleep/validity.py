@@ -12,10 +12,9 @@ from ggir_sleepclass.core.recording import (
     Ints,
 )
 from ggir_sleepclass.core.series import lengths, runs, span_sums
-from ggir_sleepclass.sleep.diary_fit import diary_checks
-from ggir_sleepclass.sleep.dozing import stands_in_for_an_unseen_night
-from ggir_sleepclass.sleep.put_down import perhaps_put_down
-from ggir_sleepclass.sleep.rests import FULL_NIGHT_HOURS, MAIN_SLEEP_HOURS
+from ggir_sleepclass.sleep.bedside_nonwear import perhaps_put_down
+from ggir_sleepclass.sleep.diary import diary_checks
+from ggir_sleepclass.sleep.rests import FULL_NIGHT_HOURS, MAIN_SLEEP_HOURS, stands_in_for_an_unseen_night
 from ggir_sleepclass.sleep.states import UNUSABLE, States
 from ggir_sleepclass.sleep.windows import CORRECTION, UNBROKEN_HOURS, Window, beside
 

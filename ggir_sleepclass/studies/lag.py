@@ -6,7 +6,7 @@ from ggir_sleepclass.core.labels import Label
 from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN
 from ggir_sleepclass.core.series import WindowMeans, centred_mean
 from ggir_sleepclass.sleep.movement import finest_changes
-from ggir_sleepclass.studies.night import Night
+from ggir_sleepclass.studies.labelled_night import LabelledNight
 
 REACH = 3 * STEPS_PER_HOUR
 SMALLEST_MIN = 2
@@ -14,7 +14,7 @@ PEAK_Z = 4.0
 _TREND = 15 * STEPS_PER_MIN
 
 
-def clock_offset_min(night: Night) -> float | None:
+def clock_offset_min(night: LabelledNight) -> float | None:
     """The minutes to add to the labels' times, if a clear peak says so."""
     scored, wake = night.scored, night.labels == Label.W
     if np.count_nonzero(np.diff(wake[scored])) < 4:

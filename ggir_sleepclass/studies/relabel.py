@@ -7,13 +7,13 @@ import numpy as np
 from ggir_sleepclass.core.labels import Label
 from ggir_sleepclass.core.recording import STEPS_PER_MIN, Ints
 from ggir_sleepclass.core.series import WindowMeans
-from ggir_sleepclass.studies.night import Night
+from ggir_sleepclass.studies.labelled_night import LabelledNight
 
 STILL_SD_G = 0.013
 BLOCK = 15 * STEPS_PER_MIN
 
 
-def with_nonwear_outside_psg(night: Night) -> Ints:
+def with_nonwear_outside_psg(night: LabelledNight) -> Ints:
     """Sundararajan et al.'s rule: outside the PSG, 15 min are nonwear unless an axis varies by over 13 mg."""
     labels, moments = night.labels.copy(), night.features("spread").to_numpy()
     scored = np.flatnonzero(night.scored)
@@ -25,7 +25,7 @@ def with_nonwear_outside_psg(night: Night) -> Ints:
     return labels
 
 
-def with_median_filter(night: Night, minutes: float) -> Night:
+def with_median_filter(night: LabelledNight, minutes: float) -> LabelledNight:
     """Lykke and Brønd's smoothing of the reference: each epoch takes the majority of sleep or wake around it."""
     if not minutes:
         return night

@@ -17,8 +17,8 @@ from ggir_sleepclass.readers.options import ReadOptions
 from ggir_sleepclass.readers.parsing.sheet import read_sheet
 from ggir_sleepclass.readers.sources import Source
 from ggir_sleepclass.studies.cache import cached_epochs
+from ggir_sleepclass.studies.labelled_night import LabelledNight
 from ggir_sleepclass.studies.lag import clock_offset_min
-from ggir_sleepclass.studies.night import Night
 
 REQUIRED = ("id", "person", "signal", "labels")
 SYNONYMS = {
@@ -38,10 +38,10 @@ def read_study(
     calibrate: bool,
     show_progress: bool,
     correct_lag: bool = False,
-) -> list[Night]:
+) -> list[LabelledNight]:
     with naming(path):
         table = _checked_table(path)
-        nights: list[Night] = []
+        nights: list[LabelledNight] = []
         owner_of: dict[bytes, pd.Series] = {}
         for number, row in progress(table.iterrows(), "reading", len(table), show_progress):
             with naming(f"row {number} ({row['id']})"):
@@ -53,7 +53,9 @@ def read_study(
                         "of a split. Correct the signal or the person."
                     )
                 labels, events = read_labels(row["labels"], epochs, options.date_order)
-                night = Night(row["id"], row["person"], epochs, labels, row.get("group", ""), row.get("dataset", ""))
+                night = LabelledNight(
+                    row["id"], row["person"], epochs, labels, row.get("group", ""), row.get("dataset", "")
+                )
                 night.events = events
                 if not night.scored.any():
                     raise SleepclassError("no sleep or wake label falls inside the signal. Check the label file.")
@@ -80,7 +82,7 @@ def read_study(
     return nights
 
 
-def _twin(night: Night, others: Sequence[Night]) -> Night | None:
+def _twin(night: LabelledNight, others: Sequence[LabelledNight]) -> LabelledNight | None:
     facts = night.epochs.anglez.tobytes(), night.labels.tobytes()
     return next((one for one in others if (one.epochs.anglez.tobytes(), one.labels.tobytes()) == facts), None)
 

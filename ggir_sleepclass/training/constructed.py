@@ -8,7 +8,7 @@ from ggir_sleepclass.core.labels import Label, is_sleep
 from ggir_sleepclass.core.recording import STEPS_PER_MIN, Epochs, Floats, Ints
 from ggir_sleepclass.core.series import centred_mean, long_runs
 from ggir_sleepclass.sleep.movement import MOVING_DEG, angle_changes
-from ggir_sleepclass.studies.night import Night
+from ggir_sleepclass.studies.labelled_night import LabelledNight
 
 # Kinds of piece, with their shortest and longest length in minutes.
 _MINUTES = {"active": (15, 60), "awake": (10, 45), "asleep": (25, 90)}
@@ -24,7 +24,7 @@ def angle_at(epochs: Epochs, seconds: int) -> Floats:
 class DayBuilder:
     """Splices real stretches of PSG sleep and PSG wake between real stretches of activity."""
 
-    def __init__(self, nights: Sequence[Night], seconds: int) -> None:
+    def __init__(self, nights: Sequence[LabelledNight], seconds: int) -> None:
         self._pieces: dict[str, list[Floats]] = {kind: [] for kind in _MINUTES}
         for night in nights:
             labels, angle = night.training_labels, angle_at(night.epochs, seconds)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ggir_sleepclass.core.progress import progress
 from ggir_sleepclass.models.model import Model
-from ggir_sleepclass.studies.night import Night, size_of
+from ggir_sleepclass.studies.labelled_night import LabelledNight, size_of
 from ggir_sleepclass.studies.splits import Split
 from ggir_sleepclass.validation.agreement import night_errors, night_pairs
 from ggir_sleepclass.validation.classes import in_bed_scores
@@ -15,7 +15,7 @@ from ggir_sleepclass.validation.events import event_scores
 from ggir_sleepclass.validation.intervals import TRUSTED_PEOPLE
 from ggir_sleepclass.validation.scores import Outcome, apply, intervals, rounded, sleep_scores, steps_by_person
 
-Fit = Callable[[Sequence[Night]], Model]
+Fit = Callable[[Sequence[LabelledNight]], Model]
 _ACROSS_SPLITS = ["kappa", "macro_f1", "auc", "accuracy", "precision", "sensitivity", "specificity", "f1"]
 
 
@@ -45,7 +45,7 @@ def summarise(splits: Sequence[Sequence[Outcome]]) -> dict[str, Any]:
     return summary
 
 
-def training_facts(nights: Sequence[Night]) -> dict[str, Any]:
+def training_facts(nights: Sequence[LabelledNight]) -> dict[str, Any]:
     """For a model's card."""
     real = [night for night in nights if not night.is_copy]
     return {

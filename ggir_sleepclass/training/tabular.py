@@ -7,12 +7,12 @@ import pandas as pd
 
 from ggir_sleepclass.core.labels import answers
 from ggir_sleepclass.core.recording import Bools, Floats
-from ggir_sleepclass.studies.night import Night
+from ggir_sleepclass.studies.labelled_night import LabelledNight
 
 SMOTE_NEIGHBOURS = 5
 
 
-def examples(nights: Sequence[Night], features: str, question: str) -> tuple[pd.DataFrame, Bools]:
+def examples(nights: Sequence[LabelledNight], features: str, question: str) -> tuple[pd.DataFrame, Bools]:
     """The steps to which `question` applies, and the answers."""
     tables, truths = [], []
     for night in nights:

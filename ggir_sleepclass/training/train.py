@@ -18,7 +18,7 @@ from ggir_sleepclass.models.archive import is_archive
 from ggir_sleepclass.models.model import Model
 from ggir_sleepclass.readers.options import ReadOptions
 from ggir_sleepclass.studies import splits
-from ggir_sleepclass.studies.night import Night, day_by_day, people_of
+from ggir_sleepclass.studies.labelled_night import LabelledNight, day_by_day, people_of
 from ggir_sleepclass.studies.relabel import with_median_filter, with_nonwear_outside_psg
 from ggir_sleepclass.studies.study import read_study
 from ggir_sleepclass.training.cross_validation import cross_validate, summarise, training_facts
@@ -139,7 +139,7 @@ def _check_writable(out: Path, study: Path) -> None:
     probe.unlink()
 
 
-def train_nights(nights: Sequence[Night], recipe: Recipe, validation: str, options: TrainOptions) -> Model:
+def train_nights(nights: Sequence[LabelledNight], recipe: Recipe, validation: str, options: TrainOptions) -> Model:
     """With a held-out test set the model never sees those people; otherwise it is trained on all in the end."""
     if len(people_of(nights)) < FEWEST_PEOPLE and recipe.can_split_by_day:
         days = [day for night in nights for day in day_by_day(night)]
@@ -174,7 +174,7 @@ def train_nights(nights: Sequence[Night], recipe: Recipe, validation: str, optio
     return model
 
 
-def _splits(nights: Sequence[Night], validation: str, options: TrainOptions) -> list[splits.Split]:
+def _splits(nights: Sequence[LabelledNight], validation: str, options: TrainOptions) -> list[splits.Split]:
     match validation:
         case "folds":
             return splits.folds(nights, 3 if options.quick else 5, options.seed)
@@ -189,7 +189,7 @@ def _splits(nights: Sequence[Night], validation: str, options: TrainOptions) -> 
     return []
 
 
-def _check_answers(nights: Sequence[Night], question: str) -> None:
+def _check_answers(nights: Sequence[LabelledNight], question: str) -> None:
     """Inner folds need each answer from two people."""
     found = [answers(question, night.labels) for night in nights]
     for name, wanted in zip(ANSWER_NAMES[question], (True, False), strict=True):

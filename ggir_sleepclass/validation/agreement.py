@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ggir_sleepclass.core.recording import STEPS_PER_MIN, Floats, Ints
-from ggir_sleepclass.sleep.metrics import NIGHT_METRICS, night_metrics
+from ggir_sleepclass.sleep.measures import NIGHT_METRICS, night_metrics
 from ggir_sleepclass.validation.intervals import (
     LIMIT_SD,
     Interval,

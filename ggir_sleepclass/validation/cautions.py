@@ -7,7 +7,7 @@ import pandas as pd
 from ggir_sleepclass.core.errors import listed
 from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN
 from ggir_sleepclass.sleep.validity import LONG_WINDOW_HOURS, NONWEAR_MIN
-from ggir_sleepclass.studies.night import Night
+from ggir_sleepclass.studies.labelled_night import LabelledNight
 from ggir_sleepclass.validation.intervals import TRUSTED_PEOPLE
 from ggir_sleepclass.validation.scores import Outcome
 
@@ -40,7 +40,7 @@ def night_cautions(model: str, outcomes: Sequence[Outcome]) -> list[str]:
     return [f"{what}. That concerns {listed(sorted(set(ids)), 10)}." for what, ids in concerned.items() if ids]
 
 
-def whole_day_cautions(nights: Sequence[Night]) -> list[str]:
+def whole_day_cautions(nights: Sequence[LabelledNight]) -> list[str]:
     ids = [night.id for night in nights if any(map(night.is_of_whole_days, night.parts))]
     if not ids:
         return []

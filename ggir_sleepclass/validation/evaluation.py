@@ -20,7 +20,7 @@ from ggir_sleepclass.feature_sets import feature_set
 from ggir_sleepclass.models.loading import load_model
 from ggir_sleepclass.models.model import Model
 from ggir_sleepclass.readers.options import ReadOptions
-from ggir_sleepclass.studies.night import Night, people_of
+from ggir_sleepclass.studies.labelled_night import LabelledNight, people_of
 from ggir_sleepclass.studies.relabel import with_median_filter
 from ggir_sleepclass.studies.study import read_study
 from ggir_sleepclass.validation.agreement import agreement_table, night_pairs, paired_differences
@@ -196,7 +196,7 @@ def evaluate(
     return evaluation
 
 
-def evaluate_nights(nights: Sequence[Night], models: Sequence[Model], seed: int = 0) -> Evaluation:
+def evaluate_nights(nights: Sequence[LabelledNight], models: Sequence[Model], seed: int = 0) -> Evaluation:
     named = dict(zip(unique_names([model.name for model in models]), models, strict=True))
     outcomes = {name: apply(model, nights) for name, model in named.items()}
     seen = {name: _people_seen(model, nights) for name, model in named.items()}
@@ -234,7 +234,7 @@ def evaluate_nights(nights: Sequence[Night], models: Sequence[Model], seed: int 
     )
 
 
-def _people_seen(model: Model, nights: Sequence[Night]) -> list[str]:
+def _people_seen(model: Model, nights: Sequence[LabelledNight]) -> list[str]:
     marks = set(model.card.get("trained_on", ()))
     return people_of([night for night in nights if marks & {*night.marks(), night.first_release_mark()}])
 

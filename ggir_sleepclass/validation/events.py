@@ -7,7 +7,7 @@ import pandas as pd
 
 from ggir_sleepclass.core.labels import EVENTS
 from ggir_sleepclass.core.recording import GGIR_EPOCH_S, STEP_S, Floats
-from ggir_sleepclass.sleep.events import window_score
+from ggir_sleepclass.sleep.tables import window_score
 from ggir_sleepclass.validation.scores import Outcome
 
 TOLERANCES_MIN = (1, 3, 5, 7.5, 10, 12.5, 15, 20, 25, 30)

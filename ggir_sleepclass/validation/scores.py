@@ -15,7 +15,7 @@ from ggir_sleepclass.pipeline import find_states
 from ggir_sleepclass.sleep.nights import sleep_period
 from ggir_sleepclass.sleep.states import States
 from ggir_sleepclass.sleep.windows import Window
-from ggir_sleepclass.studies.night import Night
+from ggir_sleepclass.studies.labelled_night import LabelledNight
 from ggir_sleepclass.validation.counts import confusion_counts, rank_counts, scores_from_counts
 from ggir_sleepclass.validation.intervals import Interval, jackknifed
 
@@ -26,7 +26,7 @@ _RANK_BINS = 500
 class Outcome:
     """What a model made of a night."""
 
-    night: Night
+    night: LabelledNight
     prediction: Prediction
     states: States
 
@@ -88,7 +88,7 @@ class ScoredSteps(NamedTuple):
     p: Floats
 
 
-def apply(model: Model, nights: Sequence[Night]) -> list[Outcome]:
+def apply(model: Model, nights: Sequence[LabelledNight]) -> list[Outcome]:
     outcomes = []
     for night in nights:
         prediction = predict(model, night.findings, night.features(model.feature_set))

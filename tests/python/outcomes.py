@@ -5,13 +5,13 @@ import numpy as np
 from ggir_sleepclass.core.recording import Epochs
 from ggir_sleepclass.models.model import Prediction
 from ggir_sleepclass.pipeline import find_states
-from ggir_sleepclass.studies.night import Night
+from ggir_sleepclass.studies.labelled_night import LabelledNight
 from ggir_sleepclass.validation.scores import Outcome
 
 
 def outcome(labels, p_sleep, windows, nonwear=False, **stages):
     angle = np.random.default_rng(0).uniform(-60, 60, len(labels))
-    night = Night("r", "p", Epochs("r", 20 * 3600.0, angle, seconds=30), np.array(labels))
+    night = LabelledNight("r", "p", Epochs("r", 20 * 3600.0, angle, seconds=30), np.array(labels))
     prediction = Prediction(
         np.array(p_sleep, dtype=float),
         p_nonwear=np.zeros(len(labels)) + nonwear,

@@ -1,6 +1,7 @@
 """The tables of some simulated studies stay as they are in `pinned`.
 
-They show that nothing changed, not that it is right. After a deliberate change, run `make pin` and commit the diff alone.
+They show that nothing changed, not that it is right. After a deliberate change, run `make pin`, and commit the diff
+alone.
 """
 
 import io

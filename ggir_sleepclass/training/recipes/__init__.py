@@ -7,7 +7,7 @@ from typing import Any
 
 from ggir_sleepclass.core.errors import SleepclassError, import_extra
 from ggir_sleepclass.models.model import Model
-from ggir_sleepclass.studies.night import Night
+from ggir_sleepclass.studies.labelled_night import LabelledNight
 from ggir_sleepclass.training.options import TrainOptions
 
 _LYKKE_EXTRAS = {"tree": None, "logistic": None, "network": None, "xgboost": "boost", "bilstm": "deep"}
@@ -26,7 +26,7 @@ class Recipe:
     extra: str | None = None
     can_split_by_day: bool = False  # when a study has too few people, but long recordings
 
-    def fit(self, nights: Sequence[Night], options: TrainOptions) -> Model:
+    def fit(self, nights: Sequence[LabelledNight], options: TrainOptions) -> Model:
         model: Model = importlib.import_module(f"{__name__}.{self.module}").fit(nights, options, **self.arguments)
         return model
 

@@ -11,9 +11,9 @@ from ggir_sleepclass.core.series import paint
 from ggir_sleepclass.feature_sets.biro import PER_STEP, angle_and_enmo, momentary_inputs
 from ggir_sleepclass.models.model import Model
 from ggir_sleepclass.models.networks import scaled
+from ggir_sleepclass.models.periods import sleep_periods
 from ggir_sleepclass.models.window_finders import FRAME_STEPS, NO_EVENT, ONSET, STRIDE_STEPS, WAKEUP, frames_at
-from ggir_sleepclass.sleep.periods import sleep_periods
-from ggir_sleepclass.studies.night import Night
+from ggir_sleepclass.studies.labelled_night import LabelledNight
 from ggir_sleepclass.training.networks import IGNORED, BiLstm, Cnn, Examples, fit_network, sequences
 from ggir_sleepclass.training.options import TrainOptions
 
@@ -24,11 +24,11 @@ CLEAR_OF_EVENTS = 10 * STEPS_PER_MIN
 LIMITS = "It marks the night's sleep period, not wake within it: use it as the window model."
 
 
-def fit(nights: Sequence[Night], options: TrainOptions, learner: str) -> Model:
+def fit(nights: Sequence[LabelledNight], options: TrainOptions, learner: str) -> Model:
     return (_fit_cnn if learner == "cnn" else _fit_lstm)(nights, options)
 
 
-def _frame_classes(night: Night) -> Ints:
+def _frame_classes(night: LabelledNight) -> Ints:
     """The class of the frame around each step. Frames just beside an event are neither, and are left out."""
     labels = night.training_labels
     classes = np.where(is_scored(labels), NO_EVENT, IGNORED)
@@ -45,7 +45,7 @@ def _frame_classes(night: Night) -> Ints:
     return classes
 
 
-def _fit_cnn(nights: Sequence[Night], options: TrainOptions) -> Model:
+def _fit_cnn(nights: Sequence[LabelledNight], options: TrainOptions) -> Model:
     signals = [angle_and_enmo(night.features(FEATURES)) for night in nights]
     together = np.concatenate(signals)
     scaling = {"center": together.mean(axis=0), "scale": np.maximum(together.std(axis=0), 1e-6)}
@@ -93,7 +93,7 @@ def _around_events(x: list[Floats], y: list[Ints], rng: np.random.Generator) -> 
     return np.concatenate([anywhere[0], signal[chosen]]), np.concatenate([anywhere[1], states[chosen]])
 
 
-def _fit_lstm(nights: Sequence[Night], options: TrainOptions) -> Model:
+def _fit_lstm(nights: Sequence[LabelledNight], options: TrainOptions) -> Model:
     inputs = [momentary_inputs(night.features(FEATURES)) for night in nights]
     together = np.concatenate(inputs)
     scaling = {"center": together.min(axis=0), "scale": np.maximum(np.ptp(together, axis=0), 1e-6)}

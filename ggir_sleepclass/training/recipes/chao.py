@@ -12,7 +12,7 @@ from sklearn.metrics import roc_auc_score
 from ggir_sleepclass.core.recording import Bools, Floats
 from ggir_sleepclass.models.classifiers import standardised
 from ggir_sleepclass.models.model import Model
-from ggir_sleepclass.studies.night import Night
+from ggir_sleepclass.studies.labelled_night import LabelledNight
 from ggir_sleepclass.studies.splits import folds
 from ggir_sleepclass.training.export import as_forest, as_networks, scaler_for
 from ggir_sleepclass.training.options import TrainOptions
@@ -24,13 +24,13 @@ KEPT_EACH_ROUND = 0.75
 SEARCH_EPOCHS = 3000
 
 
-def fit(nights: Sequence[Night], options: TrainOptions, learner: str) -> Model:
+def fit(nights: Sequence[LabelledNight], options: TrainOptions, learner: str) -> Model:
     """Only `nights` are seen, so in cross-validation the selection stays inside the training folds."""
     table, truth = examples(nights, FEATURES, "sleep")
     scaler = scaler_for(table)
     x = standardised(scaler, table)
 
-    def part(some: Sequence[Night]) -> tuple[Floats, Bools]:
+    def part(some: Sequence[LabelledNight]) -> tuple[Floats, Bools]:
         own, answers = examples(some, FEATURES, "sleep")
         return thinned(standardised(scaler, own), answers, SEARCH_EPOCHS)
 

@@ -20,7 +20,7 @@ from ggir_sleepclass.models.classifiers import Classifier, logit, standardised
 from ggir_sleepclass.models.model import Model
 from ggir_sleepclass.models.predictors import blend
 from ggir_sleepclass.sleep.movement import angle_changes, resolutions
-from ggir_sleepclass.studies.night import Night
+from ggir_sleepclass.studies.labelled_night import LabelledNight
 from ggir_sleepclass.studies.splits import folds
 from ggir_sleepclass.training.constructed import DayBuilder, angle_at
 from ggir_sleepclass.training.export import as_networks, scaler_for
@@ -40,10 +40,10 @@ METHOD = (
 )
 
 
-def fit(nights: Sequence[Night], options: TrainOptions) -> Model:
+def fit(nights: Sequence[LabelledNight], options: TrainOptions) -> Model:
     members, inner_members, inner_folds = (1, 1, 2) if options.quick else (MEMBERS, 2, INNER_FOLDS)
     rng = np.random.default_rng(options.seed)
-    unseen: dict[int, list[tuple[Night, Floats]]] = {seconds: [] for seconds in RESOLUTIONS}
+    unseen: dict[int, list[tuple[LabelledNight, Floats]]] = {seconds: [] for seconds in RESOLUTIONS}
     for train, test in folds(nights, inner_folds, options.seed):
         views = _fit_views(train, inner_members, rng, options.quick)
         for seconds in map(int, views):
@@ -53,7 +53,7 @@ def fit(nights: Sequence[Night], options: TrainOptions) -> Model:
     return Model("context", "context", "context", {"views": views, "tuning": tuning}, card={"method": METHOD})
 
 
-def _seen_at(nights: Sequence[Night], seconds: int) -> list[Night]:
+def _seen_at(nights: Sequence[LabelledNight], seconds: int) -> list[LabelledNight]:
     return [night for night in nights if seconds % night.epochs.seconds == 0]
 
 
@@ -70,12 +70,12 @@ def _table(epochs: Epochs, worn: Bools, seen_at: Sequence[int]) -> pd.DataFrame:
     return pd.DataFrame(found, dtype=np.float32)
 
 
-def _predict(views: dict[str, Classifier], night: Night, seconds: int) -> Floats:
+def _predict(views: dict[str, Classifier], night: LabelledNight, seconds: int) -> Floats:
     seen_at = resolutions(replace(night.epochs, seconds=seconds))
     return blend(views, _table(night.epochs, worn_steps(night.epochs), seen_at), seen_at)
 
 
-def _examples(nights: Sequence[Night], seconds: int, rng: np.random.Generator) -> Iterator[tuple[Floats, Ints]]:
+def _examples(nights: Sequence[LabelledNight], seconds: int, rng: np.random.Generator) -> Iterator[tuple[Floats, Ints]]:
     for night in nights:
         yield angle_at(night.epochs, seconds), night.training_labels
     builder = DayBuilder(nights, seconds)
@@ -83,7 +83,9 @@ def _examples(nights: Sequence[Night], seconds: int, rng: np.random.Generator) -
         yield builder.day(rng)
 
 
-def _training_table(nights: Sequence[Night], seconds: int, rng: np.random.Generator) -> tuple[pd.DataFrame, Bools]:
+def _training_table(
+    nights: Sequence[LabelledNight], seconds: int, rng: np.random.Generator
+) -> tuple[pd.DataFrame, Bools]:
     """A fresh draw of noise, gain and constructed days, so that no network learns one sensor."""
     tables, truths = [], []
     for angle, labels in _examples(nights, seconds, rng):
@@ -94,7 +96,9 @@ def _training_table(nights: Sequence[Night], seconds: int, rng: np.random.Genera
     return pd.concat(tables), np.concatenate(truths)
 
 
-def _fit_views(nights: Sequence[Night], members: int, rng: np.random.Generator, quick: bool) -> dict[str, Classifier]:
+def _fit_views(
+    nights: Sequence[LabelledNight], members: int, rng: np.random.Generator, quick: bool
+) -> dict[str, Classifier]:
     updates = UPDATES // 3 if quick else UPDATES
     views = {}
     for seconds in RESOLUTIONS:
@@ -125,7 +129,7 @@ def _fit_network(x: Floats, truth: Bools, updates: int, rng: np.random.Generator
         return network.fit(x, truth)
 
 
-def _tune(unseen: list[tuple[Night, Floats]]) -> dict[str, Any]:
+def _tune(unseen: list[tuple[LabelledNight, Floats]]) -> dict[str, Any]:
     """Smoothing by AUC, Platt's calibration, and the threshold at which total sleep time is unbiased."""
     truth = np.concatenate([night.sleep[night.scored] for night, _ in unseen])
     smoothed = {w: np.concatenate([centred_mean(p, w)[night.scored] for night, p in unseen]) for w in SMOOTH_STEPS}

@@ -21,7 +21,7 @@ from ggir_sleepclass.core.series import paint
 from ggir_sleepclass.models.classifiers import Classifier, probability, standardised
 from ggir_sleepclass.models.model import Model
 from ggir_sleepclass.models.window_finders import ASLEEP, AWAKE_IN_BED, OUT_OF_BED, windows_in_bed
-from ggir_sleepclass.studies.night import Night
+from ggir_sleepclass.studies.labelled_night import LabelledNight
 from ggir_sleepclass.studies.splits import holdout, monte_carlo
 from ggir_sleepclass.training.export import as_boosted, as_forest, as_networks, scaler_for
 from ggir_sleepclass.training.options import TrainOptions
@@ -39,7 +39,7 @@ GRIDS: dict[str, dict[str, list[Any]]] = {  # 20 points each
 }
 
 
-def fit(nights: Sequence[Night], options: TrainOptions, learner: str) -> Model:
+def fit(nights: Sequence[LabelledNight], options: TrainOptions, learner: str) -> Model:
     nights = list(map(_without_nonwear, nights))
     if learner == "bilstm":
         return _fit_bilstm(nights, options)
@@ -54,11 +54,11 @@ def fit(nights: Sequence[Night], options: TrainOptions, learner: str) -> Model:
     return Model("lykke", "sequential", FEATURES, parts, card=card)
 
 
-def _without_nonwear(night: Night) -> Night:
+def _without_nonwear(night: LabelledNight) -> LabelledNight:
     return night.relabelled(np.where(night.findings.nonwear, Label.NONWEAR, night.training_labels))
 
 
-def _within_predicted_bed(night: Night, in_bed: Classifier) -> Night:
+def _within_predicted_bed(night: LabelledNight, in_bed: Classifier) -> LabelledNight:
     """The sleep stage learns from what the first stage hands it. What that wrongly takes for time in bed is wake."""
     windows = windows_in_bed(probability([in_bed], night.features(FEATURES)), night.epochs)
     was_in_bed, is_known = answers("in_bed", night.labels)
@@ -66,7 +66,7 @@ def _within_predicted_bed(night: Night, in_bed: Classifier) -> Night:
     return night.relabelled(np.where(paint(windows, len(labels)), labels, Label.UNSCORED))
 
 
-def _has_time_out_of_bed(nights: Sequence[Night]) -> bool:
+def _has_time_out_of_bed(nights: Sequence[LabelledNight]) -> bool:
     """Recordings cut to the PSG cannot teach it; their windows then come from the rule."""
     out_of_bed = [applies & ~yes for yes, applies in (answers("in_bed", night.training_labels) for night in nights)]
     return bool(np.median([steps.sum() for steps in out_of_bed]) >= 15 * STEPS_PER_MIN)
@@ -78,7 +78,7 @@ def _known_everywhere(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def fit_stage(
-    nights: Sequence[Night], question: str, learner: str, options: TrainOptions
+    nights: Sequence[LabelledNight], question: str, learner: str, options: TrainOptions
 ) -> tuple[Classifier, dict[str, Any]]:
     """One of the two models, and the settings that the grid search chose. SMOTE is for the sleep stage only."""
     table, truth = examples(nights, FEATURES, question)
@@ -86,7 +86,7 @@ def fit_stage(
         raise SleepclassError(f"has too few epochs on one side of the question '{question}'. Add nights.")
     scaler = scaler_for(_known_everywhere(table))
 
-    def part(some: Sequence[Night]) -> tuple[Floats, Bools]:
+    def part(some: Sequence[LabelledNight]) -> tuple[Floats, Bools]:
         own, answered = examples(some, FEATURES, question)
         return thinned(standardised(scaler, own), answered, SEARCH_EPOCHS)
 
@@ -124,17 +124,17 @@ def _fitted(learner: str, point: dict[str, Any], x: Floats, y: Bools, seed: int)
         return estimator.fit(x, y)
 
 
-def _fit_bilstm(nights: Sequence[Night], options: TrainOptions) -> Model:
+def _fit_bilstm(nights: Sequence[LabelledNight], options: TrainOptions) -> Model:
     from ggir_sleepclass.training.networks import IGNORED, BiLstm, Examples, fit_network, sequences
 
     scaler = scaler_for(_known_everywhere(examples(nights, FEATURES, "in_bed")[0]))
     finds_bed = _has_time_out_of_bed(nights)
 
-    def classes(night: Night) -> Ints:
+    def classes(night: LabelledNight) -> Ints:
         (asleep, scored), (in_bed, known) = (answers(q, night.training_labels) for q in ("sleep", "in_bed"))
         return np.select([asleep, scored, known & ~in_bed & finds_bed], [ASLEEP, AWAKE_IN_BED, OUT_OF_BED], IGNORED)
 
-    def draw(some: Sequence[Night], count: int, rng: np.random.Generator) -> Examples:
+    def draw(some: Sequence[LabelledNight], count: int, rng: np.random.Generator) -> Examples:
         x = [standardised(scaler, night.features(FEATURES)) for night in some]
         return sequences(x, [classes(night) for night in some], SEQUENCE_STEPS, count, rng)
 

@@ -15,9 +15,9 @@ from ggir_sleepclass.feature_sets.night import IN_THE_DAY, IN_THE_NIGHT, NIGHT, 
 from ggir_sleepclass.models.classifiers import Classifier, logistic, standardised
 from ggir_sleepclass.models.model import Model
 from ggir_sleepclass.models.night import night_log_odds, rest_steps, restlessness, weights_name
-from ggir_sleepclass.sleep.metrics import night_metrics
+from ggir_sleepclass.sleep.measures import night_metrics
 from ggir_sleepclass.sleep.movement import coarsened
-from ggir_sleepclass.studies.night import Night, size_of
+from ggir_sleepclass.studies.labelled_night import LabelledNight, size_of
 from ggir_sleepclass.studies.splits import folds
 from ggir_sleepclass.training.constructed import DayBuilder
 from ggir_sleepclass.training.export import as_networks, scaler_for
@@ -36,7 +36,7 @@ METHOD = (
 )
 
 
-def fit(nights: Sequence[Night], options: TrainOptions) -> Model:
+def fit(nights: Sequence[LabelledNight], options: TrainOptions) -> Model:
     rng = np.random.default_rng(options.seed)
     views, data = {}, {}
     for seconds in RESOLUTIONS:
@@ -46,12 +46,12 @@ def fit(nights: Sequence[Night], options: TrainOptions) -> Model:
     return Model("night", "night", NIGHT.name, {"views": views}, card={"data": data, "method": METHOD})
 
 
-def fine_enough(nights: Sequence[Night], seconds: int) -> list[Night]:
+def fine_enough(nights: Sequence[LabelledNight], seconds: int) -> list[LabelledNight]:
     """The nights that the weights for this epoch length learn from."""
     return [night for night in nights if seconds % night.epochs.seconds == 0]
 
 
-def at_resolution(night: Night, seconds: int) -> Night:
+def at_resolution(night: LabelledNight, seconds: int) -> LabelledNight:
     """The night as if it had been stored in longer epochs."""
     if seconds == night.epochs.seconds:
         return night
@@ -60,7 +60,9 @@ def at_resolution(night: Night, seconds: int) -> Night:
     return replace(night, epochs=epochs, labels=labels)
 
 
-def _fit_view(nights: Sequence[Night], seconds: int, rng: np.random.Generator, options: TrainOptions) -> dict[str, Any]:
+def _fit_view(
+    nights: Sequence[LabelledNight], seconds: int, rng: np.random.Generator, options: TrainOptions
+) -> dict[str, Any]:
     days = _constructed_days(nights, seconds, rng)
     # A study without long stretches of waking has only its nights to learn the day from.
     day = _regression(days or nights, at_night=False)
@@ -73,7 +75,7 @@ def _fit_view(nights: Sequence[Night], seconds: int, rng: np.random.Generator, o
     }
 
 
-def _regression(nights: Sequence[Night], at_night: bool) -> Classifier:
+def _regression(nights: Sequence[LabelledNight], at_night: bool) -> Classifier:
     table = pd.concat([night.features(NIGHT.name) for night in nights], ignore_index=True)
     labels = np.concatenate([night.training_labels for night in nights])
     asleep, used = is_sleep(labels), is_scored(labels)
@@ -87,7 +89,7 @@ def _regression(nights: Sequence[Night], at_night: bool) -> Classifier:
     return scaler | as_networks([fitted.fit(standardised(scaler, examples).astype(float), asleep[used])])
 
 
-def _best_threshold(nights: Sequence[Night], options: TrainOptions) -> float:
+def _best_threshold(nights: Sequence[LabelledNight], options: TrainOptions) -> float:
     """The one with the least error in total sleep time plus WASO, on people held out in inner folds."""
     errors = np.zeros(len(THRESHOLDS))
     for train, test in folds(nights, 2 if options.quick else INNER_FOLDS, options.seed):
@@ -107,11 +109,11 @@ def _tst_and_waso(sleep: Bools) -> Floats:
     return np.nan_to_num([metrics["tst_min"], metrics["waso_min"]])
 
 
-def _constructed_days(nights: Sequence[Night], seconds: int, rng: np.random.Generator) -> list[Night]:
+def _constructed_days(nights: Sequence[LabelledNight], seconds: int, rng: np.random.Generator) -> list[LabelledNight]:
     builder = DayBuilder(nights, seconds)
     days = []
     for _ in range(min(DAYS_PER_NIGHT * len(nights), MOST_DAYS) if builder.possible else 0):
         angle, labels = builder.day(rng)
         epochs = Epochs("constructed", 0.0, angle.ravel(), seconds=min(seconds, STEP_S))
-        days.append(at_resolution(Night("constructed", "", epochs, labels), seconds))
+        days.append(at_resolution(LabelledNight("constructed", "", epochs, labels), seconds))
     return days

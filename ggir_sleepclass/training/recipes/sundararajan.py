@@ -16,7 +16,7 @@ from ggir_sleepclass.core.progress import progress
 from ggir_sleepclass.core.recording import STEPS_PER_MIN, Floats
 from ggir_sleepclass.models.classifiers import Classifier, descend, standardised
 from ggir_sleepclass.models.model import Model, classes_for
-from ggir_sleepclass.studies.night import Night
+from ggir_sleepclass.studies.labelled_night import LabelledNight
 from ggir_sleepclass.studies.splits import folds
 from ggir_sleepclass.training.cross_validation import summarise
 from ggir_sleepclass.training.export import as_forest, scaler_for
@@ -55,12 +55,14 @@ class Search:
 QUICK = Search(trees=(10, 20), depths=(5, 10), draws=3, inner=2, leaf=5, share=0.3)
 
 
-def fit(nights: Sequence[Night], options: TrainOptions, stages: bool = False, search: Search | None = None) -> Model:
+def fit(
+    nights: Sequence[LabelledNight], options: TrainOptions, stages: bool = False, search: Search | None = None
+) -> Model:
     return nested(nights, options, stages, search)[0]
 
 
 def nested(
-    nights: Sequence[Night], options: TrainOptions, stages: bool, search: Search | None = None
+    nights: Sequence[LabelledNight], options: TrainOptions, stages: bool, search: Search | None = None
 ) -> tuple[Model, list[list[Outcome]]]:
     """The ensemble of the outer folds' forests, and what each fold made of the people that it left out."""
     search = search or (QUICK if options.quick else Search())
@@ -97,7 +99,7 @@ def _model(ensembles: dict[str, list[Classifier]]) -> Model:
     return Model("sundararajan", "tabular", FEATURES, parts, classes_for(ensembles))
 
 
-def _grow(nights: Sequence[Night], question: str, size: Size, search: Search, seed: int) -> Forest | None:
+def _grow(nights: Sequence[LabelledNight], question: str, size: Size, search: Search, seed: int) -> Forest | None:
     """None if one of the two answers is missing."""
     table, truth = examples(nights, FEATURES, question)
     if not has_both(truth):
@@ -114,7 +116,7 @@ def _grow(nights: Sequence[Night], question: str, size: Size, search: Search, se
     return Forest(scaler | as_forest(forest.estimators_), pd.Series(forest.feature_importances_, table.columns))
 
 
-def _best_size(nights: Sequence[Night], question: str, search: Search, seed: int) -> Size:
+def _best_size(nights: Sequence[LabelledNight], question: str, search: Search, seed: int) -> Size:
     """The random search, by average precision over inner folds.
 
     A smaller forest is the first trees of a larger one, cut off at its depth, so one forest a fold serves all draws.

@@ -9,7 +9,7 @@ from ggir_sleepclass import classify
 from ggir_sleepclass.core.labels import Label
 from ggir_sleepclass.models.loading import load_model
 from ggir_sleepclass.simulate import ASLEEP, simulate
-from ggir_sleepclass.sleep.metrics import night_metrics
+from ggir_sleepclass.sleep.measures import night_metrics
 from ggir_sleepclass.sleep.movement import coarsened
 from ggir_sleepclass.validation.agreement import night_errors, night_pairs
 from ggir_sleepclass.validation.scores import apply

@@ -4,7 +4,7 @@ import pytest
 
 from constructed import Days, time_at
 from ggir_sleepclass.core.corrections import Action, Correction
-from ggir_sleepclass.sleep.correction_checks import IN_ANOTHER_ZONE, OUT_OF_ORDER
+from ggir_sleepclass.sleep.corrections import IN_ANOTHER_ZONE, OUT_OF_ORDER
 
 EARLIER, LATER = "2024-07-01T10:00:00+02:00", "2024-07-01T09:00:00+00:00"
 

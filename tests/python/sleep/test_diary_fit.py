@@ -7,7 +7,7 @@ import pytest
 
 from constructed import STEP, Days
 from ggir_sleepclass.core.diary import Entry
-from ggir_sleepclass.sleep.guided import guided
+from ggir_sleepclass.sleep.diary import guided
 from ggir_sleepclass.sleep.tabulate import tabulate
 
 WEEK = Days(12, 132)

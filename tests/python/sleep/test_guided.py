@@ -7,7 +7,7 @@ import pytest
 
 from constructed import STEP, Days, time_at
 from ggir_sleepclass.core.diary import Entry
-from ggir_sleepclass.sleep import guided as guiding
+from ggir_sleepclass.sleep import diary as guiding
 
 DAYS = Days(12, 60)
 FIRST, SECOND = DAYS.window(23, 31), DAYS.window(47, 55)

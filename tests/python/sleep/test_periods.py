@@ -5,7 +5,7 @@ import pytest
 
 from constructed import STEP, Days
 from ggir_sleepclass.core.series import runs
-from ggir_sleepclass.sleep.periods import between_events, merged_events, one_window_a_night, sleep_periods
+from ggir_sleepclass.models.periods import between_events, merged_events, one_window_a_night, sleep_periods
 
 
 @pytest.mark.parametrize(

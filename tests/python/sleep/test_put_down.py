@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from constructed import MIN, Days
-from ggir_sleepclass.sleep.put_down import perhaps_put_down
+from ggir_sleepclass.sleep.bedside_nonwear import perhaps_put_down
 from ggir_sleepclass.sleep.tabulate import tabulate
 
 DAYS = Days()

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from constructed import active, minutes_of, still, trembling, turning, wrist
-from ggir_sleepclass.sleep.stillness import Evidence, cold_steps, stillness_score
+from ggir_sleepclass.sleep.nonwear import Evidence, cold_steps, stillness_score
 
 CALM, BUSY = trembling(60), active(60)
 

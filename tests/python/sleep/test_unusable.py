@@ -11,10 +11,9 @@ from ggir_sleepclass import classify
 from ggir_sleepclass.core.corrections import Action, Correction
 from ggir_sleepclass.core.recording import Fault, Samples
 from ggir_sleepclass.simulate import START, UNWORN, simulate
-from ggir_sleepclass.sleep.findings import Findings
+from ggir_sleepclass.sleep.findings import Findings, find_faults
 from ggir_sleepclass.sleep.notes import notes_on_signal
 from ggir_sleepclass.sleep.tabulate import tabulate
-from ggir_sleepclass.sleep.unusable import find_faults
 
 
 def with_enmo(enmo, minutes, part):

@@ -14,8 +14,8 @@ from ggir_sleepclass.core.recording import Epochs
 from ggir_sleepclass.core.series import runs
 from ggir_sleepclass.readers.options import ReadOptions
 from ggir_sleepclass.studies import splits
+from ggir_sleepclass.studies.labelled_night import LabelledNight, people_of
 from ggir_sleepclass.studies.lag import clock_offset_min
-from ggir_sleepclass.studies.night import Night, people_of
 from ggir_sleepclass.studies.relabel import with_median_filter
 from ggir_sleepclass.studies.study import read_study
 from weights import datasets
@@ -23,14 +23,14 @@ from weights import datasets
 
 def test_the_median_filter_on_labels():
     labels = np.repeat([Label.N2, Label.W, Label.N2, Label.W, Label.R], [30, 5, 30, 6, 30])
-    night = Night("n", "p", None, labels)
+    night = LabelledNight("n", "p", None, labels)
     assert runs(~with_median_filter(night, 5).sleep).tolist() == [[65, 71]]
     assert with_median_filter(night, 10).sleep.all()
 
 
 def test_a_night_is_known_again_through_the_filter():
     labels = np.repeat(np.tile([Label.N2, Label.W], 6), [30, 1, 31, 2, 32, 3, 33, 4, 34, 20, 35, 21])
-    night = Night("n", "p", Epochs("n", 0.0, np.zeros(len(labels)), seconds=30), labels)
+    night = LabelledNight("n", "p", Epochs("n", 0.0, np.zeros(len(labels)), seconds=30), labels)
     assert with_median_filter(night, 5).marks() == night.marks() and len(night.marks()) == 3
 
 
@@ -60,7 +60,9 @@ def test_a_night_that_is_listed_twice_is_named(tmp_path):
 
 @given(st.lists(st.tuples(st.integers(0, 9), st.sampled_from("ab")), min_size=2, max_size=25), st.integers(0, 99))
 def test_nobody_is_on_both_sides_of_a_split(rows, seed):
-    nights = [Night(str(i), str(p), None, None, dataset=d) for i, (p, d) in enumerate([*rows, (10, "a"), (11, "b")])]
+    nights = [
+        LabelledNight(str(i), str(p), None, None, dataset=d) for i, (p, d) in enumerate([*rows, (10, "a"), (11, "b")])
+    ]
     exhaustive = [splits.folds(nights, 5, seed), splits.leave_one_out(nights), splits.across_datasets(nights)]
     for parts in [*exhaustive, splits.monte_carlo(nights, 0.3, 3, seed)]:
         for training, test in parts:

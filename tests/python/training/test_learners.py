@@ -15,7 +15,7 @@ from ggir_sleepclass.models import networks
 from ggir_sleepclass.models.classifiers import probability
 from ggir_sleepclass.pipeline import prepare
 from ggir_sleepclass.simulate import UNWORN
-from ggir_sleepclass.studies.night import Night
+from ggir_sleepclass.studies.labelled_night import LabelledNight
 from ggir_sleepclass.studies.relabel import with_nonwear_outside_psg
 from ggir_sleepclass.training.export import as_boosted, as_forest
 from ggir_sleepclass.training.options import TrainOptions
@@ -85,7 +85,7 @@ def night_on_a_table_first(seed):
     labels = np.where(night.truth[3::6] == 1, Label.SLEEP, Label.W)
     labels[:90] = Label.UNSCORED
     epochs = prepare(night.raw(10), [feature_set("sundararajan"), feature_set("spread")], calibrated=False)
-    scored = Night(str(seed), str(seed), epochs, labels)
+    scored = LabelledNight(str(seed), str(seed), epochs, labels)
     return replace(scored, labels=with_nonwear_outside_psg(scored))
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from ggir_sleepclass import SleepclassError, load_model, train
 from ggir_sleepclass.readers.sources import Source
-from ggir_sleepclass.studies.night import people_of
+from ggir_sleepclass.studies.labelled_night import people_of
 from ggir_sleepclass.training import tabular
 from ggir_sleepclass.training.recipes import Recipe, sundararajan
 

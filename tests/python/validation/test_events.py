@@ -7,8 +7,8 @@ import pytest
 from ggir_sleepclass import SleepclassWarning, evaluate
 from ggir_sleepclass.core.recording import Epochs
 from ggir_sleepclass.core.series import paint, runs
+from ggir_sleepclass.models.periods import between_events, merged_events, one_window_a_night
 from ggir_sleepclass.simulate import START
-from ggir_sleepclass.sleep.periods import between_events, merged_events, one_window_a_night
 from ggir_sleepclass.validation.events import event_average_precision, event_scores
 from outcomes import outcome
 

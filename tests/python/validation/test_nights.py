@@ -1,4 +1,4 @@
-"""Night measures, limits and classes, against cases worked by hand."""
+"""LabelledNight measures, limits and classes, against cases worked by hand."""
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,7 @@ from scipy import stats
 from ggir_sleepclass import SleepclassWarning, evaluate, load_model
 from ggir_sleepclass.core.labels import Label
 from ggir_sleepclass.core.recording import Epochs
-from ggir_sleepclass.studies.night import Night
+from ggir_sleepclass.studies.labelled_night import LabelledNight
 from ggir_sleepclass.validation.agreement import night_pairs
 from ggir_sleepclass.validation.cautions import night_cautions, whole_day_cautions
 from ggir_sleepclass.validation.classes import class_confusion, in_bed_scores
@@ -125,9 +125,9 @@ def test_limits_follow_a_proportional_bias_and_a_growing_spread():
 
 def test_training_people_are_known_by_content_and_not_by_id(data):
     known, *others = datasets.michigan()[:3]
-    renamed = Night("x", "x", known.epochs, known.labels)
+    renamed = LabelledNight("x", "x", known.epochs, known.labels)
     namesakes = [
-        Night(id, id, Epochs(id, 0.0, n.epochs.anglez[::-1], seconds=30), n.labels[::-1])
+        LabelledNight(id, id, Epochs(id, 0.0, n.epochs.anglez[::-1], seconds=30), n.labels[::-1])
         for id, n in zip(("002", "P003"), others, strict=True)
     ]
     found = evaluate_nights([renamed, *namesakes], [load_model()])
@@ -136,7 +136,7 @@ def test_training_people_are_known_by_content_and_not_by_id(data):
 
 def test_a_lag_reaches_a_score_only_on_request(data, tmp_path):
     night = datasets.michigan()[3]
-    lagged = Night(night.id, night.person, night.epochs, night.labels, lag=20)
+    lagged = LabelledNight(night.id, night.person, night.epochs, night.labels, lag=20)
     assert sleep_scores(apply(load_model(), [lagged])) == sleep_scores(apply(load_model(), [night]))
 
     night.epochs.start = 1.7e9

@@ -22,7 +22,7 @@ _NIGHT_ENDS_HOUR = 6
 
 
 @dataclass(eq=False)
-class Night:
+class LabelledNight:
     """`labels` has a Label for each step. `lag` moves them that many steps later, for training only.
 
     A copy is an altered version of a real night: it is trained on, and never scored.
@@ -64,7 +64,7 @@ class Night:
             self._features[name] = feature_set(name).compute(self.findings)
         return self._features[name]
 
-    def relabelled(self, labels: Ints) -> "Night":
+    def relabelled(self, labels: Ints) -> "LabelledNight":
         """With labels that need no lag, and the features that are known already."""
         copy = replace(self, labels=labels, lag=0)
         copy._features = self._features
@@ -123,19 +123,19 @@ def _hashed(fact: bytes) -> str:
     return hashlib.sha256(fact).hexdigest()[:12]
 
 
-def people_of(nights: Sequence[Night]) -> list[str]:
+def people_of(nights: Sequence[LabelledNight]) -> list[str]:
     return sorted({night.person for night in nights})
 
 
-def size_of(nights: Sequence[Night]) -> str:
+def size_of(nights: Sequence[LabelledNight]) -> str:
     epochs = sum(night.scored.sum() for night in nights)
     return f"{len(nights)} recordings of {len(people_of(nights))} people, {epochs} epochs"
 
 
-def day_by_day(night: Night) -> list[Night]:
+def day_by_day(night: LabelledNight) -> list[LabelledNight]:
     """A long recording cut at 15:00 into its labelled days, each standing in for a person. Only epochs are kept."""
     epochs = night.epochs
-    pieces: list[Night] = []
+    pieces: list[LabelledNight] = []
     number = night_numbers(np.arange(epochs.steps), epochs)
     for start, stop in (runs(number == day)[0] for day in np.unique(number[night.sleep])):
         rows = slice(start * STEP_S // epochs.seconds, stop * STEP_S // epochs.seconds)
@@ -145,5 +145,7 @@ def day_by_day(night: Night) -> list[Night]:
         events = night.events
         if events is not None:
             events = np.clip(events[number[events.sum(axis=1) // 2] == number[start]], start, stop) - start
-        pieces.append(Night(name, name, part, night.labels[start:stop], night.group, night.dataset, events=events))
+        pieces.append(
+            LabelledNight(name, name, part, night.labels[start:stop], night.group, night.dataset, events=events)
+        )
     return pieces

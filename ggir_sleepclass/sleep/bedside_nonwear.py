@@ -1,4 +1,4 @@
-"""Stillness that counts as sleep, though the device may have lain on the bedside table.
+"""Find stillness that counts as sleep, though the device may have lain on the bedside table.
 
 Beside a night the angle cannot settle this, since some sleepers lie just as still. So the night gets a check.
 """
@@ -8,8 +8,8 @@ import pandas as pd
 
 from ggir_sleepclass.core.recording import STEPS_PER_MIN, Floats, Ints
 from ggir_sleepclass.core.series import lengths, long_runs, paint, span_sums
+from ggir_sleepclass.sleep.nonwear import LEVEL_DEG, slack
 from ggir_sleepclass.sleep.states import States
-from ggir_sleepclass.sleep.stillness import LEVEL_DEG, slack
 
 POSTURE_DEG, POSTURE_MIN = 0.7, 10
 SHORTEST_MIN = 20

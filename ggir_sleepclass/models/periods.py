@@ -1,4 +1,4 @@
-"""From a model's events or states to one window a night (Biró et al. 2023, section 4.5)."""
+"""Turn a model's events or states into one window a night (Biró et al. 2023, section 4.5)."""
 
 import numpy as np
 
