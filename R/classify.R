@@ -3,7 +3,7 @@
 #' @param x A data frame with the columns `time`, `x`, `y`, `z`, or with `timestamp`, `anglez`, `ENMO` (such as
 #'   GGIR's `M$metashort`). Or the path of a device file, a table, or GGIR output. With a `manifest` it may be left out.
 #' @param model The name of a shipped model, or the path of a model file.
-#' @param set The name of a feature set.
+#' @param set The name of a feature set. `"night"` is the default model's.
 #' @param tz The study's time zone, such as `"Europe/London"`. By default the zone that the times carry.
 #' @param ... Further arguments of the Python function of the same name, such as `device_tz`, `date_order`,
 #'   `manifest`, `id_pattern`, `diary`, `threshold`, `min_nap_min` or `nap_gap_min`.
@@ -12,13 +12,21 @@
 #'   `events` and `failures`, with `print()`, `summary()` and `plot()` methods. With a diary it also has
 #'   `diary_entries`. `sleepclass_features()` returns a data frame with a row for each 30 s.
 #' @examples
-#' \dontrun{
-#' load("output_mystudy/meta/basic/meta_p01.cwa.RData")
-#' result <- sleepclass_classify(M$metashort)
-#' result$nights
+#' # One simulated night: the wrist turns often by day, and seldom from 23:00 to 07:00.
+#' set.seed(1)
+#' time <- as.POSIXct("2024-06-03 18:00", "Europe/London") + seq(0, 16 * 3600 - 5, by = 5)
+#' asleep <- format(time, "%H") >= "23" | format(time, "%H") < "07"
+#' turns <- cumsum(runif(length(time)) < ifelse(asleep, 0.005, 0.7)) + 1
+#' anglez <- runif(max(turns), -60, 60)[turns] + sin(seq_along(time) / 90)
+#' epochs <- data.frame(timestamp = time, anglez = anglez, ENMO = ifelse(asleep, 0.002, 0.03))
+#'
+#' result <- sleepclass_classify(epochs)
+#' result$nights[c("calendar_date", "onset", "wakeup", "tst_min", "valid", "reason_code")]
+#' head(sleepclass_features(epochs))[1:5]
+#'
+#' result
+#' summary(result)$mean_tst_min
 #' plot(result)
-#' head(sleepclass_features(M$metashort))
-#' }
 #' @export
 sleepclass_classify <- function(x, model = "default", tz = NULL, ...) {
   reply <- call_with_source("classify", if (!missing(x)) x, as_settings(model = model, tz = tz, ...))
@@ -28,7 +36,7 @@ sleepclass_classify <- function(x, model = "default", tz = NULL, ...) {
 
 #' @rdname sleepclass_classify
 #' @export
-sleepclass_features <- function(x, set = "context", tz = NULL, ...) {
+sleepclass_features <- function(x, set = "night", tz = NULL, ...) {
   as_data_frame(call_with_source("features", x, as_settings(set = set, tz = tz, ...)))
 }
 

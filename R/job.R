@@ -50,7 +50,7 @@ ggir_request <- function(given, dir, nonwear, raw_files) {
   if (0 %in% mode) mode <- union(1:5, mode)
   groups <- GGIR::extract_params(input = input, configfile_csv = config)
   if (groups$params_output$storefolderstructure && length(raw_files) == 0) {
-    warning("storefolderstructure has no effect, since it needs the raw files. Use sleepclass_ggir().", call. = FALSE)
+    warn("storefolderstructure has no effect, since it needs the raw files. Use sleepclass_ggir().")
     groups$params_output$storefolderstructure <- input$storefolderstructure <- FALSE
   }
   myfun <- given[["myfun"]]

@@ -77,7 +77,6 @@ warn_of_missing_segments <- function(records, parameters) {
   listed <- ids_in_study_files(parameters)[["activity log"]]
   missing <- setdiff(vapply(records, `[[`, "", "id"), listed)
   if (length(listed) > 0 && length(missing) > 0) {
-    warning("The activity log has no row for ", toString(missing, 300), ", so they have no day segments.",
-            call. = FALSE)
+    warn("The activity log has no row for ", toString(missing, 300), ", so they have no day segments.")
   }
 }

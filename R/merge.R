@@ -61,7 +61,7 @@ sleepclass_ggir <- function(datadir, outputdir, ..., model = "default", nonwear 
   if (max(job$ggir$mode) > 1) {
     return(merge_folder(job, failures))
   }
-  for (reason in failures) warning(reason, call. = FALSE)
+  for (reason in failures) warn(reason)
 }
 
 #' @rdname sleepclass_ggir
@@ -99,11 +99,11 @@ merge_folder <- function(job, failures = NULL) {
   tables <- write_results(records, failures, setdiff(names, names(records)), job)
   if (length(settled(records)) == 0) fail(paste(utils::head(failures, 10), collapse = "\n"))
   if (length(failures) > 0) {
-    warning(length(failures), " recording(s) failed; see ", file.path(workspace$dir, "results", failures_file), ". ",
-            failures[1], call. = FALSE)
+    warn(length(failures), " recording(s) failed; see ", file.path(workspace$dir, "results", failures_file), ". ",
+         failures[1])
   }
   for (text in unique(c(unfitting_corrections(records, job), unlist(said), reports$warnings))) {
-    warning(text, call. = FALSE)
+    warn(text)
   }
   invisible(tables)
 }

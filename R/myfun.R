@@ -9,14 +9,17 @@
 #' @param output `"labels"` adds the column `wake_sleep` (Wake, Sleep or Nonwear); `"features"` adds a numeric
 #'   column for each feature.
 #' @param model The name of a shipped model, or the path of a model file.
-#' @param set The feature set, for `output = "features"`. By default `"context"`, or the set of a model that
-#'   needs raw data.
+#' @param set The feature set, for `output = "features"`. By default the model's own.
 #' @param threshold The probability from which an epoch is Sleep. By default the model's own. With the default
 #'   model it applies to the nights alone; keep it unless you expect a sleep efficiency under 75%, and then try 0.63.
 #' @param stages Whether to add the column `sleep_stage`. Stages from movement are for group averages at best:
 #'   F1 against polysomnography is 0.14 for N1, 0.27 for N2, 0.26 for N3 and 0.21 for REM.
 #' @return A list for GGIR's argument `myfun`.
 #' @examples
+#' hook <- sleepclass_myfun()
+#' hour_of_movement <- matrix(rnorm(3 * 36000, sd = 0.2), ncol = 3) + rep(c(0, 0.6, 0.8), each = 36000)
+#' table(hook$FUN(hour_of_movement, hook$parameters))
+#'
 #' \dontrun{
 #' GGIR::GGIR(datadir = "mystudy", outputdir = "results", myfun = sleepclass_myfun())
 #' }
@@ -47,7 +50,7 @@ new_hook <- function(classifier) {
 }
 
 run_hook <- function(data, parameters) {
-  if (!NCOL(data) %in% 3:4) stop("The hook takes the columns x, y and z, or time, x, y and z.", call. = FALSE)
+  if (!NCOL(data) %in% 3:4) fail("The hook takes the columns x, y and z, or time, x, y and z.")
   xyz <- as.matrix(data[, ncol(data) - 2:0, drop = FALSE])
   values <- call_python(parameters$runtime, "hook", parameters[c("settings", "output", "sets")], list(xyz = xyz))
   matrix(values, ncol = parameters$width)

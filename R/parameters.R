@@ -6,8 +6,8 @@ newest_tested_ggir <- "3.3-7"
 
 warn_of_newer_ggir <- function(version = require_ggir()) {
   if (version > newest_tested_ggir) {
-    warning("GGIR ", format(version), " is newer than ", newest_tested_ggir, ", the newest that this package was ",
-            "tested with. Check the reports, or update ggirsleepclass.", call. = FALSE)
+    warn("GGIR ", format(version), " is newer than ", newest_tested_ggir, ", the newest that this package was ",
+         "tested with. Check the reports, or update ggirsleepclass.")
   }
 }
 
@@ -31,8 +31,8 @@ check_parameters <- function(ggir, guider) {
   }
   replaced <- intersect(names(ggir$input), replaced_parameters)
   if (length(replaced) > 0) {
-    warning(toString(replaced), ": this has no effect, since our labels replace GGIR's own sleep detection. ",
-            "Choose it with `model` and `threshold`.", call. = FALSE)
+    warn(toString(replaced), ": this has no effect, since our labels replace GGIR's own sleep detection. ",
+         "Choose it with `model` and `threshold`.")
   }
 }
 

@@ -34,7 +34,7 @@ classify_part1 <- function(stored, name, job) {
 named_zone <- function(of_part1, ggir) {
   named <- setdiff(c(of_part1, ggir$input[["desiredtz"]]), "")
   if (length(named) > 1) {
-    warning("desiredtz = \"", named[2], "\" has no effect on the recordings for which part 1 used \"", named[1], "\".")
+    warn("desiredtz = \"", named[2], "\" has no effect on the recordings for which part 1 used \"", named[1], "\".")
   }
   c(named, ggir$parameters$desiredtz, "")[1]
 }

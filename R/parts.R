@@ -29,7 +29,7 @@ run_part1 <- function(arguments, job) {
 
 run_part1_on_each <- function(raw_files, arguments, job) {
   said <- attempt(call_ggir(arguments))
-  for (text in unique(said$warnings)) warning(text, call. = FALSE)
+  for (text in unique(said$warnings)) warn(text)
   is_done <- function(path) file.exists(original_file(job$workspace, paste0(basename(path), ".RData")))
   if (!is.null(said$error) && all(is_done(raw_files))) fail(said$error)
   # GGIR stops at an error, or in parallel only prints it. So each file that is left gets a run of its own.

@@ -1,6 +1,9 @@
 # Talking to Python. Nothing here keeps a Python handle, so all of it can be sent to a parallel worker.
 
-fail <- function(...) stop(..., call. = FALSE)
+# Callers can catch these by their classes.
+fail <- function(...) stop(errorCondition(.makeMessage(...), class = "sleepclass_error"))
+
+warn <- function(...) warning(warningCondition(.makeMessage(...), class = "sleepclass_warning"))
 
 or_else <- function(value, otherwise) if (is.null(value)) otherwise else value
 
@@ -34,7 +37,7 @@ call_python <- function(runtime, action, arguments = list(), arrays = list()) {
   payload <- writeBin(as.double(unlist(arrays, use.names = FALSE)), raw(), endian = "little")
   reply <- jsonlite::parse_json(bridge$call(enc2utf8(as.character(json)), payload), simplifyVector = TRUE)
   if (!is.null(reply$error)) fail(reply$error)
-  for (text in reply$warnings) warning(text, call. = FALSE)
+  for (text in reply$warnings) warn(text)
   reply$value
 }
 

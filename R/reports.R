@@ -72,7 +72,8 @@ read_report <- function(path, style, ...) {
 }
 
 read_part4 <- function(path, style) {
-  text <- c("ID", "filename", "split1_name", "split2_name", "sleepclass_model", "sleepclass_check")
+  text <- c("ID", "filename", "split1_name", "split2_name", "sleepclass_model", "sleepclass_check",
+            "sleepclass_reason_code", "sleepclass_check_codes")
   text <- intersect(text, names(read_report(path, style, nrows = 1)))
   read_report(path, style, colClasses = stats::setNames(rep("character", length(text)), text))
 }

@@ -4,13 +4,7 @@
 #' @param id The recording to plot, if there are several.
 #' @param ... Not used.
 #' @return `summary()` returns a data frame with a row for each recording. The others return `x` invisibly.
-#' @examples
-#' \dontrun{
-#' result <- sleepclass_classify("p01.cwa", tz = "Europe/London")
-#' result
-#' summary(result)
-#' plot(result)
-#' }
+#' @inherit sleepclass_classify examples
 #' @name sleepclass-methods
 #' @export
 print.sleepclass <- function(x, ...) {
@@ -60,9 +54,9 @@ plot.sleepclass <- function(x, id = x$summary$id, ...) {
   invisible(x)
 }
 
-# The tables are in UTC if the recordings' zones differ. A result that an earlier release made has no zones.
+# The tables are in UTC if the recordings' zones differ.
 on_own_clock <- function(times, ids, result, form) {
-  shown <- format(times, form)
+  shown <- character(length(times))
   zones <- attr(result, "zones")[ids]
   for (zone in unique(zones)) shown[zones == zone] <- format(times[zones == zone], form, tz = zone)
   shown

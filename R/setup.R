@@ -15,8 +15,8 @@
 #' @examples
 #' \dontrun{
 #' sleepclass_install()
-#' sleepclass_check()
 #' }
+#' sleepclass_check()
 #' @export
 sleepclass_install <- function(python = NULL) {
   # R puts the system's libraries first, which makes a pyenv or conda Python load another's libpython, and lose SSL.

@@ -11,22 +11,25 @@ from typing import Any, TypeAlias, TypeVar
 
 import pandas as pd
 
-from ggir_sleepclass.batch.cohort import attempt
+from ggir_sleepclass.batch.cohort import attempt, process_died
 from ggir_sleepclass.batch.identities import check_study, people_of, scope_of, with_namesakes_marked
 from ggir_sleepclass.batch.workers import run_jobs
 from ggir_sleepclass.core.corrections import Correction, by_recording
 from ggir_sleepclass.core.diary import Diary
 from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning, listed, naming
 from ggir_sleepclass.core.files import PathLike, plain
+from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.names import unique_names
 from ggir_sleepclass.core.origin import Origin
 from ggir_sleepclass.core.recording import Epochs, Raw, local_times
+from ggir_sleepclass.core.wording import (
+    Remark,
+)
 from ggir_sleepclass.feature_sets import feature_set
 from ggir_sleepclass.method import Method
 from ggir_sleepclass.models.model import Model
 from ggir_sleepclass.outputs.correcting import correction_facts
 from ggir_sleepclass.outputs.diary_entries import accounts_of, as_read, diary_warnings
-from ggir_sleepclass.outputs.folder import FAILURE_COLUMNS
 from ggir_sleepclass.outputs.gathering import doubted_corrections, remarks
 from ggir_sleepclass.outputs.pieces import likely_pieces
 from ggir_sleepclass.outputs.result import Result
@@ -42,6 +45,7 @@ from ggir_sleepclass.sleep.findings import Findings
 from ggir_sleepclass.sleep.tabulate import Tables
 
 Input: TypeAlias = PathLike | pd.DataFrame | Raw | Epochs
+Failed: TypeAlias = tuple[Origin, Message]
 Readable = TypeVar("Readable", Source, SignalTable)
 _IN_MEMORY = "the data frame"
 
@@ -221,7 +225,7 @@ def classify(
     if isinstance(source, pd.DataFrame | Raw | Epochs):
         if manifest is not None or id_pattern is not None:
             raise SleepclassError("A manifest and an id pattern are for files. Give their paths, or leave these out.")
-        done, failed = _classify_in_memory(source, method), pd.DataFrame(columns=FAILURE_COLUMNS)
+        done, failed = _classify_in_memory(source, method), list[Failed]()
         facts = _diary_facts(method.diary, {one.id: "" for one in done})
     else:
         inputs = [source] if isinstance(source, str | os.PathLike) else source
@@ -239,7 +243,7 @@ def classify(
         rows = listed(list(map(str, unfitting)))
         warnings.warn(f"{corrections_file}: these corrections fit no recording: {rows}.", SleepclassWarning, 2)
     diary_rows = as_read(method.diary)
-    doubted = doubted_corrections(pd.concat([one.nights[["id", "calendar_date", "check"]] for one in done]))
+    doubted = doubted_corrections(pd.concat([one.nights[["id", "calendar_date", "check_codes"]] for one in done]))
     pieces = likely_pieces(plain(one.summary)[0] for one in done) if len(done) > 1 and not manifest else []
     told = doubted | {"pieces": pieces, "files_without_row": facts.get("files_without_row")}
     for line in remarks(diary_warnings(diary_rows, accounts_of(done)) | told):
@@ -257,28 +261,29 @@ def _with_corrections(
     return done, sorted(unfitting, key=lambda correction: correction.row)
 
 
-def _classify_files(sources: Sequence[Source], settings: Settings, jobs: int) -> tuple[list[Tables], pd.DataFrame]:
-    outcomes = run_jobs(partial(attempt, settings=settings), sources, lambda s: f"{s.path}: its process died.", jobs)
+def _classify_files(sources: Sequence[Source], settings: Settings, jobs: int) -> tuple[list[Tables], list[Failed]]:
+    outcomes = run_jobs(partial(attempt, settings=settings), sources, process_died, jobs)
     names = unique_names([one.id for one in sources], [str(one.path) for one in sources])
     done, failed = [], []
     for name, one, outcome in zip(names, sources, outcomes, strict=True):
-        if isinstance(outcome, str):
-            failed.append((name, str(one.path), outcome))
+        if isinstance(outcome, Message):
+            failed.append((Origin(name, str(one.path)), outcome))
         else:
             done.append(outcome if outcome.id == name else outcome.renamed(name))
     if not done:
-        raise SleepclassError("\n".join(reason for _, _, reason in failed[:10]))
+        raise SleepclassError("\n".join(str(failure) for _, failure in failed[:10]))
     for line in remarks({"renamed": [name for name, one in zip(names, sources, strict=True) if name != one.id]}):
         warnings.warn(line, SleepclassWarning, 3)
     if failed:
         warnings.warn(f"{len(failed)} of {len(sources)} recordings failed; see .failures.", SleepclassWarning, 3)
-    return done, pd.DataFrame(failed, columns=FAILURE_COLUMNS)
+    return done, failed
 
 
 def _diary_facts(diary: Diary | None, recordings: Mapping[str, str]) -> dict[str, Any]:
     facts = diary.mismatches(recordings) if diary else {}
     # One recording looked at alone leaves the rest of a study's diary unused, which is no fault.
-    for line in remarks({key: ids for key, ids in facts.items() if len(recordings) > 1 or "without_rec" not in key}):
+    told: dict[str, Any] = facts | ({} if len(recordings) > 1 else {Remark.DIARY_IDS_WITHOUT_RECORDING.key: []})
+    for line in remarks(told):
         warnings.warn(line, SleepclassWarning, 3)
     return facts | ({"diary_layout": diary.layout} if diary else {})
 
@@ -297,7 +302,7 @@ def _classify_in_memory(source: pd.DataFrame | Raw | Epochs, method: Method) -> 
 
 def features(
     source: Input,
-    set: str = "context",
+    set: str = "night",
     *,
     tz: str | None = None,
     device_tz: str | None = None,
@@ -311,8 +316,8 @@ def features(
     ----------
     source : path or DataFrame
         A device file, a raw table (time, x, y, z), an epoch table (timestamp, anglez, ENMO) or GGIR output.
-    set : {"context", "sundararajan", "chao", "lykke"}, default "context"
-        The feature set. All but "context" need raw samples.
+    set : {"night", "context", "sundararajan", "chao", "lykke"}, default "night"
+        The feature set. "night" is the default model's. The last three need raw samples.
     tz : str, optional
         Where the study took place, such as "Europe/London". Output times are in this zone. By default, the zone that
         the file's times carry, else UTC.

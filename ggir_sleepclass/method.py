@@ -8,6 +8,10 @@ from typing import Any
 from ggir_sleepclass._version import __version__
 from ggir_sleepclass.core.diary import Diary
 from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning
+from ggir_sleepclass.core.messages import Message
+from ggir_sleepclass.core.wording import (
+    Note,
+)
 from ggir_sleepclass.feature_sets import feature_set
 from ggir_sleepclass.feature_sets.base import FeatureSet
 from ggir_sleepclass.models.loading import load_model
@@ -38,9 +42,7 @@ class Method:
         if settings.window_model is not None:
             window_model = load_model(settings.window_model)
             if not window_model.finds_windows:
-                raise SleepclassError(
-                    f"{settings.window_model}: finds no windows. Train one with a biro or lykke recipe."
-                )
+                raise SleepclassError("finds no windows. Train one with a biro or lykke recipe.", settings.window_model)
         if settings.diary is not None:
             diary = read_diary(Path(settings.diary), settings.date_order, settings.diary_columns)
         return cls(settings, sleep_model, stage_model, window_model, diary)
@@ -59,18 +61,18 @@ class Method:
     def feature_sets(self) -> list[FeatureSet]:
         return [feature_set(name) for name in dict.fromkeys(model.feature_set for model in self.models)]
 
-    def site_cautions(self) -> list[str]:
+    def notes_on_wear_site(self) -> list[Message]:
+        """Return a note for each model that was made for another place on the body."""
         site = (self.settings.wear_site or "").lower()
         return [
-            f"The model {model.name} was made for the {model.wear_site}, and the device was on the {site}: "
-            "its accuracy there is not known."
+            Message(Note.OTHER_WEAR_SITE, model=model.name, made_for=model.wear_site, worn_on=site)
             for model in self.models
             if site and model.wear_site.lower() not in site
         ]
 
     def warn(self) -> None:
-        for caution in self.site_cautions():
-            warnings.warn(caution, SleepclassWarning, 3)
+        for note in self.notes_on_wear_site():
+            warnings.warn(str(note), SleepclassWarning, 3)
 
     def record(self) -> dict[str, Any]:
         """What is saved beside the output. Two runs with equal records give equal results."""

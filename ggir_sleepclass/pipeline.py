@@ -6,32 +6,34 @@ from datetime import datetime, time, timedelta
 
 import numpy as np
 
-from ggir_sleepclass.core.calendar import first_night, first_night_from, local_time
+from ggir_sleepclass.core.calendar import first_night, first_night_from
 from ggir_sleepclass.core.diary import Entry
-from ggir_sleepclass.core.errors import SleepclassError, listed
-from ggir_sleepclass.core.recording import GGIR_EPOCH_S, STEPS_PER_HOUR, Bools, Epochs, Fault, Raw, is_unusable
-from ggir_sleepclass.core.visit import WEEKDAYS, Visit
+from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.messages import Message, has_code
+from ggir_sleepclass.core.recording import Bools, Epochs, Fault, Raw, is_unusable
+from ggir_sleepclass.core.visit import Visit
+from ggir_sleepclass.core.wording import (
+    Note,
+    Unused,
+)
 from ggir_sleepclass.feature_sets.base import FeatureSet
 from ggir_sleepclass.method import Method
 from ggir_sleepclass.models.model import Prediction
 from ggir_sleepclass.models.origins import origin_of
 from ggir_sleepclass.models.predictors import predict
 from ggir_sleepclass.readers.cropping import cropped, start_of_wear, steps_of_the_visit
-from ggir_sleepclass.readers.parsing.clock import NO_ZONE_NOTE
 from ggir_sleepclass.readers.sources import Source
 from ggir_sleepclass.signal.calibration import calibrate
 from ggir_sleepclass.signal.epochs import to_epochs
-from ggir_sleepclass.sleep.diary import MISFIT, OF_ANY_VISIT, guided
+from ggir_sleepclass.sleep.diary import guided
 from ggir_sleepclass.sleep.findings import Findings
 from ggir_sleepclass.sleep.movement import moving
-from ggir_sleepclass.sleep.notes import notes_on_signal
+from ggir_sleepclass.sleep.notes import notes_on_diary, notes_on_signal, notes_on_visit
 from ggir_sleepclass.sleep.part import part_of
 from ggir_sleepclass.sleep.rests import find_rests
 from ggir_sleepclass.sleep.states import Provenance, States
 from ggir_sleepclass.sleep.tabulate import Tables, tabulate
-from ggir_sleepclass.sleep.windows import DIARY, Window, find_windows
-
-_FAR_DAYS = 14
+from ggir_sleepclass.sleep.windows import Window, find_windows
 
 
 def prepare(
@@ -91,16 +93,16 @@ def classify_recording(recording: Raw | Epochs, method: Method, source: Source |
     findings = Findings(prepare(recording, method.feature_sets, method.settings.calibrate))
     states = _of_the_visit(label(findings, method), visit)
     epochs = states.epochs
-    notes = [*epochs.notes, *_cautions(epochs, method), *notes_on_signal(states)]
+    notes = [*epochs.notes, *_notes_on_models(epochs, method), *notes_on_signal(states)]
     if diary := method.diary:
         ids = _diary_ids(source) if source else {epochs.id: False}
         own = [entry for name in ids if not ids[name] for entry in diary.entries.get(name, [])]
         shared = [entry for name in ids if ids[name] for entry in diary.entries.get(name, [])]
-        if NO_ZONE_NOTE in epochs.notes and any(entry.is_zoned for entry in own + shared):
+        if has_code(epochs.notes, Note.NO_ZONE) and any(entry.is_zoned for entry in own + shared):
             raise SleepclassError("its diary's times have a UTC offset, but its own zone is not known. Give --tz.")
         states = guided(states, [_counted_from_the_start(entry, epochs, visit) for entry in own], shared)
-        notes += _diary_cautions(states, is_listed=any(name in diary.entries for name in ids))
-    notes += [*_date_cautions(epochs, visit), *_free_day_cautions(epochs, visit.free_days)]
+        notes += notes_on_diary(states, is_listed=any(name in diary.entries for name in ids))
+    notes += notes_on_visit(epochs, visit)
     provenance = replace(
         states.provenance,
         model=method.sleep_model.name,
@@ -129,9 +131,9 @@ def _counted_from_the_start(entry: Entry, epochs: Epochs, visit: Visit) -> Entry
         return entry
     first = first_night_from(datetime.fromtimestamp(start_of_wear(visit, epochs.tz), epochs.tz))
     if visit.start.time() == time() and visit.start.date() != first:  # R and pandas write dates as midnight UTC
-        return replace(entry, doubt="the manifest's start is midnight in another zone, and may mean a date. Give dates")
+        return replace(entry, doubt=Message(Unused.START_AT_MIDNIGHT))
     if first < first_night(epochs):
-        return replace(entry, doubt="its number may count from the manifest's start or the later data. Give dates")
+        return replace(entry, doubt=Message(Unused.START_BEFORE_DATA))
     return replace(entry, night=first + timedelta(days=entry.night - 1)) if first > first_night(epochs) else entry
 
 
@@ -140,42 +142,9 @@ def _diary_ids(source: Source) -> dict[str, bool]:
     return {source.id: source.has_namesakes} | ({source.person: source.has_other_visits} if source.person else {})
 
 
-def _date_cautions(epochs: Epochs, visit: Visit) -> list[str]:
-    """A swapped day and month, or a wrong year, would cut nothing."""
-    edges = (("start", visit.start, 0), ("end", visit.end, epochs.steps))
-    return [
-        f"The manifest's {name} is over {_FAR_DAYS} days from the data. Check its year, and the order of day and month."
-        for name, given, step in edges
-        if given and abs(given.date() - local_time(epochs, step).date()).days > _FAR_DAYS
-    ]
-
-
-def _free_day_cautions(epochs: Epochs, free_days: Sequence[str] | None) -> list[str]:
-    dates = [day for day in free_days or () if day not in WEEKDAYS]
-    first, last = (local_time(epochs, step).date().isoformat() for step in (0, epochs.steps))
-    outside = [day for day in dates if not first <= day <= last]
-    return [f"These free days of the manifest lie outside the recording: {listed(outside)}."] if outside else []
-
-
-def _cautions(epochs: Epochs, method: Method) -> list[str]:
-    notes = []
-    if method.settings.stages:
-        notes.append("Sleep stages from movement are for group averages at best.")
-    notes += method.site_cautions()
+def _notes_on_models(epochs: Epochs, method: Method) -> list[Message]:
+    notes = [Message(Note.STAGES)] if method.settings.stages else []
+    notes += method.notes_on_wear_site()
     if epochs.temperature is None and any(model.uses_temperature for model in method.models):
-        notes.append("The model was trained with temperature, which this recording lacks; its mean stood in.")
-    if epochs.seconds > GGIR_EPOCH_S:
-        notes.append(f"The epochs are {epochs.seconds} s long; GGIR's usual 5 s epochs show more of the movement.")
-    elif GGIR_EPOCH_S % epochs.seconds:
-        notes.append(f"Epochs of {epochs.seconds} s do not divide 5 s, so the movement is seen only every 30 s.")
-    if epochs.steps < 4 * STEPS_PER_HOUR:
-        notes.append("The recording is shorter than a night, so the model had little context.")
+        notes.append(Message(Note.NO_TEMPERATURE))
     return notes
-
-
-def _diary_cautions(states: States, is_listed: bool) -> list[str]:
-    if states.diary and any(entry["reason"] == OF_ANY_VISIT for entry in states.diary.entries):
-        return [f"The diary's numbered nights were not used: {OF_ANY_VISIT}."]
-    if not any(window.guider == DIARY for window in states.windows):
-        return ["No diary entry fits this recording's dates." if is_listed else "The diary does not have this id."]
-    return [f"{MISFIT} {states.diary.misfit}."] if states.diary and states.diary.misfit else []

@@ -27,10 +27,19 @@
 Print, summarise and plot a classification
 }
 \examples{
-\dontrun{
-result <- sleepclass_classify("p01.cwa", tz = "Europe/London")
+# One simulated night: the wrist turns often by day, and seldom from 23:00 to 07:00.
+set.seed(1)
+time <- as.POSIXct("2024-06-03 18:00", "Europe/London") + seq(0, 16 * 3600 - 5, by = 5)
+asleep <- format(time, "\%H") >= "23" | format(time, "\%H") < "07"
+turns <- cumsum(runif(length(time)) < ifelse(asleep, 0.005, 0.7)) + 1
+anglez <- runif(max(turns), -60, 60)[turns] + sin(seq_along(time) / 90)
+epochs <- data.frame(timestamp = time, anglez = anglez, ENMO = ifelse(asleep, 0.002, 0.03))
+
+result <- sleepclass_classify(epochs)
+result$nights[c("calendar_date", "onset", "wakeup", "tst_min", "valid", "reason_code")]
+head(sleepclass_features(epochs))[1:5]
+
 result
-summary(result)
+summary(result)$mean_tst_min
 plot(result)
-}
 }

@@ -7,7 +7,7 @@
 \usage{
 sleepclass_classify(x, model = "default", tz = NULL, ...)
 
-sleepclass_features(x, set = "context", tz = NULL, ...)
+sleepclass_features(x, set = "night", tz = NULL, ...)
 }
 \arguments{
 \item{x}{A data frame with the columns \code{time}, \code{x}, \code{y}, \code{z}, or with \code{timestamp}, \code{anglez}, \code{ENMO} (such as
@@ -21,7 +21,7 @@ GGIR's \code{M$metashort}). Or the path of a device file, a table, or GGIR outpu
 \code{manifest}, \code{id_pattern}, \code{diary}, \code{threshold}, \code{min_nap_min} or \code{nap_gap_min}.
 \code{stages = TRUE} adds sleep stages, which are for group averages at best.}
 
-\item{set}{The name of a feature set.}
+\item{set}{The name of a feature set. \code{"night"} is the default model's.}
 }
 \value{
 \code{sleepclass_classify()} returns a list of the data frames \code{epochs}, \code{nights}, \code{naps}, \code{days}, \code{summary},
@@ -32,11 +32,19 @@ GGIR's \code{M$metashort}). Or the path of a device file, a table, or GGIR outpu
 Classify, or compute features, without GGIR
 }
 \examples{
-\dontrun{
-load("output_mystudy/meta/basic/meta_p01.cwa.RData")
-result <- sleepclass_classify(M$metashort)
-result$nights
+# One simulated night: the wrist turns often by day, and seldom from 23:00 to 07:00.
+set.seed(1)
+time <- as.POSIXct("2024-06-03 18:00", "Europe/London") + seq(0, 16 * 3600 - 5, by = 5)
+asleep <- format(time, "\%H") >= "23" | format(time, "\%H") < "07"
+turns <- cumsum(runif(length(time)) < ifelse(asleep, 0.005, 0.7)) + 1
+anglez <- runif(max(turns), -60, 60)[turns] + sin(seq_along(time) / 90)
+epochs <- data.frame(timestamp = time, anglez = anglez, ENMO = ifelse(asleep, 0.002, 0.03))
+
+result <- sleepclass_classify(epochs)
+result$nights[c("calendar_date", "onset", "wakeup", "tst_min", "valid", "reason_code")]
+head(sleepclass_features(epochs))[1:5]
+
+result
+summary(result)$mean_tst_min
 plot(result)
-head(sleepclass_features(M$metashort))
-}
 }

@@ -30,6 +30,6 @@ then used unless you choose another with \code{RETICULATE_PYTHON} or \code{\link
 \examples{
 \dontrun{
 sleepclass_install()
-sleepclass_check()
 }
+sleepclass_check()
 }

@@ -18,8 +18,7 @@ column for each feature.}
 
 \item{model}{The name of a shipped model, or the path of a model file.}
 
-\item{set}{The feature set, for \code{output = "features"}. By default \code{"context"}, or the set of a model that
-needs raw data.}
+\item{set}{The feature set, for \code{output = "features"}. By default the model's own.}
 
 \item{threshold}{The probability from which an epoch is Sleep. By default the model's own. With the default
 model it applies to the nights alone; keep it unless you expect a sleep efficiency under 75\%, and then try 0.63.}
@@ -39,6 +38,10 @@ With \code{output = "labels"} the part-1 files gain a text column, and GGIR's pa
 given the same \code{myfun}. \code{\link[=sleepclass_ggir]{sleepclass_ggir()}} has no such catch, and also reports naps and nonwear.
 }
 \examples{
+hook <- sleepclass_myfun()
+hour_of_movement <- matrix(rnorm(3 * 36000, sd = 0.2), ncol = 3) + rep(c(0, 0.6, 0.8), each = 36000)
+table(hook$FUN(hour_of_movement, hook$parameters))
+
 \dontrun{
 GGIR::GGIR(datadir = "mystudy", outputdir = "results", myfun = sleepclass_myfun())
 }

@@ -18,14 +18,19 @@ from ggir_sleepclass.batch.shards import Shard, receipt_file, write_receipt
 from ggir_sleepclass.batch.workers import run_jobs
 from ggir_sleepclass.core.errors import SleepclassError, naming
 from ggir_sleepclass.core.files import PathLike
+from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.origin import Origin
 from ggir_sleepclass.core.ownership import locked
+from ggir_sleepclass.core.wording import (
+    Failure,
+)
 from ggir_sleepclass.method import Method
 from ggir_sleepclass.outputs.correcting import apply_corrections, correction_facts, warn_of_dropped_corrections
 from ggir_sleepclass.outputs.diary_entries import as_read, keep
 from ggir_sleepclass.outputs.folder import OutputFolder
 from ggir_sleepclass.outputs.gathering import gather
 from ggir_sleepclass.outputs.history import History
+from ggir_sleepclass.outputs.migration import take_over_review_marks
 from ggir_sleepclass.pipeline import classify_recording
 from ggir_sleepclass.readers.corrections import FILE_NAME, read_corrections
 from ggir_sleepclass.readers.inventory import find_study
@@ -50,11 +55,11 @@ class Tally:
     classified: int
     skipped: int
     corrected: int
-    failures: list[str]
+    failures: list[Message]
     run: dict[str, Any]
 
 
-def attempt(source: Source, settings: Settings) -> Tables | str:
+def attempt(source: Source, settings: Settings) -> Tables | Message:
     """The recording's tables, or the reason why there are none."""
     if source.problem:
         return source.problem
@@ -63,22 +68,28 @@ def attempt(source: Source, settings: Settings) -> Tables | str:
             result = classify_recording(source.read(settings.read_options()), Method.load(settings), source)
         return replace(result, origin=origin_of(source, settings))
     except SleepclassError as error:
-        return str(error)
+        file, *within = error.places
+        return Message(Failure.UNUSABLE_INPUT, file=file, cause=": ".join([*within, error.cause]))
     except MemoryError:
-        return f"{source.path}: there was not enough memory. Use fewer --jobs."
+        return Message(Failure.OUT_OF_MEMORY, file=str(source.path))
     except Exception as error:  # one file must not end a cohort
-        return f"{source.path}: failed unexpectedly ({type(error).__name__}: {error}). Please report this."
+        return Message(Failure.UNEXPECTED, file=str(source.path), kind=type(error).__name__, cause=str(error))
 
 
-def _work(job: Job) -> str:
-    """The reason for failing, or nothing."""
+def process_died(source: Source) -> Message:
+    """Return the failure of a recording that took its process down."""
+    return Message(Failure.PROCESS_DIED, file=str(source.path))
+
+
+def _work(job: Job) -> Message | None:
+    """Classify and store a recording. Return why it failed, if it did."""
     outcome = attempt(job.source, job.settings)
     job.folder.store(job.name, job.origin, outcome)
-    return outcome if isinstance(outcome, str) else ""
+    return outcome if isinstance(outcome, Message) else None
 
 
-def _crashed(job: Job) -> str:
-    reason = f"{job.source.path}: the process working on it died, perhaps for lack of memory. Use fewer --jobs."
+def _crashed(job: Job) -> Message | None:
+    reason = process_died(job.source)
     job.folder.store(job.name, job.origin, reason)
     return reason
 
@@ -105,7 +116,7 @@ def classify_cohort(
     check_study(found.sources, method)
     folder.check_writable([])  # before the lock, which would be a new file there
     with locked(folder.path, shard and f"{shard.number}-of-{shard.total}"):
-        History(folder.path).take_over_old_marks(folder.nights_of)
+        take_over_review_marks(History(folder.path), folder.nights_of)
         corrected_ids = {one.id for one in corrections}
         earlier = [] if shard else take_up_namesakes(folder, found.sources, corrected_ids, id_pattern)
         sources = [*found.sources, *earlier]

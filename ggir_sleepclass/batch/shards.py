@@ -12,16 +12,20 @@ from ggir_sleepclass.core.errors import SleepclassError, listed
 from ggir_sleepclass.core.files import atomic, write_json
 from ggir_sleepclass.core.origin import Origin
 from ggir_sleepclass.core.ownership import locked
+from ggir_sleepclass.core.wording import (
+    stored_message,
+)
 from ggir_sleepclass.outputs import gathering
 from ggir_sleepclass.outputs.correcting import apply_corrections, correction_facts
 from ggir_sleepclass.outputs.diary_entries import diary_file
 from ggir_sleepclass.outputs.folder import CHANGES, OutputFolder
-from ggir_sleepclass.outputs.records import FORMAT, Record, read_record
+from ggir_sleepclass.outputs.migration import FORMAT
+from ggir_sleepclass.outputs.records import Record, read_record
 from ggir_sleepclass.readers.corrections import FILE_NAME, read_corrections
 from ggir_sleepclass.readers.sources import Source
 
 _ALIKE_IN_ALL: dict[str, Callable[[Record], object]] = {
-    "other recordings or files": lambda receipt: receipt.get("study"),
+    "other recordings or files": lambda receipt: receipt["study"],
     "other corrections": lambda receipt: receipt["facts"].get("correction_rows"),
 }
 
@@ -69,7 +73,7 @@ def gather(folders: Sequence[Path], out: Path) -> Record:
     files = sorted((f for folder in folders for f in folder.glob("shards/*.json")), key=lambda f: f.stat().st_mtime_ns)
     receipts = [(file.parents[1], receipt) for file in files if (receipt := read_record(file))]
     if not receipts:
-        raise SleepclassError(f"{folders[0]}: holds no finished shard. Run classify with --shard I/N first.")
+        raise SleepclassError("holds no finished shard. Run classify with --shard I/N first.", folders[0])
     newest_folder, newest = receipts[-1]
     count = Shard(*newest["shard"]).total
     matching = {
@@ -79,19 +83,18 @@ def gather(folders: Sequence[Path], out: Path) -> Record:
     }
     if missing := [str(number) for number in range(1, count + 1) if number not in matching]:
         raise SleepclassError(
-            f"{folders[0]}: of {count} shards, these are unfinished or have other settings: {', '.join(missing)}. "
-            "Run them, and gather again."
+            f"of {count} shards, these are unfinished or have other settings: {', '.join(missing)}. "
+            "Run them, and gather again.",
+            folders[0],
         )
     for what, mark_of in _ALIKE_IN_ALL.items():
         if stale := [str(number) for number, (_, one) in matching.items() if mark_of(one) != mark_of(newest)]:
-            raise SleepclassError(
-                f"{folders[0]}: these shards had {what}: {listed(stale)}. Run them, and gather again."
-            )
+            raise SleepclassError(f"these shards had {what}: {listed(stale)}. Run them, and gather again.", folders[0])
     target = OutputFolder(out, newest["settings"], newest["report"])
     everyone = Counter(name for _, receipt in matching.values() for name in receipt["names"])
     if twice := [name for name in everyone if everyone[name] > 1]:
         raise SleepclassError(
-            f"{folders[0]}: two shards have a recording named {listed(twice)}. Run the shards into new folders."
+            f"two shards have a recording named {listed(twice)}. Run the shards into new folders.", folders[0]
         )
     target.check_writable(everyone)
     with locked(target.path):
@@ -99,8 +102,8 @@ def gather(folders: Sequence[Path], out: Path) -> Record:
             key: list(dict.fromkeys(row for _, receipt in matching.values() for row in receipt["facts"].get(key, ())))
             for key in ("corrections_without_recording", *CHANGES)
         }
-        its_files = {path for _, receipt in matching.values() for path in receipt.get("files", ())}
-        facts |= target.make_room(everyone, its_files).facts(bool(newest.get("has_manifest")))
+        its_files = {path for _, receipt in matching.values() for path in receipt["files"]}
+        facts |= target.make_room(everyone, its_files).facts(newest["has_manifest"])
         for folder, receipt in matching.values():
             if folder.resolve() != out.resolve():
                 for name in receipt["names"]:
@@ -108,8 +111,7 @@ def gather(folders: Sequence[Path], out: Path) -> Record:
         if diary := read_record(diary_file(newest_folder, target.settings)):
             write_json(diary_file(target.path, target.settings), diary)
         facts |= _apply_the_review(target, facts.get("corrections"))
-        listing = "failed" if "failed" in newest else "names"  # earlier releases did not list the failed ones
-        failed = {name for _, receipt in matching.values() for name in receipt.get(listing, ())}
+        failed = {name for _, receipt in matching.values() for name in receipt["failed"]}
         target.forget_failures(failed, facts.get("manifest"))
         return gathering.gather(target, facts)
 
@@ -126,11 +128,11 @@ def _apply_the_review(folder: OutputFolder, given: str | None) -> Record:
 def _copy(name: str, source: OutputFolder, target: OutputFolder) -> None:
     new, old = (read_record(folder.files_of(name).record) for folder in (source, target))
     if new is None:
-        raise SleepclassError(f"{source.path}: the record of {name} is missing. Run that shard again.")
+        raise SleepclassError(f"the record of {name} is missing. Run that shard again.", source.path)
     if old and not any(old["origin"][key] == new["origin"][key] for key in ("source", "signature")):
-        raise SleepclassError(f"{target.path}: already holds another recording named {name}. Gather into a new folder.")
+        raise SleepclassError(f"already holds another recording named {name}. Gather into a new folder.", target.path)
     if "rows" not in new:
-        target.store(name, Origin(**new["origin"]), new["reason"])
+        target.store(name, Origin(**new["origin"]), stored_message(new["reason"]))
         return
     for file, copy in reversed(list(zip(source.files_of(name), target.files_of(name), strict=True))):
         if file.is_file():

@@ -82,7 +82,7 @@ def _on_dask(
     try:
         client = distributed.Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise SleepclassError(f"{address}: no Dask scheduler answers ({error}). Check the address.") from None
+        raise SleepclassError(f"no Dask scheduler answers ({error}). Check the address.", address) from None
     with client:
         for job, future in zip(jobs, client.map(work, jobs, pure=False), strict=True):
             try:
@@ -90,4 +90,4 @@ def _on_dask(
             except distributed.KilledWorker:
                 yield crashed(job)
             except CancelledError:
-                raise SleepclassError(f"{address}: the scheduler was lost. Run again; what is done is kept.") from None
+                raise SleepclassError("the scheduler was lost. Run again; what is done is kept.", address) from None

@@ -13,7 +13,11 @@ from ggir_sleepclass.batch.cohort import Tally, classify_cohort
 from ggir_sleepclass.batch.shards import Shard
 from ggir_sleepclass.cli.common import FILE, FOLDER, checking_the_call, main, reading_options
 from ggir_sleepclass.core.files import write_csv
+from ggir_sleepclass.core.messages import add_note
 from ggir_sleepclass.core.ownership import header_of, refuse_foreign
+from ggir_sleepclass.core.wording import (
+    Note,
+)
 from ggir_sleepclass.feature_sets import PUBLIC_SETS, feature_set
 from ggir_sleepclass.method import Method
 from ggir_sleepclass.models.loading import load_model
@@ -51,7 +55,7 @@ def demo(out: Path, study: Path | None) -> None:
         click.echo(f"Two simulated recordings are in {study}.")
         return
     week = simulate().epochs("simulated_week")
-    week.notes.append("This recording is simulated. It shows the output, and says nothing about accuracy.")
+    add_note(week.notes, Note.SIMULATED)
     result = api.classify(week)
     result.save(out)
     click.echo(f"{result}\n\nReport: {out.absolute() / 'reports' / 'simulated_week.html'}")
@@ -144,7 +148,7 @@ def _conclude(tally: Tally, out: Path) -> None:
 
 @main.command()
 @click.argument("source", metavar="INPUT")
-@click.option("--set", "set", type=click.Choice(PUBLIC_SETS), default="context", show_default=True)
+@click.option("--set", "set", type=click.Choice(PUBLIC_SETS), default="night", show_default=True)
 @click.option("--out", type=FILE, required=True, metavar="FILE.csv")
 @click.option("--series", metavar="ID", help="Which recording, if INPUT holds several.")
 @reading_options

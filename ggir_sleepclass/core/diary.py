@@ -7,6 +7,8 @@ from datetime import date, datetime, time, timedelta, tzinfo
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from ggir_sleepclass.core.messages import Message
+
 
 class Place(NamedTuple):
     """Where something stands in a file that a person typed. Rows and columns count from 1; 0 means all of them."""
@@ -41,7 +43,7 @@ class Entry:
     wake: float | None
     bed_unix: float | None = None
     wake_unix: float | None = None
-    doubt: str = ""
+    doubt: Message | None = None
     id: str = ""
     place: Place = field(default_factory=Place)
     weekday: int | None = None
@@ -72,7 +74,7 @@ class Skipped(NamedTuple):
     """A sheet or a row that is no entry. If it `has_times` it may have been meant as one, and the user is warned."""
 
     place: Place
-    reason: str
+    reason: Message
     id: str = ""
     has_times: bool = False
 
@@ -114,10 +116,10 @@ class Diary:
 
 @dataclass(frozen=True)
 class DiaryUse:
-    """What became of a recording's entries, in values that JSON has.
+    """What became of a recording's entries.
 
-    Each of `entries` has its `place`, what `Entry.shown` gives, the `reason` why it is not used, and else the `window`
-    that it set. `rests` are the windows that were detected. `misfit` names a shift that would fit them better.
+    Each of `entries` has its `place`, what `Entry.shown` gives, the `reason` why it is not used, or else None and the
+    `window` that it set. `rests` are the windows that were detected. `misfit` names a shift that would fit them better.
     """
 
     entries: list[dict[str, Any]]

@@ -7,7 +7,19 @@ from types import ModuleType
 
 
 class SleepclassError(ValueError):
-    """Input that cannot be used. The message names the file, the cause and the way out."""
+    """Input that cannot be used. The message names the file, the cause and the way out.
+
+    Attributes
+    ----------
+    places : tuple of str
+        Where the fault lies, from the file inwards. It is empty if the call itself is wrong.
+    cause : str
+        The rest of the message.
+    """
+
+    def __init__(self, cause: str, *places: object) -> None:
+        self.cause, self.places = cause, tuple(map(str, places))
+        super().__init__(": ".join([*self.places, cause]))
 
 
 class NothingDoneError(SleepclassError):
@@ -24,12 +36,12 @@ def naming(source: object) -> Iterator[None]:
     try:
         yield
     except SleepclassError as error:
-        if str(error).startswith(f"{source}"):
+        if error.places and error.places[0].startswith(str(source)):  # it is that one, or a file in that folder
             raise
-        raise type(error)(f"{source}: {error}") from None
+        raise type(error)(error.cause, source, *error.places) from None
     except OSError as error:
         raise SleepclassError(
-            f"{source}: cannot be opened ({error.strerror or error}). Check the path, and that the file is whole."
+            f"cannot be opened ({error.strerror or error}). Check the path, and that the file is whole.", source
         ) from error
 
 

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.messages import Message
 
 PathLike = str | os.PathLike[str]
 
@@ -22,7 +23,7 @@ _FORMULA = re.compile(r"^(?=\s*[=+\-@]|[\t\r])(?![+-][\d.,]+([eE][+-]?\d+)?\Z)")
 
 def in_use(path: Path) -> SleepclassError:
     return SleepclassError(
-        f"{path}: cannot be replaced. Close it if it is open in Excel or another program, and run again."
+        "cannot be replaced. Close it if it is open in Excel or another program, and run again.", path
     )
 
 
@@ -112,6 +113,8 @@ def plain(value: Any) -> Any:
     """`value` in the types that strict JSON has."""
     if isinstance(value, pd.DataFrame):
         return plain(with_iso_times(value).to_dict("records"))
+    if isinstance(value, Message):
+        return plain(value.as_plain())
     if isinstance(value, dict):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray):

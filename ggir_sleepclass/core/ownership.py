@@ -17,8 +17,9 @@ _SHARD_WAIT_S = 20  # other shards hold the folder's lock only for a moment
 def refuse_foreign(path: Path, is_ours: Callable[[Path], bool]) -> None:
     if (path.exists() or path.is_symlink()) and not (path.is_file() and is_ours(path)):
         raise NothingDoneError(
-            f"{path}: was not written by ggir_sleepclass, and would be replaced. "
-            "Move it, or give another place for the output. Nothing was changed."
+            "was not written by ggir_sleepclass, and would be replaced. "
+            "Move it, or give another place for the output. Nothing was changed.",
+            path,
         )
 
 
@@ -31,14 +32,9 @@ def header_of(path: Path) -> list[str]:
     return head_of(path).partition("\n")[0].split(",")
 
 
-def has_columns(columns: Sequence[str], at_least: int) -> Callable[[Path], bool]:
-    """Columns are only ever added at the end, so an earlier release wrote the first of these. A manifest adds more."""
-
-    def check(path: Path) -> bool:
-        header = header_of(path)
-        return len(header) >= min(at_least, len(columns)) and header[: len(columns)] == list(columns[: len(header)])
-
-    return check
+def has_columns(columns: Sequence[str]) -> Callable[[Path], bool]:
+    """Return a test of whether a file's header begins with these columns."""
+    return lambda path: header_of(path)[: len(columns)] == list(columns)
 
 
 def is_our_page(path: Path) -> bool:
@@ -69,7 +65,7 @@ def _acquired(path: Path, wait_s: float = 0) -> BaseFileLock:
         lock.acquire(wait_s)
     except Timeout:
         raise NothingDoneError(
-            f"{path.parent}: another run is writing into this folder. Wait until it ends, or give another folder."
+            "another run is writing into this folder. Wait until it ends, or give another folder.", path.parent
         ) from None
     except NotImplementedError:
         warnings.warn(f"{path.parent}: this disk has no locks. Start one run at a time.", SleepclassWarning, 2)

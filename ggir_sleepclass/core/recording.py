@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.messages import Message
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
@@ -101,7 +102,7 @@ class Raw:
     rate: float
     tz: tzinfo
     blocks: Callable[[], Iterator[Samples]]
-    notes: list[str] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
     quality: dict[str, Any] = field(default_factory=dict)
     gaps: Gaps = Gaps.UNEXPLAINED
     stops: set[float] = field(default_factory=set)
@@ -156,7 +157,7 @@ class Epochs:
     imputed: Bools | None = None
     ggir_nonwear: Bools | None = None
     temperature: Floats | None = None
-    notes: list[str] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
     quality: dict[str, Any] = field(default_factory=dict)
     faults: Ints | None = None
     light: Floats | None = None
@@ -255,9 +256,3 @@ def local_times(unix_seconds: Floats, tz: tzinfo) -> pd.DatetimeIndex:
     micros = np.round(np.where(known, unix_seconds, 0) * 1e6).astype("datetime64[us]")
     micros[~known] = np.datetime64("NaT")
     return pd.DatetimeIndex(micros).tz_localize("UTC").tz_convert(tz)
-
-
-def add_note(notes: list[str], note: str) -> None:
-    """Raw files are read more than once; a note is kept once."""
-    if note not in notes:
-        notes.append(note)

@@ -18,8 +18,6 @@ from ggir_sleepclass.core.ownership import locked
 from ggir_sleepclass.core.recording import local_times
 from ggir_sleepclass.core.zones import zone
 from ggir_sleepclass.feature_sets import feature_set
-from ggir_sleepclass.feature_sets.context import CONTEXT
-from ggir_sleepclass.feature_sets.night import NIGHT
 from ggir_sleepclass.ggir import hook
 from ggir_sleepclass.ggir.merge import classify_part1, settle, states_for_ggir
 from ggir_sleepclass.ggir.study import correction_rows, own_corrections, paper_files, person_means
@@ -49,8 +47,6 @@ def _describe(_: Arrays, settings: dict[str, Any], output: str, set: str | None 
     method = method_from(settings)
     method.warn()
     sets = [feature_set(set)] if set else method.feature_sets
-    if output == "features" and sets == [NIGHT]:
-        sets = [CONTEXT]  # the night's features have blanks, and scripts expect these columns of the default model
     if output == "measures":
         sets = [features for features in sets if features.meter]
     # With absolute paths, as Settings has made them.

@@ -102,8 +102,6 @@ def settle(
     write_signal(path_from(signal_file), tables)
 
     unworn = correct(found, wanted)[0].nonwear
-    per_step = tables.epochs.copy()
-    per_step.insert(list(per_step).index("nonwear_cause"), "masked", masked)  # where it was released
     summary = tables.summary[["valid_nights", "mean_tst_min", *OUTCOME_COLUMNS]]
     shown: dict[str, pd.DataFrame] = {
         "part4": part4_table(tables, unworn, ggir.parameters, part3_columns(epochs, ggir, protocol)),
@@ -111,7 +109,7 @@ def settle(
         "nights": tables.nights[list(FOR_THE_PAPER[1:])].assign(
             key=[night_key(epochs.id, n) for n in plain(tables.nights)]
         ),
-        "epochs": per_step,
+        "epochs": tables.epochs.assign(masked=masked),
         "naps": nap_table(tables),
         "bouts": bout_table(tables),
         "summary": summary,

@@ -1,6 +1,6 @@
 """The settled nights under part 4's column names, with our own columns beside them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from ggir_sleepclass.core.calendar import clock_hours, local_time, night_number, noon_date, noon_to_noon
+from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Epochs
 from ggir_sleepclass.core.series import lengths, runs
 from ggir_sleepclass.core.visit import WEEKDAYS
-from ggir_sleepclass.sleep.corrections import EXCLUDED
+from ggir_sleepclass.core.wording import MergeReason, Reason
 from ggir_sleepclass.sleep.measures import period_metrics
-from ggir_sleepclass.sleep.merged_nights import BY_CLEANING_FILE, FIRST_OR_LAST, GUIDER_ALONE, NO_LOG_ENTRY
 from ggir_sleepclass.sleep.nights import Night
 from ggir_sleepclass.sleep.protocol import Protocol
-from ggir_sleepclass.sleep.tables import night_table
+from ggir_sleepclass.sleep.tables import night_table, verdict_cells
 from ggir_sleepclass.sleep.tabulate import Tables
 from ggir_sleepclass.sleep.windows import CORRECTION, MARKER, SLEEP_LOG, Window, in_windows
 
@@ -31,8 +31,8 @@ GGIR_COLUMNS = (
 )  # fmt: skip
 AVERAGED_COLUMNS = ("sleepclass_nap_count", "sleepclass_nap_min", "sleepclass_nonwear_min")
 _OUR_COLUMNS = (
-    "nap_count", "nap_min", "nonwear_min", "model", "onset", "wakeup", "tst_min", "waso_min", "check", "corrected",
-    "midpoint", "sleep_period_min", "weekend",
+    "nap_count", "nap_min", "nonwear_min", "model", "onset", "wakeup", "tst_min", "waso_min", "check", "reason_code",
+    "check_codes", "corrected", "midpoint", "sleep_period_min", "weekend",
 )  # fmt: skip
 _OF_OUR_OWN_NIGHT = ["onset", "wakeup", "tst_min", "waso_min", "midpoint", "sleep_period_min", "weekend"]
 _FOR_TIME_IN_BED = {"guider_onset": "guider_inbedStart", "guider_wakeup": "guider_inbedEnd"}
@@ -50,16 +50,16 @@ def part4_table(
     naps = nap_table(tables)
     by_day = states.sleep & ~in_windows([night.period for night in nights if night.period], epochs.steps)
     is_time_in_bed = parameters["sleepwindowType"] == "TimeInBed"
-    excluded = [night.date for night in nights if night.reason in (EXCLUDED, BY_CLEANING_FILE)]
+    excluded = [night.date for night in nights if night.reason_code in (Reason.EXCLUDED, MergeReason.IN_CLEANING_FILE)]
     rows, seen = [], set()
     for night in nights:
         day = noon_to_noon(epochs, night.date)
         row = _bookkeeping(night, epochs, states.protocol) | dict(by_date.get(night.date, {}))
         if any(abs((night.date - other).days) <= 1 for other in excluded):
             row |= dict.fromkeys(("SleepRegularityIndex1", "SriFractionValid"))  # of two days that hold that night
-        if night.window and night.reason != FIRST_OR_LAST:
+        if night.window and night.reason_code is not MergeReason.FIRST_OR_LAST:
             row |= _edges("guider_onset", "guider_wakeup", "guider_SptDuration", night.window, night.date, epochs)
-        if night.window and night.period and night.reason != FIRST_OR_LAST:
+        if night.window and night.period and night.reason_code is not MergeReason.FIRST_OR_LAST:
             row |= _sleep(night.window, night.period, night.date, epochs, states.sleep) | _waking_hours(by_day[day])
             if is_time_in_bed or night.guider == MARKER:
                 row |= _latency_and_efficiency(row, parameters["sleepefficiency.metric"])
@@ -68,7 +68,8 @@ def part4_table(
             row |= dict(zip(AVERAGED_COLUMNS, (len(own), own.sum(), unworn[day].sum() / STEPS_PER_MIN), strict=True))
         rows.append(row)
         seen.add(night.date)
-    no_night = {"night": 0, "cleaningcode": NO_NIGHTS, "sleepclass_check": "the recording holds no night"}
+    without_nights = Night(date.min, None, reason=Message(MergeReason.NO_NIGHTS))
+    no_night = {"night": 0, "cleaningcode": NO_NIGHTS, **_verdict(without_nights)}
     table = pd.DataFrame(rows or [no_night], columns=[*GGIR_COLUMNS, *(f"sleepclass_{name}" for name in _OUR_COLUMNS)])
     own_nights = night_table(states, [night.own or Night(night.date, None) for night in nights])
     table = table.assign(**own_nights[_OF_OUR_OWN_NIGHT].add_prefix("sleepclass_"))
@@ -116,23 +117,28 @@ def _bookkeeping(night: Night, epochs: Epochs, protocol: Protocol) -> dict[str, 
         "fraction_night_invalid": protocol.invalid_fraction(epochs, night.date),
         "cleaningcode": _cleaning_code(night, has_entry, epochs, protocol),
         "sleeplog_used": int(has_entry),
-        "acc_available": int(night.period is not None and night.reason != FIRST_OR_LAST),
-        "sleepclass_check": _joined([night.reason, *night.checks]),
+        "acc_available": int(night.period is not None and night.reason_code is not MergeReason.FIRST_OR_LAST),
+        **_verdict(night),
         "sleepclass_corrected": night.is_corrected,
     }
 
 
-def _joined(texts: Sequence[str]) -> str:
-    return "; ".join(dict.fromkeys(filter(None, texts)))
+def _verdict(night: Night) -> dict[str, str]:
+    cells = verdict_cells(night)
+    return {
+        "sleepclass_check": "; ".join(filter(None, [cells["reason"], cells["check"]])),
+        "sleepclass_reason_code": cells["reason_code"],
+        "sleepclass_check_codes": cells["check_codes"],
+    }
 
 
 def _cleaning_code(night: Night, has_entry: bool, epochs: Epochs, protocol: Protocol) -> int:
     """GGIR's reports go by this code alone, so it lets exactly the valid nights into the cleaned files."""
-    if night.reason in ("", NO_LOG_ENTRY):
+    if night.reason_code in (None, MergeReason.NO_LOG_ENTRY):
         return WITH_LOG if has_entry else WITHOUT_LOG
-    if night.reason == GUIDER_ALONE:
+    if night.reason_code is MergeReason.GUIDER_EDGES_ONLY:
         return FROM_THE_GUIDER
-    if night.reason == FIRST_OR_LAST:
+    if night.reason_code is MergeReason.FIRST_OR_LAST:
         return NO_DATA
     if night.period or protocol.lacks_valid_hours(epochs, night.date):
         return TOO_LITTLE_DATA

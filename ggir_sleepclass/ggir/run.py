@@ -70,7 +70,7 @@ def run_ggir(datadir: PathLike | Sequence[PathLike], outputdir: PathLike, **argu
     for text in reply.get("warnings", ()):
         warnings.warn(text, SleepclassWarning, 2)
     if "error" in reply:
-        raise SleepclassError(f"{datadir}: {reply['error']}")
+        raise SleepclassError(f"{reply['error']}", datadir)
     return {name: pd.DataFrame(columns) for name, columns in reply.get("tables", {}).items()}
 
 

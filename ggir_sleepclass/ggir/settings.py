@@ -17,9 +17,14 @@ from ggir_sleepclass.core.calendar import (
     step_at,
 )
 from ggir_sleepclass.core.errors import SleepclassError, listed
+from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.recording import STEP_S, STEPS_PER_MIN, Bools, Epochs
 from ggir_sleepclass.core.series import long_runs, paint
-from ggir_sleepclass.sleep.merged_nights import BY_CLEANING_FILE, FIRST_OR_LAST, LEAST_SLEEP_MIN
+from ggir_sleepclass.core.wording import (
+    MergeCheck,
+    MergeReason,
+)
+from ggir_sleepclass.sleep.merged_nights import LEAST_SLEEP_MIN
 from ggir_sleepclass.sleep.protocol import Protocol
 from ggir_sleepclass.sleep.windows import FIXED_WINDOW, LEAST_ACTIVE, OUR_GUIDER, SLEEP_LOG, Window
 
@@ -66,13 +71,14 @@ def protocol_of(epochs: Epochs, ggir: FromGgir, masked: Bools, invalid: Bools, s
     has_bout = still & ~masked if parameters["nonwear"] else (still & ~invalid) | (not parameters["ignorenonwear"])
     # GGIR imputes its invalid time before it looks for bouts, so the rim of a time off the wrist is none.
     has_bout = paint(long_runs(has_bout, LEAST_SLEEP_MIN * STEPS_PER_MIN), epochs.steps)
-    by_cleaning_file = dict.fromkeys(_listed(ggir, "night_part4"), BY_CLEANING_FILE)
+    by_cleaning_file = dict.fromkeys(_listed(ggir, "night_part4"), Message(MergeReason.IN_CLEANING_FILE))
+    at_the_ends = dict.fromkeys(_first_and_last(epochs, ggir, has_bout), Message(MergeReason.FIRST_OR_LAST))
     return Protocol(
         masked=masked,
         invalid=invalid,
         guiders=_guiders(epochs, ggir) | entries,
         remarks=remarks,
-        left_out=by_cleaning_file | dict.fromkeys(_first_and_last(epochs, ggir, has_bout), FIRST_OR_LAST),
+        left_out=by_cleaning_file | at_the_ends,
         relying=_listed(ggir, "relyonguider_part4"),
         needs_log=bool(parameters.get("loglocation")),
         valid_hours=parameters["includenightcrit"],
@@ -119,18 +125,18 @@ def _guiders(epochs: Epochs, ggir: FromGgir) -> dict[int, Window]:
     return windows
 
 
-def _log_entries(epochs: Epochs, ggir: FromGgir) -> tuple[dict[int, Window], dict[int, str]]:
+def _log_entries(epochs: Epochs, ggir: FromGgir) -> tuple[dict[int, Window], dict[int, Message]]:
     windows, remarks = {}, {}
     for entry in ggir.log:
         number, (start, end) = int(entry["night"]), (_hours(entry[edge]) for edge in ("start", "end"))
         if (hours := (end - start) % 24) > LONGEST_ENTRY_HOURS:
-            remarks[number] = f"the sleep log's entry is not used, as it lasts {hours:.1f} h"
+            remarks[number] = Message(MergeCheck.LOG_TOO_LONG, hours=round(hours, 1))
         elif window := _window(epochs, date_of_night(epochs, number), start % 24, hours, SLEEP_LOG):
             windows[number] = window
             if _plain_id(entry["id"]) != _plain_id(ggir.id):
-                remarks[number] = f"GGIR took the sleep log of {entry['id']} for {ggir.id}"
+                remarks[number] = Message(MergeCheck.LOG_OF_ANOTHER_ID, logged=entry["id"], id=ggir.id)
         else:
-            remarks[number] = "the sleep log's entry is not used, as it has no length or lies outside the recording"
+            remarks[number] = Message(MergeCheck.LOG_OUTSIDE)
     return windows, remarks
 
 

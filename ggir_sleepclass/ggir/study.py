@@ -17,7 +17,7 @@ from ggir_sleepclass.outputs.methods_text import Run, methods_text
 from ggir_sleepclass.readers.corrections import read_corrections
 
 Rows = list[dict[str, Any]]
-FOR_THE_PAPER = ("key", "id", "calendar_date", "valid", "reason", "check", "guider", "corrected")
+FOR_THE_PAPER = ("key", "id", "calendar_date", "valid", "reason_code", "check_codes", "guider", "corrected")
 
 
 def correction_rows(_: Arrays, path: str) -> dict[str, Any]:

@@ -2,38 +2,23 @@
 
 import warnings
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from ggir_sleepclass.core.corrections import Correction, by_recording, effect_of, reviewers_of
 from ggir_sleepclass.core.errors import SleepclassWarning, listed
 from ggir_sleepclass.core.origin import Origin
+from ggir_sleepclass.outputs import migration
 from ggir_sleepclass.outputs.folder import OutputFolder
-from ggir_sleepclass.outputs.records import Record, nights_of
-from ggir_sleepclass.outputs.signals import read_signal, states_from_epoch_file
-from ggir_sleepclass.sleep.corrections import step_of
+from ggir_sleepclass.outputs.records import Record
+from ggir_sleepclass.outputs.signals import read_signal
 from ggir_sleepclass.sleep.states import States
 from ggir_sleepclass.sleep.tabulate import tabulate
-from ggir_sleepclass.sleep.windows import Window
-
-_QUALITY = ("calibration", "cal_error_before_mg", "cal_error_after_mg", "damaged_blocks")
 
 
 def states_of(folder: OutputFolder, record: Record) -> States:
+    """Return a recording's states as they were classified, without its corrections."""
     files = folder.files_of(record["name"])
-    if "corrections" in record or (record.get("unfinished") and files.signal.is_file()):
-        return read_signal(files.signal)
-    # The first release's nights keep their windows and their validity.
-    states, summary = states_from_epoch_file(files.epochs, record["name"], record["settings"]), record["summary"]
-    epochs = states.epochs
-    epochs.source, epochs.quality = summary["source"] or "", {name: summary[name] for name in _QUALITY}
-    windows = [
-        Window(step_of(n["window_start"], epochs), step_of(n["window_end"], epochs), n["guider"], verdict=n["reason"])
-        for n in nights_of(record)
-        if n["window_start"]
-    ]
-    provenance = replace(states.provenance, notes=[summary["notes"]] if summary["notes"] else [])
-    return replace(states, windows=windows, provenance=provenance)
+    return migration.states_of_first_release(record, files.signal, files.epochs) or read_signal(files.signal)
 
 
 def apply_corrections(
@@ -47,8 +32,8 @@ def apply_corrections(
         own = wanted.pop(name, [])
         if only is not None and name not in only:
             continue
-        if effect_of(own) == record.get("corrections", []) and not record.get("unfinished"):
-            unfitting += [one for one in own if one.effect in record.get("unfitting", ())]
+        if effect_of(own) == record["corrections"] and not record.get("unfinished"):
+            unfitting += [one for one in own if one.effect in record["unfitting"]]
             continue
         result = tabulate(states_of(folder, record), own)
         as_made = OutputFolder(folder.path, record["settings"], folder.report)

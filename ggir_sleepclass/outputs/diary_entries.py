@@ -8,24 +8,31 @@ from typing import Any
 import pandas as pd
 
 from ggir_sleepclass.core.diary import Diary, Entry, Place
-from ggir_sleepclass.core.files import write_csv, write_json
+from ggir_sleepclass.core.files import plain, write_csv, write_json
+from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.ownership import has_columns
-from ggir_sleepclass.outputs.records import FORMAT, Record, read_record
-from ggir_sleepclass.sleep.corrections import EXCLUDED
-from ggir_sleepclass.sleep.diary import OF_ANY_VISIT
+from ggir_sleepclass.core.wording import (
+    Reason,
+    Unused,
+    stored_message,
+)
+from ggir_sleepclass.outputs.migration import FORMAT
+from ggir_sleepclass.outputs.records import Record, read_record
 from ggir_sleepclass.sleep.tabulate import Tables
 from ggir_sleepclass.sleep.windows import DIARY
 
 FILE_NAME = "diary_entries.csv"
 COLUMNS = ("sheet", "row", "cell", "id", "calendar_date", "bed", "wake", "used", "reason", "recording")
-is_ours = has_columns(COLUMNS, len(COLUMNS))
+is_ours = has_columns(COLUMNS)
 
 
 def as_read(diary: Diary | None) -> list[Record]:
     """A row for each entry, and for each sheet or row that is none."""
     rows = []
     for one in diary.rows if diary else ():
-        told: Record = one.shown() if isinstance(one, Entry) else {"reason": one.reason, "has_times": one.has_times}
+        told: Record = (
+            one.shown() if isinstance(one, Entry) else {"reason": plain(one.reason), "has_times": one.has_times}
+        )
         rows.append({"place": one.place, "id": one.id, **told})
     return rows
 
@@ -66,12 +73,12 @@ def diary_account(tables: Tables) -> Record:
         reason = entry["reason"]
         night = None if reason else nights.get(tuple(entry["window"]))
         if not reason and night is None:
-            reason = "overridden: a correction set this night's window"
-        elif night and night.reason == EXCLUDED:
-            reason = "overridden: a correction excludes this night"
+            reason = Message(Unused.WINDOW_CORRECTED)
+        elif night and night.reason_code is Reason.EXCLUDED:
+            reason = Message(Unused.NIGHT_EXCLUDED)
         dated = {"calendar_date": str(night.date)} if night else {}
         has_night = bool(night) or entry["calendar_date"] in dates
-        entries.append(entry | dated | {"reason": reason, "recording": tables.id, "has_night": has_night})
+        entries.append(entry | dated | {"reason": plain(reason), "recording": tables.id, "has_night": has_night})
     return {"diary": {"entries": entries, "misfit": use.misfit and f"{tables.id} ({use.misfit})"}}
 
 
@@ -88,22 +95,29 @@ def entry_table(rows: Sequence[Record], accounts: Iterable[Record], failed: Coll
     for row in rows:
         place = Place(*row["place"])
         own = [] if "reason" in row else sorted(fates.get(place, []), key=lambda one: not one.get("has_night"))
-        unmet = {"reason": "its recording failed" if row["id"] in failed else "no recording has this id"} | row
+        unmet = {
+            "reason": plain(Message(Unused.RECORDING_FAILED if row["id"] in failed else Unused.NO_RECORDING))
+        } | row
         for fate in [one for one in own if not one["reason"]] or own[:1] or [unmet]:
             where = {"sheet": place.sheet, "row": place.row or None, "cell": place.cell}
-            table.append(row | fate | where | {"used": not fate["reason"]})
+            table.append(row | fate | where | {"used": not fate["reason"], "reason": _worded(fate)})
     frame = pd.DataFrame(table, columns=list(COLUMNS)).astype({"row": "Int64", "used": bool})
     texts = [name for name in COLUMNS if name not in ("row", "used")]
     return frame.assign(**{name: frame[name].astype("string").fillna("").astype(str) for name in texts})
 
 
+def _worded(entry: Record) -> str:
+    return str(stored_message(entry["reason"])) if entry["reason"] else ""
+
+
 def diary_warnings(rows: Sequence[Record], accounts: Sequence[Record]) -> dict[str, list[str]]:
     entries = [entry for account in accounts for entry in account["entries"]]
     used = [(Place(*entry["place"]), entry["recording"]) for entry in entries if not entry["reason"]]
+    of_any_visit = plain(Message(Unused.OF_ANY_VISIT))
     uses = Counter(place for place, _ in used)
     return {
-        "diary_not_read": [f"{Place(*row['place'])} ({row['reason']})" for row in rows if row.get("has_times")],
-        "diary_of_any_visit": sorted({entry["recording"] for entry in entries if entry["reason"] == OF_ANY_VISIT}),
+        "diary_not_read": [f"{Place(*row['place'])} ({_worded(row)})" for row in rows if row.get("has_times")],
+        "diary_of_any_visit": sorted({entry["recording"] for entry in entries if entry["reason"] == of_any_visit}),
         "diary_used_twice": sorted({recording for place, recording in used if uses[place] > 1}),
         "diary_misfits": [account["misfit"] for account in accounts if account["misfit"]],
     }

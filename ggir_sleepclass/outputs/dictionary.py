@@ -9,12 +9,25 @@ from pathlib import Path
 
 import pandas as pd
 
+from ggir_sleepclass.core.messages import Code
+from ggir_sleepclass.core.wording import (
+    Check,
+    MergeCheck,
+    MergeReason,
+    Reason,
+)
 from ggir_sleepclass.sleep.measures import OUTCOME_COLUMNS
 from ggir_sleepclass.sleep.tables import SUMMARY_COLUMNS
 
 DICTIONARY_COLUMNS = ("file", "column", "unit", "description")
 _MERGED_FILES = ("part 4's night files", "sleepclass_summary.csv")
-_TABLES_BEGIN = "<!-- The tables below are made from ggir_sleepclass/outputs/columns.csv. -->\n"
+_KINDS_OF_CODE: dict[str, type[Code]] = {
+    "Codes of reasons": Reason,
+    "Codes of checks": Check,
+    "Further reasons in a merge": MergeReason,
+    "Further checks in a merge": MergeCheck,
+}
+_TABLES_BEGIN = "<!-- The tables below are made from ggir_sleepclass/outputs/columns.csv and core/wording.py. -->\n"
 
 
 @cache
@@ -26,7 +39,11 @@ def dictionary(copied: Iterable[str] = ()) -> pd.DataFrame:
     """`copied` are the columns that a manifest adds to summary.csv."""
     ours = _columns().loc[~_columns()["file"].isin(_MERGED_FILES), list(DICTIONARY_COLUMNS)]
     added = [("summary.csv", name, "", "As the manifest has it.") for name in copied]
-    return pd.concat([ours, pd.DataFrame(added, columns=DICTIONARY_COLUMNS)]) if added else ours
+    return pd.concat([ours, pd.DataFrame(added + _code_rows(Reason, Check), columns=DICTIONARY_COLUMNS)])
+
+
+def _code_rows(*kinds: type[Code]) -> list[tuple[str, str, str, str]]:
+    return [("codes", code.key, "", code.meaning) for kind in kinds for code in kind]
 
 
 def copied_columns(rows: Iterable[Mapping[str, str]]) -> dict[str, str]:
@@ -43,7 +60,10 @@ def merged_dictionary() -> pd.DataFrame:
     naps = ours[(ours["file"] == "naps.csv") & ~ours["column"].isin(["id", "version"])].assign(
         file="sleepclass_naps.csv"
     )
-    return pd.concat([_columns().loc[_columns()["file"].isin(_MERGED_FILES), list(ours)], outcomes, naps, epochs])
+    codes = pd.DataFrame(_code_rows(Reason, MergeReason, Check, MergeCheck), columns=DICTIONARY_COLUMNS)
+    return pd.concat(
+        [_columns().loc[_columns()["file"].isin(_MERGED_FILES), list(ours)], outcomes, naps, epochs, codes]
+    )
 
 
 def headings(file: str) -> dict[str, str]:
@@ -58,6 +78,9 @@ def with_tables(manual: str) -> str:
         lines = [f"| `{row.column}` | {row.unit} | {row.description} |\n" for row in rows.itertuples()]
         title = str(file).replace("<", "\\<")
         sections.append(f"\n## {title}\n\n| Column | Unit | |\n|---|---|---|\n{''.join(lines)}")
+    for title, kind in _KINDS_OF_CODE.items():
+        lines = [f"| `{code.key}` | {code.meaning} |\n" for code in kind]
+        sections.append(f"\n## {title}\n\n| Code | |\n|---|---|\n{''.join(lines)}")
     return manual.partition(_TABLES_BEGIN)[0] + _TABLES_BEGIN + "".join(sections)
 
 

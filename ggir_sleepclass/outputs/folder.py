@@ -11,21 +11,26 @@ from typing import Any, NamedTuple
 from ggir_sleepclass.core.corrections import effect_of
 from ggir_sleepclass.core.errors import SleepclassWarning, listed
 from ggir_sleepclass.core.files import PathLike, check_closed, csv_text, plain, write_json, write_text
+from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.names import safe_name, unique_names
 from ggir_sleepclass.core.origin import Origin
-from ggir_sleepclass.core.ownership import has_columns, head_of, is_our_page, refuse_foreign
-from ggir_sleepclass.outputs import diary_entries
+from ggir_sleepclass.core.ownership import has_columns, head_of, header_of, is_our_page, refuse_foreign
+from ggir_sleepclass.core.wording import (
+    Failure,
+)
+from ggir_sleepclass.outputs import diary_entries, migration
 from ggir_sleepclass.outputs.dictionary import DICTIONARY_COLUMNS
 from ggir_sleepclass.outputs.given_corrections import GIVEN_FILE
 from ggir_sleepclass.outputs.methods_text import account_of, is_unedited
-from ggir_sleepclass.outputs.records import FORMAT, TABLES, Record, are_same_settings, is_record, nights_of, read_record
+from ggir_sleepclass.outputs.migration import FORMAT
+from ggir_sleepclass.outputs.records import Record, are_same_settings, is_record, nights_of, read_record
 from ggir_sleepclass.outputs.signals import is_signal, write_signal
+from ggir_sleepclass.sleep.tables import TABLES
 from ggir_sleepclass.sleep.tabulate import Tables
 
 ANYWHERE = "*"
 CHANGES = ("with_other_files", "with_other_device_zone", "without_manifest")
 FAILURE_COLUMNS = ("id", "source", "reason")
-_FIRST_RELEASE_WIDTHS = {"nights": 17, "naps": 4, "days": 8, "summary": 26, "events": 6, "failures": 3}
 
 
 class RecordingFiles(NamedTuple):
@@ -110,7 +115,7 @@ class OutputFolder:
             or record.get("unfinished")
         ):
             return False
-        if "corrections" in record and not files.signal.is_file():
+        if record["has_signal"] and not files.signal.is_file():
             return False
         return files.epochs.is_file() and (files.report.is_file() or not self.report)
 
@@ -133,12 +138,12 @@ class OutputFolder:
     def check_writable(self, names: Collection[str]) -> None:
         """Before any work: nothing that these recordings or the tables would replace may be somebody else's."""
         has_records = any(self.path.glob("recordings/*.json")) or self.last_run() is not None
-        for table, columns in (TABLES | {"failures": FAILURE_COLUMNS}).items():
+        for table in (*TABLES, "failures"):
             path = self.path / f"{table}.csv"
-            refuse_foreign(path, has_columns(columns, _FIRST_RELEASE_WIDTHS[table]) if has_records else _never)
+            refuse_foreign(path, _is_our_table if has_records else _never)
             check_closed(path)
         refuse_foreign(self.path / "run.json", lambda path: is_record(path) and has_records)
-        refuse_foreign(self.path / "dictionary.csv", has_columns(DICTIONARY_COLUMNS, len(DICTIONARY_COLUMNS)))
+        refuse_foreign(self.path / "dictionary.csv", has_columns(DICTIONARY_COLUMNS))
         if self.settings.get("diary"):
             refuse_foreign(self.path / diary_entries.FILE_NAME, diary_entries.is_ours)
             check_closed(self.path / diary_entries.FILE_NAME)
@@ -162,11 +167,9 @@ class OutputFolder:
         if dropped := [
             record["name"] for record in self.records() if in_tables(record) and record["name"] not in redone
         ]:
-            is_first_default = earlier["model"]["name"] == "default" and earlier["settings"]["version"] == "0.1.0"
             warnings.warn(
                 f"{self.path}: {listed(dropped)} had other settings or another model, and will be left out of the "
-                "tables. Their records stay, and a run with those settings brings them back."
-                + (" Their model is now named default-0.1." if is_first_default else ""),
+                "tables. Their records stay, and a run with those settings brings them back.",
                 SleepclassWarning,
                 3,
             )
@@ -183,7 +186,7 @@ class OutputFolder:
         self._warn_of_dropped_rows(redone=names)
         return others
 
-    def store(self, name: str, origin: Origin, outcome: Tables | str) -> None:
+    def store(self, name: str, origin: Origin, outcome: Tables | Message) -> None:
         """Store a recording's tables, or the reason why it failed. A failure keeps an earlier result."""
         files = self.files_of(name)
         record = {"format": FORMAT, "name": name, "origin": asdict(origin), "settings": self.settings}
@@ -191,22 +194,22 @@ class OutputFolder:
         record |= {"columns": earlier["columns"]} if earlier and "columns" in earlier else {}
         if earlier is not None and "rows" not in earlier:
             earlier = None
-        if isinstance(outcome, str):
+        if isinstance(outcome, Message):
             write_json(files.record, earlier | {"later_failure": outcome} if earlier else record | {"reason": outcome})
             return
         result = outcome if name == outcome.id else outcome.renamed(name)
         epochs, page = csv_text(result.epochs), self._page(result)
         rows = {table: csv_text(getattr(result, table), header=False) for table in TABLES}
         # Until the last write the record says that the recording is unfinished, and it keeps the name reserved.
-        stopped = f"{origin.source}: the run was stopped. Run it again."
+        stopped = Message(Failure.STOPPED, file=origin.source)
         write_json(files.record, earlier | {"unfinished": True} if earlier else record | {"reason": stopped})
-        write_signal(files.signal, result)  # first, as the first release's epoch file is the only other copy
+        write_signal(files.signal, result)  # first, as the epoch file may be the only other copy of the states
         write_text(files.epochs, epochs)
         if page:
             write_text(files.report, page)
         else:
             self.remove_page(files.report)
-        record |= account_of(result) | {"corrections": effect_of(result.corrections)}
+        record |= account_of(result) | {"has_signal": True, "corrections": effect_of(result.corrections)}
         record |= diary_entries.diary_account(result)
         record["unfitting"] = effect_of(result.unfitting)
         write_json(files.record, record | {"rows": rows, "summary": plain(result.summary)[0]})
@@ -243,11 +246,19 @@ class OutputFolder:
             path = self.files_of(record["name"]).record
             if record["name"] in but:
                 continue
-            files_at_fault = {record["origin"]["source"], record.get("reason", "").partition(": ")[0]} - {manifest}
-            if "reason" in record and not any(map(os.path.isfile, files_at_fault)):
-                path.unlink()
+            if "reason" in record:
+                files_at_fault = {record["origin"]["source"], record["reason"]["file"]} - {manifest}
+                if not any(map(os.path.isfile, files_at_fault)):
+                    path.unlink()
             elif record.pop("later_failure", None):
                 write_json(path, record)
+
+
+def _is_our_table(path: Path) -> bool:
+    if path.stem == "failures":
+        return has_columns(FAILURE_COLUMNS)(path)
+    columns = TABLES[path.stem]
+    return migration.upgraded_header(path.stem, header_of(path))[: len(columns)] == list(columns)
 
 
 def _never(_path: Path) -> bool:

@@ -11,45 +11,26 @@ import pandas as pd
 from ggir_sleepclass._version import __version__
 from ggir_sleepclass.core.errors import listed
 from ggir_sleepclass.core.files import atomic, csv_text, write_csv, write_json, write_text
+from ggir_sleepclass.core.wording import (
+    Check,
+    Remark,
+    stored_message,
+)
 from ggir_sleepclass.outputs.diary_entries import write_entries
 from ggir_sleepclass.outputs.dictionary import copied_columns, dictionary
 from ggir_sleepclass.outputs.folder import FAILURE_COLUMNS, OutputFolder
 from ggir_sleepclass.outputs.given_corrections import keep_given
 from ggir_sleepclass.outputs.history import night_key, with_reviews
 from ggir_sleepclass.outputs.methods_text import FOR_THE_METHODS, Run, methods_text
+from ggir_sleepclass.outputs.migration import FORMAT
 from ggir_sleepclass.outputs.pieces import likely_doubles, likely_pieces
-from ggir_sleepclass.outputs.records import FORMAT, TABLES, Record, are_same_settings, nights_of, rows_of
-from ggir_sleepclass.sleep.corrections import IN_ANOTHER_ZONE, OUT_OF_ORDER, TWO_WINDOWS
-from ggir_sleepclass.sleep.diary import MISFIT
+from ggir_sleepclass.outputs.records import Record, are_same_settings, nights_of
+from ggir_sleepclass.sleep.tables import TABLES
 
 _CORRECTION_CHECKS = {
-    "corrections_overridden": TWO_WINDOWS,
-    "corrections_out_of_order": OUT_OF_ORDER,
-    "corrections_in_another_zone": IN_ANOTHER_ZONE,
-}
-_REMARKS = {
-    "ignored_files": "Not recordings, so ignored",
-    "files_without_row": "Not classified, as the manifest has no row for them",
-    "pieces": "These may be pieces of one recording. To join them, give them one id with a manifest or an id pattern",
-    "replaced": "Taken out of the tables, as their files now belong to another id",
-    "with_other_files": "These have other files than before. Check that any corrections still belong to them",
-    "with_other_device_zone": "The device's zone has changed, which may move the signal under the corrections of",
-    "without_manifest": "These had a row in a manifest, and are now classified without its zone, dates and columns",
-    "kept_without_row": "Kept from an earlier run, though this manifest has no row for them (a new folder omits them)",
-    "renamed": "Renamed, as another recording has the same id",
-    "doubles": "These may be one recording that counts twice. If a file was renamed or moved, use a new folder",
-    "left_out": "Left out of the tables, as they were classified with other settings",
-    "kept_after_failure": "Failed this time, so their earlier result is kept",
-    "from_other_versions": "Kept as another version made them (see the column version; a new folder redoes them)",
-    "corrections_without_recording": "Corrections that fit no recording",
-    **{key: f"In these, {check}" for key, check in _CORRECTION_CHECKS.items()},
-    "diary_ids_without_recording": "Diary ids without a recording",
-    "recordings_without_diary": "Recordings without a diary id",
-    "diary_duplicate_ids": "Duplicate diary ids",
-    "diary_not_read": "Parts of the diary that have times, but were not read",
-    "diary_of_any_visit": "The diary's numbered nights were not used, as they could be another visit's. Add dates for",
-    "diary_used_twice": "These took the same diary entry. Unless they are of one person, give each an id of its own",
-    "diary_misfits": f"{MISFIT} if shifted",
+    Remark.CORRECTIONS_OVERRIDDEN: Check.TWO_WINDOWS,
+    Remark.CORRECTIONS_OUT_OF_ORDER: Check.EDITS_OUT_OF_ORDER,
+    Remark.CORRECTIONS_IN_ANOTHER_ZONE: Check.EDIT_IN_ANOTHER_ZONE,
 }
 
 
@@ -81,7 +62,7 @@ def gather(folder: OutputFolder, facts: dict[str, Any] | None = None) -> Record:
                 renamed[name] = record["origin"]["source"]
             known_ids |= (own_ids := {name, record.get("columns", {}).get("person", name)})
             if reason := record.get("reason") or record.get("later_failure"):
-                failures.append((name, record["origin"]["source"], reason))
+                failures.append((name, record["origin"]["source"], str(stored_message(reason))))
                 failed_ids |= own_ids
             if "rows" not in record:
                 continue
@@ -90,12 +71,12 @@ def gather(folder: OutputFolder, facts: dict[str, Any] | None = None) -> Record:
                 continue
             lists["kept_after_failure"] += [name] if reason else []
             lists["from_other_versions"] += [name] if record["settings"]["version"] != __version__ else []
-            summaries.append(record["summary"] | _account_in(record))
+            summaries.append(record["summary"] | {fact: record[fact] for fact in FOR_THE_METHODS})
             of_a_manifest |= {name} if "columns" in record else set()
             diaries += [record["diary"]] if "diary" in record else []
             keys += [night_key(name, night) for night in nights_of(record)]
             for table, file in files.items():
-                rows = rows_of(record, table)
+                rows = record["rows"][table]
                 if table == "summary" and copied:
                     cells = pd.DataFrame([["", *(record.get("columns", {}).get(name, "") for name in copied)]])
                     rows = rows.removesuffix("\n") + csv_text(cells, header=False)
@@ -130,22 +111,17 @@ def gather(folder: OutputFolder, facts: dict[str, Any] | None = None) -> Record:
 
 
 def doubted_corrections(nights: pd.DataFrame) -> dict[str, list[str]]:
-    """For `remarks`."""
-    names, checks = nights["id"].astype(str) + " on " + nights["calendar_date"].astype(str), nights["check"].astype(str)
+    """Return the nights whose corrections may not do what was meant, under the codes of their remarks."""
+    names = nights["id"].astype(str) + " on " + nights["calendar_date"].astype(str)
+    codes = [cell.split(";") for cell in nights["check_codes"].fillna("")]
     return {
-        key: names[checks.str.contains(check, regex=False, na=False)].tolist()
-        for key, check in _CORRECTION_CHECKS.items()
+        remark.key: [name for name, own in zip(names, codes, strict=True) if check.key in own]
+        for remark, check in _CORRECTION_CHECKS.items()
     }
 
 
-def _account_in(record: Record) -> Record:
-    """Earlier releases noted less."""
-    from_settings = {name: record["settings"][name] for name in ("version", "threshold", "tz")}
-    return from_settings | {name: record[name] for name in FOR_THE_METHODS if name in record}
-
-
 def _nights_in(folder: OutputFolder) -> pd.DataFrame:
-    texts = ("id", "calendar_date", "reason", "check", "guider", "onset", "wakeup")
+    texts = ("id", "calendar_date", "reason_code", "check_codes", "guider", "onset", "wakeup")
     kinds = dict.fromkeys(texts, str) | {"valid": bool, "corrected": bool, "tst_min": float}
     return pd.read_csv(
         folder.path / "nights.csv", usecols=list(kinds), dtype=kinds, keep_default_na=False, na_values=[""]
@@ -167,7 +143,7 @@ def _write_cohort_page(
 
 def remarks(run: Record, most: int = 10) -> list[str]:
     """A line for each list in run.json that is not empty."""
-    return [f"{label}: {listed(list(run[key]), most)}" for key, label in _REMARKS.items() if run.get(key)]
+    return [f"{remark.wording}: {listed(list(run[remark.key]), most)}" for remark in Remark if run.get(remark.key)]
 
 
 def _versions() -> dict[str, str]:

@@ -8,7 +8,8 @@ from ggir_sleepclass.core.corrections import Correction
 from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning
 from ggir_sleepclass.core.files import write_json
 from ggir_sleepclass.core.ownership import refuse_foreign
-from ggir_sleepclass.outputs.records import FORMAT, Record, is_record, read_record
+from ggir_sleepclass.outputs.migration import FORMAT
+from ggir_sleepclass.outputs.records import Record, is_record, read_record
 from ggir_sleepclass.readers.corrections import FILE_NAME, read_corrections
 
 GIVEN_FILE = "corrections_given.json"

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
@@ -16,7 +16,6 @@ from ggir_sleepclass.core.errors import SleepclassError
 
 FILE_NAME = "review_history.jsonl"
 ADDED, REMOVED, SEEN = "added", "removed", "seen"
-_OLD_MARKS = "reviewed.json"  # of version 0.2.0, which kept only the dates
 _LOCK_WAIT_S = 10
 
 Event = dict[str, Any]
@@ -45,7 +44,7 @@ class History:
     def _forget(self) -> None:
         self.events: list[Event] = []
         self.seen: dict[str, set[str]] = {}
-        self._has_old_marks = False
+        self.sources: set[str | None] = set()  # the files that events were taken from
         self._read_bytes, self._last_line = 0, b""
 
     def read(self) -> "History":
@@ -67,7 +66,7 @@ class History:
             self.seen.setdefault(event["night"], set()).add(event["by"])
         elif "edit" in event:
             self.events.append(event | {"edit": Correction.from_row(event["edit"])})
-        self._has_old_marks |= event.get("from") == _OLD_MARKS
+        self.sources.add(event.get("from"))
 
     @contextmanager
     def locked(self) -> Iterator[None]:
@@ -75,9 +74,9 @@ class History:
         try:
             self._lock.acquire(_LOCK_WAIT_S)
         except Timeout:
-            raise SleepclassError(f"{self.path.parent}: another review has been saving for long. Try again.") from None
+            raise SleepclassError("another review has been saving for long. Try again.", self.path.parent) from None
         except NotImplementedError:
-            raise SleepclassError(f"{self.path.parent}: this disk has no locks. Review on another one.") from None
+            raise SleepclassError("this disk has no locks. Review on another one.", self.path.parent) from None
         try:
             self.read()
             yield
@@ -93,18 +92,6 @@ class History:
                 file.flush()
                 os.fsync(file.fileno())
             self.read()
-
-    def take_over_old_marks(self, nights_of: Callable[[str], Nights]) -> None:
-        """They are taken to be of the numbers that the nights have now."""
-        path = self.path.with_name(_OLD_MARKS)
-        if not path.is_file() or self.read()._has_old_marks:
-            return
-        with self.locked(), suppress(ValueError, KeyError, TypeError):  # then it is somebody else's file
-            marks = json.loads(path.read_text(encoding="utf-8"))["seen"]
-            keys = [
-                night_key(name, one) for name, day in marks for one in nights_of(name) if one["calendar_date"] == day
-            ]
-            self.add([{"event": SEEN, "by": "", "night": key, "from": _OLD_MARKS} for key in keys])
 
 
 def with_reviews(nights: pd.DataFrame, folder: Path, correctors: Iterable[str]) -> tuple[pd.DataFrame, list[str]]:

@@ -12,9 +12,12 @@ import pandas as pd
 
 from ggir_sleepclass._version import __version__
 from ggir_sleepclass.core.corrections import Action
+from ggir_sleepclass.core.messages import has_code
+from ggir_sleepclass.core.wording import (
+    Note,
+    Reason,
+)
 from ggir_sleepclass.outputs.style import render
-from ggir_sleepclass.readers.cropping import CUT_NOTE
-from ggir_sleepclass.sleep.corrections import EXCLUDED
 from ggir_sleepclass.sleep.tabulate import Tables
 
 FOR_THE_METHODS = (
@@ -26,6 +29,7 @@ FOR_THE_METHODS = (
     "naps_set",
     "free_days",
     "tz",
+    "is_cut",
 )
 _SEAL = "\n<!-- Made by ggir_sleepclass ({}). Edit a copy: the next run renews this file. -->\n"
 _OUTCOMES = ("mean_midpoint_h", "social_jetlag_min", "sri")
@@ -55,7 +59,7 @@ _WORKS = {
 class Run:
     """`recordings` are summary rows, each with its `account_of`. `failed` counts those that have no row.
 
-    `nights` has the columns valid, reason, guider, corrected and reviewed. `ggir` is set for a merged folder.
+    `nights` has the columns valid, reason_code, guider, corrected and reviewed. `ggir` is set for a merged folder.
     """
 
     settings: dict[str, Any]
@@ -70,13 +74,14 @@ def account_of(tables: Tables) -> dict[str, Any]:
     """What the paragraph must know of how one recording's tables came about."""
     spans = [one.action for one in tables.corrections if one.action.sets_state and one not in tables.unfitting]
     facts = asdict(tables.states.provenance) | {"spans_set": len(spans), "naps_set": spans.count(Action.NAP)}
+    facts["is_cut"] = has_code(tables.states.provenance.notes, Note.CUT_TO_VISIT)
     return {name: facts[name] for name in FOR_THE_METHODS}
 
 
 def methods_text(run: Run) -> str:
     versions = " and ".join(sorted({row["version"] for row in run.recordings})) or __version__
     guiders = run.nights["guider"].fillna("").astype(str).str.replace(r" \(.*", "", regex=True)
-    made_for, worn_on = run.settings["models"]["sleep"].get("wear_site", ""), run.settings.get("wear_site") or ""
+    made_for, worn_on = run.settings["models"]["sleep"]["wear_site"], run.settings["wear_site"] or ""
     paragraph = render(
         "methods.md",
         run=run,
@@ -105,14 +110,14 @@ def _recording_counts(rows: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
         "zones": sorted({row["tz"] for row in rows if row.get("tz")}),
         "without_zone": sum(not row.get("tz") for row in rows),
         "own_free_days": sum(row.get("free_days") is not None for row in rows),
-        "cut": sum(CUT_NOTE in str(row.get("notes")) for row in rows),
+        "cut": sum(row["is_cut"] for row in rows),
         "calibrated": sum(row.get("calibration") == "applied" for row in rows),
         "has": {name: any(row.get(name) is not None for row in rows) for name in _OUTCOMES},
     }
 
 
 def _night_counts(nights: pd.DataFrame, guiders: pd.Series) -> dict[str, int]:
-    excluded = nights["reason"] == EXCLUDED
+    excluded = nights["reason_code"] == Reason.EXCLUDED.key
     return {
         "all": len(nights),
         "kept": int(nights["valid"].sum()),
@@ -133,7 +138,7 @@ def _window_source(guider: str, run: Run) -> str:
         return f"GGIR's {guider}"
     # Part 4 calls every window of ours "sleepclass", whoever found it.
     models = run.settings["models"]
-    if "windows" in models or guider == "model" or (run.ggir and models["sleep"].get("finds_windows")):
+    if "windows" in models or guider == "model" or (run.ggir and models["sleep"]["finds_windows"]):
         return f'the model "{models.get("windows", models["sleep"])["name"]}"'
     return "the software's rule on the device's stillness"
 

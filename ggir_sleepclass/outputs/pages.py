@@ -34,7 +34,7 @@ def doubts(summary: Mapping[str, Any], nights_to_check: int) -> list[str]:
 
 
 def _to_check(nights: pd.DataFrame) -> pd.DataFrame:
-    return nights[nights["valid"].astype(bool) & (nights["check"].fillna("") != "")]
+    return nights[nights["valid"].astype(bool) & (nights["check_codes"].fillna("") != "")]
 
 
 def recording_page(result: Tables, settings: Mapping[str, Any]) -> str:
@@ -45,7 +45,7 @@ def recording_page(result: Tables, settings: Mapping[str, Any]) -> str:
     ]
     first = ["night", "calendar_date", "valid", "onset", "wakeup", "tst_min", "waso_min", "se_pct", "reason", "check"]
     tables = {
-        "nights": result.nights[[*first, *result.nights.columns.drop(first)]],
+        "nights": result.nights[[*first, *result.nights.columns.drop([*first, "reason_code", "check_codes"])]],
         "naps": result.naps,
         "days": result.days,
     }

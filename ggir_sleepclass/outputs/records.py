@@ -6,31 +6,21 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.ownership import head_of
-from ggir_sleepclass.sleep.tables import DAY_COLUMNS, EVENT_COLUMNS, NAP_COLUMNS, NIGHT_COLUMNS, SUMMARY_COLUMNS
+from ggir_sleepclass.outputs import migration
+from ggir_sleepclass.sleep.tables import NIGHT_COLUMNS
 
-FORMAT = 1
-TABLES = {
-    "nights": NIGHT_COLUMNS,
-    "naps": NAP_COLUMNS,
-    "days": DAY_COLUMNS,
-    "summary": SUMMARY_COLUMNS,
-    "events": EVENT_COLUMNS,
-}
 Record = dict[str, Any]
 
 
 def read_record(path: Path) -> Record | None:
-    """None if it is missing or damaged; that recording is simply done again."""
+    """Return one of the folder's JSON files, or None if it is missing or damaged."""
     try:
-        record = json.loads(path.read_text(encoding="utf-8"))
-        newer = record["format"] > FORMAT
-    except (OSError, ValueError, KeyError, TypeError):
+        stored = json.loads(path.read_text(encoding="utf-8"))
+    except (OSError, ValueError):
         return None
-    if newer:
-        raise SleepclassError(f"{path}: was written by a newer version. Update ggir_sleepclass, or use another folder.")
-    return dict(record)
+    is_ours = isinstance(stored, dict) and isinstance(stored.get("format"), int)
+    return migration.upgraded(stored, path) if is_ours else None
 
 
 def is_record(path: Path) -> bool:
@@ -45,23 +35,10 @@ def are_same_settings(one: dict[str, Any], other: dict[str, Any]) -> bool:
 
     def deciding(settings: dict[str, Any]) -> dict[str, Any]:
         models = {role: model["fingerprint"] for role, model in settings["models"].items()}
-        return {"nap_gap_min": 0} | settings | {"version": None, "models": models}
+        return settings | {"version": None, "models": models}
 
     return deciding(one) == deciding(other)
 
 
-def rows_of(record: Record, table: str) -> str:
-    """Columns are only ever added at the end, so the rows of an earlier release get empty cells there."""
-    rows, columns = record["rows"][table], TABLES[table]
-    cells = list(csv.reader(io.StringIO(rows, newline="")))
-    if not cells or len(cells[0]) == len(columns):
-        return str(rows)
-    known = {"version": record["settings"]["version"], "corrected": "False"}
-    added = [known.get(name, "") for name in columns[len(cells[0]) :]]
-    padded = io.StringIO()
-    csv.writer(padded, lineterminator="\n").writerows(row + added for row in cells)
-    return padded.getvalue()
-
-
 def nights_of(record: Record) -> list[dict[str, str]]:
-    return list(csv.DictReader(io.StringIO(rows_of(record, "nights"), newline=""), NIGHT_COLUMNS))
+    return list(csv.DictReader(io.StringIO(record["rows"]["nights"], newline=""), NIGHT_COLUMNS))

@@ -9,12 +9,13 @@ import pandas as pd
 
 from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning
 from ggir_sleepclass.core.files import PathLike
+from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.origin import Origin
 from ggir_sleepclass.core.ownership import locked
 from ggir_sleepclass.outputs.correcting import warn_of_dropped_corrections
 from ggir_sleepclass.outputs.diary_entries import accounts_of, entry_table, keep
 from ggir_sleepclass.outputs.dictionary import copied_columns
-from ggir_sleepclass.outputs.folder import OutputFolder
+from ggir_sleepclass.outputs.folder import FAILURE_COLUMNS, OutputFolder
 from ggir_sleepclass.outputs.gathering import gather, remarks
 from ggir_sleepclass.outputs.records import Record
 from ggir_sleepclass.sleep.tabulate import Tables
@@ -31,7 +32,7 @@ class Result:
     """
 
     _recordings: list[Tables]
-    failures: pd.DataFrame
+    _failed: list[tuple[Origin, Message]]
     settings: dict[str, Any]
     _facts: dict[str, Any] = field(default_factory=dict)
     _diary: list[Record] = field(default_factory=list)
@@ -58,6 +59,12 @@ class Result:
     days = cached_property(lambda self: self._stacked("days"))
     summary = cached_property(lambda self: self._stacked("summary"))
     events = cached_property(lambda self: self._stacked("events"))
+
+    @cached_property
+    def failures(self) -> pd.DataFrame:
+        """A row for each recording that could not be classified, with the reason."""
+        rows = [(origin.id, origin.source, str(failure)) for origin, failure in self._failed]
+        return pd.DataFrame(rows, columns=FAILURE_COLUMNS)
 
     @cached_property
     def diary_entries(self) -> pd.DataFrame:
@@ -105,8 +112,8 @@ class Result:
         """
         folder = OutputFolder(out, self.settings, report)
         origins = [replace(one.origin, id=one.id, modified_ns=0) for one in self._recordings]
-        origins += [Origin(name, source) for name, source, _ in self.failures.itertuples(index=False)]
-        outcomes: list[Tables | str] = [*self._recordings, *self.failures["reason"]]
+        origins += [origin for origin, _ in self._failed]
+        outcomes: list[Tables | Message] = [*self._recordings, *(failure for _, failure in self._failed)]
         scopes = [self._scopes.get(origin.source) for origin in origins]
         folder.check_writable(folder.names_for(origins, scopes))  # before the lock, which would be a new file there
         with locked(folder.path):

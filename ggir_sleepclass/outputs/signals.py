@@ -7,23 +7,22 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
-import pyarrow as pa
 
 from ggir_sleepclass.core.corrections import effect_of
 from ggir_sleepclass.core.diary import DiaryUse
-from ggir_sleepclass.core.errors import SleepclassError, naming
+from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.files import atomic, plain
 from ggir_sleepclass.core.ownership import head_of
 from ggir_sleepclass.core.recording import STEP_S, Epochs
-from ggir_sleepclass.core.series import runs
-from ggir_sleepclass.core.zones import zone, zone_as_plain, zone_from_offsets, zone_from_plain
-from ggir_sleepclass.readers.parsing.text import find_delimiter
-from ggir_sleepclass.readers.parsing.times import parse_times
+from ggir_sleepclass.core.wording import (
+    stored_message,
+)
+from ggir_sleepclass.core.zones import zone_as_plain, zone_from_plain
+from ggir_sleepclass.outputs.migration import FORMAT, upgraded_signal_facts
 from ggir_sleepclass.sleep.protocol import Protocol
 from ggir_sleepclass.sleep.states import Provenance, States
 from ggir_sleepclass.sleep.tabulate import DECIMALS, Tables
-from ggir_sleepclass.sleep.windows import OUR_GUIDER, Window
+from ggir_sleepclass.sleep.windows import Window
 
 _FACTS = "sleepclass_facts"
 _PROBABILITIES = ("p_sleep", "p_nonwear")
@@ -35,6 +34,8 @@ def write_signal(path: Path, tables: Tables) -> None:
     states, epochs = tables.uncorrected, tables.signal
     channels = epochs.channels()
     facts = {
+        "format": FORMAT,
+        "protocol": None,
         "epochs": {"id": epochs.id, "start": epochs.start, "source": epochs.source, "quality": epochs.quality},
         "tz": zone_as_plain(epochs.tz),
         "windows": [asdict(window) for window in states.windows],
@@ -67,17 +68,21 @@ def _load(path: Path, only: str | None = None) -> dict[str, Any]:
         with path.open("rb") as file, np.load(file) as stored:
             return {name: stored[name] for name in stored.files if only in (None, name)}
     except (OSError, ValueError, EOFError, zipfile.BadZipFile):
-        raise SleepclassError(f"{path}: is missing or damaged. Delete it, and classify that recording again.") from None
+        raise SleepclassError("is missing or damaged. Delete it, and classify that recording again.", path) from None
 
 
 def facts_in(path: Path) -> dict[str, Any]:
     """Among them the `nights`, and the `corrections` that those were made with."""
-    return dict(json.loads(str(_load(path, _FACTS)[_FACTS])))
+    return _facts(_load(path, _FACTS), path)
+
+
+def _facts(arrays: dict[str, Any], path: Path) -> dict[str, Any]:
+    return upgraded_signal_facts(json.loads(str(arrays[_FACTS])), path)
 
 
 def read_signal(path: Path) -> States:
     arrays = _load(path)
-    facts = json.loads(str(arrays[_FACTS]))
+    facts = _facts(arrays, path)
     epochs = Epochs(
         **facts["epochs"],
         anglez=np.zeros(len(arrays["sleep"])),
@@ -87,48 +92,34 @@ def read_signal(path: Path) -> States:
         tz=zone_from_plain(facts["tz"]),
         imputed=arrays.get("imputed"),
     )
-    epochs.anglez = arrays["anglez"].astype(float)  # all NaN where the first release kept no angle
+    epochs.anglez = arrays["anglez"].astype(float)  # `Epochs` would refuse an angle that was not kept
     return States(
         epochs=epochs,
-        windows=[Window(**window) for window in facts["windows"]],
-        provenance=Provenance(**facts["scored"], **facts.get("rules", {})),  # 0.2.0 kept these apart
-        protocol=_protocol(facts["protocol"], arrays) if "protocol" in facts else None,
-        diary=DiaryUse(**facts["diary"]) if facts.get("diary") else None,
+        windows=list(map(_window, facts["windows"])),
+        provenance=Provenance(**facts["scored"] | {"notes": list(map(stored_message, facts["scored"]["notes"]))}),
+        protocol=_protocol(facts["protocol"], arrays) if facts["protocol"] else None,
+        diary=_diary_use(facts["diary"]) if facts["diary"] else None,
         **{name: arrays[name] / _PER_ONE for name in _PROBABILITIES},
         **{name: arrays[name] for name in _AS_THEY_ARE if name in arrays},
     )
 
 
+def _with_reason(stored: dict[str, Any]) -> dict[str, Any]:
+    return stored | {"reason": stored["reason"] and stored_message(stored["reason"])}
+
+
+def _window(stored: dict[str, Any]) -> Window:
+    return Window(**_with_reason(stored))
+
+
+def _diary_use(stored: dict[str, Any]) -> DiaryUse:
+    return DiaryUse(list(map(_with_reason, stored["entries"])), stored["rests"], stored["misfit"])
+
+
 def _protocol(stored: dict[str, Any], arrays: dict[str, Any]) -> Protocol:
     by_night: dict[str, Any] = {
-        name: {int(number): value for number, value in stored[name].items()} for name in ("remarks", "left_out")
+        name: {int(number): stored_message(value) for number, value in stored[name].items()}
+        for name in ("remarks", "left_out")
     }
-    by_night["guiders"] = {int(number): Window(**window) for number, window in stored["guiders"].items()}
+    by_night["guiders"] = {int(number): _window(window) for number, window in stored["guiders"].items()}
     return Protocol(arrays["masked"], arrays["invalid"], **(stored | by_night))
-
-
-def states_from_epoch_file(path: Path, name: str, settings: dict[str, Any]) -> States:
-    """For the first release, which kept the states but not the signal. Each run of `in_window` is a window."""
-    with naming(path):
-        table = pd.read_csv(path, sep=find_delimiter(head_of(path).splitlines()[:-1]), dtype=str)
-    times = parse_times(pa.array(table["time"].tolist()), None)
-    assert times.offsets is not None
-    named_zone = settings.get("tz") or settings.get("device_tz")
-    tz = zone(named_zone) if named_zone else zone_from_offsets(times.seconds, times.offsets)
-    in_window, imputed = ((table[column].str.lower() == "true").to_numpy() for column in ("in_window", "imputed"))
-    p_sleep, p_nonwear = (table[column].str.replace(",", ".").to_numpy(float) for column in ("p_sleep", "p_nonwear"))
-    sleep, nonwear = ((table["state"] == state).to_numpy() for state in ("Sleep", "Nonwear"))
-    epochs = Epochs(name, float(times.seconds[0]), np.zeros(len(table)), seconds=STEP_S, tz=tz, imputed=imputed)
-    epochs.anglez = np.full(len(table), np.nan)
-    kept = {name: settings[name] for name in ("threshold", "min_nap_min", "max_nonwear_pct", "version")}
-    return States(
-        epochs=epochs,
-        p_sleep=p_sleep,
-        p_nonwear=p_nonwear,
-        sleep=sleep,
-        nonwear=nonwear,
-        moving=~sleep & ~nonwear,
-        windows=[Window(start, stop, OUR_GUIDER) for start, stop in runs(in_window).tolist()],
-        stages=table["stage"].to_numpy(str) if "stage" in table else None,
-        provenance=Provenance(model=settings["models"]["sleep"]["name"], **kept),
-    )

@@ -10,6 +10,10 @@ from pathlib import Path
 from ggir_sleepclass.core.corrections import Action, Correction
 from ggir_sleepclass.core.diary import Place, Skipped
 from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning, listed, naming
+from ggir_sleepclass.core.messages import Message
+from ggir_sleepclass.core.wording import (
+    Unused,
+)
 from ggir_sleepclass.core.zones import declared_zone, zone
 from ggir_sleepclass.readers.diaries.cells import Cell, is_missing, looks_like_date, order_of, timestamp_in
 from ggir_sleepclass.readers.diaries.clock import Clock, is_time, runs_round_the_clock
@@ -46,7 +50,11 @@ def read_corrections(path: Path, date_order: str | None = None) -> list[Correcti
         for sheet in read_sheets(path):
             found, outside = tables_in(sheet, _fit)
             tables += found
-            skipped += [one for one in outside if one.has_times] if found else [Skipped(Place(sheet.name), "no header")]
+            skipped += (
+                [one for one in outside if one.has_times]
+                if found
+                else [Skipped(Place(sheet.name), Message(Unused.NO_HEADER))]
+            )
         if not tables:
             raise SleepclassError("has no header with the columns id, action, start, end and note. Add or rename them.")
         rows = []
@@ -54,7 +62,7 @@ def read_corrections(path: Path, date_order: str | None = None) -> list[Correcti
             if not _is_comment(row):
                 rows.append((place, row))
             elif not _fit([cell.text for cell in row.values()]):
-                skipped.append(Skipped(place, "no action and no time"))
+                skipped.append(Skipped(place, Message(Unused.NO_ACTION)))
         texts = [cell.text for _, row in rows for role, cell in row.items() if role.startswith(("start", "end"))]
         order = date_order or order_of(texts)
         clock = Clock(texts, order)

@@ -12,11 +12,13 @@ from typing import Any
 import numpy as np
 
 from ggir_sleepclass.core.errors import SleepclassError
-from ggir_sleepclass.core.recording import DAY_S, STEP_S, Bools, Epochs, Floats, Raw, Samples, add_note
+from ggir_sleepclass.core.messages import add_note, has_code
+from ggir_sleepclass.core.recording import DAY_S, STEP_S, Bools, Epochs, Floats, Raw, Samples
 from ggir_sleepclass.core.visit import Visit
-from ggir_sleepclass.readers.parsing.clock import NO_ZONE_NOTE
+from ggir_sleepclass.core.wording import (
+    Note,
+)
 
-CUT_NOTE = "What lies before the manifest's start or after its end was left out."
 _VISITS_APART_S = 7 * DAY_S
 _PER_STEP = ("imputed", "ggir_nonwear", "temperature", "faults", "light", "marker")
 
@@ -68,7 +70,7 @@ def _end_of(recording: Raw | Epochs) -> float:
 
 
 def around_the_visit(recording: Raw | Epochs, visit: Visit) -> Raw | Epochs:
-    if NO_ZONE_NOTE in recording.notes and any(at and at.tzinfo for at in (visit.start, visit.end)):
+    if has_code(recording.notes, Note.NO_ZONE) and any(at and at.tzinfo for at in (visit.start, visit.end)):
         raise SleepclassError("its start or end in the manifest has a UTC offset, but its zone is not known. Give tz.")
     if not visit.has_limits or isinstance(recording, Epochs):
         return recording
@@ -80,7 +82,7 @@ def around_the_visit(recording: Raw | Epochs, visit: Visit) -> Raw | Epochs:
             inside = (block.time >= start) & (block.time < end)
             has_any |= bool(inside.any())
             if not inside.all():
-                add_note(recording.notes, CUT_NOTE)
+                add_note(recording.notes, Note.CUT_TO_VISIT)
             idle_until = block.idle_until and min(block.idle_until, end)
             yield replace(block if inside.all() else block[inside], idle_until=idle_until)
         if not has_any:
@@ -108,7 +110,7 @@ def cropped(epochs: Epochs, steps: slice) -> Epochs:
     }
     notes = list(epochs.notes)
     if steps.stop - steps.start < epochs.steps:
-        add_note(notes, CUT_NOTE)
+        add_note(notes, Note.CUT_TO_VISIT)
     return replace(
         epochs,
         start=epochs.start + steps.start * STEP_S,

@@ -13,6 +13,10 @@ from typing import Any
 
 from ggir_sleepclass.core.errors import NothingDoneError, SleepclassError
 from ggir_sleepclass.core.files import PathLike
+from ggir_sleepclass.core.messages import Message
+from ggir_sleepclass.core.wording import (
+    Failure,
+)
 from ggir_sleepclass.readers.manifest import Listed, read_manifest
 from ggir_sleepclass.readers.options import ReadOptions
 from ggir_sleepclass.readers.sources import Source, is_recording, series_of
@@ -55,7 +59,7 @@ def find_study(
             return _of_manifest(path, inputs, [*leave_out, path], options or ReadOptions())
         pattern = None if id_pattern is None else _compiled(id_pattern)
     except SleepclassError as error:
-        raise NothingDoneError(str(error)) from None
+        raise NothingDoneError(error.cause, *error.places) from None
     found = find_sources(inputs, leave_out)
     return replace(found, sources=named_by(pattern, found.sources)) if pattern else found
 
@@ -96,7 +100,7 @@ def _walk(folder: Path, leave_out: Collection[Path]) -> Iterator[Path]:
 
 
 def _unlistable(error: OSError) -> None:
-    raise SleepclassError(f"{error.filename}: the folder cannot be listed ({error.strerror}). Check its permissions.")
+    raise SleepclassError(f"the folder cannot be listed ({error.strerror}). Check its permissions.", error.filename)
 
 
 def _compiled(pattern: str) -> re.Pattern[str]:
@@ -115,9 +119,9 @@ def named_by(pattern: re.Pattern[str], sources: Sequence[Source]) -> list[Source
         match = pattern.search(source.series or source.path.name.removeprefix("meta_" if source.is_part1 else ""))
         name = match and match["id" if "id" in pattern.groupindex else min(pattern.groups, 1)]
         if not name:
-            what = f"its series {source.series}" if source.series else "its name"
-            problem = f"{what} does not fit the id pattern {pattern.pattern}. Rename it, or change the pattern."
-            named[source] = replace(source, problem=f"{source.path}: {problem}")
+            code = Failure.SERIES_MISFITS if source.series else Failure.NAME_MISFITS
+            problem = Message(code, file=str(source.path), series=source.series, pattern=pattern.pattern)
+            named[source] = replace(source, problem=problem)
         elif (earlier := named.get(key := (source.path.parent, name, source.series))) is None:
             named[key] = replace(source, name=name)
         else:
@@ -170,14 +174,14 @@ def _source(
         paths = [Path(os.path.normpath(manifest.parent / match)) for match in matches if typed]
         found = [file for file in _files(paths, leave_out)[0] if not file.is_dir() and file.resolve() not in left_out]
         if not (own := [file for file in found if file == exact or is_recording(file)]):
-            problem = f"no recording fits {typed!r}" if typed else "names no file"
-            message = f"{manifest}: {place}: {problem}. Paths start from the manifest's folder."
-            return Source(exact, name=row.id, visit=row.visit, problem=message)
+            code = Failure.NO_FILE_FITS if typed else Failure.NO_FILE_NAMED
+            problem = Message(code, file=str(manifest), place=str(place), pattern=typed)
+            return Source(exact, name=row.id, visit=row.visit, problem=problem)
         files += own
     first, *others = sorted(set(files))
     shared = {file: names for file in (first, *others) if len(names := series_in(file)) > 1}
     if lacking := [file.name for file, names in shared.items() if row.id not in names]:
-        raise SleepclassError(f"{manifest}: {row.place}: {lacking[0]} holds several recordings, and none has this id.")
+        raise SleepclassError(f"{lacking[0]} holds several recordings, and none has this id.", manifest, row.place)
     return Source(first, row.id if shared else None, row.id, tuple(others), row.visit)
 
 
@@ -192,9 +196,11 @@ def _refuse_shared_files(
             for other in (earlier := users.setdefault((file.resolve(), source.series), [])):
                 if not _ends_first(row, other, zones) and not _ends_first(other, row, zones):
                     raise SleepclassError(
-                        f"{manifest}: {row.place}: {file.name} is also a file of {other.place}. "
+                        f"{file.name} is also a file of {other.place}. "
                         "Make the patterns differ, or give each row a start and an end that do not overlap the "
-                        "other's, in one zone. An end that is a date includes that day."
+                        "other's, in one zone. An end that is a date includes that day.",
+                        manifest,
+                        row.place,
                     )
             earlier.append(row)
 

@@ -8,8 +8,12 @@ import numpy as np
 import pyarrow as pa
 
 from ggir_sleepclass.core.clock_doubt import doubt_the_clock
-from ggir_sleepclass.core.errors import SleepclassError, listed
-from ggir_sleepclass.core.recording import SEAM_S, STEP_S, Epochs, Floats, Gaps, Raw, Samples, add_note, is_unusable
+from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.messages import Message, add_note
+from ggir_sleepclass.core.recording import SEAM_S, STEP_S, Epochs, Floats, Gaps, Raw, Samples, is_unusable
+from ggir_sleepclass.core.wording import (
+    Note,
+)
 from ggir_sleepclass.core.zones import offset_at
 from ggir_sleepclass.readers.parsing.clock import CLOCKS_AGREE_S
 from ggir_sleepclass.readers.tables.columns import FIRST_ROW, Block, Columns
@@ -31,9 +35,9 @@ def joined_columns(pieces: Sequence[Columns]) -> Columns:
                 rows = max(map(len, block.values()))
                 yield block | {FIRST_ROW: pa.array(np.arange(rows) < (number == 0))}
             for note in piece.notes:
-                add_note(notes, note)
+                add_note(notes, note.code, **note.facts)
 
-    notes: list[str] = []
+    notes: list[Message] = []
     return replace(pieces[0], blocks=blocks, notes=notes)
 
 
@@ -48,7 +52,7 @@ class DeviceClock:
     may_follow: bool = False
 
     def shift_of(
-        self, starts: Sequence[float], last: float, shift: float, notes: list[str], is_swapped: bool = False
+        self, starts: Sequence[float], last: float, shift: float, notes: list[Message], is_swapped: bool = False
     ) -> float:
         """What to add to the times of the file with the last of `starts`. The one before had `shift`.
 
@@ -118,7 +122,7 @@ def _joined_raw(pieces: Sequence[Raw], clock: DeviceClock) -> Raw:
             whole.stops.update(stop + shift for stop in piece.stops)
             whole.broken += [span for span in piece.broken if span not in whole.broken]
             for note in piece.notes:
-                add_note(whole.notes, note)
+                add_note(whole.notes, note.code, **note.facts)
         if damaged := [piece.quality["damaged_blocks"] for piece in pieces if "damaged_blocks" in piece.quality]:
             whole.quality["damaged_blocks"] = sum(damaged)
 
@@ -140,7 +144,7 @@ def _joined_epochs(pieces: Sequence[Epochs], clock: DeviceClock) -> Epochs:
         parts.append(_rows_of(replace(piece, start=piece.start + shift)))
     rows = {name: np.concatenate([part[name] for part in parts]) for name in parts[0] if all(name in p for p in parts)}
     if unshared := sorted({name for part in parts for name in part} - rows.keys()):
-        notes.append(f"Not used, as only some of its files have it: {listed(unshared)}.")
+        add_note(notes, Note.COLUMNS_IN_SOME_FILES, columns=unshared)
     first = ordered[0]
     return epochs_from_rows(first.id, first.source, rows.pop("time"), rows, first.tz, notes)
 

@@ -15,14 +15,16 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
-from ggir_sleepclass.core.errors import SleepclassError, listed, naming
+from ggir_sleepclass.core.errors import SleepclassError, naming
+from ggir_sleepclass.core.messages import Message, add_note
 from ggir_sleepclass.core.recording import DAY_S, Floats, Gaps, Ints, Raw, Samples
+from ggir_sleepclass.core.wording import (
+    Note,
+)
 from ggir_sleepclass.readers.parsing.text import check_expansion
 from ggir_sleepclass.readers.tables.raw_rows import sample_rate
 
 ARCHIVE = r"tar(\.bz2|\.gz)?|tgz|tbz2?"
-NOTE = "NHANES gives clock times but not the real dates: times are shown as recorded, and labelled UTC."
-_NO_LOG = "No quality log that is surely this person's was found with the files, so none was used."
 _HOURLY = re.compile(r"AccelerationCalibrated(?P<device>.*)\.(?P<hour>2000(-\d\d){3})-[-\w]+\.sensor\.csv(\.gz)?$")
 _COLUMNS = {"HEADER_TIMESTAMP": pa.timestamp("ms"), "X": pa.float64(), "Y": pa.float64(), "Z": pa.float64()}
 _LARGEST_MEMBER_BYTES = 1 << 28  # an hour has 12 MB
@@ -55,9 +57,9 @@ def _hourly_in(folder: Path) -> list[re.Match[str]]:
 def treat_as_unpacked(raw: Raw, file: Path) -> None:
     """Hourly files that lie in a folder get the notes and the quality log that their archive would give them."""
     raw.has_true_dates = False
-    raw.notes.append(NOTE)
+    add_note(raw.notes, Note.NHANES_DATES)
     if (log := log_beside(file)) is None:
-        raw.notes.append(_NO_LOG)
+        add_note(raw.notes, Note.NHANES_NO_LOG)
         return
     starts = [pd.to_datetime(named["hour"], format="%Y-%m-%d-%H", utc=True) for named in _hourly_in(file.parent)]
     with naming(log):
@@ -70,12 +72,11 @@ def _apply_log(raw: Raw, log: bytes, first_hour: float, last_hour: float) -> Non
     inside = [(start, end) for start, end in spans if end > first_hour and start < last_hour + 3600]
     raw.broken += inside
     if inside:
-        flagged = f"The minutes that NHANES's quality log flags, in {len(inside)} entries, count as a broken sensor."
-        raw.notes.append(flagged)
+        add_note(raw.notes, Note.NHANES_FLAGS, count=len(inside))
     if len(inside) < len(spans):
-        raw.notes.append(f"Entries of the quality log that lie outside the recording: {len(spans) - len(inside)}.")
+        add_note(raw.notes, Note.NHANES_FLAGS_OUTSIDE, count=len(spans) - len(inside))
     if spans and first_hour % DAY_S == 0:
-        raw.notes.append("The files begin at midnight. If the first day's are missing, the log's flags lie too late.")
+        add_note(raw.notes, Note.NHANES_FROM_MIDNIGHT)
 
 
 @dataclass(frozen=True)
@@ -124,13 +125,22 @@ def read_archive(path: Path, name: str) -> Raw:
         return (hour.samples() for hour in hours)
 
     rate = sample_rate(longest.time, repeated=False) if len(longest.time) > 1 else 0
-    raw = Raw(name, str(path), rate, timezone.utc, blocks, [NOTE], gaps=Gaps.NO_DATA, has_true_dates=False)
+    raw = Raw(
+        name,
+        str(path),
+        rate,
+        timezone.utc,
+        blocks,
+        [Message(Note.NHANES_DATES)],
+        gaps=Gaps.NO_DATA,
+        has_true_dates=False,
+    )
     for log in logs:
         _apply_log(raw, log, hours[0].start_ms / 1000, hours[-1].start_ms / 1000)
     if not logs:
-        raw.notes.append(_NO_LOG)
+        add_note(raw.notes, Note.NHANES_NO_LOG)
     if others:
-        raw.notes.append(f"Not used from the archive: {listed(others)}.")
+        add_note(raw.notes, Note.UNUSED_IN_ARCHIVE, files=others)
     return raw
 
 

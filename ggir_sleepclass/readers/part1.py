@@ -12,10 +12,14 @@ import numpy as np
 import pyarrow as pa
 
 from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.messages import add_note
 from ggir_sleepclass.core.recording import STEP_S, Epochs, Fault, Floats
+from ggir_sleepclass.core.wording import (
+    Note,
+)
 from ggir_sleepclass.core.zones import zone, zone_from_offsets
 from ggir_sleepclass.readers.options import ReadOptions
-from ggir_sleepclass.readers.parsing.clock import UNUSED_DEVICE_ZONE_NOTE, WallClock
+from ggir_sleepclass.readers.parsing.clock import WallClock
 from ggir_sleepclass.readers.parsing.numbers import numbers
 from ggir_sleepclass.readers.parsing.text import BLOCK_BYTES, check_expansion
 from ggir_sleepclass.readers.parsing.times import parse_times
@@ -43,7 +47,7 @@ def read_part1(path: Path, name: str, options: ReadOptions) -> Epochs:
         name, str(path), seconds, _numeric(short), _numeric(long), float(meta["windowsizes"][1]), tz
     )
     if options.has_two_zones:
-        epochs.notes.append(UNUSED_DEVICE_ZONE_NOTE)
+        add_note(epochs.notes, Note.DEVICE_ZONE_UNUSED)
     return epochs
 
 

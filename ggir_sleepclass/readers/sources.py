@@ -11,11 +11,15 @@ from pathlib import Path
 import numpy as np
 
 from ggir_sleepclass.core.clock_doubt import doubt_a_late_start
-from ggir_sleepclass.core.errors import SleepclassError, listed, naming
+from ggir_sleepclass.core.errors import SleepclassError, naming
+from ggir_sleepclass.core.messages import Message, add_note
 from ggir_sleepclass.core.recording import DAY_S, Epochs, Floats, Raw
 from ggir_sleepclass.core.visit import Visit
+from ggir_sleepclass.core.wording import (
+    Note,
+)
 from ggir_sleepclass.readers import nhanes
-from ggir_sleepclass.readers.cropping import CUT_NOTE, around_the_visit, pieces_of_the_visit, start_of, start_of_wear
+from ggir_sleepclass.readers.cropping import around_the_visit, pieces_of_the_visit, start_of, start_of_wear
 from ggir_sleepclass.readers.devices import is_device_file, read_device
 from ggir_sleepclass.readers.joining import DeviceClock, joined_columns, joined_recordings, without_overlaps
 from ggir_sleepclass.readers.options import ReadOptions
@@ -50,7 +54,7 @@ class Source:
     name: str | None = None
     others: tuple[Path, ...] = ()
     visit: Visit | None = None
-    problem: str = ""
+    problem: Message | None = None
     has_other_visits: bool = False  # of its person
     has_namesakes: bool = False
 
@@ -141,9 +145,10 @@ class Source:
             columns = joined_columns([tables[at] for at in used])
             recording = SignalTable(columns, self.id, str(self.path), options, self.series).read()
         if len(used) > 1:
-            recording.notes.append(f"It is joined from {len(used)} files.")
+            add_note(recording.notes, Note.JOINED, count=len(used))
         if unused := [path.name for at, path in enumerate(self.paths) if at not in used]:
-            recording.notes += [CUT_NOTE, f"These files lie outside the manifest's start and end: {listed(unused)}."]
+            add_note(recording.notes, Note.CUT_TO_VISIT)
+            add_note(recording.notes, Note.FILES_OUTSIDE_VISIT, files=unused)
         return recording
 
     def _clock_of(self, tables: Sequence[Columns], options: ReadOptions) -> DeviceClock:

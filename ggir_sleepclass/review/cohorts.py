@@ -7,17 +7,16 @@ from typing import NamedTuple, Protocol
 
 from ggir_sleepclass.core.corrections import Correction, names_in_a_merge
 from ggir_sleepclass.core.errors import SleepclassError
-from ggir_sleepclass.core.files import plain
 from ggir_sleepclass.core.ownership import locked
 from ggir_sleepclass.core.progress import progress
+from ggir_sleepclass.outputs import migration
 from ggir_sleepclass.outputs.correcting import apply_corrections, correction_facts, states_of
 from ggir_sleepclass.outputs.folder import OutputFolder
 from ggir_sleepclass.outputs.gathering import gather
 from ggir_sleepclass.outputs.history import Nights
 from ggir_sleepclass.outputs.records import Record, nights_of, read_record
-from ggir_sleepclass.outputs.signals import facts_in, read_signal, states_from_epoch_file
+from ggir_sleepclass.outputs.signals import facts_in, read_signal
 from ggir_sleepclass.sleep.states import States
-from ggir_sleepclass.sleep.tabulate import tabulate
 
 _FACTS_OF_THE_INPUT = (
     "ignored_files", "files_without_row", "diary_layout", "diary_ids_without_recording", "recordings_without_diary",
@@ -53,18 +52,19 @@ def cohort_in(folder: Path) -> Cohort:
     if (run := read_record(own)) and "settings" in run:
         return OwnCohort(folder, run)
     if merged.is_file():
-        return MergedCohort(folder, json.loads(merged.read_text(encoding="utf-8")))
+        return MergedCohort(folder, migration.upgraded_merge_run(json.loads(merged.read_text(encoding="utf-8"))))
     raise SleepclassError(
-        f"{folder}: holds no classified recordings. Give the folder that classify wrote (after gather, for shards), "
-        "or GGIR's output folder after sleepclass_merge()."
+        "holds no classified recordings. Give the folder that classify wrote (after gather, for shards), "
+        "or GGIR's output folder after sleepclass_merge().",
+        folder,
     )
 
 
 def left_outside(cohort: Cohort) -> Path | None:
-    """Version 0.2.0 noted only the path of the corrections that it was given. Another folder's review is left alone."""
-    if "reviewers" in cohort.run or not cohort.run.get("corrections"):
+    """Return the corrections file that the tables follow, if the folder has no copy and it is no other's review."""
+    if not cohort.run.get("corrections_left_outside"):
         return None
-    path = Path(cohort.run["corrections"])
+    path = Path(cohort.run["corrections_left_outside"])
     return path if path.is_file() and not any(map(Path.exists, run_files(path.parent))) else None
 
 
@@ -74,7 +74,7 @@ class OwnCohort:
         self.notices: list[str] = []
         self._folder = OutputFolder(path, run["settings"], report=(path / "index.html").is_file())
         self._listings = {
-            record["name"]: Listing(nights_of(record), record.get("corrections", []))
+            record["name"]: Listing(nights_of(record), record["corrections"])
             for record in filter(self._folder.is_current, self._folder.records())
         }
         self.names: dict[str, list[str]] = {name: [] for name in self._listings}
@@ -85,7 +85,7 @@ class OwnCohort:
     def states(self, name: str) -> States:
         record = read_record(self._folder.files_of(name).record)
         if record is None or "rows" not in record:
-            raise SleepclassError(f"{self._folder.path}: the record of {name} is gone. Classify it again.")
+            raise SleepclassError(f"the record of {name} is gone. Classify it again.", self._folder.path)
         return states_of(self._folder, record)
 
     def update_tables(self, path: Path, corrections: Sequence[Correction]) -> Record:
@@ -105,9 +105,9 @@ class MergedCohort:
         self._epochs, self._signals = path / "results" / "sleepclass_epochs", path / "meta" / "sleepclass" / "signals"
         self.run = run | {"settings": run}
         files = sorted(file.stem for file in self._epochs.glob("*.csv"))
-        self.names = names_in_a_merge({file: run.get("ids", {}).get(file, file) for file in files})
+        self.names = names_in_a_merge({file: run["ids"].get(file, file) for file in files})
         earlier = "An earlier version merged this folder, so these nights may not be the reports'. Merge it again."
-        self.notices = [] if "ids" in run else [earlier]
+        self.notices = [earlier] if run["is_outdated"] else []
 
     def listings(self) -> dict[str, Listing]:
         count = len(self.names)
@@ -115,12 +115,10 @@ class MergedCohort:
 
     def _listing(self, name: str) -> Listing:
         if not (signal := self._signals / f"{name}.npz").is_file():
-            return Listing(plain(tabulate(self.states(name)).nights), [])
+            return Listing([], made_with=None)
         facts = facts_in(signal)
-        is_corrected = any(night["corrected"] for night in facts["nights"])
-        return Listing(facts["nights"], facts.get("corrections", None if is_corrected else []))
+        return Listing(facts["nights"], facts["corrections"])
 
     def states(self, name: str) -> States:
-        if (signal := self._signals / f"{name}.npz").is_file():
-            return read_signal(signal)
-        return states_from_epoch_file(self._epochs / f"{name}.csv", name, self.run)
+        signal, epochs = self._signals / f"{name}.npz", self._epochs / f"{name}.csv"
+        return migration.states_of_first_merge(self.run, name, signal, epochs) or read_signal(signal)

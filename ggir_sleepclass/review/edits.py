@@ -8,10 +8,12 @@ from ggir_sleepclass.core.calendar import local_time
 from ggir_sleepclass.core.corrections import Action, Correction
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.recording import STEPS_PER_HOUR
+from ggir_sleepclass.core.wording import (
+    Reason,
+)
 from ggir_sleepclass.outputs.history import ADDED, REMOVED
 from ggir_sleepclass.review.store import CorrectionStore
 from ggir_sleepclass.review.view import nights_of, slots
-from ggir_sleepclass.sleep.corrections import EXCLUDED
 from ggir_sleepclass.sleep.nights import Night
 from ggir_sleepclass.sleep.tabulate import Tables
 
@@ -55,7 +57,7 @@ class Edits:
 
     def exclude(self, nights: list[str]) -> Change:
         """A row for each, so that one can be included again alone."""
-        chosen = [night for night in map(self._night, nights) if night.reason != EXCLUDED]
+        chosen = [night for night in map(self._night, nights) if night.reason_code is not Reason.EXCLUDED]
         return Change([Correction(self.name, Action.EXCLUDE, self._moment_in(night)) for night in chosen])
 
     def include(self, night: str) -> Change:

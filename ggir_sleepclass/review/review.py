@@ -13,6 +13,7 @@ from ggir_sleepclass.core.errors import SleepclassError, listed
 from ggir_sleepclass.core.files import plain
 from ggir_sleepclass.outputs.gathering import remarks
 from ggir_sleepclass.outputs.history import SEEN, night_key, now
+from ggir_sleepclass.outputs.migration import take_over_review_marks
 from ggir_sleepclass.readers.corrections import read_corrections
 from ggir_sleepclass.review import view
 from ggir_sleepclass.review.cohorts import Listing, OwnCohort, cohort_in, left_outside, run_files
@@ -40,7 +41,9 @@ class Review:
         ):
             self._store.take_over_given((str(outside), read_corrections(outside, order)))
         self._corrections()
-        self._store.history.take_over_old_marks(lambda name: self._listing(name).nights if name in self._listed else [])
+        take_over_review_marks(
+            self._store.history, lambda name: self._listing(name).nights if name in self._listed else []
+        )
 
     def _open_cohort(self) -> None:
         self._cohort = cohort_in(self._folder)
@@ -112,7 +115,7 @@ class Review:
     def update_tables(self) -> Reply:
         self._corrections()
         if not isinstance(self._cohort, OwnCohort):
-            raise SleepclassError(f"{self._folder}: is GGIR's folder. Call sleepclass_merge() on it again in R.")
+            raise SleepclassError("is GGIR's folder. Call sleepclass_merge() on it again in R.", self._folder)
         by_hand = self._changes_by_hand()
         run = self._cohort.update_tables(self._store.path, self._store.corrections())
         done = f"The tables are up to date; {len(run['redone'])} recording(s) changed."
@@ -145,7 +148,7 @@ class Review:
 
     def _tabulate(self, name: str, corrections: dict[str, list[Correction]]) -> Tables:
         if name not in self._listed:
-            raise RefusedError(f"{self._folder}: has no recording {name} any more.")
+            raise RefusedError(f"has no recording {name} any more.", self._folder)
         tables = tabulate(self._states(name), corrections.get(name, []))
         nights = plain(tables.nights.assign(flagged=view.are_flagged(tables)))
         self._listed[name] = Listing(nights, _shown_in_the_list(tables.corrections))

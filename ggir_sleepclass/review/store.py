@@ -127,8 +127,9 @@ class CorrectionStore:
     def _save(self, corrections: Sequence[Correction]) -> None:
         for sign in filter(Path.exists, map(self.path.with_name, _OPEN_IN_A_SPREADSHEET)):
             raise SleepclassError(
-                f"{self.path}: is open in a spreadsheet, which would save over this edit. "
-                f"Close it there, or delete {sign.name} if it is not open."
+                f"is open in a spreadsheet, which would save over this edit. "
+                f"Close it there, or delete {sign.name} if it is not open.",
+                self.path,
             )
         text, content = _as_csv(corrections), self._cached[0]
         if content and content != _as_csv(self._cached[1]).encode():

@@ -11,9 +11,12 @@ from ggir_sleepclass.core.corrections import Action, Correction
 from ggir_sleepclass.core.files import plain
 from ggir_sleepclass.core.recording import STEP_S, Floats
 from ggir_sleepclass.core.series import runs
+from ggir_sleepclass.core.wording import (
+    Reason,
+)
 from ggir_sleepclass.outputs.history import Event, night_key
 from ggir_sleepclass.review.cohorts import Listing
-from ggir_sleepclass.sleep.corrections import EXCLUDED, nights_holding, nights_named, step_of
+from ggir_sleepclass.sleep.corrections import nights_holding, nights_named, step_of
 from ggir_sleepclass.sleep.measures import period_metrics
 from ggir_sleepclass.sleep.nights import Night, usual_night
 from ggir_sleepclass.sleep.states import UNUSABLE
@@ -85,7 +88,7 @@ def _drawn(night: Night, result: Tables) -> Row:
         "window": window and [window.start, window.stop],
         "period": period and [period.start, period.stop],
         "around": [span.start, span.stop] if window else [usual.start, usual.stop],
-        "excluded": night.reason == EXCLUDED,
+        "excluded": night.reason_code is Reason.EXCLUDED,
         "report": plain(period_metrics(result.states.sleep[period.start : period.stop]))
         if is_merged and period
         else None,

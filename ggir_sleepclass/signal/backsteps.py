@@ -5,7 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ggir_sleepclass.core.errors import SleepclassError
-from ggir_sleepclass.core.recording import DAY_S, Bools, Floats, Raw, add_note
+from ggir_sleepclass.core.messages import add_note
+from ggir_sleepclass.core.recording import DAY_S, Bools, Floats, Raw
+from ggir_sleepclass.core.wording import (
+    Note,
+)
 
 OVERLAP_S = 60  # rows of a table that lie further back are out of order, or follow a clock change
 SMALL_STEP_S = 15 * 60  # a device's clock is set right on its dock
@@ -48,8 +52,8 @@ class Backsteps:
                 "Export it as a csv file, and mend the times from what you know of the recording."
             )
         if self.was_reset:
-            add_note(self.raw.notes, f"The clock was reset; {minutes:.1f} min with the wrong date were left out.")
+            add_note(self.raw.notes, Note.CLOCK_RESET, minutes=minutes)
         if self.largest_s > JITTER_S:
-            add_note(self.raw.notes, f"The clock stepped back by {self.largest_s:.0f} s; what overlapped was left out.")
+            add_note(self.raw.notes, Note.CLOCK_STEPPED_BACK, seconds=float(self.largest_s))
         elif self.largest_s >= 0:
-            add_note(self.raw.notes, "Samples with a repeated or earlier time were dropped.")
+            add_note(self.raw.notes, Note.REPEATED_TIMES)

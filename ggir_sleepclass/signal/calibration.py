@@ -6,8 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ggir_sleepclass.core.messages import add_note
 from ggir_sleepclass.core.read_ahead import read_ahead
-from ggir_sleepclass.core.recording import Floats, Raw, Samples, add_note, check_span
+from ggir_sleepclass.core.recording import Floats, Raw, Samples, check_span
+from ggir_sleepclass.core.wording import (
+    Note,
+)
 
 WINDOW_S = 10
 STILL_SD_G = 0.013
@@ -39,7 +43,7 @@ def calibrate(raw: Raw) -> Raw:
         cal_gain=worst.gain.round(5).tolist(),
     )
     if len(found) > 1:
-        add_note(raw.notes, f"Its {len(found)} devices were calibrated apart; the figures are of the worst.")
+        add_note(raw.notes, Note.DEVICES_CALIBRATED_APART, count=len(found))
     return replace(raw, blocks=lambda: (_corrected(block, found[block.device]) for block in raw.blocks()))
 
 

@@ -1,9 +1,15 @@
 """What raw samples show of their own faults: why some are missing, and where an axis is stuck."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ggir_sleepclass.core.recording import STEP_S, STEPS_PER_MIN, Bools, Fault, Floats, Gaps, Ints, Raw, add_note
+from ggir_sleepclass.core.messages import add_note
+from ggir_sleepclass.core.recording import STEP_S, STEPS_PER_MIN, Bools, Fault, Floats, Gaps, Ints, Raw
 from ggir_sleepclass.core.series import close_gaps, lengths, long_runs, paint, runs, span_sums
+from ggir_sleepclass.core.wording import (
+    Note,
+)
 
 # Idle sleep mode sets in after 10 s within 40 mg, and ends at the next movement.
 AT_REST_S, AT_REST_G = 8, 0.1
@@ -24,8 +30,8 @@ def gap_faults(raw: Raw, start: float, missing: Bools, change: Floats) -> Ints:
     has_stop = np.searchsorted(stops, gaps[:, 1] + 1, "right") > np.searchsorted(stops, gaps[:, 0] - 1)
     if raw.gaps is Gaps.IDLE:
         kinds = np.where(has_stop, Fault.NO_DATA, Fault.NONE)
-    elif burst_note := bursts_in(missing, 1):
-        add_note(raw.notes, burst_note)
+    elif bursts := bursts_in(missing, 1):
+        add_note(raw.notes, Note.BURSTS, **bursts._asdict())
         in_bursts = with_the_bursts(missing).reshape(-1, STEP_S).any(axis=1)
         return np.where(in_bursts, Fault.NO_DATA, Fault.NONE).astype(np.int8)
     elif raw.gaps is Gaps.NO_DATA:
@@ -49,17 +55,19 @@ def _look_idle(gaps: Ints, change: Floats) -> Bools:
     return at_rest & (np.append(change, np.inf)[stops] < SAME_POSTURE_G)
 
 
-def bursts_in(missing: Bools, seconds: int) -> str:
-    """A note if the data come and go by the clock, and else nothing. `missing` has a value for each `seconds`."""
+class Bursts(NamedTuple):
+    burst_s: float
+    pause_s: float
+
+
+def bursts_in(missing: Bools, seconds: int) -> Bursts | None:
+    """Return the rhythm in which the data come and go, if they have one. `missing` has a value for each `seconds`."""
     bursts, pauses = lengths(runs(~missing)), lengths(runs(missing))
     if len(pauses) < FEWEST_BURSTS or missing.mean() < LEAST_MISSING_IN_BURSTS:
-        return ""
+        return None
     if any(np.ptp(np.quantile(sizes, [0.1, 0.9])) > 1 + 0.1 * np.median(sizes) for sizes in (bursts, pauses)):
-        return ""
-    return (
-        f"The data were sampled in bursts of {np.median(bursts) * seconds:.0f} s, with pauses of "
-        f"{np.median(pauses) * seconds:.0f} s. Sleep cannot be found in these: it needs an unbroken signal."
-    )
+        return None
+    return Bursts(float(np.median(bursts)) * seconds, float(np.median(pauses)) * seconds)
 
 
 def with_the_bursts(missing: Bools) -> Bools:

@@ -10,21 +10,16 @@ import numpy as np
 
 from ggir_sleepclass.core.calendar import night_date
 from ggir_sleepclass.core.corrections import Action, Correction
+from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.recording import STEP_S, STEPS_PER_HOUR, Epochs
+from ggir_sleepclass.core.wording import (
+    Check,
+    Reason,
+)
 from ggir_sleepclass.sleep.nights import Known, Night
 from ggir_sleepclass.sleep.rests import APART_HOURS
 from ggir_sleepclass.sleep.states import UNUSABLE, States
-from ggir_sleepclass.sleep.validity import CUT_OFF
 from ggir_sleepclass.sleep.windows import CORRECTION, Window
-
-EXCLUDED = "excluded on review"
-
-TWO_WINDOWS = (
-    "two windows were set for this night, and only the later counts: "
-    "for a broken night set one window around it all, and mark the waking as wake"
-)
-OUT_OF_ORDER = "an older edit overrides a newer one, as its row comes later: sort the corrections by edited_at"
-IN_ANOTHER_ZONE = "an edit was made while the recording had another time zone, so it may have moved: look at it again"
 
 
 def step_of(moment: str, epochs: Epochs) -> int:
@@ -57,17 +52,19 @@ def correct(found: States, corrections: Sequence[Correction]) -> tuple[States, l
             unfitting += [] if len(steps) else [correction]
             sleep[steps], nonwear[steps] = is_sleep, correction.action is Action.NONWEAR
             marked[steps], marked_nap[steps] = True, correction.action is Action.NAP
-    # A stored verdict no longer holds for a night whose states have changed. But a night that is cut stays so.
-    windows = [
-        replace(one, verdict=None) if one.verdict != CUT_OFF and marked[one.inside(epochs.steps)].any() else one
-        for one in windows
-    ]
+    windows = [_to_judge_anew(window) if marked[window.inside(epochs.steps)].any() else window for window in windows]
     corrected = replace(found, sleep=sleep, nonwear=nonwear, marked=marked, marked_nap=marked_nap, windows=windows)
     if found.sleep_at_night is not None:
         corrected = replace(corrected, sleep_at_night=np.where(marked, sleep, found.sleep_at_night))
     if found.stages is not None:
         corrected = replace(corrected, stages=np.where(marked & ~found.sleep, "Sleep", found.stages))  # of no stage
     return corrected, unfitting
+
+
+def _to_judge_anew(window: Window) -> Window:
+    """A stored verdict no longer holds for a night whose states have changed. But a night that is cut stays so."""
+    is_cut = window.reason is not None and window.reason.code is Reason.CUT_OFF
+    return window if is_cut else replace(window, is_judged=False, reason=None)
 
 
 def is_same_night(one: Window, other: Window, epochs: Epochs) -> bool:
@@ -113,7 +110,9 @@ def exclude(
     excluded = [night for own in named.values() for night in own]
     return (
         [
-            replace(night, reason=EXCLUDED, is_corrected=True, known=Known.NOTHING) if night in excluded else night
+            replace(night, reason=Message(Reason.EXCLUDED), is_corrected=True, known=Known.NOTHING)
+            if night in excluded
+            else night
             for night in nights
         ],
         [one for one in corrections if one in named and not named[one]],
@@ -124,15 +123,15 @@ def with_correction_checks(nights: Sequence[Night], corrections: Sequence[Correc
     spans = [span_of(one, epochs) for one in corrections if one.action is Action.WINDOW]
     in_force = {night.window for night in nights}
     lost = [span for span in spans if span not in in_force]
-    doubted = [(one, OUT_OF_ORDER) for one in _out_of_order(corrections, epochs)]
-    doubted += [(one, IN_ANOTHER_ZONE) for one in corrections if _is_in_another_zone(one, epochs)]
+    doubted = [(one, Check.EDITS_OUT_OF_ORDER) for one in _out_of_order(corrections, epochs)]
+    doubted += [(one, Check.EDIT_IN_ANOTHER_ZONE) for one in corrections if _is_in_another_zone(one, epochs)]
     placed = [(nights_holding(one.start, nights, epochs)[1], check) for one, check in doubted]
     checked = []
     for night in nights:
         checks = [check for own, check in placed if night in own]
         if night.window and night.guider == CORRECTION and _has_overridden(night.window, lost, epochs):
-            checks.append(TWO_WINDOWS)
-        checked.append(replace(night, checks=(*night.checks, *dict.fromkeys(checks))))
+            checks.append(Check.TWO_WINDOWS)
+        checked.append(night.with_checks(*map(Message, checks)))
     return checked
 
 

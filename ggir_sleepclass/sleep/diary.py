@@ -9,17 +9,25 @@ import numpy as np
 
 from ggir_sleepclass.core.calendar import date_of_night, night_date, step_at
 from ggir_sleepclass.core.diary import DiaryUse, Entry
+from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Epochs
 from ggir_sleepclass.core.visit import WEEKDAYS
+from ggir_sleepclass.core.wording import (
+    Check,
+    Unused,
+)
 from ggir_sleepclass.sleep.states import States
 from ggir_sleepclass.sleep.windows import DIARY, Window
 
 PLAUSIBLE_HOURS = (0.5, 18)
-OF_ANY_VISIT = "it has no date, and its id may stand for several visits. Add dates, or give each visit an id of its own"
-_SAID_BY_THE_GUIDER = ("duplicated", "incomplete", "implausible")
+# What the column `guider` says of an entry that could not set its night's window.
+_FLAWS = {
+    Unused.NO_BEDTIME: "incomplete",
+    Unused.NO_WAKING: "incomplete",
+    Unused.DUPLICATED: "duplicated",
+}
 
 SHIFTS = {-24: "a day earlier", 24: "a day later", -12: "12 h earlier", 12: "12 h later"}
-MISFIT = "The diary was not shifted, so check its dates and times: it fits the signal much better"
 FAR_MIN = 120  # an edge that is further off says no more than this
 FEWEST_NIGHTS = {24: 3, 12: 2}
 LEAST_GAIN_MIN = 10  # for each edge
@@ -39,20 +47,22 @@ def guided(states: States, entries: Sequence[Entry], shared: Sequence[Entry] = (
         by_night.setdefault(night, []).append(replace(entry, night=night))
     whole: list[Window] = []
     used: list[Window] = []
-    outcomes: list[dict[str, Any]] = [{"place": one.place, **one.shown(), "reason": OF_ANY_VISIT} for one in undated]
+    outcomes: list[dict[str, Any]] = [
+        {"place": one.place, **one.shown(), "reason": Message(Unused.OF_ANY_VISIT)} for one in undated
+    ]
     unusable = {}
     for night, (entry, *repeats) in sorted(by_night.items()):
         are_alike = all((other.bed, other.wake) == (entry.bed, entry.wake) for other in repeats)
-        given = _window(entry, night, epochs) if are_alike else "duplicated: this night is given again with other times"
+        given = _window(entry, night, epochs) if are_alike else Message(Unused.DUPLICATED)
         outcome: dict[str, Any] = {"reason": given}
         if isinstance(given, Window):
             whole.append(given)
             outcome = {"reason": _why_not(given, used, epochs), "window": [given.start, given.stop]}
             used += [] if outcome["reason"] else [given]
-        if (word := outcome["reason"].partition(":")[0]) in _SAID_BY_THE_GUIDER:
-            unusable[night] = f" (diary entry {word})"
+        if outcome["reason"] and outcome["reason"].code is not Unused.OUTSIDE_RECORDING:
+            unusable[night] = f" (diary entry {_FLAWS.get(outcome['reason'].code, 'implausible')})"
         outcomes.append({"place": entry.place, **entry.shown(), **outcome})
-        repeated = f"repeats {entry.place}" if are_alike else given
+        repeated = Message(Unused.REPEATED, place=str(entry.place)) if are_alike else given
         outcomes += [{"place": other.place, **other.shown(), "reason": repeated} for other in repeats]
 
     settled = {night_date(epochs, window.start, window.stop) for window in used}
@@ -66,44 +76,43 @@ def guided(states: States, entries: Sequence[Entry], shared: Sequence[Entry] = (
     return replace(states, windows=sorted(used + kept, key=lambda window: window.start), diary=use)
 
 
-def _window(entry: Entry, night: date, epochs: Epochs) -> Window | str:
-    """Or why the entry gives none."""
+def _window(entry: Entry, night: date, epochs: Epochs) -> Window | Message:
+    """Return the entry's window, or why it gives none."""
     if entry.bed is None or entry.wake is None:
-        return f"incomplete: it has no {'bedtime' if entry.bed is None else 'waking'}"
+        return Message(Unused.NO_BEDTIME if entry.bed is None else Unused.NO_WAKING)
     if entry.doubt:
-        return f"implausible: {entry.doubt}"
+        return entry.doubt
     if entry.weekday is not None and entry.weekday != night.weekday():
-        named, counted = WEEKDAYS[entry.weekday], WEEKDAYS[night.weekday()]
-        return f"implausible: it is of a {named} evening, but its number is that of a {counted}. Give dates"
+        return Message(Unused.OTHER_WEEKDAY, named=WEEKDAYS[entry.weekday], counted=WEEKDAYS[night.weekday()])
     hours = (entry.wake - entry.bed) / 3600
     window = Window(step_at(epochs, night, entry.bed / 3600), step_at(epochs, night, entry.wake / 3600), DIARY)
     is_plausible = PLAUSIBLE_HOURS[0] <= hours <= PLAUSIBLE_HOURS[1] and window.steps > 0
-    return window if is_plausible else f"implausible: it is {hours:.1f} h long"
+    return window if is_plausible else Message(Unused.IMPLAUSIBLE_LENGTH, hours=round(hours, 1))
 
 
-def _why_not(window: Window, used: list[Window], epochs: Epochs) -> str:
+def _why_not(window: Window, used: list[Window], epochs: Epochs) -> Message | None:
     if _overlaps(window, used):
-        return "implausible: it overlaps the night before"
-    return "" if window.stop > 0 and window.start < epochs.steps else "outside the recording"
+        return Message(Unused.OVERLAPS)
+    return None if window.stop > 0 and window.start < epochs.steps else Message(Unused.OUTSIDE_RECORDING)
 
 
 def _overlaps(window: Window, others: list[Window]) -> bool:
     return any(other.start < window.stop and window.start < other.stop for other in others)
 
 
-def diary_checks(states: States, window: Window) -> list[str]:
+def diary_checks(states: States, window: Window) -> list[Message]:
     if window.guider != DIARY:
         return []
     epochs, found = states.epochs, []
     inside = window.inside(epochs.steps)
     awake, asleep = states.wake[inside].sum(), states.sleep[inside].sum()
     if awake > asleep:
-        found.append(f"the diary's window is mostly activity: awake for {awake / (awake + asleep):.0%} of it")
+        found.append(Message(Check.DIARY_MOSTLY_AWAKE, percent=round(awake / (awake + asleep) * 100)))
     night = night_date(epochs, window.start, window.stop)
     rests = [rest for rest in (states.diary.rests if states.diary else []) if night_date(epochs, *rest) == night]
     shares = [max(min(stop, window.stop) - max(start, window.start), 0) / (stop - start) for start, stop in rests]
     if shares and max(shares) < 0.5:
-        found.append(f"the diary's window misses {1 - max(shares):.0%} of the night's rest")
+        found.append(Message(Check.DIARY_MISSES_REST, percent=round((1 - max(shares)) * 100)))
     return found
 
 

@@ -11,12 +11,18 @@ from datetime import date
 import numpy as np
 
 from ggir_sleepclass.core.calendar import ggir_dates, night_number, noon_date
+from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.recording import STEPS_PER_MIN, Bools, Epochs
 from ggir_sleepclass.core.series import runs
+from ggir_sleepclass.core.wording import (
+    MergeCheck,
+    MergeReason,
+    Reason,
+)
 from ggir_sleepclass.sleep.nights import Known, Night, sleep_period
 from ggir_sleepclass.sleep.protocol import Protocol
 from ggir_sleepclass.sleep.states import States
-from ggir_sleepclass.sleep.validity import CUT_OFF, NO_SLEEP, reason_invalid
+from ggir_sleepclass.sleep.validity import reason_invalid
 from ggir_sleepclass.sleep.windows import CORRECTION, MARKER, OUR_GUIDER, SLEEP_LOG, Window, in_windows
 
 MISSED_MIN = 30  # of our night's sleep, outside the sleep period
@@ -24,12 +30,6 @@ CUT_MIN = 15  # of it, beyond the noon at which GGIR cuts
 MASKED_MIN = 15
 DOUBTED_MIN = 60
 LEAST_SLEEP_MIN = 5  # the shortest of GGIR's bouts
-
-FIRST_OR_LAST = "GGIR's settings leave this night out"
-BY_CLEANING_FILE = "the data cleaning file leaves this night out"
-NO_LOG_ENTRY = "the sleep log has no whole entry for this night"
-GUIDER_ALONE = "the data cleaning file asks for the guider's edges"
-_MASKS = "the study's protocol masks"
 
 
 def final_nights(ours: States, own_nights: Sequence[Night], protocol: Protocol) -> tuple[States, list[Night]]:
@@ -41,7 +41,7 @@ def final_nights(ours: States, own_nights: Sequence[Night], protocol: Protocol) 
     claimed = np.zeros(ours.epochs.steps, dtype=bool)
     for draft in sorted(drafts, key=_rank_of_claim):
         night = _with_verdict(_with_period(draft, states, claimed, protocol), states, protocol)
-        nights.append(replace(night, checks=(*night.checks, *_disagreements(night, states, ours.sleep, protocol))))
+        nights.append(night.with_checks(*_disagreements(night, states, ours.sleep, protocol)))
         if night.period:
             claimed[night.period.start : night.period.stop] = True
     return states, sorted(nights, key=lambda night: (night.date, night.window is None))
@@ -66,22 +66,18 @@ def _on_ggirs_dates(own_nights: Sequence[Night], protocol: Protocol, epochs: Epo
             placed[free[0]] = own
         elif own.window:
             is_early = night_number(epochs, choices[0]) < 1
-            why = (
-                "it lies before GGIR's first night"
-                if is_early
-                else "GGIR has one row a night, and another sleep has it"
-            )
-            without_room.append(Night(choices[0], None, None, why, (own.reason, *own.checks), own.is_corrected, own))
+            reason = Message(MergeReason.BEFORE_FIRST_NIGHT if is_early else MergeReason.SECOND_SLEEP)
+            night = Night(choices[0], None, reason=reason, is_corrected=own.is_corrected, own=own)
+            without_room.append(night.with_checks(own.reason, *own.checks))
     drafts = []
     for day in sorted({*ggir_dates(epochs), *placed}):
         number = night_number(epochs, day)
-        draft = Night(
-            day, protocol.guiders.get(number), checks=(protocol.remarks.get(number, ""),), own=placed.get(day)
-        )
+        draft = Night(day, protocol.guiders.get(number), own=placed.get(day))
+        check = protocol.remarks.get(number)
         if (window := _own_window(draft)) and window.guider == CORRECTION:
-            overridden = "a correction overrides the sleep log's entry" if draft.guider == SLEEP_LOG else ""
-            draft = replace(draft, window=window, checks=(overridden,))
-        drafts.append(draft)
+            check = Message(MergeCheck.LOG_OVERRIDDEN) if draft.guider == SLEEP_LOG else None
+            draft = replace(draft, window=window)
+        drafts.append(draft.with_checks(check))
     return drafts, without_room
 
 
@@ -106,24 +102,24 @@ def _with_period(night: Night, states: States, claimed: Bools, protocol: Protoco
         if own is None and protocol.applies_our_rules:
             return night  # GGIR's guider always finds a night, also where there was none
         if own and claimed[own.inside(len(free))].mean() > 0.5:
-            return replace(night, reason="its sleep is counted on another night")
-        if own and (why := _why_our_window(night, own, states, free, protocol)) is not None:
-            night = replace(night, window=replace(own, guider=OUR_GUIDER), checks=(*night.checks, why))
+            return replace(night, reason=Message(MergeReason.COUNTED_ELSEWHERE))
+        if own and protocol.prefers_our_windows:
+            night = replace(night, window=replace(own, guider=OUR_GUIDER))
+        elif own and (fault := _fault_of_guider(night, own, states, free, protocol)):
+            night = replace(night, window=replace(own, guider=OUR_GUIDER)).with_checks(Message(fault))
     period = _period(night, free, states.epochs, protocol)
     return replace(night, period=period and period.longest_part_outside(claimed))
 
 
-def _why_our_window(night: Night, own: Window, states: States, free: Bools, protocol: Protocol) -> str | None:
-    """None if GGIR's guider stands. Empty if ours was asked for."""
-    if protocol.prefers_our_windows:
-        return ""
+def _fault_of_guider(night: Night, own: Window, states: States, free: Bools, protocol: Protocol) -> MergeCheck | None:
+    """Return why our window must stand in for GGIR's guider, or None if that holds."""
     if night.window is None:
-        return "GGIR's guider found no window, so ours is used"
+        return MergeCheck.GUIDER_FOUND_NONE
     missed = _minutes_outside(_period(night, free, states.epochs, protocol), own, states.sleep)
     if missed > _minutes(states.sleep, own) / 2:
-        return "GGIR's guider missed most of this sleep, so our window is used"
+        return MergeCheck.GUIDER_MISSED_SLEEP
     if missed >= CUT_MIN and noon_date(states.epochs, own.start) != noon_date(states.epochs, own.stop):
-        return "GGIR cuts this sleep at noon or 18:00, so our window is used"
+        return MergeCheck.GUIDER_CUTS_SLEEP
     return None
 
 
@@ -154,65 +150,61 @@ def _period(night: Night, free: Bools, epochs: Epochs, protocol: Protocol) -> Wi
 def _with_verdict(night: Night, states: States, protocol: Protocol) -> Night:
     """The first reason leaves the night out of the cleaned files, and any others become checks."""
     epochs = states.epochs
-    left_out, our_reason = (
-        protocol.left_out.get(night_number(epochs, night.date), ""),
-        _our_reason(night, states, protocol),
-    )
-    reasons = [left_out, night.reason, our_reason if protocol.applies_our_rules else ""]
+    left_out, our_reason = protocol.left_out.get(night_number(epochs, night.date)), _our_reason(night, states, protocol)
+    reasons = list(filter(None, [left_out, night.reason, our_reason if protocol.applies_our_rules else None]))
     if protocol.lacks_valid_hours(epochs, night.date):
-        reasons.append(f"fewer than includenightcrit = {protocol.valid_hours:g} valid hours from noon to noon")
-    if night.period is None and not any(reasons):
-        reasons.append(NO_SLEEP)
-    if night.period and not any(reasons) and _minutes(states.sleep, night.period) < LEAST_SLEEP_MIN:
-        reasons.append(f"next to {NO_SLEEP}")
+        reasons.append(Message(MergeReason.TOO_FEW_VALID_HOURS, hours=protocol.valid_hours))
+    if not reasons and night.period is None:
+        reasons.append(Message(Reason.NO_SLEEP))
+    if not reasons and night.period and _minutes(states.sleep, night.period) < LEAST_SLEEP_MIN:
+        reasons.append(Message(MergeReason.TOO_LITTLE_SLEEP))
     if _relies_on_guider(night, epochs, protocol):
-        reasons.append(GUIDER_ALONE)
+        reasons.append(Message(MergeReason.GUIDER_EDGES_ONLY))
     if protocol.needs_log and night.guider not in (SLEEP_LOG, CORRECTION):
-        reasons.append(NO_LOG_ENTRY)
-    reason = next(filter(None, reasons), "")
+        reasons.append(Message(MergeReason.NO_LOG_ENTRY))
 
     known = Known.ALL
     if left_out or night.period is None:
         known = Known.NOTHING
-    elif reason and our_reason:
-        is_only_cut = our_reason.startswith((CUT_OFF, _MASKS)) and (
-            night.own is None or night.own.reason in ("", CUT_OFF)
-        )
-        known = Known.PART if is_only_cut else Known.NOTHING
-    own_checks = (night.own.reason, *night.own.checks) if night.own else ()
-    return replace(
+    elif reasons and our_reason:
+        is_cut = our_reason.code in (Reason.CUT_OFF, MergeReason.MASKED)
+        is_sound_otherwise = night.own is None or night.own.reason_code in (None, Reason.CUT_OFF)
+        known = Known.PART if is_cut and is_sound_otherwise else Known.NOTHING
+    judged = replace(
         night,
-        reason=reason,
-        checks=(*reasons, our_reason, *night.checks, *own_checks),
+        reason=reasons[0] if reasons else None,
+        checks=(),
         is_corrected=bool(night.own and night.own.is_corrected) or states.is_marked(night.span(epochs)),
         known=known,
     )
+    own_checks = (night.own.reason, *night.own.checks) if night.own else ()
+    return judged.with_checks(*reasons, our_reason, *night.checks, *own_checks)
 
 
-def _our_reason(night: Night, states: States, protocol: Protocol) -> str:
-    """Why our own rules call the night invalid. A window that a person set is judged in place of ours."""
+def _our_reason(night: Night, states: States, protocol: Protocol) -> Message | None:
+    """Return why our own rules call the night invalid. A window that a person set is judged in place of ours."""
     is_set_by_a_person = night.window is not None and not night.window.is_detected
     window = night.window if is_set_by_a_person else _own_window(night)
     if window and (masked := _minutes(protocol.masked, window)) >= MASKED_MIN:
-        return f"{_MASKS} {masked:.0f} min of this night"
+        return Message(MergeReason.MASKED, minutes=round(masked))
     if window and is_set_by_a_person:
         return reason_invalid(states, window)
-    return night.own.reason if night.own else "no night was found here"
+    return night.own.reason if night.own else Message(MergeReason.NO_NIGHT_FOUND)
 
 
-def _disagreements(night: Night, states: States, our_sleep: Bools, protocol: Protocol) -> list[str]:
+def _disagreements(night: Night, states: States, our_sleep: Bools, protocol: Protocol) -> list[Message]:
     if (own := _own_window(night)) is None:
-        return ["no night of ours was found here"] if night.period else []
+        return [Message(MergeCheck.NO_NIGHT_OF_OURS)] if night.period else []
     found = []
     if night.period and (missed := _minutes_outside(night.period, own, states.sleep)) >= MISSED_MIN:
-        found.append(f"{missed:.0f} min of our night's sleep lie outside this sleep period")
+        found.append(Message(MergeCheck.SLEEP_OUTSIDE_PERIOD, minutes=round(missed)))
     if night.period and (added := _minutes_outside(own, night.period, states.sleep)) >= MISSED_MIN:
-        found.append(f"{added:.0f} min of this sleep lie outside our night")
+        found.append(Message(MergeCheck.SLEEP_OUTSIDE_OUR_NIGHT, minutes=round(added)))
     doubted = _minutes(our_sleep & protocol.invalid & ~protocol.masked, own)
     if doubted and protocol.erases_sleep:
-        found.append(f"ignorenonwear = TRUE erased {doubted:.0f} min of sleep")
+        found.append(Message(MergeCheck.SLEEP_ERASED, minutes=round(doubted)))
     elif doubted >= DOUBTED_MIN:
-        found.append(f"GGIR takes {doubted:.0f} min of this sleep for nonwear")
+        found.append(Message(MergeCheck.SLEEP_IN_INVALID_TIME, minutes=round(doubted)))
     return found
 
 

@@ -1,14 +1,19 @@
 """A recording's nights. Each is settled once, and every table reads it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from enum import IntEnum
 
 import numpy as np
 
 from ggir_sleepclass.core.calendar import night_date, night_dates, step_at
+from ggir_sleepclass.core.messages import Code, Message
 from ggir_sleepclass.core.recording import STEPS_PER_HOUR, Bools, Epochs
+from ggir_sleepclass.core.wording import (
+    Check,
+    Reason,
+)
 from ggir_sleepclass.sleep.rests import APART_HOURS
 from ggir_sleepclass.sleep.states import States
 from ggir_sleepclass.sleep.validity import mostly_nonwear, reason_invalid, things_to_check
@@ -27,7 +32,7 @@ class Known(IntEnum):
 
 @dataclass(frozen=True)
 class Night:
-    """`window` is the guider's, and `period` runs from sleep onset to wake-up. `reason` is empty if it is valid.
+    """`window` is the guider's, and `period` runs from sleep onset to wake-up. `reason` is None if it is valid.
 
     In a merge, `own` is the night as we found it before GGIR's guider and the study's settings had their say.
     """
@@ -35,8 +40,8 @@ class Night:
     date: date
     window: Window | None
     period: Window | None = None
-    reason: str = ""
-    checks: tuple[str, ...] = ()
+    reason: Message | None = None
+    checks: tuple[Message, ...] = ()
     is_corrected: bool = False
     own: "Night | None" = None
     known: Known = Known.ALL
@@ -44,6 +49,20 @@ class Night:
     @property
     def guider(self) -> str:
         return self.window.guider if self.window else "none"
+
+    @property
+    def reason_code(self) -> Code | None:
+        """Return the code of why it is invalid, or None if it is valid."""
+        return self.reason.code if self.reason else None
+
+    @property
+    def distinct_checks(self) -> list[Message]:
+        """Return each check once, and without the reason."""
+        return [check for check in dict.fromkeys(self.checks) if check != self.reason]
+
+    def with_checks(self, *checks: Message | None) -> "Night":
+        """Return the night with these checks too. None stands for a check that does not apply."""
+        return replace(self, checks=(*self.checks, *filter(None, checks)))
 
     def span(self, epochs: Epochs) -> slice:
         """Its window and its period, which a bout of sleep can carry past GGIR's guider; else the usual night."""
@@ -91,9 +110,9 @@ def sleep_period(window: Window, states: States) -> Window | None:
 
 def _night_without_window(day: date, states: States) -> Night:
     usual = usual_night(states.epochs, day).inside(states.epochs.steps)
-    reason = mostly_nonwear(states, usual, "23:00 to 07:00") or "no long rest was found"
+    reason = mostly_nonwear(states, usual, Reason.NOT_WORN) or Message(Reason.NO_REST)
     is_marked_asleep = states.marked is not None and (states.marked & states.sleep)[usual].any()
-    checks = ("the sleep that was marked here counts as naps until a window is set",) if is_marked_asleep else ()
+    checks = (Message(Check.SLEEP_WITHOUT_WINDOW),) if is_marked_asleep else ()
     return Night(day, None, reason=reason, checks=checks, is_corrected=states.is_marked(usual))
 
 

@@ -1,37 +1,60 @@
-"""What a user must know of a recording's signal and clock, as sentences for its notes."""
+"""What a user must know of a recording's signal and clock, and of how its manifest and its diary fit it."""
 
 from ggir_sleepclass.core.calendar import local_time
-from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Epochs, Fault
+from ggir_sleepclass.core.messages import Message, has_code
+from ggir_sleepclass.core.recording import GGIR_EPOCH_S, STEPS_PER_HOUR, STEPS_PER_MIN, Epochs, Fault
+from ggir_sleepclass.core.visit import WEEKDAYS, Visit
+from ggir_sleepclass.core.wording import Note, Unused
 from ggir_sleepclass.sleep.states import States
+from ggir_sleepclass.sleep.windows import DIARY
 
 LAST_DEFAULT_YEAR = 2000
+FAR_DAYS = 14
 
 
-def notes_on_signal(states: States) -> list[str]:
+def notes_on_signal(states: States) -> list[Message]:
+    """Return the notes on the epochs' length, on time without a usable signal, and on the clock."""
     epochs, notes = states.epochs, []
+    if epochs.seconds > GGIR_EPOCH_S:
+        notes.append(Message(Note.LONG_EPOCHS, seconds=epochs.seconds))
+    elif GGIR_EPOCH_S % epochs.seconds:
+        notes.append(Message(Note.ODD_EPOCHS, seconds=epochs.seconds))
+    if epochs.steps < 4 * STEPS_PER_HOUR:
+        notes.append(Message(Note.SHORT_RECORDING))
     no_data = states.has_fault(Fault.NO_DATA)
-    if no_data.any():
-        notes.append(f"{_duration(no_data)} without data count as nonwear.")
-    if (broken := states.has_fault(Fault.BROKEN_SENSOR)).any():
-        notes.append(f"{_duration(broken)} with a broken sensor, such as a stuck or clipped axis, count as nonwear.")
-    if epochs.imputed is not None and (idle := epochs.imputed & ~no_data).any():
-        notes.append(f"{_duration(idle)} without samples hold the last posture, as in idle sleep mode.")
+    faulty = {Note.NO_DATA: no_data, Note.BROKEN_SENSOR: states.has_fault(Fault.BROKEN_SENSOR)}
+    if epochs.imputed is not None:
+        faulty[Note.IDLE] = epochs.imputed & ~no_data
+    notes += [Message(code, minutes=int(steps.sum()) / STEPS_PER_MIN) for code, steps in faulty.items() if steps.any()]
     if any(window.is_unbroken for window in states.windows):
-        notes.append(
-            "Rest goes on round the clock, as in a newborn or someone bed-bound. "
-            "Nights cannot be told from naps there, so those dates have neither."
-        )
+        notes.append(Message(Note.REST_ROUND_THE_CLOCK))
     if _clock_looks_unset(epochs):
-        notes.append(
-            f"It starts on {local_time(epochs, 0):%Y-%m-%d}, so the clock may never have been set. "
-            "If so, durations hold, but dates, weekdays and times of day are wrong."
-        )
+        notes.append(Message(Note.CLOCK_NEVER_SET, date=f"{local_time(epochs, 0):%Y-%m-%d}"))
     return notes
 
 
-def _duration(steps: Bools) -> str:
-    count = steps.sum()
-    return f"{count / STEPS_PER_HOUR:.1f} h" if count >= STEPS_PER_HOUR else f"{count / STEPS_PER_MIN:g} min"
+def notes_on_visit(epochs: Epochs, visit: Visit) -> list[Message]:
+    """Return the notes on a manifest's dates that lie far from the data, as after a swap of day and month."""
+    first, last = (local_time(epochs, step).date() for step in (0, epochs.steps))
+    notes = [
+        Message(Note.VISIT_FAR_FROM_DATA, edge=edge, days=FAR_DAYS)
+        for edge, given, recorded in (("start", visit.start, first), ("end", visit.end, last))
+        if given and abs(given.date() - recorded).days > FAR_DAYS
+    ]
+    dates = [day for day in visit.free_days or () if day not in WEEKDAYS]
+    if outside := [day for day in dates if not first.isoformat() <= day <= last.isoformat()]:
+        notes.append(Message(Note.FREE_DAYS_OUTSIDE, days=outside))
+    return notes
+
+
+def notes_on_diary(states: States, is_listed: bool) -> list[Message]:
+    """Return the note on a diary that was not used, or that fits badly. `is_listed` says that it has the id."""
+    assert states.diary is not None
+    if has_code([entry["reason"] for entry in states.diary.entries if entry["reason"]], Unused.OF_ANY_VISIT):
+        return [Message(Note.NUMBERED_ENTRIES_UNUSED)]
+    if not any(window.guider == DIARY for window in states.windows):
+        return [Message(Note.NO_ENTRY_FITS if is_listed else Note.NOT_IN_DIARY)]
+    return [Message(Note.DIARY_FITS_SHIFTED, shift=states.diary.misfit)] if states.diary.misfit else []
 
 
 def _clock_looks_unset(epochs: Epochs) -> bool:

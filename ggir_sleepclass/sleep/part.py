@@ -5,10 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.recording import STEPS_PER_MIN, Epochs
 from ggir_sleepclass.core.series import runs
+from ggir_sleepclass.core.wording import (
+    Reason,
+)
 from ggir_sleepclass.sleep.states import States
-from ggir_sleepclass.sleep.validity import CUT_OFF, OVERHANG_MIN
+from ggir_sleepclass.sleep.validity import OVERHANG_MIN
 from ggir_sleepclass.sleep.windows import Window
 
 
@@ -24,4 +28,5 @@ def part_of(whole: States, epochs: Epochs, steps: slice) -> States:
 def _cut(window: Window, steps: slice) -> Window:
     start, stop = max(window.start, steps.start), min(window.stop, steps.stop)
     is_cut_off = window.steps - (stop - start) > OVERHANG_MIN * STEPS_PER_MIN
-    return replace(window, start=start - steps.start, stop=stop - steps.start, verdict=CUT_OFF if is_cut_off else None)
+    part = replace(window, start=start - steps.start, stop=stop - steps.start)
+    return replace(part, is_judged=True, reason=Message(Reason.CUT_OFF)) if is_cut_off else part

@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 
 from ggir_sleepclass.core.calendar import step_at
+from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.recording import DAY_S, GGIR_EPOCH_S, STEP_S, Bools, Epochs
 from ggir_sleepclass.sleep.windows import Window
 
@@ -15,8 +16,8 @@ class Protocol:
     masked: Bools  # the steps that the study's protocol leaves out
     invalid: Bools  # all of GGIR's invalid time, the masks included
     guiders: dict[int, Window] = field(default_factory=dict)  # the sleep log's entry, or else GGIR's guider
-    remarks: dict[int, str] = field(default_factory=dict)  # on the sleep log's entry
-    left_out: dict[int, str] = field(default_factory=dict)  # by the settings, with the reason
+    remarks: dict[int, Message] = field(default_factory=dict)  # on the sleep log's entry
+    left_out: dict[int, Message] = field(default_factory=dict)  # by the settings, with the reason
     relying: list[int] = field(default_factory=list)  # the cleaning file asks for the guider's edges
     needs_log: bool = False
     valid_hours: float = 16  # includenightcrit

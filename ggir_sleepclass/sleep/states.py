@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ggir_sleepclass._version import __version__
 from ggir_sleepclass.core.diary import DiaryUse
+from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.recording import STEP_S, STEPS_PER_HOUR, Bools, Epochs, Fault, Floats, Ints, local_times
 from ggir_sleepclass.core.series import long_runs, paint, runs
 from ggir_sleepclass.sleep.protocol import Protocol
@@ -28,7 +29,7 @@ class Provenance:
     threshold_by_day: float | None = None  # if `threshold` is for the nights alone
     min_nap_min: float = 15
     max_nonwear_pct: float = 30
-    notes: list[str] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
     version: str = __version__
     nap_gap_min: float = 0
     free_days: Sequence[str] | None = None  # if a manifest gave them

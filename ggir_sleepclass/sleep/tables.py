@@ -28,7 +28,7 @@ from ggir_sleepclass.sleep.windows import in_windows
 NIGHT_TIMES = ("window_start", "window_end", "onset", "wakeup")
 NIGHT_COLUMNS = (
     "id", "night", "calendar_date", *NIGHT_TIMES, "guider", *NIGHT_METRICS, "nonwear_pct", "valid", "reason",
-    "check", "corrected", "midpoint", "sleep_period_min", "weekend", "version",
+    "reason_code", "check", "check_codes", "corrected", "midpoint", "sleep_period_min", "weekend", "version",
 )  # fmt: skip
 NAP_COLUMNS = ("id", "start", "end", "duration_min", "version")
 DAY_COLUMNS = ("id", "date", "recorded_min", "sleep_min", "wake_min", "nonwear_min", "nap_count", "nap_min", "version")
@@ -42,6 +42,13 @@ SUMMARY_COLUMNS = (
 NAP_DAY_WORN_HOURS = 10
 
 EVENT_COLUMNS = ("series_id", "night", "event", "step", "timestamp", "score")
+TABLES = {
+    "nights": NIGHT_COLUMNS,
+    "naps": NAP_COLUMNS,
+    "days": DAY_COLUMNS,
+    "summary": SUMMARY_COLUMNS,
+    "events": EVENT_COLUMNS,
+}
 
 
 def night_table(states: States, nights: Sequence[Night]) -> pd.DataFrame:
@@ -57,6 +64,16 @@ def night_table(states: States, nights: Sequence[Night]) -> pd.DataFrame:
     return table.astype(numbers | {"awakenings": "Int64", "valid": bool, "corrected": bool})
 
 
+def verdict_cells(night: Night) -> dict[str, str]:
+    """Return the night's reason and checks, in words and as codes."""
+    return {
+        "reason": str(night.reason or ""),
+        "reason_code": night.reason.code.key if night.reason else "",
+        "check": "; ".join(map(str, night.distinct_checks)),
+        "check_codes": ";".join(dict.fromkeys(check.code.key for check in night.distinct_checks)),
+    }
+
+
 def _night_row(states: States, night: Night) -> dict[str, Any]:
     span, steps = night.span(states.epochs), states.epochs.steps
     row = {
@@ -64,8 +81,7 @@ def _night_row(states: States, night: Night) -> dict[str, Any]:
         "guider": night.guider,
         "nonwear_pct": nonwear_pct(states, span),
         "valid": not night.reason,
-        "reason": night.reason,
-        "check": "; ".join(check for check in dict.fromkeys(night.checks) if check not in ("", night.reason)),
+        **verdict_cells(night),
         "corrected": night.is_corrected,
     }
     if night.window:
@@ -133,7 +149,7 @@ def summary_table(states: States, nights: pd.DataFrame, days: pd.DataFrame, vali
         "imputed_min": 0.0 if epochs.imputed is None else epochs.imputed.sum() / STEPS_PER_MIN,
         "nap_min_per_week": round(7 * worn_days["nap_min"].mean(), 1),
         "model": states.provenance.model,
-        "notes": " ".join(states.provenance.notes),
+        "notes": " ".join(map(str, states.provenance.notes)),
         "source": epochs.source,
         **outcomes(valid, states.sleep, ~states.nonwear & valid_days),
     }

@@ -48,7 +48,7 @@ class Tables:
 
     @property
     def notes(self) -> list[str]:
-        return self.states.provenance.notes
+        return list(map(str, self.states.provenance.notes))
 
     def renamed(self, name: str) -> "Tables":
         found = replace(self.uncorrected, epochs=replace(self.signal, id=name))

@@ -4,6 +4,7 @@ import numpy as np
 
 from ggir_sleepclass.core.calendar import local_time, night_date
 from ggir_sleepclass.core.clock_doubt import clock_doubted_from
+from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.recording import (
     STEPS_PER_HOUR,
     STEPS_PER_MIN,
@@ -12,6 +13,10 @@ from ggir_sleepclass.core.recording import (
     Ints,
 )
 from ggir_sleepclass.core.series import lengths, runs, span_sums
+from ggir_sleepclass.core.wording import (
+    Check,
+    Reason,
+)
 from ggir_sleepclass.sleep.bedside_nonwear import perhaps_put_down
 from ggir_sleepclass.sleep.diary import diary_checks
 from ggir_sleepclass.sleep.rests import FULL_NIGHT_HOURS, MAIN_SLEEP_HOURS, stands_in_for_an_unseen_night
@@ -28,42 +33,39 @@ NEARBY_HOURS, NEARBY_SLEEP_MIN = 2, 15
 SHORT_SLEEP_HOURS, LONG_WINDOW_HOURS = 4, 12
 NONWEAR_MIN, UNUSABLE_MIN, LONG_UNSEEN_MIN = 30, 10, 45
 
-CUT_OFF = "the recording covers only part of the night"
-NO_SLEEP = "no sleep in the window"
-
 
 def nonwear_pct(states: States, steps: slice) -> float:
     unworn = states.nonwear[steps]
     return round(100 * float(unworn.mean()), 2) if len(unworn) else float("nan")
 
 
-def mostly_nonwear(states: States, steps: slice, where: str) -> str:
-    """The reason why these steps cannot hold a valid night; else empty."""
+def mostly_nonwear(states: States, steps: slice, code: Reason) -> Message | None:
+    """Return the reason with this code if the steps hold too much nonwear for a valid night."""
     if not (unworn_pct := nonwear_pct(states, steps)) > states.provenance.max_nonwear_pct:
-        return ""
+        return None
     causes = [cause for cause in UNUSABLE if _minutes(states.nonwear_cause[steps] == cause) >= UNUSABLE_MIN]
-    return f"nonwear in {unworn_pct:.0f}% of {where}" + (f" ({', '.join(causes)})" if causes else "")
+    return Message(code, percent=round(unworn_pct), causes=causes)
 
 
-def reason_invalid(states: States, window: Window) -> str:
-    """Empty for a valid night."""
-    if window.verdict is not None:
-        return window.verdict
+def reason_invalid(states: States, window: Window) -> Message | None:
+    """Return why the night in this window is invalid, or None if it is valid."""
+    if window.is_judged:
+        return window.reason
     inside = window.inside(states.epochs.steps)
-    if reason := mostly_nonwear(states, inside, "the window"):
+    if reason := mostly_nonwear(states, inside, Reason.MOSTLY_NONWEAR):
         return reason
     if window.is_unbroken:
-        return f"at rest for over {UNBROKEN_HOURS} h on end, so the night cannot be told from the day"
+        return Message(Reason.REST_ALL_DAY, hours=UNBROKEN_HOURS)
     if _is_cut_off(states, window):
-        return CUT_OFF
+        return Message(Reason.CUT_OFF)
     up_min = BRIEFLY_UP_MIN if len(beside(window, states.long_nonwear)) > 1 else UP_AND_ABOUT_MIN  # worn at night only
     if window.is_detected and _is_short(window) and _runs_into(states, window, states.long_nonwear, up_min):
-        return "the rest runs into nonwear, so only part of the night was seen"
+        return Message(Reason.RUNS_INTO_NONWEAR)
     if not states.sleep[inside].any():
-        return NO_SLEEP
+        return Message(Reason.NO_SLEEP)
     if window.steps > UNBROKEN_HOURS * STEPS_PER_HOUR:
-        return f"the window is over {UNBROKEN_HOURS} h long"
-    return ""
+        return Message(Reason.WINDOW_TOO_LONG, hours=UNBROKEN_HOURS)
+    return None
 
 
 def _runs_into(states: States, window: Window, unseen: Ints, up_min: float) -> bool:
@@ -109,58 +111,56 @@ def _is_lab_night(states: States, window: Window) -> bool:
     return window.steps >= MAIN_SLEEP_HOURS * STEPS_PER_HOUR and bool(begins_awake and ends_awake)
 
 
-def things_to_check(states: States, window: Window) -> list[str]:
+def things_to_check(states: States, window: Window) -> list[Message]:
     steps = states.epochs.steps
     inside = window.inside(steps)
     found = diary_checks(states, window)
     if (waking := _longest_waking_min(states, inside)) >= LONG_WAKING_MIN:
-        found.append(f"a waking of {waking:.0f} min was joined into the night")
+        found.append(Message(Check.LONG_WAKING, minutes=round(waking)))
     reach = NEARBY_HOURS * STEPS_PER_HOUR
     around = slice(max(inside.start - reach, 0), inside.stop + reach)
     if (nearby := _minutes(states.sleep[around] & ~states.in_window[around])) >= NEARBY_SLEEP_MIN:
-        found.append(f"{nearby:.0f} min of sleep lie next to the window")
+        found.append(Message(Check.SLEEP_NEARBY, minutes=round(nearby)))
     if states.restless is not None and states.restless[inside].mean() > 0.5:
-        found.append("far more restless than the training data")
+        found.append(Message(Check.RESTLESS))
     if _minutes(states.sleep[inside]) < SHORT_SLEEP_HOURS * 60:
-        found.append(f"very short: under {SHORT_SLEEP_HOURS} h of sleep")
+        found.append(Message(Check.SHORT_SLEEP, hours=SHORT_SLEEP_HOURS))
     if window.steps > LONG_WINDOW_HOURS * STEPS_PER_HOUR:
-        found.append(f"very long: a window of over {LONG_WINDOW_HOURS} h")
+        found.append(Message(Check.LONG_WINDOW, hours=LONG_WINDOW_HOURS))
     found += _doubts_of_the_signal(states, window)
     could_be_a_nap = window.is_detected and _is_short(window)
     if could_be_a_nap and stands_in_for_an_unseen_night(states.epochs, states.nonwear, window.start, window.stop):
-        found.append("it lies by day and the night itself was not seen, so it may be a nap")
+        found.append(Message(Check.PERHAPS_A_NAP))
     if local_time(states.epochs, window.stop).timestamp() > clock_doubted_from(states.provenance.notes):
-        found.append("its times may be 1 h off, as a gap hides whether the device followed the clock change")
+        found.append(Message(Check.CLOCK_IN_DOUBT))
     if window.start > 0 and night_date(states.epochs, *window.dated_by).isoformat() < states.provenance.start_date:
-        found.append("it began after midnight, but is the night before the manifest's start")
+        found.append(Message(Check.BEFORE_THE_START))
     reaches_outside = window.start < 0 or window.stop > steps
     is_of_the_signal = window.is_detected or window.guider == CORRECTION  # an edit may keep the edge that was detected
     if reaches_outside or (is_of_the_signal and _touches_an_end(window, steps)):
-        found.append("the recording begins or ends inside the window")
+        found.append(Message(Check.TOUCHES_AN_END))
     elif window.is_detected and _is_short(window) and min(window.start, steps - window.stop) < STEPS_PER_HOUR:
-        found.append("a short night within an hour of the recording's start or end")
+        found.append(Message(Check.SHORT_NEAR_AN_END))
     return found
 
 
-def _doubts_of_the_signal(states: States, window: Window) -> list[str]:
+def _doubts_of_the_signal(states: States, window: Window) -> list[Message]:
     inside, found = window.inside(states.epochs.steps), []
     causes = states.nonwear_cause[inside]
     for cause, spells in states.unusable_spells.items():
         if (minutes := _minutes(causes == cause)) >= UNUSABLE_MIN:
-            found.append(f"{cause} for {minutes:.0f} min of the window")
+            found.append(Message(Check.UNUSABLE_IN_WINDOW, cause=cause, minutes=round(minutes)))
         if _may_go_on_in(states, window, spells, UNUSABLE_MIN):
-            found.append(f"{cause} next to the window, so the night may be cut short")
+            found.append(Message(Check.UNUSABLE_NEARBY, cause=cause))
     if (minutes := _minutes(states.nonwear[inside] & ~np.isin(causes, UNUSABLE))) >= NONWEAR_MIN:
-        found.append(f"{minutes:.0f} min of nonwear in the window")
+        found.append(Message(Check.NONWEAR_IN_WINDOW, minutes=round(minutes)))
     if _may_go_on_in(states, window, states.unworn_spells, NONWEAR_MIN):
-        found.append("nonwear lies next to the window")
+        found.append(Message(Check.NONWEAR_NEARBY))
     if (minutes := _minutes(states.has_fault(Fault.PERHAPS_IDLE, inside) & states.sleep[inside])) >= UNUSABLE_MIN:
-        found.append(f"{minutes:.0f} min without samples count as sleep, as they look like idle sleep mode")
+        found.append(Message(Check.IDLE_AS_SLEEP, minutes=round(minutes)))
     for start, stop in perhaps_put_down(states, inside):
-        found.append(
-            f"the device may have been off the wrist for {(stop - start) / STEPS_PER_MIN:.0f} min "
-            f"from {local_time(states.epochs, start):%H:%M}"
-        )
+        began = f"{local_time(states.epochs, start):%H:%M}"
+        found.append(Message(Check.PERHAPS_OFF_WRIST, minutes=round((stop - start) / STEPS_PER_MIN), time=began))
     return found
 
 

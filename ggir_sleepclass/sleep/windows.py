@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from ggir_sleepclass.core.calendar import DAY_ENDS, night_date, step_at
+from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Epochs, Ints
 from ggir_sleepclass.core.series import close_gaps, lengths, long_runs, paint, runs
 from ggir_sleepclass.sleep.rests import APART_HOURS, MAIN_SLEEP_HOURS, SHORTEST_NIGHT_HOURS, Dozing
@@ -28,7 +29,7 @@ class Window:
     """Steps `start` up to `stop`, and what set them. A diary's window may reach outside the recording.
 
     `is_unbroken` marks one date's share of a rest that goes on through the day.
-    `verdict` is the stored reason why it is invalid, or empty if valid, where the signal is no longer there to judge.
+    One that `is_judged` keeps its `reason`, or its validity, as the signal that showed it is no longer there.
     `replaced` is the span of the window that a correction moved. The night keeps that one's date.
     """
 
@@ -36,7 +37,8 @@ class Window:
     stop: int
     guider: str
     is_unbroken: bool = False
-    verdict: str | None = None
+    is_judged: bool = False
+    reason: Message | None = None
     replaced: tuple[int, int] | None = field(default=None, compare=False)
 
     @property

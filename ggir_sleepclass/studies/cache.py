@@ -9,6 +9,9 @@ from pathlib import Path
 from ggir_sleepclass._version import __version__
 from ggir_sleepclass.core.errors import SleepclassError, naming
 from ggir_sleepclass.core.recording import Epochs
+from ggir_sleepclass.core.wording import (
+    stored_message,
+)
 from ggir_sleepclass.core.zones import zone_as_plain, zone_from_plain
 from ggir_sleepclass.feature_sets.base import FeatureSet
 from ggir_sleepclass.models.archive import read_archive, write_archive
@@ -43,5 +46,5 @@ def _load(entry: Path) -> Epochs | None:
         stored = read_archive(entry)
     except (OSError, SleepclassError):
         return None
-    stored["tz"] = zone_from_plain(stored["tz"])
+    stored["tz"], stored["notes"] = zone_from_plain(stored["tz"]), list(map(stored_message, stored["notes"]))
     return Epochs(**stored)

@@ -42,7 +42,7 @@ def compare_naps(classified: PathLike, reported: PathLike, out: PathLike) -> dic
         "t_p": float(paired.pvalue),
         "left_out": both.index.difference(pairs.index).tolist(),
     }
-    refuse_foreign(Path(out) / "nap_comparison.csv", has_columns(("id", "measured", "reported"), 3))
+    refuse_foreign(Path(out) / "nap_comparison.csv", has_columns(("id", "measured", "reported")))
     refuse_foreign(Path(out) / "nap_comparison.json", lambda path: '"pearson_r"' in head_of(path))
     refuse_foreign(Path(out) / "nap_comparison.html", is_our_page)
     write_csv(Path(out) / "nap_comparison.csv", pairs.rename_axis("id").reset_index())

@@ -7,12 +7,13 @@ from typing import Any
 
 from ggir_sleepclass.core.clock_doubt import doubt_a_late_start
 from ggir_sleepclass.core.errors import SleepclassError
-from ggir_sleepclass.core.recording import Gaps, Raw, Samples, add_note
+from ggir_sleepclass.core.messages import Message, add_note
+from ggir_sleepclass.core.recording import Gaps, Raw, Samples
+from ggir_sleepclass.core.wording import Note
 from ggir_sleepclass.core.zones import offset_of_wall_time
 from ggir_sleepclass.readers.devices import axivity, geneactiv, gt3x
 from ggir_sleepclass.readers.devices.pieces import Damage, Header
 from ggir_sleepclass.readers.options import ReadOptions
-from ggir_sleepclass.readers.parsing.clock import NO_ZONE_NOTE
 from ggir_sleepclass.readers.parsing.text import first_bytes, serials_in
 
 
@@ -22,7 +23,7 @@ def is_device_file(path: Path) -> bool:
 
 def read_device(path: Path, name: str, options: ReadOptions) -> Raw:
     (rate, gaps, set_at, serials), pieces = _recognise(path)
-    notes = [NO_ZONE_NOTE] if options.study_zone is None else []
+    notes = [Message(Note.NO_ZONE)] if options.study_zone is None else []
     quality: dict[str, Any] = {}
     stops: set[float] = set()
 
@@ -38,9 +39,9 @@ def read_device(path: Path, name: str, options: ReadOptions) -> Raw:
         stops.update(moment - offset for moment in damage.stops)
         quality["damaged_blocks"] = damage.blocks
         if damage.blocks:
-            add_note(notes, f"Damaged blocks were skipped: {damage.blocks}.")
+            add_note(notes, Note.DAMAGED_BLOCKS, count=damage.blocks)
         if damage.cut_short:
-            add_note(notes, "The file is cut short; what it holds was used.")
+            add_note(notes, Note.FILE_CUT_SHORT)
 
     tz = options.study_zone or timezone.utc
     return Raw(name, str(path), rate, tz, blocks, notes, quality, gaps, stops, is_device_file=True, devices=serials)

@@ -34,7 +34,7 @@ class Cell(NamedTuple):
     place: Place
 
     def refused(self, problem: str, way_out: str) -> SleepclassError:
-        return SleepclassError(f"{self.place}: {self.text!r} {problem} (cell {self.place.cell}). {way_out}.")
+        return SleepclassError(f"{self.text!r} {problem} (cell {self.place.cell}). {way_out}.", self.place)
 
 
 def option(setting: str) -> str:
@@ -84,8 +84,7 @@ def timestamp_in(cell: Cell, order: str | None) -> tuple[datetime, int | None]:
     try:
         times = _parsed(cell.text, order)
     except SleepclassError as error:
-        problem, _, way_out = str(error).partition(". ")
-        raise SleepclassError(f"{cell.place}: {problem} (cell {cell.place.cell}). {way_out}") from None
+        raise SleepclassError(f"{error.cause} See cell {cell.place.cell}.", cell.place) from None
     offset = 0 if times.offsets is None else int(times.offsets[0])
     return _EPOCH + timedelta(seconds=round(times.seconds[0]) + offset), offset if times.absolute else None
 

@@ -8,6 +8,10 @@ from pathlib import Path
 
 from ggir_sleepclass.core.diary import Diary, Entry, Place, Skipped
 from ggir_sleepclass.core.errors import SleepclassError, naming
+from ggir_sleepclass.core.messages import Message
+from ggir_sleepclass.core.wording import (
+    Unused,
+)
 from ggir_sleepclass.readers.diaries.cells import is_missing, option, order_of
 from ggir_sleepclass.readers.diaries.entries import entries_in
 from ggir_sleepclass.readers.diaries.headers import ASK_FOR_COLUMNS, NAMES, best_places, parse_columns
@@ -66,9 +70,9 @@ def _layouts(sheets: list[Sheet], named: Mapping[str, str]) -> tuple[list[Layout
         (tables, outside), place = found[sheet.name], Place(sheet.name)
         is_timed = has_times(sheet.rows.values())
         if tables and len(sheets) > 1 and _OF_OTHER_THINGS.search(sheet.name):
-            skipped.append(Skipped(place, "its name says that it is not of nights"))
+            skipped.append(Skipped(place, Message(Unused.SHEET_OF_OTHER_THINGS)))
         elif not any(table.rows for table in tables):
-            reason = "has no columns for bed and wake" if is_timed else "holds no times"
+            reason = Message(Unused.NO_BED_AND_WAKE if is_timed else Unused.NO_TIMES)
             skipped.append(Skipped(place, reason, has_times=is_timed))
         else:
             try:
@@ -77,8 +81,9 @@ def _layouts(sheets: list[Sheet], named: Mapping[str, str]) -> tuple[list[Layout
                 layouts += [plain_layout(table, named) or wide_layout(table, named) for table in tables if table.rows]
                 skipped += outside
             except SleepclassError as error:
-                errors.append(SleepclassError(f"{place}: {error}") if sheet.name else error)
-                skipped.append(Skipped(place, str(error).rstrip("."), has_times=is_timed or len(tables) > 0))
+                errors.append(SleepclassError(error.cause, place, *error.places) if sheet.name else error)
+                reason = Message(Unused.NOT_READ, cause=str(error).rstrip("."))
+                skipped.append(Skipped(place, reason, has_times=is_timed or len(tables) > 0))
     if errors and not layouts:
         raise errors[0]
     return layouts, skipped

@@ -9,7 +9,11 @@ from itertools import pairwise
 
 from ggir_sleepclass.core.diary import Entry, Place, Skipped
 from ggir_sleepclass.core.errors import SleepclassError, naming
+from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.recording import DAY_S
+from ggir_sleepclass.core.wording import (
+    Unused,
+)
 from ggir_sleepclass.core.zones import declared_zone, zone
 from ggir_sleepclass.readers.diaries.cells import Cell, day_in, is_missing, looks_like_date, option
 from ggir_sleepclass.readers.diaries.clock import HOUR_S, Clock, Time, is_time, runs_round_the_clock
@@ -26,7 +30,6 @@ _VISIT_NAME = re.compile(r"(visit|wave|timepoint)(n[or]|num|number|id)?|redcapev
 _DITTO = ("", '"', "''", "\N{DITTO MARK}", "ditto")
 _WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _LONGEST_BREAK_DAYS = 7
-_TWELVE_HOURS = "it runs from one morning to the next, as if typed on a 12 h clock"
 
 
 @dataclass(frozen=True)
@@ -90,10 +93,10 @@ def _read_rows(layout: Layout, clock: Clock, order: str | None) -> Iterator[Type
         name = above = above if inherits else name
         place = table.cell(number, 0).place if table.across else Place(table.sheet, number)
         if any(row[at].lower() == "nap" for at in kinds):
-            yield Skipped(place, "a nap", name)
+            yield Skipped(place, Message(Unused.A_NAP), name)
             continue
         if any(re.match(r"(?i)example\b", text) for text in row):
-            yield Skipped(place, "an example", has_times=True)
+            yield Skipped(place, Message(Unused.AN_EXAMPLE), has_times=True)
             continue
         heading = _heading_after(layout, number, heading)
         found = False
@@ -104,14 +107,14 @@ def _read_rows(layout: Layout, clock: Clock, order: str | None) -> Iterator[Type
                 continue
             found = True
             if heading:
-                yield Skipped(cells[0].place, f"stands under {heading!r}", name, has_times=True)
+                yield Skipped(cells[0].place, Message(Unused.UNDER_HEADING, heading=heading), name, has_times=True)
                 continue
             day, wake_day = (_day(table, number, at, order) for at in (slot.date, slot.wake_date))
             weekday = slots_weekday if layout.is_wide else _weekday_of_row(layout, number, day)
             day = day if slot.number is None else slot.number
             times = clock.time_in(bed, is_bed=True), clock.time_in(wake)
             if day is None and wake_day is None and not any(one and one.day for one in times):
-                yield Skipped(cells[0].place, "has times but no date", has_times=True)
+                yield Skipped(cells[0].place, Message(Unused.NO_DATE), has_times=True)
             elif not name:
                 raise _without_id(cells[0].place)
             else:
@@ -123,9 +126,9 @@ def _read_rows(layout: Layout, clock: Clock, order: str | None) -> Iterator[Type
             is_a_persons = " " not in name and any(looks_like_date(text) or text.isdigit() for text in dates)
             edges = [row[at] for slot in layout.slots for at in slot.beds + slot.wakes if not is_missing(row[at])]
             if is_a_persons and any(re.search(r"\d", text) for text in edges):
-                yield Skipped(place, "its times are not understood", name, has_times=True)
+                yield Skipped(place, Message(Unused.TIMES_NOT_UNDERSTOOD), name, has_times=True)
             else:
-                yield Skipped(place, "holds no times", name if is_a_persons else "")
+                yield Skipped(place, Message(Unused.NO_TIMES), name if is_a_persons else "")
 
 
 def _heading_after(layout: Layout, number: int, heading: str) -> str:
@@ -274,22 +277,22 @@ def _entry(one: Typed, dating: Dating, is_clock_known: bool = False) -> Entry:
     bed_days = 0 if begins is None else int(begins // DAY_S)
     wake_days = 1 if ends is None else int(ends // DAY_S)
     wake_day = (wake and wake.day) or one.wake_day
-    doubt = ""
+    doubt = None
     if bed and bed.day:
         night = _after(bed.day, -bed_days)
         if wake_day not in (None, bed.day, _after(night, wake_days)):
-            doubt = "its two dates do not fit its times"
+            doubt = Message(Unused.DATES_MISFIT)
     elif wake_day is not None:
         night = _after(wake_day, -wake_days)
         fitting = [night, _after(night, bed_days), *([] if dating is Dating.BED else [wake_day])]
         if bed and type(one.day) is type(wake_day) and one.day not in fitting:
-            doubt = "its two dates do not fit its times"
+            doubt = Message(Unused.DATES_MISFIT)
     else:
         assert one.day is not None
         bed_days = 0 if bed and bed.is_past_its_date else bed_days
         night = _after(one.day, -{Dating.BED: bed_days, Dating.MORNING: wake_days}.get(dating, 0))
     if bed and wake and runs_round_the_clock(bed.seconds, wake.seconds) and bed.offset is None and not is_clock_known:
-        doubt = _TWELVE_HOURS
+        doubt = Message(Unused.TWELVE_HOUR_CLOCK)
     entry = Entry(night, begins, ends, doubt=doubt, id=one.id, place=one.cell.place)
     if one.weekday is not None and isinstance(night, int) and isinstance(one.day, int):
         entry = replace(entry, weekday=(one.weekday + night - one.day) % 7)

@@ -7,6 +7,10 @@ from itertools import zip_longest
 
 from ggir_sleepclass.core.diary import Place, Skipped
 from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.messages import Message
+from ggir_sleepclass.core.wording import (
+    Unused,
+)
 from ggir_sleepclass.readers.diaries.cells import Cell, is_missing, looks_like_date, looks_like_time
 from ggir_sleepclass.readers.diaries.clock import is_time
 from ggir_sleepclass.readers.diaries.headers import rank
@@ -105,12 +109,14 @@ def _outside(sheet: Sheet, tables: list[Table], headers: list[int]) -> list[Skip
     for number, row in ((number, row) for number, row in sheet.rows.items() if number not in inside):
         place = Place(sheet.name, number)
         if row[0].startswith("#"):
-            skipped.append(Skipped(place, "begins with #"))
+            skipped.append(Skipped(place, Message(Unused.A_COMMENT)))
         elif number in headers:
-            skipped.append(Skipped(place, "a header"))
+            skipped.append(Skipped(place, Message(Unused.A_HEADER)))
         else:
             dates_the_nights = _ON_THE_DATES.search(" ".join(row))
-            skipped.append(Skipped(place, "above the header", has_times=has_times([row]) or bool(dates_the_nights)))
+            skipped.append(
+                Skipped(place, Message(Unused.ABOVE_HEADER), has_times=has_times([row]) or bool(dates_the_nights))
+            )
     return skipped
 
 

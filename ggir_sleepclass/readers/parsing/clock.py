@@ -6,13 +6,12 @@ import numpy as np
 import pyarrow as pa
 
 from ggir_sleepclass.core.clock_doubt import doubt_the_clock
+from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.recording import Floats
 from ggir_sleepclass.core.zones import offset_at, offset_of_wall_time
 
 CLOCKS_AGREE_S = 61
 _SHORTEST_CHANGE_S = 1500
-NO_ZONE_NOTE = "No time zone was given: clock times are shown as recorded, and labelled UTC."
-UNUSED_DEVICE_ZONE_NOTE = "The device's zone was not used, as the file's times already say which zone they are in."
 
 
 class WallClock:
@@ -23,7 +22,7 @@ class WallClock:
     set anew. `notes` is told of both.
     """
 
-    def __init__(self, zone: tzinfo, notes: list[str] | None = None) -> None:
+    def __init__(self, zone: tzinfo, notes: list[Message] | None = None) -> None:
         self._notes = [] if notes is None else notes
         self._zone = zone
         self._offset = self._last = np.nan

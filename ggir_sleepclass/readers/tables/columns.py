@@ -10,8 +10,11 @@ import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.messages import Message, add_note
 from ggir_sleepclass.core.read_ahead import two_at_a_time
-from ggir_sleepclass.core.recording import add_note
+from ggir_sleepclass.core.wording import (
+    Note,
+)
 from ggir_sleepclass.readers.parsing.text import column_key, find_delimiter, match_columns, split_lines, text_blocks
 from ggir_sleepclass.readers.tables.exports import Layout, headerless_layout, is_data, trimmed
 
@@ -44,7 +47,7 @@ class Columns:
     names: dict[str, str]
     blocks: Callable[[Sequence[str]], Iterator[Block]]
     preamble: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
     headerless: bool = False
     steady_clock: tuple[float, float] | None = None  # see Layout
 
@@ -153,7 +156,7 @@ def text_columns(path: Path) -> Columns:
             f"line {skip + 1} has {width} values under {len(rows[header])} headers. "
             "Save the table again with one delimiter, and with decimal points if that is a comma."
         )
-    notes: list[str] = []
+    notes: list[Message] = []
 
     def blocks(roles: Sequence[str]) -> Iterator[Block]:
         as_text = {str(places[role]): pa.string() for role in roles}
@@ -202,7 +205,7 @@ def _names_signal(row: list[str]) -> bool:
     return _has_signal(match_columns(row, SYNONYMS))
 
 
-def _parse(text: str, delimiter: str, width: int, kinds: dict[str, pa.DataType], notes: list[str]) -> pa.Table:
+def _parse(text: str, delimiter: str, width: int, kinds: dict[str, pa.DataType], notes: list[Message]) -> pa.Table:
     if delimiter == " ":
         text = re.sub(r"(?m)^ +| +$| +(?= )", "", text)
     last_line = text[text.rfind("\n", 0, -1) + 1 : -1]
@@ -212,7 +215,7 @@ def _parse(text: str, delimiter: str, width: int, kinds: dict[str, pa.DataType],
         if not row.text.strip(delimiter + ' \t"') or row.text.startswith("#"):
             return "skip"
         if row.text == last_line and row.actual_columns < width:
-            add_note(notes, f"The last row ({row.text[:40]!r}) is incomplete and was left out.")
+            add_note(notes, Note.LAST_ROW_INCOMPLETE, row=row.text[:40])
             return "skip"
         refused.append(row.text)
         return "error"

@@ -6,8 +6,12 @@ import numpy as np
 import pandas as pd
 
 from ggir_sleepclass.core.errors import SleepclassError
-from ggir_sleepclass.core.recording import Epochs, Fault, Floats, add_note, check_gaps, check_span
+from ggir_sleepclass.core.messages import Message, add_note
+from ggir_sleepclass.core.recording import Epochs, Fault, Floats, check_gaps, check_span
 from ggir_sleepclass.core.series import lengths, long_runs
+from ggir_sleepclass.core.wording import (
+    Note,
+)
 from ggir_sleepclass.signal.faults import bursts_in, with_the_bursts
 from ggir_sleepclass.signal.repeats import drawn_in, filled_in
 
@@ -17,7 +21,13 @@ _TURN_DEG, _FEWEST_TURNS = 10, 20
 
 
 def epochs_from_rows(
-    name: str, source: str, time: Floats, values: dict[str, Floats], tz: tzinfo, notes: list[str], in_g: bool = False
+    name: str,
+    source: str,
+    time: Floats,
+    values: dict[str, Floats],
+    tz: tzinfo,
+    notes: list[Message],
+    in_g: bool = False,
 ) -> Epochs:
     """Lay rows out on a regular grid. Rows that are missing become NaN. `in_g` says that ENMO's unit is known."""
     check_span(np.ptp(time))
@@ -54,16 +64,16 @@ def epochs_from_rows(
             "if it holds several recordings, add a series_id column; if its files overlap, give each an id of its own."
         )
     if missing := int(np.isnan(laid["anglez"]).sum()):
-        add_note(notes, f"{missing} of the input's {len(laid['anglez'])} epochs have no data.")
+        add_note(notes, Note.EPOCHS_MISSING, missing=missing, total=len(laid["anglez"]))
     enmo = laid.get("enmo")
     if enmo is not None and _is_too_large_for_g(enmo, seconds):
         if in_g:
             raise SleepclassError("its ENMO is far too large for the unit in its header. Check that header.")
         enmo = enmo / 1000
-        add_note(notes, "ENMO was read as mg.")
+        add_note(notes, Note.ENMO_IN_MG)
     epochs = Epochs(name, start, laid["anglez"], enmo, seconds, tz, source, notes=notes)
-    if burst_note := bursts_in(np.isnan(epochs.anglez), seconds):
-        add_note(notes, burst_note)
+    if bursts := bursts_in(np.isnan(epochs.anglez), seconds):
+        add_note(notes, Note.BURSTS, **bursts._asdict())
         in_bursts = epochs.by_step(with_the_bursts(np.isnan(epochs.anglez))).any(axis=1)
         epochs.faults = np.where(in_bursts, Fault.NO_DATA, Fault.NONE).astype(np.int8)
     if "temperature" in laid:
@@ -115,9 +125,8 @@ def without_imputed(epochs: Epochs) -> Epochs:
     filled = filled_in(epochs.anglez, epochs.seconds)
     if filled.any():
         epochs.anglez[filled] = np.nan
-        hours = filled.sum() * epochs.seconds / 3600
-        epochs.notes.append(f"{hours:.1f} h repeat another day exactly, as imputed data does; they count as nonwear.")
+        add_note(epochs.notes, Note.IMPUTED_DAYS, hours=int(filled.sum()) * epochs.seconds / 3600)
     if (drawn := drawn_in(epochs.anglez, epochs.enmo, epochs.seconds)).any():
         epochs.anglez[drawn] = np.nan
-        epochs.notes.append("Some epochs are all zeros or lie on a straight line, as where gaps were filled in.")
+        add_note(epochs.notes, Note.GAPS_FILLED_IN)
     return epochs

@@ -6,7 +6,11 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from ggir_sleepclass.core.errors import SleepclassError
-from ggir_sleepclass.core.recording import Floats, Readings, Samples, add_note
+from ggir_sleepclass.core.messages import Message, add_note
+from ggir_sleepclass.core.recording import Floats, Readings, Samples
+from ggir_sleepclass.core.wording import (
+    Note,
+)
 from ggir_sleepclass.readers.tables.units import STANDARD_GRAVITY
 
 _MAX_ROWS_WITH_ONE_TIME = 200_000
@@ -27,7 +31,7 @@ def sample_rate(time: Floats, repeated: bool) -> float:
     return float(round(rate)) if abs(rate - round(rate)) < 0.001 * rate else rate
 
 
-def units_per_g(blocks: Iterable[Samples], notes: list[str]) -> float:
+def units_per_g(blocks: Iterable[Samples], notes: list[Message]) -> float:
     """Tell g, m/s2 and mg apart by the size of gravity."""
     for block in blocks:
         length = np.linalg.norm(block.xyz, axis=1)
@@ -35,7 +39,7 @@ def units_per_g(blocks: Iterable[Samples], notes: list[str]) -> float:
             gravity = np.median(length[length > 0])
             for per_g, unit in ((STANDARD_GRAVITY, "m/s2"), (1000.0, "mg")):
                 if 0.7 < gravity / per_g < 1.4:
-                    add_note(notes, f"Acceleration was read as {unit}, judging by the size of gravity.")
+                    add_note(notes, Note.UNIT_FROM_GRAVITY, unit=unit)
                     return per_g
             break
     return 1.0

@@ -13,10 +13,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ggir_sleepclass.core.errors import SleepclassError
-from ggir_sleepclass.core.recording import SEAM_S, Epochs, Floats, Raw, Readings, Samples, add_note, check_span
+from ggir_sleepclass.core.messages import add_note
+from ggir_sleepclass.core.recording import SEAM_S, Epochs, Floats, Raw, Readings, Samples, check_span
+from ggir_sleepclass.core.wording import (
+    Note,
+)
 from ggir_sleepclass.core.zones import offset_at, zone_from_offsets
 from ggir_sleepclass.readers.options import ReadOptions
-from ggir_sleepclass.readers.parsing.clock import NO_ZONE_NOTE, UNUSED_DEVICE_ZONE_NOTE, WallClock
+from ggir_sleepclass.readers.parsing.clock import WallClock
 from ggir_sleepclass.readers.parsing.numbers import brightness, is_blank, numbers, presses
 from ggir_sleepclass.readers.parsing.text import serials_in
 from ggir_sleepclass.readers.parsing.times import DAY_AND_MONTH, NUMBER, Times, date_order_of, parse_times
@@ -180,7 +184,7 @@ class SignalTable:
     def _times(self, block: Block) -> Times:
         times = parse_times(block["time"], self.options.date_order)
         if self.columns.headerless and "x" in self.columns.names and times.absolute and times.offsets is None:
-            add_note(self.columns.notes, "Read as an Axivity export, whose unix times show the device's own clock.")
+            add_note(self.columns.notes, Note.AXIVITY_CLOCK)
             return Times(times.seconds, absolute=False)
         declared = zone_of(self.columns.names.get("time", ""))
         if declared is not None and not times.absolute:
@@ -203,12 +207,12 @@ class SignalTable:
 
     def _zone(self, times: Times) -> tzinfo:
         if times.absolute and self.options.has_two_zones:
-            add_note(self.columns.notes, UNUSED_DEVICE_ZONE_NOTE)
+            add_note(self.columns.notes, Note.DEVICE_ZONE_UNUSED)
         if self.options.study_zone is not None:
             return self.options.study_zone
         if times.offsets is not None:
             return zone_from_offsets(times.seconds, times.offsets)
-        add_note(self.columns.notes, NO_ZONE_NOTE)
+        add_note(self.columns.notes, Note.NO_ZONE)
         return timezone.utc
 
     def _epochs(self) -> Epochs:
