@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from ggir_sleepclass.feature_sets.context import RESOLUTIONS
 from ggir_sleepclass.models.loading import SUFFIX, load_model
 from ggir_sleepclass.models.model import Model
 from ggir_sleepclass.models.night import weights_name
@@ -92,7 +91,9 @@ def build() -> Model:
         "weights": "Raw data and epochs of 1 or 5 s get the 5 s weights, and other epochs up to 30 s the 30 s weights.",
         **training_facts(everyone),
         "data": model.card["data"],
-        "credit": {weights_name(seconds): _credit(recipe.fine_enough(everyone, seconds)) for seconds in RESOLUTIONS},
+        "credit": {
+            weights_name(seconds): _credit(recipe.fine_enough(everyone, seconds)) for seconds in recipe.RESOLUTIONS
+        },
         "method": recipe.METHOD + " Nonwear and rest windows follow rules.",
         "scores": scores,
         "limits": LIMITS,

@@ -1,7 +1,4 @@
-"""Train the shipped models and write their cards. Usage: python -m weights.shipped [NAME...]
-
-`default-0.1` is never trained again: it is kept so that earlier analyses can be repeated.
-"""
+"""Train the shipped models and write their cards. Usage: python -m weights.shipped [NAME...]"""
 
 import sys
 from collections.abc import Callable

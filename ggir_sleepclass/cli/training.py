@@ -11,7 +11,7 @@ from ggir_sleepclass.core.errors import SleepclassWarning
 from ggir_sleepclass.models.loading import load_model
 from ggir_sleepclass.studies.published import SOURCES, write_study
 from ggir_sleepclass.training import train as training
-from ggir_sleepclass.training.recipes import ALIASES, RECIPES
+from ggir_sleepclass.training.recipes import DEFAULT_RECIPE, RECIPES
 from ggir_sleepclass.validation import evaluation
 from ggir_sleepclass.validation.self_report import compare_naps
 
@@ -22,7 +22,7 @@ _label_filter = click.option(
 
 @main.command()
 @click.argument("study", metavar="STUDY.csv")
-@click.option("--recipe", type=click.Choice([*RECIPES, *ALIASES]), default="context", show_default=True)
+@click.option("--recipe", type=click.Choice(list(RECIPES)), default=DEFAULT_RECIPE, show_default=True)
 @click.option("--out", type=FILE, required=True, metavar="MODEL")
 @click.option("--quick", is_flag=True, help="A small search and a small model, to try a study out.")
 @click.option("--seed", type=click.IntRange(0, 2**20), default=0, show_default=True)

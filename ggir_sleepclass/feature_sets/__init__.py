@@ -12,9 +12,10 @@ from ggir_sleepclass.feature_sets.night import NIGHT
 from ggir_sleepclass.feature_sets.spread import SPREAD
 from ggir_sleepclass.feature_sets.sundararajan import SUNDARARAJAN
 
-_PUBLIC = (CONTEXT, SUNDARARAJAN, CHAO, LYKKE)
+DEFAULT_SET = "night"  # what the default model reads
+_PUBLIC = (NIGHT, CONTEXT, SUNDARARAJAN, CHAO, LYKKE)
 PUBLIC_SETS = [features.name for features in _PUBLIC]
-_SETS = {features.name: features for features in (*_PUBLIC, NIGHT, ANGLE, BIRO, COUNTS, SPREAD)}
+_SETS = {features.name: features for features in (*_PUBLIC, ANGLE, BIRO, COUNTS, SPREAD)}
 
 
 def feature_set(name: str) -> FeatureSet:

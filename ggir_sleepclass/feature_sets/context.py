@@ -1,4 +1,7 @@
-"""The features of `default-0.1`: changes in anglez, summed up over a minute to hours on either side."""
+"""The `context` features: changes in anglez, summed up over a minute to hours on either side.
+
+No recipe trains on them, but stored model files read them, so they must not change.
+"""
 
 import numpy as np
 import pandas as pd
@@ -10,7 +13,7 @@ from ggir_sleepclass.sleep.findings import Findings
 from ggir_sleepclass.sleep.movement import angle_changes, resolutions
 from ggir_sleepclass.sleep.nonwear import Evidence, cold_steps, stillness_score
 
-RESOLUTIONS = (5, 30, 60)
+_RESOLUTIONS = (5, 30, 60)
 _AROUND = (2, 5, 10, 20, 40, 80)  # steps on each side
 _ONE_SIDE = (6, 20, 60, 160)
 _SINCE_DEG = (1, 3, 10)
@@ -54,7 +57,7 @@ def _resting_level(movement: Floats, worn: Bools) -> Floats:
     return np.clip(totals[0] / np.maximum(totals[1], 1e-9), 0, _LEVEL_CAP)
 
 
-def names_at(seconds: int) -> list[str]:
+def _names_at(seconds: int) -> list[str]:
     return list(features_at(np.zeros((1, 1)), np.ones(1, dtype=bool), seconds))
 
 
@@ -76,4 +79,4 @@ def _derive(findings: Findings) -> pd.DataFrame:
     return pd.DataFrame(np.array(list(found.values()), dtype=np.float32).T, columns=list(found), copy=False)
 
 
-CONTEXT = FeatureSet("context", tuple(name for seconds in RESOLUTIONS for name in names_at(seconds)), _derive)
+CONTEXT = FeatureSet("context", tuple(name for seconds in _RESOLUTIONS for name in _names_at(seconds)), _derive)

@@ -1,6 +1,5 @@
 """Find a model by name or path, and refuse one that cannot be trusted to run."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import fields
 from functools import lru_cache
@@ -23,15 +22,10 @@ from ggir_sleepclass.sleep.findings import Findings
 
 SHIPPED = Path(__file__).parent / "shipped"
 SUFFIX = ".sleepmodel"
-_ALIASES = {"context": "default", "vanhees": "vanhees2015", "sadeh": "sadeh1994", "colekripke": "colekripke1992"}
 
 
 def model_names() -> list[str]:
     return [*sorted(path.stem for path in SHIPPED.glob("*" + SUFFIX)), *HEURISTICS]
-
-
-def _plain_name(name: str) -> str:
-    return re.sub(r"[-_ ]", "", name.lower())
 
 
 def load_model(model: Model | PathLike = "default") -> Model:
@@ -54,12 +48,12 @@ def load_model(model: Model | PathLike = "default") -> Model:
     """
     if isinstance(model, Model):
         return model
-    # A file that has a shipped model's name is the user's own.
-    key = "" if Path(model).is_file() else _plain_name(str(model))
-    key = (_ALIASES | {_plain_name(name): name for name in model_names()}).get(key, key)
-    if key in HEURISTICS:
-        return HEURISTICS[key]
-    path = SHIPPED / (key + SUFFIX) if key in model_names() else Path(model).expanduser()
+    path = Path(model).expanduser()
+    if not path.is_file():  # a file that has a shipped model's name is the user's own
+        if str(model) in HEURISTICS:
+            return HEURISTICS[str(model)]
+        if str(model) in model_names():
+            path = SHIPPED / f"{model}{SUFFIX}"
     if not path.is_file():
         raise SleepclassError(f"{model}: no such model file. The models with a name are {', '.join(model_names())}.")
     with naming(path):

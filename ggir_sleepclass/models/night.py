@@ -19,12 +19,17 @@ MOST_LIFT = 1.0  # in log odds
 NAP_CAUTION = 1.0  # in log odds: sitting still is far more common by day than sleep is
 
 
-def view_seconds(parts: dict[str, Any], epochs: Epochs) -> int:
-    """The epoch length whose weights classify this recording."""
+def usable_views(parts: dict[str, Any], epochs: Epochs) -> list[int]:
+    """Return the epoch lengths, finest first, for which the model has weights that can read this recording."""
     usable = [seconds for seconds in resolutions(epochs) if str(seconds) in parts["views"]]
     if not usable:
         raise SleepclassError("the model was trained on 60 s epochs only. Give 60 s epochs, or use another model.")
-    return usable[0]
+    return usable
+
+
+def view_seconds(parts: dict[str, Any], epochs: Epochs) -> int:
+    """Return the epoch length whose weights classify this recording."""
+    return usable_views(parts, epochs)[0]
 
 
 def weights_name(seconds: int | str) -> str:

@@ -5,18 +5,16 @@ from typing import Any
 
 import pandas as pd
 
-from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.labels import STAGE_QUESTIONS
-from ggir_sleepclass.core.recording import Epochs, Floats
+from ggir_sleepclass.core.recording import Epochs
 from ggir_sleepclass.core.series import centred_mean
 from ggir_sleepclass.feature_sets import feature_set
 from ggir_sleepclass.models import window_finders
-from ggir_sleepclass.models.classifiers import Classifier, logistic, logit, probability
+from ggir_sleepclass.models.classifiers import logistic, logit, probability
 from ggir_sleepclass.models.heuristics import run_heuristic
 from ggir_sleepclass.models.model import Model, Prediction
-from ggir_sleepclass.models.night import predict_night
+from ggir_sleepclass.models.night import predict_night, usable_views
 from ggir_sleepclass.sleep.findings import Findings
-from ggir_sleepclass.sleep.movement import resolutions
 
 Predictor = Callable[[dict[str, Any], pd.DataFrame, Epochs], Prediction]
 
@@ -27,18 +25,12 @@ def predict(model: Model, findings: Findings, features: pd.DataFrame | None = No
     return PREDICTORS[model.kind](model.parts, table, findings.epochs)
 
 
-def blend(views: dict[str, Classifier], table: pd.DataFrame, seen_at: tuple[int, ...]) -> Floats:
-    """The uncalibrated probability of sleep, averaged over the resolutions at which a recording is seen."""
-    return probability([views[str(seconds)] for seconds in seen_at if str(seconds) in views], table)
-
-
 def _context(parts: dict[str, Any], table: pd.DataFrame, epochs: Epochs) -> Prediction:
-    # A model trained on coarse epochs alone looks at finer ones coarsely.
-    seen_at = tuple(seconds for seconds in resolutions(epochs) if str(seconds) in parts["views"])
-    if not seen_at:
-        raise SleepclassError("the model was trained on 60 s epochs only. Give 60 s epochs, or use another model.")
+    """Run a stored model on the `context` features: average its views, then smooth and calibrate."""
+    seen_at = usable_views(parts, epochs)
     tuning = parts["tuning"][str(seen_at[0])]
-    smooth = centred_mean(blend(parts["views"], table, seen_at), tuning["smooth_steps"])
+    blended = probability([parts["views"][str(seconds)] for seconds in seen_at], table)
+    smooth = centred_mean(blended, tuning["smooth_steps"])
     return Prediction(logistic(tuning["slope"] * logit(smooth) + tuning["intercept"]), tuning["threshold"])
 
 

@@ -15,7 +15,7 @@ _MINUTES = {"active": (15, 60), "awake": (10, 45), "asleep": (25, 90)}
 _DAY = ("active", "active", "awake", "active", "active", "asleep") * 2 + ("active", "active")
 
 
-def angle_at(epochs: Epochs, seconds: int) -> Floats:
+def _angle_at(epochs: Epochs, seconds: int) -> Floats:
     """Mean angles over `seconds`, or the steps' own if that is longer than a step: a row for each step."""
     rows = epochs.by_step(epochs.held_angle())
     return rows.reshape(epochs.steps, max(30 // seconds, 1), -1).mean(axis=2)
@@ -27,7 +27,7 @@ class DayBuilder:
     def __init__(self, nights: Sequence[LabelledNight], seconds: int) -> None:
         self._pieces: dict[str, list[Floats]] = {kind: [] for kind in _MINUTES}
         for night in nights:
-            labels, angle = night.training_labels, angle_at(night.epochs, seconds)
+            labels, angle = night.training_labels, _angle_at(night.epochs, seconds)
             turning = angle_changes(night.epochs, max(night.epochs.seconds, 30))[:, 0] > MOVING_DEG
             # Busy time just outside the scored night counts as awake: people are being wired up or are leaving.
             active = np.isin(labels, [Label.W, Label.UNSCORED]) & (centred_mean(turning, 20 * STEPS_PER_MIN) > 0.5)

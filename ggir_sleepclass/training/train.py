@@ -23,7 +23,7 @@ from ggir_sleepclass.studies.relabel import with_median_filter, with_nonwear_out
 from ggir_sleepclass.studies.study import read_study
 from ggir_sleepclass.training.cross_validation import cross_validate, summarise, training_facts
 from ggir_sleepclass.training.options import TrainOptions
-from ggir_sleepclass.training.recipes import Recipe, recipe_named
+from ggir_sleepclass.training.recipes import DEFAULT_RECIPE, Recipe, recipe_named
 from ggir_sleepclass.validation.scores import apply
 
 VALIDATIONS = {
@@ -44,7 +44,7 @@ SPLIT_BY_DAY = (
 
 def train(
     study: PathLike,
-    recipe: str = "context",
+    recipe: str = DEFAULT_RECIPE,
     out: PathLike | None = None,
     *,
     quick: bool = False,
@@ -65,8 +65,8 @@ def train(
     ----------
     study : path
         A table with the columns id, person, signal and labels, and optionally group and dataset.
-    recipe : str, default "context"
-        The kind of model. `ggir-sleepclass train --help` lists them.
+    recipe : str, default "night"
+        The kind of model, by default that of the default model. `ggir-sleepclass train --help` lists them.
     out : path, optional
         Where to write the model file.
     quick : bool, default False

@@ -19,7 +19,7 @@ RELEASED = Path(__file__).parent / "released"
 
 
 def arguments_of(function):
-    """A line for each argument: its place if it may be given by position, and its default."""
+    """Return a line for each argument: its place if it may be given by position, and its default."""
     lines = []
     for place, argument in enumerate(inspect.signature(function).parameters.values()):
         where = f"at {place}" if argument.kind is argument.POSITIONAL_OR_KEYWORD else argument.kind.name.lower()
@@ -51,7 +51,7 @@ def python_surface(study):
                 surface[f"{kind}.{name}()"] = arguments_of(member)
             elif isinstance(member, pd.DataFrame):
                 surface[f"{kind}.{name} columns"] = list(member)
-    for name in ("context", "sundararajan", "chao", "lykke"):
+    for name in ("night", "context", "sundararajan", "chao", "lykke"):
         surface[f"{name} features"] = list(ggir_sleepclass.features(night.raw(10), name))
     return surface
 
@@ -61,7 +61,10 @@ def command_surface(command=main, name="ggir-sleepclass"):
     for parameter in command.params:
         words += [*parameter.opts, *parameter.secondary_opts]
         words += [f"{parameter.opts[0]} {choice}" for choice in getattr(parameter.type, "choices", ())]
-    surface = {name: words, f"{name} requires": [one.opts[0] for one in command.params if one.required]}
+    surface = {
+        name: words,
+        f"{name} requires": [parameter.opts[0] for parameter in command.params if parameter.required],
+    }
     if isinstance(command, click.Group):
         for word, subcommand in command.commands.items():
             surface |= command_surface(subcommand, f"{name} {word}")
@@ -69,7 +72,7 @@ def command_surface(command=main, name="ggir-sleepclass"):
 
 
 def file_surface(study):
-    """The columns of each csv file that a command writes, and the keys of each json file."""
+    """Return the columns of each csv file that a command writes, and the keys of each json file."""
     folder, out = study.parent, study.parent / "out"
     (folder / "summary.csv").write_text("id,nap_min_per_week\n1,0\n2,60\n3,150\n")
     (folder / "reported.csv").write_text("id,nap_min_per_week\n1,10\n2,40\n3,130\n")
@@ -86,7 +89,7 @@ def file_surface(study):
         name = path.relative_to(out).as_posix()
         surface[name] = []
         if path.suffix == ".csv":
-            surface[name] = [f"{column}, at {place}" for place, column in enumerate(pd.read_csv(path))]
+            surface[name] = list(pd.read_csv(path))
         elif path.suffix == ".json":
             surface[name] = list(json.loads(path.read_text()))
     return surface

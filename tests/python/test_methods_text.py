@@ -62,7 +62,7 @@ def test_it_names_the_wear_site_and_no_arm(methods):
 def test_it_says_where_the_threshold_applied(methods):
     assert "reached 0.5. " in methods()
     assert "reached 0.63 in a night's rest window, or 0.5 outside it." in methods(threshold=0.63)
-    assert "reached 0.63. " in methods(threshold=0.63, model="default-0.1")
+    assert "reached 0.63. " in methods(threshold=0.63, model=STORED / "default-0.1.sleepmodel")
 
 
 def test_it_counts_where_the_windows_came_from(methods, three_days, tmp_path):

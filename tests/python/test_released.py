@@ -1,10 +1,22 @@
-"""A program written against a release keeps working. Never write a file in `released` again."""
+"""What the last release offered is still there, unless it is listed here. Never write a file in `released` again."""
 
 import json
+import re
 
 import pytest
 
 from public_surface import RELEASED, public_surface
+
+# NEWS.md gives the upgrade step for each.
+WITHDRAWN_OR_CHANGED = {
+    ("models", "default-0.1"),
+    ("features()", "set, at 1, default 'context'"),  # now "night", also in the command
+    ("train()", "recipe, at 1, default 'context'"),  # now "night", also in the command
+    ("ggir-sleepclass train", "--recipe context"),
+    ("ggir-sleepclass train", "--recipe chao-forest"),
+    ("ggir-sleepclass train", "--recipe lykke-tree"),
+    ("ggir-sleepclass train", "--recipe biro"),
+}
 
 
 @pytest.fixture(scope="module")
@@ -12,20 +24,24 @@ def today():
     return public_surface()
 
 
-@pytest.fixture(params=sorted(RELEASED.glob("*.json")), ids=lambda path: path.stem)
-def released(request):
-    return json.loads(request.param.read_text())
+@pytest.fixture(scope="module")
+def released():
+    surface = json.loads((RELEASED / "0.3.0.json").read_text())
+    # The file also notes each column's place, which is free to change.
+    return {where: [re.sub(r", at \d+$", "", name) for name in names] for where, names in surface.items()}
 
 
-def has_got_a_default(argument, today):
-    return argument.endswith("no default") and any(one.startswith(argument[:-10] + "default") for one in today)
+def has_got_a_default(argument, arguments_today):
+    with_default = argument.removesuffix("no default") + "default"
+    return argument.endswith("no default") and any(other.startswith(with_default) for other in arguments_today)
 
 
 def test_every_released_name_argument_flag_and_column_is_still_there(released, today):
     assert released.keys() - today.keys() == set()
     offered = {where: names for where, names in released.items() if not where.endswith(" requires")}
-    gone = [(where, name) for where, names in offered.items() for name in names if name not in today[where]]
-    assert [(where, name) for where, name in gone if not has_got_a_default(name, today[where])] == []
+    missing = [(where, name) for where, names in offered.items() for name in names if name not in today[where]]
+    gone = {(where, name) for where, name in missing if not has_got_a_default(name, today[where])}
+    assert gone - WITHDRAWN_OR_CHANGED == set()
 
 
 def test_nothing_new_is_required(released, today):

@@ -65,6 +65,6 @@ def test_a_stored_review_goes_on_without_the_recording(tmp_path, folder):
 
 @pytest.mark.parametrize("name", ["default-0.1", "context", "night"])
 def test_a_stored_model_still_sees_nonwear_and_rests_as_it_did(name):
-    model = name if name == "default-0.1" else STORED / f"{name}.sleepmodel"
+    model = STORED / f"{name}.sleepmodel"
     expected = pd.read_csv(STORED / "p_sleep_with_nonwear.csv")[name]
     np.testing.assert_allclose(classify(awkward_days(), model=model).epochs["p_sleep"][::20], expected, atol=1e-5)

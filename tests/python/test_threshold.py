@@ -1,5 +1,7 @@
 """With the default model, a threshold of the user's is for the nights alone."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -26,7 +28,8 @@ def test_it_moves_the_nights_and_neither_the_naps_nor_the_probabilities(three_da
 
 
 def test_another_model_has_one_threshold(three_days):
-    assert_thresholds(classify(three_days, model="default-0.1", threshold=0.9).epochs, 0.9, 0.9)
+    model = Path(__file__).parent / "stored/default-0.1.sleepmodel"
+    assert_thresholds(classify(three_days, model=model, threshold=0.9).epochs, 0.9, 0.9)
 
 
 def test_it_follows_a_window_that_is_corrected_later_and_makes_no_nap_of_the_sleep_beside_it(cli, three_days, tmp_path):

@@ -31,9 +31,9 @@ class Recipe:
         return model
 
 
+DEFAULT_RECIPE = "night"  # that of the default model
 RECIPES = {
     "night": Recipe("night", "night"),
-    "context": Recipe("context", "context"),
     "sundararajan": Recipe("sundararajan", "sundararajan", "holdout"),
     "stages": Recipe("sundararajan", "sundararajan", "holdout", {"stages": True}, ("sleep", "rem", "n3", "n1")),
     "chao": Recipe("chao", "chao", arguments={"learner": "forest"}),
@@ -45,11 +45,9 @@ RECIPES = {
     "biro-cnn": Recipe("biro", "biro", arguments={"learner": "cnn"}, extra="deep", can_split_by_day=True),
     "biro-lstm": Recipe("biro", "biro", arguments={"learner": "lstm"}, extra="deep", can_split_by_day=True),
 }
-ALIASES = {"chao-forest": "chao", "lykke-tree": "lykke", "biro": "biro-cnn"}
 
 
 def recipe_named(name: str) -> Recipe:
-    name = ALIASES.get(name, name)
     if name not in RECIPES:
         raise SleepclassError(f"There is no recipe {name!r}. Use one of {', '.join(RECIPES)}.")
     if extra := RECIPES[name].extra:

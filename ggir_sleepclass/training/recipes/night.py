@@ -10,7 +10,6 @@ from sklearn.linear_model import LogisticRegression
 
 from ggir_sleepclass.core.labels import Label, is_scored, is_sleep
 from ggir_sleepclass.core.recording import STEP_S, Bools, Epochs, Floats
-from ggir_sleepclass.feature_sets.context import RESOLUTIONS
 from ggir_sleepclass.feature_sets.night import IN_THE_DAY, IN_THE_NIGHT, NIGHT, REST_NUMBER
 from ggir_sleepclass.models.classifiers import Classifier, logistic, standardised
 from ggir_sleepclass.models.model import Model
@@ -24,6 +23,7 @@ from ggir_sleepclass.training.export import as_networks, scaler_for
 from ggir_sleepclass.training.options import TrainOptions
 from ggir_sleepclass.training.tabular import has_both
 
+RESOLUTIONS = (5, 30, 60)  # the epoch lengths, in seconds, that get weights of their own
 # The inverse strength of the penalty, for a study of some 30,000 steps. Nights are few and their labels noisy.
 NIGHT_C, DAY_C = 0.0003, 0.03
 INNER_FOLDS = 4

@@ -31,5 +31,5 @@ def test_each_set_asks_ggir_for_the_rate_that_it_reads():
 
 
 def test_an_unknown_set_is_refused_with_the_names_of_the_public_ones():
-    with pytest.raises(SleepclassError, match=r"Use one of context, sundararajan, chao, lykke\.$"):
+    with pytest.raises(SleepclassError, match=r"Use one of night, context, sundararajan, chao, lykke\.$"):
         feature_set("nights")

@@ -1,4 +1,4 @@
-"""The features of `default-0.1`, each against a plain statement of what it is."""
+"""The `context` features, each against a plain statement of what it is."""
 
 import numpy as np
 import pytest

@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ggir_sleepclass import classify
+from ggir_sleepclass import classify, load_model
 from ggir_sleepclass.core.labels import Label
-from ggir_sleepclass.models.loading import load_model
 from ggir_sleepclass.simulate import ASLEEP, simulate
 from ggir_sleepclass.sleep.measures import night_metrics
 from ggir_sleepclass.sleep.movement import coarsened
@@ -33,7 +32,9 @@ def test_a_restless_sleeper_still_sleeps_and_the_row_says_so():
 
 def test_night_measures_against_psg(data):
     nights = datasets.ichi14()
-    default, van_hees = (night_errors(night_pairs(apply(load_model(name), nights))) for name in ("default", "vanhees"))
+    default, van_hees = (
+        night_errors(night_pairs(apply(load_model(name), nights))) for name in ("default", "vanhees2015")
+    )
     assert default["tst_error"] < van_hees["tst_error"] - 10
     clinic = [classify(night.epochs, threshold=0.63).nights.query("valid").iloc[0] for night in nights]
     psg = [night_metrics(night.sleep, night.labels == Label.W) for night in nights]

@@ -8,8 +8,10 @@ import numpy as np
 import pytest
 
 from ggir_sleepclass import SleepclassError, load_model
-from ggir_sleepclass.models.loading import SHIPPED, model_names
+from ggir_sleepclass.models.loading import SHIPPED
 
+RULES = ["vanhees2015", "sadeh1994", "colekripke1992", "sadeh1994-paper", "colekripke1992-paper"]
+NAMES = ["default", "stages", "sundararajan", *RULES]
 GOOD = SHIPPED / "sundararajan.sleepmodel"
 
 
@@ -51,8 +53,20 @@ def test_a_tree_with_a_loop_is_refused(tmp_path):
         load_model(tmp_path / "loop")
 
 
+@pytest.mark.parametrize("name", ["context", "default-0.1", "vanhees", "vanHees2015"])
+def test_an_unknown_name_is_refused_with_the_known_ones(name):
+    with pytest.raises(SleepclassError, match=f"{name}: no such model file.* {', '.join(NAMES)}"):
+        load_model(name)
+
+
+def test_a_file_with_a_shipped_models_name_is_the_users_own(tmp_path, monkeypatch):
+    load_model("vanhees2015").save(tmp_path / "default")
+    monkeypatch.chdir(tmp_path)
+    assert load_model("default").name == "vanhees2015"
+
+
 def test_shipped_models_are_small_listed_and_read_once(cli):
     assert sum(path.stat().st_size for path in SHIPPED.iterdir()) < 10e6
     assert load_model("default") is load_model("default")
-    assert [line.split()[0] for line in cli("models").output.splitlines()] == model_names()
+    assert [line.split()[0] for line in cli("models").output.splitlines()] == NAMES
     assert all(word in cli("models", "describe", "default").output for word in ("kappa", "limits", "ICHI14", "method"))

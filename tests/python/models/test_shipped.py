@@ -17,7 +17,7 @@ def test_baselines_equal_ggir(data):
     assert van_hees(ggir["anglez"].to_numpy(), 5).tolist() == ggir["vanHees2015"].astype(bool).tolist()
     for source in ("p005_30hz.csv.gz", "p005_ggir_epochs.csv.gz"):
         for name in ("vanHees2015", "Sadeh1994", "ColeKripke1992"):
-            epochs = classify(data / "reference" / source, model=name).epochs
+            epochs = classify(data / "reference" / source, model=name.lower()).epochs
             np.testing.assert_allclose(epochs["p_sleep"], ggir[name].to_numpy().reshape(-1, 6).mean(axis=1), atol=1e-6)
 
 

@@ -47,6 +47,20 @@ def test_a_seed_fixes_the_model_and_the_cache_spares_the_reading(epoch_study, mo
     assert first.fingerprint == again.fingerprint != other.fingerprint
 
 
+def test_the_default_recipe_is_that_of_the_default_model(epoch_study, cli):
+    out = epoch_study.parent / "lab.sleepmodel"
+    assert cli("train", epoch_study, "--out", out, "--quick", "--validation", "none").exit_code == 0
+    default = load_model("default")
+    for model in (load_model(out), train(epoch_study, quick=True, validation="none")):
+        assert (model.kind, model.feature_set) == (default.kind, default.feature_set)
+
+
+@pytest.mark.parametrize("recipe", ["context", "chao-forest"])
+def test_an_unknown_recipe_is_refused_with_the_known_ones(recipe):
+    with pytest.raises(SleepclassError, match=f"no recipe '{recipe}'. Use one of night, sundararajan, "):
+        train("study.csv", recipe)
+
+
 def edit(path, change):
     change(pd.read_csv(path, dtype=str)).to_csv(path, index=False)
 
