@@ -7,8 +7,7 @@ import pandas as pd
 from ggir_sleepclass import load_model
 from ggir_sleepclass.studies.labelled_night import LabelledNight, day_by_day
 from ggir_sleepclass.studies.splits import folds
-from ggir_sleepclass.training.options import TrainOptions
-from ggir_sleepclass.training.recipes import biro
+from ggir_sleepclass.training.recipes import TrainOptions, biro
 from ggir_sleepclass.validation.events import event_scores
 from ggir_sleepclass.validation.scores import apply
 from weights import datasets

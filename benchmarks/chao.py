@@ -11,8 +11,7 @@ from ggir_sleepclass.core.recording import STEP_S, Floats
 from ggir_sleepclass.feature_sets.chao import inclinations
 from ggir_sleepclass.studies import splits
 from ggir_sleepclass.studies.labelled_night import LabelledNight
-from ggir_sleepclass.training.options import TrainOptions
-from ggir_sleepclass.training.recipes import chao
+from ggir_sleepclass.training.recipes import TrainOptions, chao
 from ggir_sleepclass.validation.scores import apply, by_person, sleep_scores
 from weights import datasets
 
@@ -23,7 +22,7 @@ Scores = list[dict[str, float]]
 
 
 def common_features(low: Floats, high: Floats, mean: Floats) -> pd.DataFrame:
-    """What Michigan's 30 s minimum, maximum and mean of each axis allow. Ranges stand in for movement."""
+    """Return the features that Michigan's 30 s minimum, maximum and mean allow. Ranges stand in for movement."""
     low, high, mean = (values.round(2) for values in (low, high, mean))
     theta, psi, phi = inclinations(*mean.T)
     signals = pd.DataFrame(
@@ -58,7 +57,7 @@ def _tested(learner: str, train: list[LabelledNight], test: list[LabelledNight],
 
 
 def medians(learner: str, parts: Sequence[splits.Split], each_person: bool = True) -> dict[str, str]:
-    """The median and standard deviation over people, or over splits."""
+    """Return the median and standard deviation of the scores over people, or over splits."""
     found = Parallel(-1)(delayed(_tested)(learner, *part, each_person) for part in parts)
     table = pd.DataFrame([scores for part in found for scores in part])
     measures = ("auc", "accuracy", "precision", "sensitivity", "specificity", "f1")
@@ -87,7 +86,10 @@ def main() -> None:
     ):
         mixed = [(train + other, held_out) for train, held_out in splits.folds(test, 5, seed=0)]
         for trained_on, parts in ((other_name, [(other, test)]), ("both", mixed)):
-            rows += [{"test": test_name, "train": trained_on, "learner": one} | medians(one, parts) for one in LEARNERS]
+            rows += [
+                {"test": test_name, "train": trained_on, "learner": learner} | medians(learner, parts)
+                for learner in LEARNERS
+            ]
     show("Table II: between data sets, by person", rows)
     show("Table I: AUC, all features", within("ICHI14", datasets.ichi14(["chao"])))
     show("Table I: AUC, common features", within("ICHI14", patients) + within("Michigan", healthy))

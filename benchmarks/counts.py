@@ -19,12 +19,14 @@ MARKER_REACH_MIN = 30
 
 
 class Marked(NamedTuple):
+    """A recording, and the steps (start, stop) of the nights that its wearer marked."""
+
     epochs: Epochs
     nights: Floats  # the steps (bedtime, waking) that the person gave
 
 
 def constructed_epochs(busy_share: pd.Series, start: float) -> Epochs:
-    """In each minute the wrist turns to random postures for as long as it really moved."""
+    """Return epochs in which the wrist turns to random postures for as much of each minute as it really moved."""
     rng = np.random.default_rng(0)
     share = busy_share.to_numpy(float, na_value=np.nan)
     turning = (np.arange(_PER_MIN) < np.ceil(_PER_MIN * share)[:, None]).ravel()
@@ -34,6 +36,7 @@ def constructed_epochs(busy_share: pd.Series, start: float) -> Epochs:
 
 
 def tuebingen() -> Iterator[Marked]:
+    """Yield each Tübingen recording, with the nights of its diary."""
     folder = DATA / "tuebingen_acttrust"
     diary = pd.read_csv(folder / "diary.csv", parse_dates=["try_sleep", "wake"]).query("plausible")
     for person, rows in pd.read_parquet(folder / "epochs_60s.parquet").groupby("id"):
@@ -44,7 +47,7 @@ def tuebingen() -> Iterator[Marked]:
 
 
 def insomnia() -> Iterator[Marked]:
-    """The nights with a button press near both ends of Actiware's rest interval."""
+    """Yield each recording, with the nights that have a button press near both ends of Actiware's rest interval."""
     folder = DATA / "insomnia_actiwatch"
     intervals = pd.read_csv(folder / "rest_intervals.csv")
     for person, rows in pd.read_parquet(folder / "epochs_60s.parquet").groupby("id"):
@@ -59,7 +62,7 @@ def insomnia() -> Iterator[Marked]:
 
 
 def off_wrist() -> Iterator[tuple[Epochs, Bools]]:
-    """With temperature, and the steps that the wearers logged as off the wrist."""
+    """Yield each recording with its temperature, and the steps that the wearer logged as off the wrist."""
     for _, rows in pd.read_parquet(DATA / "offwrist_acttrust" / "epochs_60s.parquet").groupby("id"):
         epochs = constructed_epochs(rows["tat"] / BUSY_SECONDS, 0.0)
         epochs.temperature = np.repeat(rows["temp"].to_numpy(float), STEPS_PER_MIN)

@@ -43,7 +43,9 @@ def nonwear_figures(psg: dict[str, list[HeldOut]], chadwell: Epochs) -> Figures:
     (stanford,) = psg["stanford"]
     for name, model in (("default", stanford.model), ("van Hees", load_model("vanhees2015"))):
         outcomes = apply(model, stanford.nights)
-        states = np.concatenate([one.states.labels()["state"][one.night.labels == Label.NONWEAR] for one in outcomes])
+        states = np.concatenate(
+            [outcome.states.labels()["state"][outcome.night.labels == Label.NONWEAR] for outcome in outcomes]
+        )
         for state in ("Nonwear", "Sleep"):
             found[f"stanford, {name}: % of true nonwear called {state}"] = percent(states == state)
     flagged = chadwell.ggir_nonwear
@@ -52,15 +54,15 @@ def nonwear_figures(psg: dict[str, list[HeldOut]], chadwell: Epochs) -> Figures:
         found[f"chadwell: % of GGIR's nonwear found, {label} its score"] = percent(unworn[flagged])
     recordings, logs = zip(*counts.off_wrist(), strict=True)
     logged = np.concatenate(logs)
-    for label, own in (("with", recordings), ("without", [replace(one, temperature=None) for one in recordings])):
-        unworn = np.concatenate([nonwear_score(one) >= 0.5 for one in own])
+    for label, own in (("with", recordings), ("without", [replace(epochs, temperature=None) for epochs in recordings])):
+        unworn = np.concatenate([nonwear_score(epochs) >= 0.5 for epochs in own])
         found[f"off-wrist logs, {label} temperature: % found"] = percent(unworn[logged])
         found[f"off-wrist logs, {label} temperature: % of worn time called nonwear"] = percent(unworn[~logged])
     return found
 
 
 def window_row(name: str, recordings: Iterable[counts.Marked]) -> dict[str, Any]:
-    """A bedtime or waking without a valid night counts as far off."""
+    """Return a table row on the errors in bedtime and waking. One without a valid night counts as far off."""
     errors = []
     for epochs, marked in recordings:
         nights = classify(epochs).nights.query("valid")
@@ -90,13 +92,13 @@ def piece_of(sources: list[Floats], minutes: int, rng: np.random.Generator) -> F
 
 
 def waking_time(host: Epochs) -> Bools:
-    """An hour or more from any rest or nonwear."""
+    """Return the time that lies an hour or more from any rest or nonwear."""
     table = classify(host).epochs
     return centred_mean(((table["state"] != "Wake") | table["in_window"]).to_numpy(), 2 * STEPS_PER_HOUR) == 0
 
 
 def spliced(host: Epochs, free: Bools, piece: Floats, rng: np.random.Generator) -> tuple[Epochs, slice]:
-    """The day and a half around the piece, and the piece's steps in it."""
+    """Return the day and a half around the spliced piece, and the piece's steps in it."""
     steps = len(piece) // PER_STEP
     first = rng.choice(np.concatenate([np.arange(start, stop - steps + 1) for start, stop in long_runs(free, steps)]))
     low, angle = max(first - CONTEXT_STEPS, 0), host.anglez.copy()
@@ -115,8 +117,12 @@ def constructed_rows(parts: Sequence[HeldOut], free_living: dict[str, Epochs]) -
         free = waking_time(host)
         for part in parts:
             kinds = {
-                "30 to 90 min of PSG sleep": [s for n in part.nights for s in stretches(n.epochs, n.sleep)],
-                "30 to 90 min of PSG wake": [s for n in part.nights for s in stretches(n.epochs, n.labels == Label.W)],
+                "30 to 90 min of PSG sleep": [
+                    piece for night in part.nights for piece in stretches(night.epochs, night.sleep)
+                ],
+                "30 to 90 min of PSG wake": [
+                    piece for night in part.nights for piece in stretches(night.epochs, night.labels == Label.W)
+                ],
                 "30 min off the wrist": off_wrist,
             }
             models: dict[str, Model | str] = {"default": part.model, "van Hees": "vanhees2015"}
@@ -131,7 +137,7 @@ def constructed_rows(parts: Sequence[HeldOut], free_living: dict[str, Epochs]) -
 
 
 def naps_a_day(name: str, epochs: Epochs) -> dict[str, Any]:
-    """Nobody marked naps in these, so some of them may be real."""
+    """Count the naps found in free-living recordings. Nobody marked naps in these, so some of them may be real."""
     summaries = {model: classify(epochs, model=model).summary.iloc[0] for model in ("default", "vanhees2015")}
     return {"recording": name} | {model: row["nap_count"] / row["recorded_days"] for model, row in summaries.items()}
 

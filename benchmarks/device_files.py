@@ -17,7 +17,7 @@ from ggir_sleepclass.core.recording import Floats, Raw
 
 
 def _packets(raw: Raw, size: int) -> Iterator[tuple[Floats, Floats]]:
-    """The start times of some packets, and their samples."""
+    """Yield the start times of some packets, and their samples."""
     time, xyz = np.empty(0), np.empty((0, 3))
     for block in raw.blocks():
         time, xyz = np.concatenate([time, block.time]), np.concatenate([xyz, block.xyz])
@@ -27,7 +27,7 @@ def _packets(raw: Raw, size: int) -> Iterator[tuple[Floats, Floats]]:
 
 
 def write_cwa(raw: Raw, path: Path) -> None:
-    """An AX3 file at a nominal 100 Hz, with 120 packed samples a block."""
+    """Write an AX3 file at a nominal 100 Hz, with 120 packed samples a block."""
     rate_code, header = 0x4A, bytearray(1024)
     header[:7], header[36] = b"MD" + struct.pack("<HBH", 1020, 0, 1), rate_code
     header[64:512] = b" " * 448
@@ -56,6 +56,7 @@ def write_cwa(raw: Raw, path: Path) -> None:
 
 
 def write_geneactiv(raw: Raw, path: Path) -> None:
+    """Write a GENEActiv .bin file, with 300 samples a page."""
     calibration = [f"{axis} {name}" for axis in "xyz" for name in ("gain:25600", "offset:0")]
     header = ["Device Identity", "Device Unique Serial Code:000001", "", "Configuration Info"]
     header += [f"Measurement Frequency:{raw.rate:g} Hz", "", "Calibration Data", *calibration, "Volts:300", "Lux:800"]
@@ -74,7 +75,7 @@ def write_geneactiv(raw: Raw, path: Path) -> None:
 
 
 def write_gt3x(raw: Raw, path: Path) -> None:
-    """One record a second, of 12-bit samples in the order y, x, z."""
+    """Write a gt3x file with one record a second, of 12-bit samples in the order y, x, z."""
     rate = int(raw.rate)
     with zipfile.ZipFile(path, "w") as archive:
         archive.writestr("info.txt", f"Serial Number: MOS0\r\nSample Rate: {rate}\r\nAcceleration Scale: 256.0\r\n")
@@ -89,7 +90,7 @@ def write_gt3x(raw: Raw, path: Path) -> None:
 
 
 def nhanes_members(raw: Raw) -> Iterator[tuple[str, bytes]]:
-    """The name and the content of each hour's file."""
+    """Yield the name and the content of each hour's file in an NHANES archive."""
     for starts, packets in _packets(raw, round(3600 * raw.rate)):
         for start, xyz in zip(starts, packets, strict=True):
             time = np.rint(1000 * (start + np.arange(len(xyz)) / raw.rate)).astype("datetime64[ms]")
@@ -105,6 +106,7 @@ def nhanes_members(raw: Raw) -> Iterator[tuple[str, bytes]]:
 
 
 def write_nhanes(members: Iterable[tuple[str, bytes]], path: Path) -> None:
+    """Write these files into an archive, as NHANES publishes them."""
     with tarfile.open(path, "w:bz2") as archive:
         for name, content in members:
             member = tarfile.TarInfo(name)

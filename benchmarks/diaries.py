@@ -35,8 +35,10 @@ def main() -> None:
     rows = []
     for hours in (0, *SHIFTS):
         results = [guided(states, list(entries(states, nights, hours))) for states, nights in people]
-        checks = [diary_checks(one, window) for one in results for window in one.windows if window.guider == DIARY]
-        misfits = [one.diary.misfit for one in results if one.diary and one.diary.misfit]
+        checks = [
+            diary_checks(states, window) for states in results for window in states.windows if window.guider == DIARY
+        ]
+        misfits = [states.diary.misfit for states in results if states.diary and states.diary.misfit]
         rows.append(
             {
                 "Diary": f"moved {SHIFTS[hours]}" if hours else "as written",

@@ -34,7 +34,7 @@ def write_for_part1(epochs: Epochs, path: Path) -> None:
 
 
 def part4_rows(nights: Sequence[LabelledNight], model: Model) -> pd.DataFrame:
-    """The rows of every approach, with onset and wake-up in unix seconds."""
+    """Return part 4's rows of every approach, with onset and wake-up in unix seconds."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         for night in nights:
@@ -52,7 +52,7 @@ def part4_rows(nights: Sequence[LabelledNight], model: Model) -> pd.DataFrame:
 
 
 def compared(rows: pd.DataFrame, night: LabelledNight, onset: int, wakeup: int) -> Iterator[dict[str, Any]]:
-    """The row of each approach that overlaps the reference's sleep period most. Without one, no sleep was found."""
+    """Compare the reference's sleep period with each approach's row that overlaps it most. No row means no sleep."""
     began, ended = (night.epochs.start + STEP_S * step for step in (onset, wakeup))
     asleep_min = night.sleep[onset:wakeup].sum() / STEPS_PER_MIN
     for approach, own in rows.groupby("approach"):

@@ -11,8 +11,7 @@ from scipy import stats
 from scipy.special import expit
 
 from ggir_sleepclass.core.recording import Floats
-from ggir_sleepclass.validation.agreement import bland_altman
-from ggir_sleepclass.validation.limits import fitted_limits
+from ggir_sleepclass.validation.agreement import bland_altman, fitted_limits
 from ggir_sleepclass.validation.scores import ScoredSteps, binary_scores, intervals
 
 from .printing import show
@@ -32,7 +31,10 @@ SCORES = ("kappa", "macro_f1", "auc", "sensitivity", "specificity")
 
 
 class Design(NamedTuple):
-    """Each person's number of nights is drawn from `nights`. `alike` is the correlation between one person's nights."""
+    """The design of a simulated study.
+
+    Each person's number of nights is drawn from `nights`. `alike` is the correlation between one person's nights.
+    """
 
     people: int
     nights: tuple[int, ...] = (1,)
@@ -54,25 +56,26 @@ def one_study(design: Design, rng: np.random.Generator) -> dict[str, bool]:
 
 
 def night_coverage(design: Design, studies: int, seed: int = 0) -> pd.Series:
+    """Return the percentage of simulated studies in which each interval holds the truth, or a false slope is found."""
     rng = np.random.default_rng(seed)
     return 100 * pd.DataFrame([one_study(design, rng) for _ in range(studies)]).mean()
 
 
 def one_sleeper(rng: np.random.Generator, steps: int = 400) -> ScoredSteps:
-    """People differ in how much they sleep, and in how well their sleep and their wake are recognised."""
+    """Simulate one person's scored steps. People differ in their sleep, and in how well each state is recognised."""
     truth = rng.random(steps) < expit(rng.normal(1.2, 0.5))
     p = expit(np.where(truth, rng.normal(2, 0.6), rng.normal(-0.3, 0.6)) + rng.normal(0, 1.5, steps))
     return ScoredSteps(truth, p >= 0.5, p)
 
 
 def score_coverage(people: int, studies: int, seed: int = 0) -> pd.Series:
-    """Studies are drawn from a population whose pooled scores are the truth."""
+    """Return the percentage of simulated studies in which each score's interval holds the population's score."""
     rng = np.random.default_rng(seed)
     population = [one_sleeper(rng) for _ in range(1000)]
     truth = binary_scores(*(np.concatenate(column) for column in zip(*population, strict=True)))
     held = []
     for _ in range(studies):
-        found = intervals([population[one] for one in rng.integers(len(population), size=people)])
+        found = intervals([population[person] for person in rng.integers(len(population), size=people)])
         held.append({name: found[name][0] <= truth[name] <= found[name][1] for name in SCORES})
     return 100 * pd.DataFrame(held).mean()
 
@@ -83,7 +86,9 @@ def main() -> None:
     show(
         "Night measures, % of studies", [design._asdict() | dict(night_coverage(design, STUDIES)) for design in designs]
     )
-    show("Epoch scores, % of studies", [{"people": n} | dict(score_coverage(n, STUDIES)) for n in PEOPLE])
+    show(
+        "Epoch scores, % of studies", [{"people": people} | dict(score_coverage(people, STUDIES)) for people in PEOPLE]
+    )
 
 
 if __name__ == "__main__":

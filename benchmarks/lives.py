@@ -18,7 +18,7 @@ Signal = dict[str, Floats]
 
 
 def real_signal(data: Path) -> dict[str, Signal]:
-    """Two people's sleep and busy waking, and a device that lies on a table."""
+    """Return real angles of two people's sleep and busy waking, and of a device that lies on a table."""
 
     def between(name: str, *spans: tuple[int, float, float]) -> Floats:
         angle = read(data / "free_living" / name).to_frame().set_index("timestamp")["anglez"].dropna()
@@ -47,6 +47,7 @@ def real_signal(data: Path) -> dict[str, Signal]:
 
 
 def live(plan: Sequence[tuple[str, float]], signal: Signal, start: pd.Timestamp = NOON) -> Epochs:
+    """Return a recording spliced from `signal`, by a plan of (kind of time, hours)."""
     rng, taken, parts = np.random.default_rng(1), dict.fromkeys(signal, 0), []
     for kind, hours in plan:
         source = kind if kind in signal else "off"

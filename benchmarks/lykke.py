@@ -18,8 +18,7 @@ from ggir_sleepclass.pipeline import prepare
 from ggir_sleepclass.studies.labelled_night import LabelledNight
 from ggir_sleepclass.studies.relabel import with_median_filter
 from ggir_sleepclass.studies.splits import folds, holdout
-from ggir_sleepclass.training.options import TrainOptions
-from ggir_sleepclass.training.recipes import lykke
+from ggir_sleepclass.training.recipes import TrainOptions, lykke
 from ggir_sleepclass.validation.agreement import agreement_table, night_pairs
 from ggir_sleepclass.validation.scores import Outcome, apply, binary_scores, sleep_scores
 from weights import datasets
@@ -30,7 +29,7 @@ OPTIONS = TrainOptions()
 
 
 def sleep_stage(nights: list[LabelledNight], learner: str, minutes: int) -> list[Outcome]:
-    """Half of the people train and half test, as in the paper. Only the training labels are filtered."""
+    """Score the sleep stage, trained on half of the people as in the paper. Only the training labels are filtered."""
     train, test = holdout(nights, 0.5, seed=0)
     train = [with_median_filter(night, minutes) for night in train]
     if learner == "bilstm":
@@ -42,7 +41,7 @@ def sleep_stage(nights: list[LabelledNight], learner: str, minutes: int) -> list
 
 
 def thigh() -> list[LabelledNight]:
-    """Lying counts as in bed. Steps without an activity are left out."""
+    """Score time in bed at the thigh. Lying counts as in bed, and steps without an activity are left out."""
     nights = []
     for path in sorted((datasets.DATA / "thigh" / "signal").glob("*.parquet")):
         epochs = prepare(read(path), [feature_set("lykke")], calibrated=False)

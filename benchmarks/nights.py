@@ -40,7 +40,7 @@ def van_hees_outcomes(nights: Sequence[LabelledNight], minutes: float) -> list[O
 
 
 def at_threshold(outcome: Outcome, threshold: float) -> Outcome:
-    """As --threshold gives it."""
+    """Return the outcome as --threshold would give it."""
     states = find_states(outcome.prediction, outcome.night.findings, threshold)
     return replace(outcome, states=states.with_night_threshold())
 
@@ -51,14 +51,14 @@ def approaches(parts: Sequence[HeldOut]) -> dict[str, list[Outcome]]:
     return {
         "default": default,
         "threshold 0.63": [at_threshold(outcome, 0.63) for outcome in default],
-        "threshold from the training people": [one for part in parts for one in apply(part.tuned, part.nights)],
+        "threshold from the training people": [outcome for part in parts for outcome in apply(part.tuned, part.nights)],
         "van Hees, 5 min": van_hees_outcomes(nights, 5),
         "van Hees, 10 min": van_hees_outcomes(nights, 10),
     }
 
 
 def against_van_hees(data: str, found: dict[str, list[Outcome]]) -> list[Row]:
-    """Below zero, our mean absolute error is the smaller."""
+    """Compare our mean absolute error with van Hees's. Below zero, ours is the smaller."""
     pairs = pd.concat([night_pairs(outcomes).assign(model=name) for name, outcomes in found.items()])
     differences = paired_differences(pairs).set_index(["model", "other", "metric"]).filter(like="mae_difference")
     return [
@@ -70,18 +70,20 @@ def against_van_hees(data: str, found: dict[str, list[Outcome]]) -> list[Row]:
 
 
 def by_efficiency(data: str, outcomes: Sequence[Outcome], lowest: float = 0, below: float = np.inf) -> Row:
-    """The error in total sleep time at each threshold, in the nights whose efficiency by PSG lies in this range."""
+    """Return the error in total sleep time at each threshold, for the nights whose PSG efficiency is in this range."""
     efficiency = night_pairs(outcomes).query("metric == 'se_pct'")["reference"]
     is_chosen = (efficiency >= lowest) & (efficiency < below)
     row = {"data": data, "from": lowest, "nights": is_chosen.sum(), "mean efficiency": efficiency[is_chosen].mean()}
     for threshold in THRESHOLDS:
-        errors = night_errors(night_pairs([at_threshold(one, threshold) for one in compress(outcomes, is_chosen)]))
+        errors = night_errors(
+            night_pairs([at_threshold(outcome, threshold) for outcome in compress(outcomes, is_chosen)])
+        )
         row[str(threshold)] = f"{errors['tst_error']:.0f} ({errors['tst_bias']:+.0f})"
     return row
 
 
 def as_in_nights_csv(outcomes: Sequence[Outcome]) -> pd.DataFrame:
-    """The estimates come from the whole rest window, which knows nothing of when the PSG ran."""
+    """Score the estimates of the whole rest window, which knows nothing of when the PSG ran."""
     pairs = night_pairs(outcomes).set_index(["id", "metric"])
     for outcome in outcomes:
         night, states = outcome.night, outcome.states
@@ -102,7 +104,7 @@ def night_row(pairs: pd.DataFrame) -> Row:
 
 
 def with_labels(outcomes: Sequence[Outcome], relabel: Callable[[LabelledNight], Ints]) -> list[Outcome]:
-    return [replace(one, night=replace(one.night, labels=relabel(one.night))) for one in outcomes]
+    return [replace(outcome, night=replace(outcome.night, labels=relabel(outcome.night))) for outcome in outcomes]
 
 
 def between_first_and_last_sleep(night: LabelledNight) -> Ints:
@@ -111,7 +113,8 @@ def between_first_and_last_sleep(night: LabelledNight) -> Ints:
 
 
 def spread_between_people(outcomes: Sequence[Outcome]) -> Row:
-    """Judging each night against itself must not make everyone alike."""
+    """Compare the spread between people with the PSG's."""
+    # Judging each night against itself must not make everyone alike.
     efficiency = night_pairs(outcomes).query("metric == 'se_pct'")[["reference", "estimate"]]
     return {
         "mean, PSG": efficiency["reference"].mean(),

@@ -31,7 +31,7 @@ def rolled(signal: Signal, rng: np.random.Generator) -> Signal:
 
 
 def verdict(signal: Signal, off_min: float, is_moved: bool, rng: np.random.Generator) -> str:
-    """The same life with the device on the wrist gives the right answer."""
+    """Judge a night's result against that of the same life with the device on the wrist."""
     night, handling = ("asleep", rng.uniform(6, 9)), ("awake", rng.uniform(1, 10) / 60)
     order = rng.choice([1, -1])
     signal = signal | {"moved": signal["off"] - MOVED_DEG * np.sign(signal["off"].mean())}
@@ -82,8 +82,8 @@ def main() -> None:
     untouched = {
         "PSG nights": [night.epochs for nights in training_sets() for night in nights],
         "free living": [*(datasets.read_epochs("free_living", name) for name in names), datasets.child_mind().epochs],
-        "Tübingen, constructed angle": [one.epochs for one in counts.tuebingen()],
-        "insomnia, constructed angle": [one.epochs for one in counts.insomnia()],
+        "Tübingen, constructed angle": [marked.epochs for marked in counts.tuebingen()],
+        "insomnia, constructed angle": [marked.epochs for marked in counts.insomnia()],
     }
     show("False alarms", [false_alarms(name, recordings) for name, recordings in untouched.items()])
 

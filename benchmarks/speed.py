@@ -49,7 +49,7 @@ compute = lambda: compute_features(data, 30)"""
 
 
 def run(*words: Any) -> tuple[float, float, str]:
-    """A command's seconds, its peak memory in MB, and what it printed."""
+    """Run a command, and return its seconds, its peak memory in MB, and what it printed."""
     # A small go-between starts it, as a child's peak begins at the size of its parent.
     go_between = (
         "import resource, subprocess, sys, time; began = time.perf_counter(); subprocess.run(sys.argv[1:], check=True);"
@@ -63,7 +63,7 @@ def run(*words: Any) -> tuple[float, float, str]:
 
 
 def classified(source: Path, *options: Any, repeat: int = 1, package: str = "") -> tuple[float, float]:
-    """The quickest of some runs, each into a new folder."""
+    """Time some runs of `classify`, each into a new folder, and return the quickest."""
     found = []
     for _ in range(repeat):
         with tempfile.TemporaryDirectory() as out:
@@ -86,12 +86,12 @@ def features(folder: Path) -> Iterator[Row]:
     blocks = list(simulate(1).raw(30).blocks())
     np.save(folder / "day.npy", np.vstack([np.column_stack([block.time, block.xyz]) for block in blocks]))
     ours = [run(sys.executable, "-c", TIMED_FEATURES.format(OUR_FEATURES), folder / "day.npy") for _ in range(3)]
-    seconds, peak = min(float(one[2]) for one in ours), ours[0][1]
+    seconds, peak = min(float(timing[2]) for timing in ours), ours[0][1]
     yield "36 features, a day at 30 Hz", seconds, f"s; {peak:.0f} MB"
     if code := os.environ.get("AUTHORS_CODE"):
         script = TIMED_FEATURES.format(THEIR_FEATURES)
         theirs = [run(os.environ["AUTHORS_PYTHON"], "-c", script, folder / "day.npy", code) for _ in range(2)]
-        their_seconds = min(float(one[2]) for one in theirs)
+        their_seconds = min(float(timing[2]) for timing in theirs)
         yield "  times faster than the authors' code", their_seconds / seconds, f"({their_seconds:.1f} s)"
         yield "  share of its memory", peak / theirs[0][1], f"({theirs[0][1]:.0f} MB)"
 

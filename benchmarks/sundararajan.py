@@ -7,12 +7,11 @@ import pandas as pd
 
 from ggir_sleepclass import load_model
 from ggir_sleepclass.studies.splits import holdout
-from ggir_sleepclass.training.options import TrainOptions
+from ggir_sleepclass.training.recipes import TrainOptions
 from ggir_sleepclass.training.recipes.sundararajan import nested
 from ggir_sleepclass.training.train import TEST_SHARE
-from ggir_sleepclass.validation.classes import class_confusion
+from ggir_sleepclass.validation.classes import class_confusion, level_scores
 from ggir_sleepclass.validation.evaluation import group_tests, per_person
-from ggir_sleepclass.validation.hierarchy import level_scores
 from ggir_sleepclass.validation.scores import Outcome, apply, sleep_scores
 from weights import datasets
 

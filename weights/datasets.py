@@ -36,11 +36,12 @@ CREDITS = {
 
 
 def ichi14_ids() -> list[str]:
+    """Return the ids of ICHI14's nights."""
     return sorted(path.stem[1:] for path in (DATA / "ichi14").glob("p*.npy"))
 
 
 def ichi14_samples(night: str) -> tuple[Floats, Floats, Ints]:
-    """Unix times and g at 30 Hz, and the label in the middle of each 30 s."""
+    """Return a night's unix times and samples in g at 30 Hz, and the label in the middle of each 30 s."""
     rows = np.load(DATA / "ichi14" / f"p{night}.npy")
     changed_at = (rows["t"] - 719163) * DAY_S
     start = np.ceil(changed_at[0] / STEP_S) * STEP_S
@@ -52,14 +53,16 @@ def ichi14_samples(night: str) -> tuple[Floats, Floats, Ints]:
 
 
 def epochs_of(name: str, time: Floats, xyz: Floats, feature_sets: Sequence[str] = (), rate: float = RATE) -> Epochs:
+    """Return the epochs of these samples, uncalibrated, with the measures that the feature sets need."""
     raw = Raw(name, name, rate, timezone.utc, lambda: iter([Samples(time, xyz)]))
     return prepare(raw, [feature_set(wanted) for wanted in feature_sets], calibrated=False)
 
 
 def ichi14(feature_sets: Sequence[str] = (), lags: Literal["none", "clear", "likely"] = "none") -> list[LabelledNight]:
-    """`lags` moves the training labels of nights with a clock error; `labels` stay as they were published.
+    """Return ICHI14's nights, with their labels as published.
 
-    "clear" takes the estimates with a clear peak. "likely" also takes the others of up to 10 min.
+    `lags` moves the training labels of nights with a clock error. "clear" takes the estimates with a clear peak, and
+    "likely" also the others of up to 10 min.
     """
     estimates = pd.read_csv(DATA / "ichi14" / "label_lag_estimates.csv", dtype={"id": str}, index_col="id")
     is_clear, is_small = estimates["clear_peak"], estimates["lag_epochs"].abs() <= 10 * STEPS_PER_MIN
@@ -84,10 +87,12 @@ def _night_of_angles(dataset: str, person: object, xyz: pd.DataFrame, labels: pd
 
 
 def michigan_rows() -> list[pd.DataFrame]:
+    """Return each Michigan person's table of 30 s summaries."""
     return [rows for _, rows in pd.read_csv(DATA / "michigan" / "xyz_30s.csv").groupby("ID")]
 
 
 def michigan() -> list[LabelledNight]:
+    """Return Michigan's nights, in 30 s epochs."""
     axes = [f"Mean_acc_{axis}" for axis in "xyz"]
     return [
         _night_of_angles("michigan", number, rows[axes], rows["Etiquetas"].map(_MICHIGAN_STAGES))
@@ -96,7 +101,7 @@ def michigan() -> list[LabelledNight]:
 
 
 def michigan_first_90_min() -> list[LabelledNight]:
-    """The people of `michigan` at 5 s, for scoring only: never train on one and score on the other.
+    """Return the people of `michigan` at 5 s, for scoring only: never train on one and score on the other.
 
     Only the first 90 min are published finely enough, and only they are labelled here. The rest of each night is
     constructed from its 15 s rows, so that a model can hold the start against the whole night.
@@ -128,6 +133,7 @@ def michigan_first_90_min() -> list[LabelledNight]:
 
 
 def stanford() -> list[LabelledNight]:
+    """Return Stanford's nights, in 30 s epochs at the hip."""
     axes = [f"{axis}_axis" for axis in "xyz"]
     return [
         _night_of_angles("stanford", person, rows[axes], rows["raw_state"].map(_STANFORD_STAGES))
@@ -136,11 +142,13 @@ def stanford() -> list[LabelledNight]:
 
 
 def read_epochs(*parts: str) -> Epochs:
+    """Return the epochs of the file at this path in the data folder."""
     return prepare(read(DATA.joinpath(*parts)), [], calibrated=False)
 
 
 def child_mind() -> LabelledNight:
-    """For evaluation only: its licence does not allow shipped weights."""
+    """Return the child's recording with its marked nights."""
+    # For evaluation only: its licence does not allow shipped weights.
     epochs = read_epochs("child_mind", "train_series.parquet")
     labels, events = read_labels(DATA / "child_mind" / "train_events.csv", epochs)
     return LabelledNight(epochs.id, epochs.id, epochs, labels, events=events)

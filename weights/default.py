@@ -9,7 +9,7 @@ from ggir_sleepclass.models.night import weights_name
 from ggir_sleepclass.studies.labelled_night import LabelledNight
 from ggir_sleepclass.studies.splits import folds
 from ggir_sleepclass.training.cross_validation import summarise, training_facts
-from ggir_sleepclass.training.options import TrainOptions
+from ggir_sleepclass.training.recipes import TrainOptions
 from ggir_sleepclass.training.recipes import night as recipe
 from ggir_sleepclass.validation.scores import apply
 
@@ -35,11 +35,13 @@ class HeldOut(NamedTuple):
 
     @property
     def model(self) -> Model:
+        """Return the model with the shipped threshold."""
         return at_even_odds(self.tuned)
 
 
 def at_even_odds(model: Model) -> Model:
-    """The recipe's threshold suits its training nights, a third of which is wake. Most people sleep better."""
+    """Return the model with a threshold of 0.5."""
+    # The recipe's threshold suits its training nights, a third of which is wake. Most people sleep better.
     views = {seconds: view | {"threshold": EVEN_ODDS} for seconds, view in model.parts["views"].items()}
     return replace(model, parts={"views": views})
 
@@ -47,7 +49,10 @@ def at_even_odds(model: Model) -> Model:
 def held_out(
     ichi14: list[LabelledNight], michigan: list[LabelledNight], stanford: list[LabelledNight]
 ) -> dict[str, list[HeldOut]]:
-    """ICHI14 in five folds by person, and each of the others left out whole. The models are kept for the benchmarks."""
+    """Return, for each data set, models that have not seen its nights. They are cached for the benchmarks.
+
+    ICHI14 is in five folds by person, and each of the others is left out whole.
+    """
 
     def without(name: str, train: list[LabelledNight], test: list[LabelledNight]) -> HeldOut:
         file = CACHE / f"default-without-{name}{SUFFIX}"
@@ -57,13 +62,14 @@ def held_out(
 
     by_fold = enumerate(folds(ichi14, 5, seed=0))
     return {
-        "ichi14": [without(f"fold{k}", train + michigan + stanford, test) for k, (train, test) in by_fold],
+        "ichi14": [without(f"fold{fold}", train + michigan + stanford, test) for fold, (train, test) in by_fold],
         "michigan": [without("michigan", ichi14 + stanford, michigan)],
         "stanford": [without("stanford", ichi14 + michigan, stanford)],
     }
 
 
 def training_sets() -> tuple[list[LabelledNight], list[LabelledNight], list[LabelledNight]]:
+    """Return the nights of ICHI14, Michigan and Stanford, as the default model learns from them."""
     return datasets.ichi14(lags="likely"), datasets.michigan(), datasets.stanford()
 
 
@@ -72,6 +78,7 @@ def _credit(nights: list[LabelledNight]) -> str:
 
 
 def build() -> Model:
+    """Train the default model, and give it a card with its held-out scores."""
     for file in CACHE.glob(f"*{SUFFIX}"):
         file.unlink()
     sets = training_sets()
@@ -86,14 +93,13 @@ def build() -> Model:
         for name, parts in held_out(*sets).items()
     }
     model = at_even_odds(recipe.fit(everyone, OPTIONS))
+    credit = {weights_name(seconds): _credit(recipe.fine_enough(everyone, seconds)) for seconds in recipe.RESOLUTIONS}
     model.card = {
         "summary": "Our own model, from none of the papers: sleep and wake from anglez in raw data or epochs",
         "weights": "Raw data and epochs of 1 or 5 s get the 5 s weights, and other epochs up to 30 s the 30 s weights.",
         **training_facts(everyone),
         "data": model.card["data"],
-        "credit": {
-            weights_name(seconds): _credit(recipe.fine_enough(everyone, seconds)) for seconds in recipe.RESOLUTIONS
-        },
+        "credit": credit,
         "method": recipe.METHOD + " Nonwear and rest windows follow rules.",
         "scores": scores,
         "limits": LIMITS,

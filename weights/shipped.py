@@ -11,8 +11,7 @@ from ggir_sleepclass.models.loading import SHIPPED, SUFFIX
 from ggir_sleepclass.models.model import Model
 from ggir_sleepclass.studies.labelled_night import LabelledNight
 from ggir_sleepclass.training.cross_validation import training_facts
-from ggir_sleepclass.training.options import TrainOptions
-from ggir_sleepclass.training.recipes import sundararajan
+from ggir_sleepclass.training.recipes import TrainOptions, sundararajan
 
 from . import datasets, default
 
@@ -22,7 +21,8 @@ COMPACT = sundararajan.Search(trees=(12,), depths=(12,), leaf=100, share=0.4)
 
 
 def _with_sensor_noise(night: LabelledNight, rng: np.random.Generator) -> LabelledNight:
-    """ICHI14's sensor steps by 31 mg, so its still stretches are flat and off 1 g. Make them like a modern one's."""
+    """Return a copy of an ICHI14 night with the noise of a modern sensor."""
+    # ICHI14's sensor steps by 31 mg, so its still stretches are flat and off 1 g.
     time, xyz, _ = datasets.ichi14_samples(night.id)
     slow_length = uniform_filter1d(np.linalg.norm(xyz, axis=1), 10 * datasets.RATE)
     levelled = xyz / slow_length[:, None] * rng.normal(1, 0.004)
@@ -31,6 +31,7 @@ def _with_sensor_noise(night: LabelledNight, rng: np.random.Generator) -> Labell
 
 
 def forest_model(stages: bool) -> Model:
+    """Train the compact forests on ICHI14, and give them a card."""
     nights, rng = datasets.ichi14(["sundararajan"], lags="clear"), np.random.default_rng(0)
     copies = [_with_sensor_noise(night, rng) for night in nights * 2]
     model = sundararajan.fit(nights + copies, OPTIONS, stages, COMPACT)

@@ -19,7 +19,7 @@ def models(ctx: click.Context) -> None:
 
 @models.command("list")
 def list_models() -> None:
-    """The models that have a name."""
+    """List the models that have a name."""
     for name in model_names():
         click.echo(f"{name:22}{load_model(name).card['summary']}")
 
@@ -27,7 +27,7 @@ def list_models() -> None:
 @models.command()
 @click.argument("model", metavar="NAME|FILE", default="default")
 def describe(model: str) -> None:
-    """A model's card: its data, method, scores and limits."""
+    """Print a model's card: its data, method, scores and limits."""
     click.echo(load_model(model).describe())
 
 

@@ -19,6 +19,7 @@ _SETS = {features.name: features for features in (*_PUBLIC, ANGLE, BIRO, COUNTS,
 
 
 def feature_set(name: str) -> FeatureSet:
+    """Return the feature set of this name, and refuse an unknown one."""
     if name not in _SETS:
         raise SleepclassError(f"there is no feature set {name!r}. Use one of {', '.join(PUBLIC_SETS)}.")
     return _SETS[name]

@@ -12,10 +12,10 @@ from ggir_sleepclass.sleep.findings import Findings
 
 @dataclass(frozen=True)
 class FeatureSet:
-    """A set that needs raw samples has a `meter`, which takes its `measures` from them as they stream by.
+    """A named table of features, and how to compute it.
 
-    `derive` then makes the features from the whole recording, a row for each 30 s step.
-    `hook_rate` is the sample rate to ask GGIR for.
+    A set that needs raw samples has a `meter`, which takes its `measures` from them as they stream by. `derive` then
+    makes the features from the whole recording. `hook_rate` is the sample rate to ask GGIR for.
     """
 
     name: str
@@ -27,6 +27,7 @@ class FeatureSet:
     needs_clock: bool = False
 
     def compute(self, findings: Findings) -> pd.DataFrame:
+        """Return the features, a row for each 30 s step. Refuse a recording that lacks what the set needs."""
         epochs = findings.epochs
         if self.meter is not None:
             held = epochs.measures.get(self.name)

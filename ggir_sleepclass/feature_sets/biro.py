@@ -21,12 +21,13 @@ def _derive(findings: Findings) -> pd.DataFrame:
 
 
 def angle_and_enmo(table: pd.DataFrame) -> Floats:
-    """A row for each 5 s."""
+    """Return the features as two columns, anglez and ENMO, with a row for each 5 s."""
     return np.column_stack([half.ravel() for half in np.split(table[list(_NAMES)].to_numpy(), 2, axis=1)])
 
 
 def momentary_inputs(table: pd.DataFrame) -> Floats:
-    """ENMO, its mean over seven epochs, and the value before. The logarithm keeps rest from vanishing beside sport."""
+    """Return the logs of ENMO, of its mean over seven epochs and of the value before, with a row for each 5 s."""
+    # The logarithm keeps rest from vanishing beside sport.
     enmo = angle_and_enmo(table)[:, 1]
     smooth = np.convolve(np.pad(enmo, 3, "edge"), np.ones(7) / 7, "valid")
     return np.log(np.column_stack([enmo, smooth, np.append(enmo[0], enmo[:-1])]) + 0.001)

@@ -26,7 +26,7 @@ _MOMENTS = ("mean", "square", "max")
 
 
 class _Meter:
-    """For each half of a step and each signal, the moments from which every summary follows."""
+    """Measures, for each half of a step and each signal, the moments from which every summary follows."""
 
     def __init__(self, _rate: float) -> None:
         self._band_pass = RunningFilter(5, (3, 11), "bandpass", RATE)
@@ -55,19 +55,19 @@ class _Meter:
 
 
 def inclinations(x: Floats, y: Floats, z: Floats) -> list[Floats]:
-    """Theta and psi are x and y against the horizon; phi is z against gravity."""
+    """Return theta and psi, the angles of x and y to the horizon, and phi, that of z to gravity."""
     return [angle(x, y, z), angle(y, x, z), 90 - angle(z, x, y)]
 
 
 class _Moments(NamedTuple):
-    """Of one signal's values for each second, with a row for each step and a column for each 15 s."""
+    """The moments of one signal's values for each second, with a row for each step and a column for each 15 s."""
 
     mean: Floats
     square: Floats
     peak: Floats
 
     def over_a_minute(self) -> "_Moments":
-        """A minute reaches half a step into each neighbour."""
+        """Return the moments of the minute around each step, which reaches half a step into each neighbour."""
         padded = (np.pad(moment.ravel(), 1, "edge") for moment in self)
         return _Moments(*(sliding_window_view(moment, 4)[::2] for moment in padded))
 
@@ -100,7 +100,12 @@ def _derive(findings: Findings) -> pd.DataFrame:
 
 CHAO = FeatureSet(
     "chao",
-    tuple(f"{s}_{summary}" for s in SIGNALS for summary in SUMMARIES if s in MOVEMENT or summary != "15s_min"),
+    tuple(
+        f"{signal}_{summary}"
+        for signal in SIGNALS
+        for summary in SUMMARIES
+        if signal in MOVEMENT or summary != "15s_min"
+    ),
     _derive,
     _Meter,
     tuple(f"{signal}_{moment}{half}" for signal in SIGNALS for moment in _MOMENTS for half in (1, 2)),

@@ -25,20 +25,26 @@ _LEVEL_FLOOR = 0.03
 
 
 def features_at(change: Floats, worn: Bools, seconds: int) -> dict[str, Floats]:
-    """The features of one resolution. Time off the wrist is left out, as its stillness says nothing of the wearer."""
+    """Return the features of one resolution, by name."""
+    # Time off the wrist is left out, as its stillness says nothing of the wearer.
     largest = change.max(axis=1)
     size = np.log1p(np.minimum(change, _FULL_TURN_DEG)).mean(axis=1)
     signals = {"size": size, "turns": largest > 3, "stirs": (change > 1).mean(axis=1)}
     found: dict[str, Floats] = {}
     for name, signal in signals.items():
         means = WindowMeans(signal, worn, reach=max(_ONE_SIDE))
-        windows = {"now": (0, 0)} | {f"around{h}": (h, h) for h in _AROUND}
-        windows |= {f"before{h}": (h, 0) for h in _ONE_SIDE} | {f"after{h}": (0, h) for h in _ONE_SIDE}
+        windows = {"now": (0, 0)} | {f"around{reach}": (reach, reach) for reach in _AROUND}
+        windows |= {f"before{reach}": (reach, 0) for reach in _ONE_SIDE} | {
+            f"after{reach}": (0, reach) for reach in _ONE_SIDE
+        }
         found |= {f"{name}_{label}": np.sqrt(np.abs(means.mean(*sides))) for label, sides in windows.items()}
         if name != "stirs":
             level = _resting_level(means.mean(30, 30), worn) + _LEVEL_FLOOR
             found[f"{name}_level"] = np.log(level)
-            found |= {f"{name}_relative{h}": np.log((means.mean(h, h) + _LEVEL_FLOOR) / level) for h in _RELATIVE}
+            found |= {
+                f"{name}_relative{reach}": np.log((means.mean(reach, reach) + _LEVEL_FLOOR) / level)
+                for reach in _RELATIVE
+            }
     for degrees in _SINCE_DEG:
         moved = (largest > degrees) | ~worn
         found[f"since{degrees}deg"] = np.log1p(steps_since(moved, 240))
@@ -47,7 +53,7 @@ def features_at(change: Floats, worn: Bools, seconds: int) -> dict[str, Floats]:
 
 
 def _resting_level(movement: Floats, worn: Bools) -> Floats:
-    """How much this person moves when at their calmer: a soft minimum over the four hours on either side.
+    """Return how much this person moves when calm: a soft minimum over the four hours on either side.
 
     It lets a restless sleeper be judged against their own night. A longer reach would make labels depend on
     where GGIR cuts its blocks.
@@ -62,7 +68,8 @@ def _names_at(seconds: int) -> list[str]:
 
 
 def worn_steps(epochs: Epochs) -> Bools:
-    """By stillness and cold alone. This set's models were trained with that rule, so it stays theirs."""
+    """Return which steps were worn, judged by stillness and cold alone."""
+    # This set's models were trained with that rule, so it does not follow the package's rule for nonwear.
     nothing = np.zeros(epochs.steps, dtype=bool)
     evidence = Evidence(
         cold=cold_steps(epochs, colder_by=4.0, below=26.0), turned=nothing, worn=nothing, unworn=nothing

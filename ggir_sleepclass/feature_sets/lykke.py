@@ -14,7 +14,11 @@ RATE = 30
 POSTURE = (*(f"{axis}_{what}" for what in ("mean", "sd") for axis in "xyz"), "sd_max", "inclination", "magnitude")
 SHAPE = tuple(f"{axis}_{what}" for what in ("crossing_rate", "skewness", "kurtosis") for axis in "xyz")
 TEMPERATURE = ("temperature", "temperature_sd")
-SHIFTS = {f"{side}{m}min": sign * m * STEPS_PER_MIN for side, sign in (("lag", -1), ("lead", 1)) for m in (1, 5, 30)}
+SHIFTS = {
+    f"{side}{minutes}min": sign * minutes * STEPS_PER_MIN
+    for side, sign in (("lag", -1), ("lead", 1))
+    for minutes in (1, 5, 30)
+}
 EVENING_HOUR, DEEPEST_HOUR = 19, 3
 _FLAT_G = 1e-4  # below this a signal has no shape
 

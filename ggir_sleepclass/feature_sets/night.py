@@ -36,7 +36,7 @@ _COARSE = {"sustained": _Activity(2, 0.8, 6), "vigorous": _Activity(6, 0.6, 6)}
 
 
 def _fading(values: Floats, steps: int) -> Floats:
-    """The mean of what came before, with weights that fall to 1/e over `steps`."""
+    """Return the mean of what came before each step, with weights that fall to 1/e over `steps`."""
     from_rest = pd.Series(np.append(0.0, values))  # or the first step would stand for all that went before
     return from_rest.ewm(alpha=1 - np.exp(-1 / steps), adjust=False).mean().to_numpy()[1:]
 
@@ -50,7 +50,7 @@ def _root(values: Floats) -> Floats:
 
 
 def _nearby(size: Floats, largest: Floats) -> dict[str, Floats]:
-    """Movement in this step and in the few minutes around it."""
+    """Return the features of movement in each step and in the few minutes around it."""
     found = {}
     for shift in range(-3, 3):
         found[f"size_at{shift:+d}"] = _root(size[np.clip(np.arange(len(size)) + shift, 0, len(size) - 1)])
@@ -65,6 +65,7 @@ def _nearby(size: Floats, largest: Floats) -> dict[str, Floats]:
 
 
 def _sustained(change: Floats, kinds: dict[str, _Activity]) -> dict[str, Floats]:
+    """Return the features of each kind of sustained activity around, before and after each step."""
     found: dict[str, Floats] = {}
     for name, kind in kinds.items():
         active = (centred_mean((change > kind.degrees).mean(axis=1), kind.steps) > kind.share).astype(float)
@@ -75,7 +76,7 @@ def _sustained(change: Floats, kinds: dict[str, _Activity]) -> dict[str, Floats]
 
 
 def _within_the_night(size: Floats, stirs: Floats, rest_number: Ints, worn: Bools) -> dict[str, Floats]:
-    """Each step against the others of its main rest. Outside the main rests these are blank."""
+    """Return the features that compare each step with the others of its main rest. Outside those they are blank."""
     movement = pd.DataFrame(
         {f"size{width}": centred_mean(size, width) for width in (3, 7, 15, 31, 61)}
         | {f"stirs{width}": centred_mean(stirs, width) for width in (7, 21, 61)}
@@ -94,7 +95,8 @@ def _within_the_night(size: Floats, stirs: Floats, rest_number: Ints, worn: Bool
 
 
 def _position(rest_number: Ints) -> dict[str, Floats]:
-    """People take a while to fall asleep, and lie awake before they get up."""
+    """Return the features of nearness to each end of a main rest."""
+    # People take a while to fall asleep, and lie awake before they get up.
     outside = rest_number == 0
     since_start, until_end = steps_since(outside, len(outside)), steps_since(outside[::-1], len(outside))[::-1]
     found = {f"near_start{steps}": np.exp(-since_start / steps) for steps in _POSITION_STEPS}
@@ -102,7 +104,8 @@ def _position(rest_number: Ints) -> dict[str, Floats]:
 
 
 def _for_naps(size: Floats, stirs: Floats, largest: Floats) -> dict[str, Floats]:
-    """A nap has no night to be held against, so here absolute movement must do."""
+    """Return the features of absolute movement."""
+    # A nap has no night to be compared with.
     signals = {"size": size, "stirs": stirs, "turns": largest > 3}
     return {
         f"nap_{name}{width}": _root(centred_mean(signal, width))
@@ -135,7 +138,7 @@ def _derive(findings: Findings) -> pd.DataFrame:
 
 
 def in_long_waking(table: pd.DataFrame) -> Bools:
-    """Steps around which most of 20 minutes is sustained activity."""
+    """Return which steps have sustained activity in most of the 20 minutes around them."""
     return table["sustained_over41"].to_numpy() ** 2 >= 0.5
 
 

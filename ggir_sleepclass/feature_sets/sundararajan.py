@@ -67,7 +67,7 @@ class _Meter:
 
 
 def _statistics(signal: Floats) -> Floats:
-    """A row for each step. `signal` is used up."""
+    """Return the STATISTICS of each step, a row for each. `signal` is overwritten."""
     steps = signal.reshape(-1, _PER_STEP)
     low = steps.min(axis=1)
     above = np.subtract(steps, low[:, None], out=steps)
@@ -79,7 +79,7 @@ def _statistics(signal: Floats) -> Floats:
     counts = np.bincount(place.ravel(), minlength=(_BINS + 1) * len(steps)).reshape(-1, _BINS + 1)
     counts[:, -2] += counts[:, -1]  # the maximum belongs to the last bin
     fine = counts[:, :-1]
-    entropies = [_ENTROPY_OF_COUNT[c].sum(axis=1) for c in (fine.reshape(-1, 20, 10).sum(axis=2), fine)]
+    entropies = [_ENTROPY_OF_COUNT[bins].sum(axis=1) for bins in (fine.reshape(-1, 20, 10).sum(axis=2), fine)]
 
     above -= mean_above[:, None]
     std = np.sqrt(np.einsum("ij,ij->i", above, above) / (_PER_STEP - 1))

@@ -20,7 +20,7 @@ _INDEX = "model.json"
 
 
 def write_archive(path: PathLike, tree: dict[str, Any]) -> None:
-    """Store nested dicts and lists; arrays become entries of their own. The same tree gives the same bytes."""
+    """Write nested dicts and lists, with each array as an entry of its own. The same tree gives the same bytes."""
     arrays: list[np.ndarray] = []
 
     def without_arrays(node: Any) -> Any:
@@ -41,7 +41,8 @@ def write_archive(path: PathLike, tree: dict[str, Any]) -> None:
 
 
 def is_archive(path: Path) -> bool:
-    """A zip file names its first entry in its first bytes."""
+    """Return whether the file is one of our archives."""
+    # A zip file names its first entry in its first bytes.
     head = head_of(path, 64)
     return head.startswith("PK") and _INDEX in head
 
@@ -53,6 +54,7 @@ def _entry(name: str) -> zipfile.ZipInfo:
 
 
 def read_archive(path: Path) -> dict[str, Any]:
+    """Return the tree that `write_archive` stored, and refuse a damaged or oversized file."""
     size = path.stat().st_size
     too_large = SleepclassError("is larger, packed or unpacked, than any real model. Get the model file again.")
     if size > MAX_BYTES:

@@ -16,28 +16,30 @@ _PAIRS_AT_ONCE = 100_000
 
 
 def logistic(x: Floats) -> Floats:
+    """Return the probabilities for these log odds."""
     return 0.5 + 0.5 * np.tanh(x / 2)
 
 
 def logit(p: Floats) -> Floats:
+    """Return the log odds of these probabilities, kept finite at 0 and 1."""
     bounded = np.clip(p, 1e-4, 1 - 1e-4)
     return np.log(bounded / (1 - bounded))
 
 
 def standardised(classifier: Classifier, table: pd.DataFrame) -> Floats:
-    """A missing value counts as the training mean."""
+    """Return the classifier's features from `table`, centred and scaled. A missing value becomes the training mean."""
     x = (table[classifier["features"]].to_numpy() - classifier["center"]) / classifier["scale"]
     x = x.astype(np.float32, copy=False)
     return x if np.isfinite(x).all() else np.nan_to_num(x, posinf=0, neginf=0)
 
 
 def probability(ensemble: Sequence[Classifier], table: pd.DataFrame) -> Floats:
-    """The mean probability of the positive class."""
+    """Return each row's probability of the positive class, averaged over the ensemble."""
     return np.mean([_RUN[member["type"]](member, standardised(member, table)) for member in ensemble], axis=0)
 
 
 def dense_layers(layers: Sequence[Sequence[Floats]], x: Floats) -> Floats:
-    """Weights and biases applied in turn, with ReLU between them."""
+    """Apply each layer's weights and biases in turn, with ReLU between the layers."""
     for number, (weights, bias) in enumerate(layers):
         x = (np.maximum(x, 0) if number else x) @ weights + bias
     return x
@@ -95,7 +97,8 @@ def pack_trees(trees: Sequence[tuple[Ints, Ints, Floats, Floats]]) -> Classifier
 
 
 def check_trees(trees: Classifier) -> None:
-    """Children must come after their parents, or a walk might never end."""
+    """Raise ValueError if the packed trees are malformed."""
+    # Children must come after their parents, or a walk might never end.
     inner = np.flatnonzero(trees["feature"] >= 0)
     children, size = trees["children"][inner], len(trees["feature"])
     in_order = (children > inner[:, None]).all() and (children < size).all()

@@ -13,7 +13,7 @@ from ggir_sleepclass.models.model import Model, Prediction
 
 
 def van_hees(angle: Floats, seconds: int, minutes: float = 5) -> Bools:
-    """For each epoch: no change of more than 5 degrees for over `minutes` (van Hees et al. 2015)."""
+    """Return which epochs lie in over `minutes` without a change of more than 5 degrees (van Hees et al. 2015)."""
     changes = np.flatnonzero(np.abs(np.diff(angle)) > 5)
     between = np.column_stack([changes[:-1], changes[1:] + 1])
     bouts = between[np.diff(changes) > 60 * minutes / seconds]
@@ -21,7 +21,10 @@ def van_hees(angle: Floats, seconds: int, minutes: float = 5) -> Bools:
 
 
 def sadeh(counts: Floats, as_in_ggir: bool = False) -> Bools:
-    """For each minute, from its zero crossings (Sadeh et al. 1994). GGIR takes a count of 50 for less than moderate."""
+    """Return which minutes are sleep, from their zero crossings (Sadeh et al. 1994).
+
+    With `as_in_ggir`, a count of exactly 50 is not moderate activity.
+    """
     window = sliding_window_view(np.pad(counts, 5, "edge"), 11)
     moderate = ((window > 50 if as_in_ggir else window >= 50) & (window < 100)).sum(axis=1)
     spread = window[:, :6].std(axis=1, ddof=1)
@@ -30,13 +33,14 @@ def sadeh(counts: Floats, as_in_ggir: bool = False) -> Bools:
 
 
 def cole_kripke(counts: Floats) -> Bools:
-    """For each minute, from its zero crossings (Cole et al. 1992, the weights for mean counts in 10 s)."""
+    """Return which minutes are sleep, from their zero crossings (Cole et al. 1992, weights for mean counts in 10 s)."""
     window = sliding_window_view(np.pad(counts / 6, (4, 2), "edge"), 7)
     return window @ np.array([106, 54, 58, 76, 230, 74, 67]) / 1000 < 1
 
 
 def _delayed(calls: Bools, minutes: int, unscored: int) -> Bools:
-    """GGIR centres the window and then also leaves the first minutes unscored, which moves every call later."""
+    """Return the calls moved `minutes` later, with the first `unscored` as wake."""
+    # GGIR centres the window and then also leaves the first minutes unscored, which moves every call later.
     moved = np.concatenate([np.zeros(minutes, dtype=bool), calls])[: len(calls)]
     moved[:unscored] = False
     return moved
@@ -51,6 +55,7 @@ _COUNT_RULES: dict[str, Callable[[Floats], Bools]] = {
 
 
 def run_heuristic(parts: dict[str, Any], table: pd.DataFrame, epochs: Epochs) -> Prediction:
+    """Run the rule that `parts` names. Its `p_sleep` is the share of each step that the rule calls sleep."""
     if parts["rule"] == "vanhees2015":
         width = max(GGIR_EPOCH_S // epochs.seconds, 1)
         angle = epochs.held_angle()

@@ -25,6 +25,7 @@ SUFFIX = ".sleepmodel"
 
 
 def model_names() -> list[str]:
+    """Return the names that `load_model` takes: the shipped models, then the published rules."""
     return [*sorted(path.stem for path in SHIPPED.glob("*" + SUFFIX)), *HEURISTICS]
 
 
@@ -79,6 +80,7 @@ def _read(path: Path, *_version_of_file: int) -> Model:
 
 
 def _check(model: Model) -> None:
+    """Refuse a model of unknown kind or features, or one that fails on a trial recording."""
     if model.kind not in PREDICTORS:
         raise SleepclassError(f"is a model of the unknown kind {model.kind!r}. Update ggir_sleepclass.")
     known = feature_set(model.feature_set).names
@@ -100,6 +102,7 @@ def _check(model: Model) -> None:
 
 
 def _walk(node: Any) -> Iterator[dict[str, Any]]:
+    """Yield every dict in a tree of dicts and lists."""
     if isinstance(node, dict):
         yield node
     if isinstance(node, dict | list):

@@ -20,8 +20,9 @@ STAGES = ("N1", "N2", "N3", "R")
 
 @dataclass(frozen=True)
 class Prediction:
-    """One value a step. `p_stages` answers the stage questions; `windows` are steps (start, stop), if found.
+    """What a model says of each step of a recording.
 
+    `p_stages` answers the stage questions. `windows` are rows (start, stop) of steps, if the model finds its own.
     `restless` marks the nights that hold more movement than any that the model was trained on.
     A model that `judges_days_apart` keeps its own threshold outside the nights.
     """
@@ -35,14 +36,39 @@ class Prediction:
     judges_days_apart: bool = False
 
     def stages(self) -> NDArray[np.str_]:
-        """The stage that each step would have if asleep, going down the hierarchy."""
+        """Return the stage that each step would have if asleep, going down the hierarchy."""
         is_rem, is_n3, is_n1 = (self.p_stages[question] >= 0.5 for question in ("rem", "n3", "n1"))
         return np.select([is_rem, is_n3, is_n1], ["R", "N3", "N1"], "N2")
 
 
 @dataclass(eq=False)
 class Model:
-    """`kind` names the predictor that runs `parts`, the weights. `card` tells of data, method, scores and limits."""
+    """A trained model or a published rule, as `load_model` and `train` return it.
+
+    `classify` and `evaluate` take it as their `model`.
+
+    Attributes
+    ----------
+    name : str
+        What the output calls the model.
+    kind : str
+        The predictor that runs it, such as "night" or "tabular".
+    feature_set : str
+        The features that it reads.
+    parts : dict
+        Its weights, laid out as its kind needs them.
+    classes : list of str
+        The states that it tells apart.
+    wear_site : str
+        Where the devices were worn that it was made for.
+    card : dict
+        Its training data, method, scores and limits. `describe` gives them as text.
+
+    Examples
+    --------
+    >>> load_model("default").feature_set
+    'night'
+    """
 
     name: str
     kind: str
@@ -68,15 +94,17 @@ class Model:
 
     @property
     def finds_windows(self) -> bool:
+        """Return whether the model finds rest windows itself, and so can serve as a window model."""
         return self.feature_set == "biro" or bool(self.parts.get("in_bed"))
 
     @property
     def uses_temperature(self) -> bool:
+        """Return whether the device's temperature is among the model's features."""
         return any("temperature" in part.get("features", ()) for part in self.parts.values() if isinstance(part, dict))
 
     @cached_property
     def fingerprint(self) -> str:
-        """Changes whenever the model's output could."""
+        """Return a short hash that changes whenever the model's output could."""
         digest = hashlib.sha256()
 
         def add(node: Any) -> None:
@@ -115,12 +143,13 @@ def _lines(facts: dict[str, Any], depth: int) -> list[str]:
             lines += [label, *_lines(value, depth + 1)]
         else:
             items = value if isinstance(value, list) else [value]
-            lines.append(f"{label} {', '.join(f'{v:.3f}' if isinstance(v, float) else str(v) for v in items)}")
+            shown = (f"{item:.3f}" if isinstance(item, float) else str(item) for item in items)
+            lines.append(f"{label} {', '.join(shown)}")
     return lines
 
 
 def classes_for(questions: Collection[str]) -> list[str]:
-    """What a model that answers these questions can tell apart."""
+    """Return the classes that a model can tell apart if it answers these yes/no questions."""
     classes = ["Wake", "Sleep"]
     if "nonwear" in questions:
         classes.append("Nonwear")

@@ -19,11 +19,12 @@ def softmax(scores: Floats) -> Floats:
 
 
 def scaled(network: dict[str, Any], x: Floats) -> Floats:
+    """Return `x` centred and scaled as the network's training data was."""
     return ((x - network["center"]) / network["scale"]).astype(np.float32)
 
 
 def convolutional(network: dict[str, Any], frames: Floats) -> Floats:
-    """Class probabilities for frames indexed by frame, channel and time."""
+    """Return each frame's class probabilities. `frames` is indexed by frame, channel and time."""
     batches = []
     for first in range(0, len(frames), _BATCH):
         x = frames[first : first + _BATCH]
@@ -36,7 +37,7 @@ def convolutional(network: dict[str, Any], frames: Floats) -> Floats:
 
 
 def _lstm(x: Floats, weights: Sequence[Floats]) -> Floats:
-    """One direction over x, indexed by time, sequence and feature. The gates are in PyTorch's order."""
+    """Run one direction of an LSTM over `x`, indexed by time, sequence and feature. Gates are in PyTorch's order."""
     from_input, from_state, bias = weights
     driven = x @ from_input + bias
     state = cell = np.zeros((x.shape[1], len(from_state)), dtype=np.float32)
@@ -50,7 +51,7 @@ def _lstm(x: Floats, weights: Sequence[Floats]) -> Floats:
 
 
 def recurrent(network: dict[str, Any], x: Floats) -> Floats:
-    """Class probabilities for each row of x: the mean over sequences of the trained length, overlapping by half."""
+    """Return each row's class probabilities, averaged over half-overlapping sequences of the trained length."""
     length = min(network["length"], len(x))
     firsts = np.unique([*range(0, len(x) - length, max(length // 2, 1)), len(x) - length])
     total = np.zeros((len(x), len(network["dense"][-1][1])))

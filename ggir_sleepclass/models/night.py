@@ -33,11 +33,12 @@ def view_seconds(parts: dict[str, Any], epochs: Epochs) -> int:
 
 
 def weights_name(seconds: int | str) -> str:
-    """As a card calls the weights for one epoch length."""
+    """Return what a card calls the weights for one epoch length, such as "5 s weights"."""
     return f"{seconds} s weights"
 
 
 def predict_night(parts: dict[str, Any], table: pd.DataFrame, epochs: Epochs) -> Prediction:
+    """Predict sleep with the night's classifier inside the main rests, and with the day's outside them."""
     seconds = view_seconds(parts, epochs)
     if seconds != resolutions(epochs)[0]:  # a model trained on coarse epochs alone looks at finer ones coarsely
         table = NIGHT.compute(Findings(coarsened(epochs, seconds)))[: epochs.steps]
@@ -52,13 +53,15 @@ def predict_night(parts: dict[str, Any], table: pd.DataFrame, epochs: Epochs) ->
 
 
 def rest_steps(table: pd.DataFrame) -> list[slice]:
+    """Return the steps of each main rest in a table of `night` features."""
     return [slice(start, stop) for start, stop in runs(table[REST_NUMBER].to_numpy() > 0)]
 
 
 def night_log_odds(classifier: Classifier, table: pd.DataFrame) -> Floats:
-    """A sleeper who moves all night still sleeps.
+    """Return each step's log odds of sleep by the night's classifier.
 
-    Where under three quarters of a night's calm time would have even odds of sleep, the whole night's odds are raised.
+    A sleeper who moves all night still sleeps. So where under three quarters of a night's calm time would have even
+    odds of sleep, the whole night's odds are raised.
     """
     log_odds = logit(probability([classifier], table))
     calm = ~in_long_waking(table)
@@ -70,6 +73,6 @@ def night_log_odds(classifier: Classifier, table: pd.DataFrame) -> Floats:
 
 
 def restlessness(night: pd.DataFrame) -> float:
-    """The share of a night's steps that hold a turn, leaving out its long wakings."""
+    """Return the share of a night's steps that hold a turn, leaving out its long wakings."""
     turns = night["turns_over3"].to_numpy()[~in_long_waking(night)] ** 2
     return float(turns.mean()) if len(turns) else 1.0

@@ -13,7 +13,7 @@ _POLYSOMNOGRAPHY = {
 
 
 def origin_of(model: Model, epochs: Epochs) -> str:
-    """A sentence about the weights that classify this recording. It is empty if the card does not tell."""
+    """Return a sentence on where the weights for this recording come from, or "" if the card does not tell."""
     if "published" in model.card:
         return f"That model is {model.card['published']}."
     credit = model.card.get("credit", "")

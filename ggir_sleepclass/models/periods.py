@@ -11,16 +11,17 @@ SHORTEST_MIN = 30
 
 
 def merged_events(steps: Ints) -> Ints:
-    """Detections less than half an hour apart are one event, at their mean."""
+    """Merge detections that are less than half an hour apart into one event, at their mean step."""
     groups = np.split(steps, 1 + np.flatnonzero(np.diff(steps) >= MERGE_MIN * STEPS_PER_MIN))
     return np.array([round(group.mean()) for group in groups if len(group)], dtype=int)
 
 
 def between_events(onsets: Ints, wakeups: Ints, steps: int) -> Bools:
-    """The longest periods possible: from the first of successive onsets to the last of the wake-ups that follow."""
+    """Return which steps lie between the first of successive onsets and the last of the wake-ups that follow."""
     asleep = np.zeros(steps, dtype=bool)
     began, has_woken = None, False
-    for step, is_wakeup in sorted([(int(s), False) for s in onsets] + [(int(s), True) for s in wakeups]):
+    events = [(int(step), False) for step in onsets] + [(int(step), True) for step in wakeups]
+    for step, is_wakeup in sorted(events):
         if is_wakeup and began is not None:
             asleep[began:step], has_woken = True, True
         elif not is_wakeup and (began is None or has_woken):
@@ -29,11 +30,12 @@ def between_events(onsets: Ints, wakeups: Ints, steps: int) -> Bools:
 
 
 def sleep_periods(asleep: Bools) -> Ints:
+    """Return the periods (start, stop) of half an hour or more, joined across gaps of up to half an hour."""
     return long_runs(close_gaps(asleep, MERGE_MIN * STEPS_PER_MIN), SHORTEST_MIN * STEPS_PER_MIN)
 
 
 def one_window_a_night(asleep: Bools, epochs: Epochs) -> Ints:
-    """Each night's longest period. Without a clock, nights cannot be told apart, and all periods stay."""
+    """Return each night's longest sleep period. Without a clock to tell nights apart, return all periods."""
     periods = sleep_periods(asleep)
     if not epochs.has_clock:
         return periods

@@ -20,7 +20,7 @@ Predictor = Callable[[dict[str, Any], pd.DataFrame, Epochs], Prediction]
 
 
 def predict(model: Model, findings: Findings, features: pd.DataFrame | None = None) -> Prediction:
-    """Pass `features` if they are at hand."""
+    """Run a model on a recording. Its `features` are computed unless they are given."""
     table = feature_set(model.feature_set).compute(findings) if features is None else features
     return PREDICTORS[model.kind](model.parts, table, findings.epochs)
 
@@ -35,7 +35,7 @@ def _context(parts: dict[str, Any], table: pd.DataFrame, epochs: Epochs) -> Pred
 
 
 def _tabular(parts: dict[str, Any], table: pd.DataFrame, _epochs: Epochs) -> Prediction:
-    """An ensemble for each yes/no question."""
+    """Run a model that has an ensemble for each yes/no question, and smooth the answers."""
     p = {
         question: centred_mean(probability(ensemble, table), parts["smooth_steps"]).clip(0, 1)
         for question, ensemble in parts["ensembles"].items()

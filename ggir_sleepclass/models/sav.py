@@ -122,7 +122,7 @@ def _convert(path: Path) -> Classifier:
 
 
 def import_sav(folder: PathLike) -> Model:
-    """One model from a folder of fold<N>_<binary|nonwear>_balanced_RF.sav files."""
+    """Return one model made from a folder of fold<N>_<binary|nonwear>_balanced_RF.sav files."""
     ensembles: dict[str, list[Classifier]] = {}
     for path in sorted(Path(folder).glob("*.sav")):
         if found := _FILE_NAME.fullmatch(path.name):

@@ -23,9 +23,10 @@ _NIGHT_ENDS_HOUR = 6
 
 @dataclass(eq=False)
 class LabelledNight:
-    """`labels` has a Label for each step. `lag` moves them that many steps later, for training only.
+    """A recording with its reference labels, a Label for each step.
 
-    A copy is an altered version of a real night: it is trained on, and never scored.
+    `lag` moves the labels that many steps later, for training only. A copy is an altered version of a real night:
+    it is trained on, and never scored.
     """
 
     id: str
@@ -42,36 +43,40 @@ class LabelledNight:
 
     @cached_property
     def findings(self) -> Findings:
+        """Return what the rules find in the recording: unusable time, nonwear and rests."""
         return Findings(self.epochs)
 
     @property
     def scored(self) -> Bools:
-        """Steps that count in a sleep/wake score."""
+        """Return which steps are labelled sleep or wake, and so count in a score."""
         return is_scored(self.labels)
 
     @property
     def sleep(self) -> Bools:
+        """Return which steps are labelled sleep."""
         return is_sleep(self.labels)
 
     @property
     def training_labels(self) -> Ints:
+        """Return the labels moved by `lag`."""
         moved = np.roll(self.labels, self.lag)
         moved[slice(0, self.lag) if self.lag >= 0 else slice(self.lag, None)] = Label.UNSCORED
         return moved
 
     def features(self, name: str) -> pd.DataFrame:
+        """Return the features of the set of this name. They are computed once."""
         if name not in self._features:
             self._features[name] = feature_set(name).compute(self.findings)
         return self._features[name]
 
     def relabelled(self, labels: Ints) -> "LabelledNight":
-        """With labels that need no lag, and the features that are known already."""
+        """Return a copy with these labels and no lag, which shares the features computed so far."""
         copy = replace(self, labels=labels, lag=0)
         copy._features = self._features
         return copy
 
     def marks(self) -> list[str]:
-        """Short hashes by which a model knows this recording again: of its signal, and of its hypnogram's ends."""
+        """Return short hashes by which a model knows this recording again: of its signal and its hypnogram's ends."""
         facts = [np.rint(np.nan_to_num(self.epochs.anglez)).astype("<i2").tobytes()]
         # Lengths of bouts survive another clock, another export and another calibration. The outer two may be cut.
         labels = self.labels if self.unfiltered_labels is None else self.unfiltered_labels
@@ -91,13 +96,13 @@ class LabelledNight:
         return runs(close_gaps(self.scored, _NIGHTS_APART_HOURS * STEPS_PER_HOUR))
 
     def is_of_whole_days(self, part: slice) -> bool:
-        """Its labels run on through the day, so they say nothing of bed."""
+        """Return whether the labels of `part` run on through the day, and so say nothing of time in bed."""
         days = self._labelled[lengths(self._labelled) > LONGEST_NIGHT_HOURS * STEPS_PER_HOUR]
         return any(start <= part.start < stop for start, stop in days)
 
     @cached_property
     def sessions(self) -> list[slice]:
-        """The stretches of scored time. Labels that run on through the days are cut at 15:00."""
+        """Return the stretches of scored time. Labels that run on through the days are cut at 15:00."""
         found = []
         for start, stop in self._labelled.tolist():
             if stop - start <= 24 * STEPS_PER_HOUR:
@@ -110,7 +115,7 @@ class LabelledNight:
 
     @cached_property
     def parts(self) -> list[slice]:
-        """The scored time of each night. Beside a night, a short sleep by day is none."""
+        """Return the scored time of each night: the sessions without the naps, or all of them if they are all naps."""
         return [session for session in self.sessions if not self._is_nap(session)] or self.sessions
 
     def _is_nap(self, session: slice) -> bool:
@@ -124,16 +129,18 @@ def _hashed(fact: bytes) -> str:
 
 
 def people_of(nights: Sequence[LabelledNight]) -> list[str]:
+    """Return the people whose nights these are, sorted."""
     return sorted({night.person for night in nights})
 
 
 def size_of(nights: Sequence[LabelledNight]) -> str:
+    """Return the numbers of recordings, people and scored epochs, as text for a card."""
     epochs = sum(night.scored.sum() for night in nights)
     return f"{len(nights)} recordings of {len(people_of(nights))} people, {epochs} epochs"
 
 
 def day_by_day(night: LabelledNight) -> list[LabelledNight]:
-    """A long recording cut at 15:00 into its labelled days, each standing in for a person. Only epochs are kept."""
+    """Cut a long recording at 15:00 into its labelled days, each standing in for a person. Only epochs are kept."""
     epochs = night.epochs
     pieces: list[LabelledNight] = []
     number = night_numbers(np.arange(epochs.steps), epochs)

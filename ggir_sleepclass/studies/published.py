@@ -37,7 +37,10 @@ class Row(NamedTuple):
 
 
 def write_study(source: str, folder: Path, out: Path) -> pd.DataFrame:
-    """Signals that cannot be read as published are converted, into a folder beside `out`."""
+    """Write the study file for a public data set, and return its rows.
+
+    Signals that cannot be read as published are converted, into a folder beside `out`.
+    """
     with naming(folder):
         rows = list(SOURCES[source](folder, out.with_name(f"{out.stem}_files")))
         if not rows:
@@ -64,13 +67,14 @@ def _warn_of_unpaired(signals: set[str], labels: set[str]) -> None:
 
 
 def _claim(converted: Path) -> None:
+    """Mark the folder for converted signals as ours, and refuse one that is someone else's."""
     if converted.exists() and not (converted / _OUR_MARK).exists():
         refuse_foreign(converted, lambda _: False)
     write_text(converted / _OUR_MARK, "")
 
 
 def _newcastle(folder: Path, _converted: Path) -> Iterator[Row]:
-    """Both wrists are one person."""
+    """Yield a row for each wrist. Both wrists are one person."""
     labels = {f"mecsleep{int(match[1]):02d}": path for match, path in _named(folder, r"mecsleep(\d+)_psg\.txt")}
     signals: dict[tuple[str, str], Path] = {}
     for match, path in _named(folder, r"mecsleep(\d+)_(left|right)[ _]wrist.*\.bin(\.gz)?"):
@@ -82,6 +86,7 @@ def _newcastle(folder: Path, _converted: Path) -> Iterator[Row]:
 
 
 def _michigan(folder: Path, converted: Path) -> Iterator[Row]:
+    """Convert each person's signal and stages, and yield their row."""
     labels = {match[1]: path for match, path in _named(folder, r"(\d+)_labeled_sleep\.txt")}
     signals = {match[1]: path for match, path in _named(folder, r"(\d+)_acceleration\.txt")}
     _warn_of_unpaired(set(signals), set(labels))
@@ -104,7 +109,8 @@ def _numbers(path: Path, columns: int) -> np.ndarray:
 
 
 def _evenly_sampled(rows: np.ndarray, until: float) -> pd.DataFrame:
-    """The time of the PSG alone: seconds count from its start, and the days before it are sparse. Gaps stay open."""
+    """Return the samples during the PSG, resampled evenly. Gaps stay open."""
+    # Seconds count from the PSG's start, and the days before it are sparse.
     time, first = np.unique(rows[:, 0], return_index=True)
     grid = np.arange(0, until, 1 / _MICHIGAN_RATE)
     gaps = np.diff(time, prepend=-np.inf, append=np.inf)
@@ -116,7 +122,8 @@ def _evenly_sampled(rows: np.ndarray, until: float) -> pd.DataFrame:
 
 
 def _child_mind(folder: Path, converted: Path) -> Iterator[Row]:
-    """Each series with a marked night gets a file of its own, so that the large one is read once."""
+    """Write each series with a marked night to a file of its own, and yield its row."""
+    # The large file is then read only once.
     from pyarrow import parquet
 
     signals, labels = (next(folder.rglob(name), None) for name in ("train_series.parquet", "train_events.csv"))

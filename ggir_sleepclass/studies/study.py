@@ -18,7 +18,7 @@ from ggir_sleepclass.readers.parsing.sheet import read_sheet
 from ggir_sleepclass.readers.sources import Source
 from ggir_sleepclass.studies.cache import cached_epochs
 from ggir_sleepclass.studies.labelled_night import LabelledNight
-from ggir_sleepclass.studies.lag import clock_offset_min
+from ggir_sleepclass.studies.relabel import clock_offset_min
 
 REQUIRED = ("id", "person", "signal", "labels")
 SYNONYMS = {
@@ -39,6 +39,7 @@ def read_study(
     show_progress: bool,
     correct_lag: bool = False,
 ) -> list[LabelledNight]:
+    """Return a study's recordings with their labels and features, and warn of labels whose clock seems off."""
     with naming(path):
         table = _checked_table(path)
         nights: list[LabelledNight] = []
@@ -83,12 +84,13 @@ def read_study(
 
 
 def _twin(night: LabelledNight, others: Sequence[LabelledNight]) -> LabelledNight | None:
+    """Return the first of `others` that has this night's signal and labels, if any."""
     facts = night.epochs.anglez.tobytes(), night.labels.tobytes()
-    return next((one for one in others if (one.epochs.anglez.tobytes(), one.labels.tobytes()) == facts), None)
+    return next((other for other in others if (other.epochs.anglez.tobytes(), other.labels.tobytes()) == facts), None)
 
 
 def _checked_table(path: Path) -> pd.DataFrame:
-    """Whatever can be found without reading a signal is found first."""
+    """Return the study's rows, after every check that needs no signal to be read."""
     table = read_sheet(path).named_table(SYNONYMS, REQUIRED)
     for number, row in table.iterrows():
         if empty := [name for name in REQUIRED if not row[name]]:

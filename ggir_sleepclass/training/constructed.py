@@ -16,7 +16,7 @@ _DAY = ("active", "active", "awake", "active", "active", "asleep") * 2 + ("activ
 
 
 def _angle_at(epochs: Epochs, seconds: int) -> Floats:
-    """Mean angles over `seconds`, or the steps' own if that is longer than a step: a row for each step."""
+    """Return the mean angles over `seconds`, or over a step if that is shorter, with a row for each step."""
     rows = epochs.by_step(epochs.held_angle())
     return rows.reshape(epochs.steps, max(30 // seconds, 1), -1).mean(axis=2)
 
@@ -37,10 +37,11 @@ class DayBuilder:
 
     @property
     def possible(self) -> bool:
+        """Return whether the nights held every kind of piece that a day needs."""
         return all(self._pieces.values())
 
     def day(self, rng: np.random.Generator) -> tuple[Floats, Ints]:
-        """Angles with a row for each step, and their labels."""
+        """Return a random day's angles, with a row for each step, and its labels."""
         angles = [self._draw(kind, rng) for kind in _DAY]
         labels = [Label.SLEEP if kind == "asleep" else Label.W for kind in _DAY]
         return np.concatenate(angles), np.repeat(labels, [len(piece) for piece in angles])

@@ -20,12 +20,12 @@ _ACROSS_SPLITS = ["kappa", "macro_f1", "auc", "accuracy", "precision", "sensitiv
 
 
 def cross_validate(fit: Fit, splits: Sequence[Split], show_progress: bool = False) -> list[list[Outcome]]:
-    """For each split, the outcomes on the people that it held out."""
+    """Fit a model for each split, and return its outcomes on the people that the split held out."""
     return [apply(fit(train), test) for train, test in progress(splits, "validation", show=show_progress)]
 
 
 def summarise(splits: Sequence[Sequence[Outcome]]) -> dict[str, Any]:
-    """Scores for a model's card. Epochs are pooled only if nobody was tested twice."""
+    """Return the scores for a model's card. Epochs are pooled only if nobody was tested twice."""
     outcomes = [outcome for split in splits for outcome in split]
     summary: dict[str, Any] = {}
     if len({id(outcome.night) for outcome in outcomes}) == len(outcomes):
@@ -35,7 +35,9 @@ def summarise(splits: Sequence[Sequence[Outcome]]) -> dict[str, Any]:
         summary["kappa_95_interval"] = [round(bound, 3) for bound in intervals(people)["kappa"]]
         if len(people) < TRUSTED_PEOPLE:
             summary["caution"] = f"With fewer than {TRUSTED_PEOPLE} people that interval cannot be trusted."
-        summary |= {name: round(v, 3) for row in event_scores(outcomes).to_dict("records") for name, v in row.items()}
+        summary |= {
+            name: round(score, 3) for row in event_scores(outcomes).to_dict("records") for name, score in row.items()
+        }
         if all(outcome.prediction.windows is not None for outcome in outcomes):
             for row in in_bed_scores(outcomes).to_dict("records"):
                 summary["time in bed"] = rounded(row)
@@ -46,7 +48,7 @@ def summarise(splits: Sequence[Sequence[Outcome]]) -> dict[str, Any]:
 
 
 def training_facts(nights: Sequence[LabelledNight]) -> dict[str, Any]:
-    """For a model's card."""
+    """Return the card's entries on the training data: its size, and the hashes by which `evaluate` knows it again."""
     real = [night for night in nights if not night.is_copy]
     return {
         "data": size_of(real),

@@ -12,7 +12,7 @@ from ggir_sleepclass.models.classifiers import Classifier, pack_trees
 
 
 def scaler_for(table: pd.DataFrame) -> Classifier:
-    """The start of a classifier: the features it reads, and how to standardise them."""
+    """Return the start of a classifier: the features that it reads, and how to standardise them."""
     spread = table.std(ddof=0).fillna(0).to_numpy()
     return {
         "features": list(table.columns),
@@ -22,32 +22,35 @@ def scaler_for(table: pd.DataFrame) -> Classifier:
 
 
 def as_networks(estimators: Sequence[Any]) -> Classifier:
-    """scikit-learn's perceptrons, or its logistic regressions, which are networks of one layer."""
+    """Return the weights of scikit-learn's perceptrons, or of its logistic regressions as networks of one layer."""
 
     def layers(estimator: Any) -> list[list[Floats]]:
         weights = estimator.coefs_ if hasattr(estimator, "coefs_") else [estimator.coef_.T]
         biases = estimator.intercepts_ if hasattr(estimator, "coefs_") else [estimator.intercept_]
-        return [[w.astype(np.float32), b.astype(np.float32)] for w, b in zip(weights, biases, strict=True)]
+        return [
+            [weight.astype(np.float32), bias.astype(np.float32)] for weight, bias in zip(weights, biases, strict=True)
+        ]
 
     return {"type": "networks", "networks": [layers(estimator) for estimator in estimators]}
 
 
 def as_forest(trees: Sequence[Any]) -> Classifier:
-    """scikit-learn's fitted trees. Inner nodes keep their values, so that a tree can be read at any depth."""
+    """Return scikit-learn's fitted trees as arrays. Inner nodes keep their values, so a tree can be cut short."""
     arrays = [
         (
-            np.column_stack([t.children_left, t.children_right]),
-            t.feature,
-            t.threshold,
-            t.value[:, 0, 1] / t.value.sum((1, 2)),
+            np.column_stack([nodes.children_left, nodes.children_right]),
+            nodes.feature,
+            nodes.threshold,
+            nodes.value[:, 0, 1] / nodes.value.sum((1, 2)),
         )
-        for t in (tree.tree_ for tree in trees)
+        for nodes in (tree.tree_ for tree in trees)
     ]
     return {"type": "forest", **pack_trees(arrays)}
 
 
 def as_boosted(estimator: Any) -> Classifier:
-    """XGBoost's trees. A sample goes left there if x < threshold, and a leaf's threshold is its value."""
+    """Return XGBoost's fitted trees as arrays."""
+    # XGBoost sends a sample left if x < threshold, and stores a leaf's value as its threshold.
     learner = json.loads(estimator.get_booster().save_raw("json"))["learner"]
     trees = []
     for tree in learner["gradient_booster"]["model"]["trees"]:

@@ -16,7 +16,7 @@ Examples = tuple[Floats, Ints]
 
 
 class BiLstm(nn.Module):
-    """A class score for each row of each sequence."""
+    """A bidirectional LSTM that gives class scores for each row of each sequence."""
 
     def __init__(self, inputs: int, hidden: int, layers: int, classes: int) -> None:
         super().__init__()
@@ -27,12 +27,14 @@ class BiLstm(nn.Module):
         return self.head(self.lstm(x)[0])
 
     def weights(self) -> dict[str, Any]:
+        """Return the weights as `models.networks.recurrent` reads them."""
+
         def direction(suffix: str) -> list[Floats]:
             names = ("weight_ih", "weight_hh", "bias_ih", "bias_hh")
             from_input, from_state, *biases = (_array(getattr(self.lstm, name + suffix)) for name in names)
             return [from_input.T, from_state.T, biases[0] + biases[1]]
 
-        layers = [[direction(f"_l{n}"), direction(f"_l{n}_reverse")] for n in range(self.lstm.num_layers)]
+        layers = [[direction(f"_l{layer}"), direction(f"_l{layer}_reverse")] for layer in range(self.lstm.num_layers)]
         return {"layers": layers, "dense": [_dense(self.head)]}
 
 
@@ -48,8 +50,11 @@ class Cnn(nn.Sequential):
         super().__init__(*layers, nn.Flatten(), nn.Dropout(0.3), *full)
 
     def weights(self) -> dict[str, Any]:
+        """Return the weights as `models.networks.convolutional` reads them."""
         return {
-            "convolutions": [[_array(one.weight), _array(one.bias)] for one in self if isinstance(one, nn.Conv1d)],
+            "convolutions": [
+                [_array(layer.weight), _array(layer.bias)] for layer in self if isinstance(layer, nn.Conv1d)
+            ],
             "dense": [_dense(layer) for layer in self if isinstance(layer, nn.Linear)],
         }
 
@@ -76,7 +81,10 @@ def fit_network(
     learning_rate: float = 0.003,
     weight_decay: float = 1e-4,
 ) -> dict[str, Any]:
-    """Adam on cross-entropy, over a fresh draw each pass. With `validation`, it stops after three passes in vain."""
+    """Train a network with Adam on cross-entropy, and return its weights.
+
+    Each pass gets a fresh draw of examples. With `validation`, training stops after three passes without a gain.
+    """
     rng = np.random.default_rng(seed)
     with torch.random.fork_rng():
         torch.manual_seed(seed)
@@ -102,7 +110,7 @@ def fit_network(
 
 
 def sequences(x: list[Floats], y: list[Ints], length: int, count: int, rng: np.random.Generator) -> Examples:
-    """Stretches that begin at any row of any recording, and have a label in their middle."""
+    """Draw `count` stretches that have a label in their middle, from any row of any recording."""
     length = min(length, *map(len, y))
     offsets = np.cumsum([0, *map(len, y)])
     labelled = [np.flatnonzero(own[length // 2 :][: len(own) - length + 1] != IGNORED) for own in y]

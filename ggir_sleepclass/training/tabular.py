@@ -13,7 +13,7 @@ SMOTE_NEIGHBOURS = 5
 
 
 def examples(nights: Sequence[LabelledNight], features: str, question: str) -> tuple[pd.DataFrame, Bools]:
-    """The steps to which `question` applies, and the answers."""
+    """Return the features of the steps to which `question` applies, and their answers."""
     tables, truths = [], []
     for night in nights:
         yes, applies = answers(question, night.training_labels)
@@ -23,11 +23,12 @@ def examples(nights: Sequence[LabelledNight], features: str, question: str) -> t
 
 
 def has_both(truth: Bools) -> bool:
+    """Return whether each answer occurs often enough to learn from, and for SMOTE."""
     return min(int(truth.sum()), int((~truth).sum())) > SMOTE_NEIGHBOURS
 
 
 def balanced(x: Floats, truth: Bools, seed: int) -> tuple[Floats, Bools]:
-    """For training data only."""
+    """Return the examples with the rarer answer filled up by SMOTE. Use it on training data only."""
     from imblearn.over_sampling import SMOTE
 
     more_x, more_truth = SMOTE(k_neighbors=SMOTE_NEIGHBOURS, random_state=seed).fit_resample(x, truth.astype(int))
@@ -35,6 +36,7 @@ def balanced(x: Floats, truth: Bools, seed: int) -> tuple[Floats, Bools]:
 
 
 def thinned(x: Floats, truth: Bools, at_most: int) -> tuple[Floats, Bools]:
-    """Every so many epochs, for a search. Neighbouring epochs are nearly alike, so little is lost."""
+    """Return at most `at_most` evenly spaced examples, for a search."""
+    # Neighbouring epochs are nearly alike, so little is lost.
     stride = max(-(-len(x) // at_most), 1)
     return x[::stride], truth[::stride]

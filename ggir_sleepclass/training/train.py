@@ -22,8 +22,7 @@ from ggir_sleepclass.studies.labelled_night import LabelledNight, day_by_day, pe
 from ggir_sleepclass.studies.relabel import with_median_filter, with_nonwear_outside_psg
 from ggir_sleepclass.studies.study import read_study
 from ggir_sleepclass.training.cross_validation import cross_validate, summarise, training_facts
-from ggir_sleepclass.training.options import TrainOptions
-from ggir_sleepclass.training.recipes import DEFAULT_RECIPE, Recipe, recipe_named
+from ggir_sleepclass.training.recipes import DEFAULT_RECIPE, Recipe, TrainOptions, recipe_named
 from ggir_sleepclass.validation.scores import apply
 
 VALIDATIONS = {
@@ -129,7 +128,7 @@ def train(
 
 
 def _check_writable(out: Path, study: Path) -> None:
-    """Before the training, not after it."""
+    """Refuse a path to which the model could not be written, before any time is spent on training."""
     if out.is_dir() or out.resolve() == study.resolve():
         raise NothingDoneError(f"{out}: is a folder or the study itself. Give a new file name for the model.")
     refuse_foreign(out, is_archive)
@@ -140,7 +139,10 @@ def _check_writable(out: Path, study: Path) -> None:
 
 
 def train_nights(nights: Sequence[LabelledNight], recipe: Recipe, validation: str, options: TrainOptions) -> Model:
-    """With a held-out test set the model never sees those people; otherwise it is trained on all in the end."""
+    """Fit and validate a recipe, and return the model with the scores on its card.
+
+    With a held-out test set the model never sees those people. Otherwise it is trained on everyone in the end.
+    """
     if len(people_of(nights)) < FEWEST_PEOPLE and recipe.can_split_by_day:
         days = [day for night in nights for day in day_by_day(night)]
         if len(days) >= FEWEST_PEOPLE:
@@ -190,10 +192,10 @@ def _splits(nights: Sequence[LabelledNight], validation: str, options: TrainOpti
 
 
 def _check_answers(nights: Sequence[LabelledNight], question: str) -> None:
-    """Inner folds need each answer from two people."""
+    """Refuse nights in which an answer to `question` comes from fewer than two people, as inner folds need two."""
     found = [answers(question, night.labels) for night in nights]
     for name, wanted in zip(ANSWER_NAMES[question], (True, False), strict=True):
-        having = [n for n, (yes, applies) in zip(nights, found, strict=True) if np.any(yes[applies] == wanted)]
+        having = [night for night, (yes, applies) in zip(nights, found, strict=True) if np.any(yes[applies] == wanted)]
         if len(people_of(having)) < 2:
             without = ", ".join([night.id for night in nights if night not in having][:10])
             raise SleepclassError(

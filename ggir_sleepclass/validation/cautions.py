@@ -15,7 +15,7 @@ UNSCORED_MIN = 15
 
 
 def night_cautions(model: str, outcomes: Sequence[Outcome]) -> list[str]:
-    """Nights whose measures do not mean quite what the others' do."""
+    """Return notes that name the nights whose measures do not mean quite what the others' do."""
     nights = [(outcome.night.id, outcome.compared(part)) for outcome in outcomes for part in outcome.night.parts]
     concerned = {
         f"The reference leaves {UNSCORED_MIN} min or more unscored inside a night. That time counts towards the "
@@ -23,7 +23,7 @@ def night_cautions(model: str, outcomes: Sequence[Outcome]) -> list[str]:
             name for name, night in nights if (~night.scored).sum() >= UNSCORED_MIN * STEPS_PER_MIN
         ],
         "Scored sleep by day counts in the epoch scores, but not as a night": [
-            one.night.id for one in outcomes if one.night.parts != one.night.sessions
+            outcome.night.id for outcome in outcomes if outcome.night.parts != outcome.night.sessions
         ],
         f"Over {LONG_WINDOW_HOURS} h of labels are taken for time in bed. If they begin before it, cut them, or "
         "SPT, efficiency and latency mean little": [
@@ -41,6 +41,7 @@ def night_cautions(model: str, outcomes: Sequence[Outcome]) -> list[str]:
 
 
 def whole_day_cautions(nights: Sequence[LabelledNight]) -> list[str]:
+    """Return a note on how labels of whole days are compared, if there are any."""
     ids = [night.id for night in nights if any(map(night.is_of_whole_days, night.parts))]
     if not ids:
         return []
@@ -51,6 +52,7 @@ def whole_day_cautions(nights: Sequence[LabelledNight]) -> list[str]:
 
 
 def small_sample_cautions(scores: pd.DataFrame, groups: pd.DataFrame, agreement: pd.DataFrame) -> list[str]:
+    """Return a note if the study, a group or a measure has too few people for its intervals."""
     rule = f"With fewer than {TRUSTED_PEOPLE} people, intervals and tests cannot be trusted"
     if (people := scores["people"].min()) < TRUSTED_PEOPLE:
         return [f"{rule}. This study has {people}."]
@@ -60,6 +62,7 @@ def small_sample_cautions(scores: pd.DataFrame, groups: pd.DataFrame, agreement:
 
 
 def normality_cautions(agreement: pd.DataFrame) -> list[str]:
+    """Return a note that names the measures whose differences are not normal, if there are any."""
     failed = [f"{row.metric} of {row.model}" for row in agreement.itertuples() if row.non_normal]
     if not failed:
         return []

@@ -3,6 +3,9 @@
 Every array may have leading axes, one for each such sample. What is undefined comes out as NaN.
 """
 
+# Kappa, F1, AUC and average precision are not taken from sklearn.metrics, which would make `evaluate` over 10% slower:
+# it goes through the epochs anew for each score, and again for each person left out.
+
 from typing import NamedTuple
 
 import numpy as np
@@ -36,7 +39,7 @@ class Confusion(NamedTuple):
         return 2 * self.true_positive / (2 * self.true_positive + self.false_positive + self.false_negative)
 
     def kappa(self) -> Floats:
-        """Cohen's kappa: agreement beyond what chance would give."""
+        """Return Cohen's kappa: agreement beyond what chance would give."""
         truly_positive = (self.true_positive + self.false_negative) / self.total
         called_positive = (self.true_positive + self.false_positive) / self.total
         by_chance = truly_positive * called_positive + (1 - truly_positive) * (1 - called_positive)
@@ -53,7 +56,7 @@ class Ranking(NamedTuple):
         return Ranking(negative=self.positive[..., ::-1], positive=self.negative[..., ::-1])
 
     def auc(self) -> Floats:
-        """The chance that a positive step ranks above a negative one. A tie counts half."""
+        """Return the chance that a positive step ranks above a negative one. A tie counts half."""
         negatives_below = self.negative.cumsum(-1) - self.negative / 2
         return (self.positive * negatives_below).sum(-1) / (self.positive.sum(-1) * self.negative.sum(-1))
 
@@ -65,18 +68,18 @@ class Ranking(NamedTuple):
 
 
 def confusion_counts(truth: Bools, called: Bools) -> Floats:
-    """Indexed by truth, then by call."""
+    """Count the steps by truth (rows) and call (columns)."""
     return np.bincount(2 * truth + called, minlength=4).reshape(2, 2).astype(float)
 
 
 def rank_counts(truth: Bools, p: Floats, levels: Floats) -> Floats:
-    """Indexed by truth, then by level of probability."""
+    """Count the steps by truth (rows) and level of probability (columns)."""
     rank = np.searchsorted(levels, p, side="right") - 1
     return np.array([np.bincount(rank[side], minlength=len(levels)) for side in (~truth, truth)], dtype=float)
 
 
 def scores_from_counts(confusions: Floats, ranks: Floats) -> dict[str, Floats]:
-    """From what `confusion_counts` and `rank_counts` give, or from sums of it."""
+    """Return every score by name, from what `confusion_counts` and `rank_counts` give, or from sums of it."""
     negative_row, positive_row = np.moveaxis(confusions, (-2, -1), (0, 1))
     confusion, ranking = Confusion(*negative_row, *positive_row), Ranking(*np.moveaxis(ranks, -2, 0))
     other_class = confusion.with_classes_swapped()

@@ -30,10 +30,9 @@ from ggir_sleepclass.validation.cautions import (
     small_sample_cautions,
     whole_day_cautions,
 )
-from ggir_sleepclass.validation.classes import class_confusion, in_bed_scores
+from ggir_sleepclass.validation.classes import class_confusion, in_bed_scores, level_scores
 from ggir_sleepclass.validation.counts import confusion_counts
 from ggir_sleepclass.validation.events import event_scores
-from ggir_sleepclass.validation.hierarchy import level_scores
 from ggir_sleepclass.validation.scores import (
     Outcome,
     apply,
@@ -63,7 +62,39 @@ TABLES = (
 
 @dataclass(repr=False)
 class Evaluation:
-    """DataFrames with a column `model`; docs/training.md describes them. `notes` are cautions."""
+    """How well some models agree with a study's labels, as `evaluate` returns it.
+
+    Each table is a DataFrame with a column `model`. docs/training.md describes them in full.
+
+    Attributes
+    ----------
+    scores : DataFrame
+        Kappa, F1, AUC and more over the pooled epochs, with 95% intervals.
+    confusion : DataFrame
+        The counts of sleep and wake epochs.
+    people, groups : DataFrame
+        The scores by person, and by group and data set.
+    group_tests : DataFrame
+        Tests of F1 between groups, and against time asleep.
+    levels : DataFrame
+        The scores of nonwear, sleep and each stage.
+    nights, agreement : DataFrame
+        Each night's measures by model and reference, and their Bland-Altman agreement.
+    events : DataFrame
+        How well onsets and wake-ups were found, for labels that came as events.
+    importances : DataFrame
+        The importance of each feature, where a model has them.
+    notes : list of str
+        Cautions to read before quoting the figures.
+    differences : DataFrame
+        For each two models, the difference in mean absolute error.
+    in_bed, classes : DataFrame
+        The rest windows against time in bed, and confusion counts of more classes than two.
+
+    Examples
+    --------
+    >>> evaluate("study.csv").scores[["model", "kappa"]]  # doctest: +SKIP
+    """
 
     scores: pd.DataFrame
     confusion: pd.DataFrame
@@ -172,8 +203,8 @@ def evaluate(
     """
     if out is not None:
         _check_writable(Path(out))
-    models = [load_model(one) for one in ([model] if isinstance(model, Model | str | os.PathLike) else model)]
-    sets = [feature_set(name) for name in dict.fromkeys(one.feature_set for one in models)]
+    models = list(map(load_model, [model] if isinstance(model, Model | str | os.PathLike) else model))
+    sets = [feature_set(name) for name in dict.fromkeys(loaded.feature_set for loaded in models)]
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", SleepclassWarning)
         nights = read_study(Path(study), sets, ReadOptions(tz, device_tz, date_order), calibrate, progress, correct_lag)
@@ -197,6 +228,7 @@ def evaluate(
 
 
 def evaluate_nights(nights: Sequence[LabelledNight], models: Sequence[Model], seed: int = 0) -> Evaluation:
+    """Run each model on the nights, and return all the tables of an evaluation."""
     named = dict(zip(unique_names([model.name for model in models]), models, strict=True))
     outcomes = {name: apply(model, nights) for name, model in named.items()}
     seen = {name: _people_seen(model, nights) for name, model in named.items()}
@@ -235,6 +267,7 @@ def evaluate_nights(nights: Sequence[LabelledNight], models: Sequence[Model], se
 
 
 def _people_seen(model: Model, nights: Sequence[LabelledNight]) -> list[str]:
+    """Return the people with a night that the model was trained on."""
     marks = set(model.card.get("trained_on", ()))
     return people_of([night for night in nights if marks & {*night.marks(), night.first_release_mark()}])
 
@@ -255,7 +288,7 @@ def _confusion(outcomes: Sequence[Outcome]) -> pd.DataFrame:
 
 
 def per_person(outcomes: Sequence[Outcome]) -> pd.DataFrame:
-    """Someone who is in several groups, as in a crossover study, has a row for each."""
+    """Return each person's scores. Someone who is in several groups, as in a crossover study, has a row for each."""
     rows = []
     for person, all_own in by_person(outcomes).items():
         for group in dict.fromkeys(outcome.night.group for outcome in all_own):
@@ -277,7 +310,7 @@ def _per_group(outcomes: Sequence[Outcome]) -> pd.DataFrame:
 
 
 def group_tests(people: pd.DataFrame, seed: int = 0) -> pd.DataFrame:
-    """Healthy against poor sleepers, or any groups: a t-test on each person's F1, and its link with time asleep."""
+    """Test each person's F1 between groups, and against time asleep within each group."""
     from scipy import stats
 
     groups = {name: own for name, own in people.groupby("group") if name and len(own) >= 3}
@@ -292,24 +325,27 @@ def group_tests(people: pd.DataFrame, seed: int = 0) -> pd.DataFrame:
                     continue
                 rho = stats.pearsonr(*ranks, method=stats.PermutationMethod(rng=np.random.default_rng(seed)))
                 rows.append((state, "Spearman's rho with time asleep", name, rho.statistic, rho.pvalue))
-            for one, other in combinations(groups, 2):
-                test, difference, p = _difference(*(groups[name].set_index("person")[f1] for name in (one, other)))
-                rows.append((state, f"difference in means, {test}", f"{one} - {other}", difference, p))
+            for first, second in combinations(groups, 2):
+                test, difference, p = _difference(*(groups[name].set_index("person")[f1] for name in (first, second)))
+                rows.append((state, f"difference in means, {test}", f"{first} - {second}", difference, p))
     return pd.DataFrame(rows, columns=["f1_of", "test", "group", "value", "p"])
 
 
-def _difference(one: pd.Series, other: pd.Series) -> tuple[str, float, float]:
-    """Between two groups' scores by person. The test is paired if more people are in both than in one alone."""
+def _difference(first: pd.Series, second: pd.Series) -> tuple[str, float, float]:
+    """Return the name of the test, the difference in means and its p, for two groups' scores by person.
+
+    The test is paired if more people are in both groups than in one alone.
+    """
     from scipy import stats
 
-    both = one.index.intersection(other.index)
-    if len(both) > len(one.index.symmetric_difference(other.index)):
-        p = stats.ttest_rel(one[both], other[both], nan_policy="omit").pvalue
-        return f"paired t-test on the {len(both)} people in both groups", (one[both] - other[both]).mean(), p
-    one, other = one.drop(both), other.drop(both)
-    p = stats.ttest_ind(one, other, equal_var=False, nan_policy="omit").pvalue
+    both = first.index.intersection(second.index)
+    if len(both) > len(first.index.symmetric_difference(second.index)):
+        p = stats.ttest_rel(first[both], second[both], nan_policy="omit").pvalue
+        return f"paired t-test on the {len(both)} people in both groups", (first[both] - second[both]).mean(), p
+    first, second = first.drop(both), second.drop(both)
+    p = stats.ttest_ind(first, second, equal_var=False, nan_policy="omit").pvalue
     without = f" without the {len(both)} in both groups" if len(both) else ""
-    return f"Welch's t-test{without}", one.mean() - other.mean(), p
+    return f"Welch's t-test{without}", first.mean() - second.mean(), p
 
 
 def _importances(model: Model) -> pd.DataFrame:

@@ -15,21 +15,26 @@ _PER_MIN = 60 // GGIR_EPOCH_S
 
 
 def event_average_precision(truth: pd.DataFrame, found: pd.DataFrame) -> float:
-    """The mean over both events and the ten tolerances. Tables have series_id, event and step; `found` a score too."""
+    """Return the average precision of the detections, as a mean over both events and the ten tolerances.
+
+    Both tables have the columns series_id, event and step. `found` also has a score.
+    """
     areas = []
     for event, marked in truth.dropna(subset="step").groupby("event"):
         ranked = (
             found[found["event"] == event].dropna(subset="step").sort_values("score", ascending=False, kind="stable")
         )
-        areas += [
-            _area(_matches(marked, ranked, m * _PER_MIN), ranked["score"].to_numpy(), len(marked))
-            for m in TOLERANCES_MIN
-        ]
+        for minutes in TOLERANCES_MIN:
+            hits = _matches(marked, ranked, minutes * _PER_MIN)
+            areas.append(_average_precision(hits, ranked["score"].to_numpy(float), len(marked)))
     return float(np.mean(areas)) if areas else np.nan
 
 
 def _matches(marked: pd.DataFrame, ranked: pd.DataFrame, tolerance: float) -> Floats:
-    """Surest first, each detection takes the nearest free event that is closer than the tolerance."""
+    """Return 1 for each detection that matches an event, and 0 for the others.
+
+    Surest first, each detection takes the nearest free event that is closer than the tolerance.
+    """
     free = {series: list(steps) for series, steps in marked.groupby("series_id")["step"]}
     hits = np.zeros(len(ranked))
     for place, (series, step) in enumerate(zip(ranked["series_id"], ranked["step"], strict=True)):
@@ -40,15 +45,17 @@ def _matches(marked: pd.DataFrame, ranked: pd.DataFrame, tolerance: float) -> Fl
     return hits
 
 
-def _area(hits: Floats, scores: Floats, events: int) -> float:
-    """Detections with equal scores come in together."""
-    cuts = np.flatnonzero(np.diff(scores, append=np.nan) != 0)
-    found = hits.cumsum()[cuts]
-    return float(np.sum(np.diff(found, prepend=0) / events * found / (cuts + 1)))
+def _average_precision(hits: Floats, scores: Floats, events: int) -> float:
+    from sklearn.metrics import average_precision_score
+
+    if not hits.any():
+        return 0.0
+    # scikit-learn's recall is of the events that were detected, and the competition's of all events.
+    return float(average_precision_score(hits, scores) * hits.sum() / events)
 
 
 def event_scores(outcomes: Sequence[Outcome]) -> pd.DataFrame:
-    """One row for the nights whose labels came as events; none if there are no such nights."""
+    """Return one row of scores for the nights whose labels came as events, or no row if there are none."""
     truth, found = [], []
     per_step = STEP_S // GGIR_EPOCH_S
     for outcome in outcomes:
@@ -61,9 +68,8 @@ def event_scores(outcomes: Sequence[Outcome]) -> pd.DataFrame:
         for window in states.windows:
             if states.nonwear[window.start : window.stop].mean() < 0.5:
                 score = window_score(states.p_sleep, window.start, window.stop)
-                found += [
-                    (night.id, e, s * per_step, score) for e, s in zip(EVENTS, (window.start, window.stop), strict=True)
-                ]
+                ends = zip(EVENTS, (window.start, window.stop), strict=True)
+                found += [(night.id, event, step * per_step, score) for event, step in ends]
     if not truth:
         return pd.DataFrame(columns=["events"])
     marked = pd.DataFrame(truth, columns=["series_id", "event", "step"])

@@ -18,7 +18,7 @@ Interval = tuple[float, float]
 
 
 class Estimate(NamedTuple):
-    """With its standard error, and that error's degrees of freedom."""
+    """A value with its standard error, and that error's degrees of freedom."""
 
     value: float
     error: float = np.nan
@@ -26,22 +26,24 @@ class Estimate(NamedTuple):
 
     @property
     def margin(self) -> float:
+        """Return half the width of the 95% interval."""
         from scipy import stats
 
         return float(stats.t.ppf(_UPPER, self.freedom) * self.error)
 
     def interval(self) -> Interval:
+        """Return the symmetric 95% interval."""
         return self.value - self.margin, self.value + self.margin
 
     def positive_interval(self) -> Interval:
-        """On a log scale, for a value that cannot be negative."""
+        """Return the 95% interval on a log scale, for a value that cannot be negative."""
         if not self.value > 0:
             return self.interval()
         factor = float(np.exp(self.margin / self.value))
         return self.value / factor, self.value * factor
 
     def bounded_interval(self, lowest: float) -> Interval:
-        """On a logit scale, for a value from `lowest` to 1."""
+        """Return the 95% interval on a logit scale, for a value from `lowest` to 1."""
         from scipy.special import expit, logit
 
         span = 1 - lowest
@@ -53,13 +55,14 @@ class Estimate(NamedTuple):
         return float(low), float(high)
 
     def p(self) -> float:
-        """Two-sided, against a true value of 0."""
+        """Return the two-sided p-value against a true value of 0."""
         from scipy import stats
 
         return float(2 * stats.t.sf(abs(self.value), self.freedom, scale=max(self.error, 1e-12)))
 
 
 def jackknifed(value: float, without_each_person: Floats) -> Estimate:
+    """Return the value with its jackknife standard error, given what it becomes without each person."""
     people = len(without_each_person)
     if people < FEWEST_PEOPLE:
         return Estimate(value)
@@ -67,7 +70,8 @@ def jackknifed(value: float, without_each_person: Floats) -> Estimate:
 
 
 def correlation_interval(r: Estimate, pairs: int) -> Interval:
-    """Never narrower than Fisher's, for a jackknife of few people is itself uncertain."""
+    """Return the 95% interval of Pearson's r, widened to Fisher's where it is narrower."""
+    # A jackknife of few people is itself uncertain.
     low, high = r.bounded_interval(lowest=-1)
     if pairs <= 3 or not abs(r.value) < 1:
         return low, high
@@ -76,16 +80,18 @@ def correlation_interval(r: Estimate, pairs: int) -> Interval:
 
 
 def clustered_mean(values: Floats, person: Ints) -> Estimate:
+    """Return the mean, with a standard error that is clustered by person."""
     return _clustered(float(values.mean()), np.ones((len(values), 1)), values, person)
 
 
 def clustered_slope(x: Floats, y: Floats, person: Ints) -> Estimate:
+    """Return the least-squares slope of y on x, with a standard error that is clustered by person."""
     centred = x - x.mean()
     return _clustered(float(centred @ y / (centred @ centred)), np.column_stack([np.ones(len(x)), centred]), y, person)
 
 
 def _clustered(coefficient: float, design: Floats, values: Floats, person: Ints) -> Estimate:
-    """The last coefficient by least squares, with the standard error of Bell and McCaffrey (2002).
+    """Return the last coefficient of a least-squares fit, with the standard error of Bell and McCaffrey (2002).
 
     A fit lies nearer to each person than the truth does, so their residuals are scaled up by their leverage.
     The degrees of freedom are Satterthwaite's, for people who differ as much as one person's nights do.
@@ -108,7 +114,7 @@ def _clustered(coefficient: float, design: Floats, values: Floats, person: Ints)
 
 
 def limit_intervals(differences: Floats, person: Ints) -> tuple[Interval, Interval]:
-    """Of the lower and the upper limit of agreement, by the MOVER method of Zou (2013).
+    """Return the 95% intervals of the lower and the upper limit of agreement, by the MOVER method of Zou (2013).
 
     A limit is the bias and a multiple of the SD. Their own intervals are combined, one side at a time.
     """
@@ -122,7 +128,10 @@ def limit_intervals(differences: Floats, person: Ints) -> tuple[Interval, Interv
 
 
 def _variance_with_interval(values: Floats, person: Ints) -> Floats:
-    """Low, estimate and high. It is the variance of the people's means, and what those means hide of their nights."""
+    """Return the variance of single nights as (low, estimate, high).
+
+    It is the variance of the people's means, plus what those means hide of their nights.
+    """
     from scipy import stats
 
     nights = np.bincount(person)
@@ -132,5 +141,7 @@ def _variance_with_interval(values: Floats, person: Ints) -> Floats:
     parts = np.array([means.var(ddof=1), hidden])
     # A few second nights say little of how much nights vary, but the spread of the means limits that too.
     freedom = np.array([len(means) - 1, max(repeats, len(means) - 1)])
-    below, above = (np.linalg.norm(parts * (1 - freedom / stats.chi2.ppf(q, freedom))) for q in (_UPPER, 1 - _UPPER))
+    below, above = (
+        np.linalg.norm(parts * (1 - freedom / stats.chi2.ppf(tail, freedom))) for tail in (_UPPER, 1 - _UPPER)
+    )
     return parts.sum() + np.array([-below, 0, above])

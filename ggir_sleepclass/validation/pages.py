@@ -11,7 +11,7 @@ from sklearn.metrics import precision_recall_curve, roc_curve
 
 from ggir_sleepclass.outputs.dictionary import headings
 from ggir_sleepclass.outputs.style import BLUE, COLOURS, VERMILION, render
-from ggir_sleepclass.validation.limits import lines_at
+from ggir_sleepclass.validation.agreement import lines_at
 from ggir_sleepclass.validation.scores import ScoredSteps
 
 HEADLINE = ("kappa", "macro_f1", "average_precision", "auc", "sensitivity", "specificity")
@@ -22,6 +22,7 @@ _MARKERS = "os^Dv"
 
 
 def evaluation_page(tables: Mapping[str, pd.DataFrame], steps: Mapping[str, ScoredSteps], notes: list[str]) -> str:
+    """Return the html of evaluation.html, from an evaluation's tables and each model's scored steps."""
     scores, groups, agreement = tables["scores"], tables["groups"], tables["agreement"]
     with_bounds = ("mae", "bias", "lower_limit", "upper_limit", "pearson_r")
     return render(
@@ -57,7 +58,8 @@ def _with_intervals(table: pd.DataFrame, keys: list[str], measures: tuple[str, .
         interval = "" if np.isnan([low, high]).any() else f" ({low:.{digits}f} to {high:.{digits}f})"
         return "" if np.isnan(value) else f"{value:.{digits}f}{interval}"
 
-    return table[keys].assign(**{m: list(map(cell, table[m], table[f"{m}_low"], table[f"{m}_high"])) for m in measures})
+    cells = {name: list(map(cell, table[name], table[f"{name}_low"], table[f"{name}_high"])) for name in measures}
+    return table[keys].assign(**cells)
 
 
 def _panels(rows: int, columns: int, width: float, height: float) -> tuple[Figure, Any]:
@@ -128,6 +130,7 @@ def _bland_altman(pairs: pd.DataFrame, agreement: pd.DataFrame) -> Figure:
 
 
 def naps_page(pairs: pd.DataFrame, found: Mapping[str, Any]) -> str:
+    """Return the html of the page that compares classified with self-reported naps."""
     figure, ((panel,),) = _panels(1, 1, 5.5, 5)
     panel.scatter(pairs["reported"], pairs["measured"], c=BLUE)
     panel.axline((0, 0), slope=1, color="grey", linestyle="--")

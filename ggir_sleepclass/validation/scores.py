@@ -32,18 +32,22 @@ class Outcome:
 
     @property
     def tst_errors_min(self) -> list[float]:
-        """For each night."""
+        """Return each night's error in total sleep time: the model's less the reference's."""
         pairs = (self.compared(part) for part in self.night.parts)
         return [(int(pair.called_sleep.sum()) - int(pair.sleep.sum())) / STEPS_PER_MIN for pair in pairs]
 
     def window_over(self, part: slice) -> Window | None:
+        """Return the model's rest window that overlaps `part` most, if any does."""
         overlaps = {
             window: min(window.stop, part.stop) - max(window.start, part.start) for window in self.states.windows
         }
         return max((window for window in overlaps if overlaps[window] > 0), key=overlaps.__getitem__, default=None)
 
     def compared(self, part: slice) -> "ComparedNight":
-        """Within the scored time. Of a whole labelled day, the main sleep is held against the model's own window."""
+        """Return the reference and the model's calls for one night, within its scored time.
+
+        Where a whole day is labelled, its main sleep is compared with the model's own window.
+        """
         night, ours = self.night, part
         is_day = night.is_of_whole_days(part)
         periods = part.start + runs(close_gaps(night.sleep[part], 2 * STEPS_PER_HOUR))
@@ -67,6 +71,8 @@ class Outcome:
 
 
 class ComparedNight(NamedTuple):
+    """One night's sleep and wake, by the reference and as the model called them."""
+
     sleep: Bools
     wake: Bools
     unworn: Bools  # by the model, though the reference scored it
@@ -89,6 +95,7 @@ class ScoredSteps(NamedTuple):
 
 
 def apply(model: Model, nights: Sequence[LabelledNight]) -> list[Outcome]:
+    """Run a model on each night, and return the outcomes."""
     outcomes = []
     for night in nights:
         prediction = predict(model, night.findings, night.features(model.feature_set))
@@ -97,20 +104,22 @@ def apply(model: Model, nights: Sequence[LabelledNight]) -> list[Outcome]:
 
 
 def scored_steps(outcomes: Sequence[Outcome]) -> ScoredSteps:
+    """Return the steps that the reference scored as sleep or wake, pooled over the outcomes."""
     return ScoredSteps(
-        truth=np.concatenate([one.night.sleep[one.night.scored] for one in outcomes]),
-        called=np.concatenate([one.states.sleep[one.night.scored] for one in outcomes]),
-        p=np.concatenate([one.states.p_sleep[one.night.scored] for one in outcomes]),
+        truth=np.concatenate([outcome.night.sleep[outcome.night.scored] for outcome in outcomes]),
+        called=np.concatenate([outcome.states.sleep[outcome.night.scored] for outcome in outcomes]),
+        p=np.concatenate([outcome.states.p_sleep[outcome.night.scored] for outcome in outcomes]),
     )
 
 
 def binary_scores(truth: Bools, called: Bools, p: Floats) -> dict[str, float]:
+    """Return kappa, F1, AUC and the other scores of one yes/no question, by name."""
     scores = scores_from_counts(confusion_counts(truth, called), rank_counts(truth, p, np.unique(p)))
     return {name: float(value) for name, value in scores.items()} | {"brier": float(np.mean((p - truth) ** 2))}
 
 
 def sleep_scores(outcomes: Sequence[Outcome]) -> dict[str, float]:
-    """Over the pooled epochs, with the error in total sleep time by night."""
+    """Return the scores of sleep over the pooled epochs, and the error in total sleep time by night."""
     errors = np.array([error for outcome in outcomes for error in outcome.tst_errors_min])
     steps = scored_steps(outcomes)
     return binary_scores(*steps) | {
@@ -122,6 +131,7 @@ def sleep_scores(outcomes: Sequence[Outcome]) -> dict[str, float]:
 
 
 def by_person(outcomes: Sequence[Outcome]) -> dict[str, list[Outcome]]:
+    """Group the outcomes by person."""
     people: dict[str, list[Outcome]] = {}
     for outcome in outcomes:
         people.setdefault(outcome.night.person, []).append(outcome)
@@ -129,7 +139,7 @@ def by_person(outcomes: Sequence[Outcome]) -> dict[str, list[Outcome]]:
 
 
 def intervals(people: Sequence[ScoredSteps]) -> dict[str, Interval]:
-    """95% intervals of the pooled scores, from leaving out one person at a time."""
+    """Return the 95% interval of each pooled score, from leaving out one person at a time."""
     everyones_p = np.concatenate([own.p for own in people])
     levels = np.unique(np.quantile(everyones_p, np.linspace(0, 1, _RANK_BINS), method="lower"))
     confusions = np.array([confusion_counts(own.truth, own.called) for own in people])
@@ -143,8 +153,10 @@ def intervals(people: Sequence[ScoredSteps]) -> dict[str, Interval]:
 
 
 def steps_by_person(outcomes: Sequence[Outcome]) -> list[ScoredSteps]:
+    """Return each person's scored steps."""
     return [scored_steps(own) for own in by_person(outcomes).values()]
 
 
 def rounded(scores: dict[str, float]) -> dict[str, float]:
+    """Return the scores rounded to three decimals, for a card."""
     return {name: round(value, 3) for name, value in scores.items()}

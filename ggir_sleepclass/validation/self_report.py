@@ -17,7 +17,10 @@ SYNONYMS = {"id": ("id", "participant", "subject"), "nap_min_per_week": ("napmin
 
 
 def compare_naps(classified: PathLike, reported: PathLike, out: PathLike) -> dict[str, Any]:
-    """`classified` is an output folder or its summary.csv; `reported` has id and nap_min_per_week."""
+    """Compare classified with self-reported weekly nap time, write the report to `out`, and return its figures.
+
+    `classified` is an output folder or its summary.csv. `reported` has the columns id and nap_min_per_week.
+    """
     from scipy import stats
 
     from ggir_sleepclass.validation.pages import naps_page

@@ -8,15 +8,26 @@ from typing import Any
 from ggir_sleepclass.core.errors import SleepclassError, import_extra
 from ggir_sleepclass.models.model import Model
 from ggir_sleepclass.studies.labelled_night import LabelledNight
-from ggir_sleepclass.training.options import TrainOptions
 
 _LYKKE_EXTRAS = {"tree": None, "logistic": None, "network": None, "xgboost": "boost", "bilstm": "deep"}
 _EXTRA_MODULES = {"deep": "torch", "boost": "xgboost"}
 
 
 @dataclass(frozen=True)
+class TrainOptions:
+    """The settings that every recipe takes."""
+
+    seed: int = 0
+    quick: bool = False
+    progress: bool = False
+
+
+@dataclass(frozen=True)
 class Recipe:
-    """`fit` of `module` gets `arguments`. `validation` is the default; `questions` must have both answers."""
+    """One way to train a model: the `fit` of `module`, called with `arguments`.
+
+    `validation` is the recipe's default. A study must hold both answers to each of `questions`.
+    """
 
     module: str
     feature_set: str
@@ -27,6 +38,7 @@ class Recipe:
     can_split_by_day: bool = False  # when a study has too few people, but long recordings
 
     def fit(self, nights: Sequence[LabelledNight], options: TrainOptions) -> Model:
+        """Return a model trained on these nights."""
         model: Model = importlib.import_module(f"{__name__}.{self.module}").fit(nights, options, **self.arguments)
         return model
 
@@ -48,6 +60,7 @@ RECIPES = {
 
 
 def recipe_named(name: str) -> Recipe:
+    """Return the recipe of this name. Refuse an unknown one, or one whose extra is not installed."""
     if name not in RECIPES:
         raise SleepclassError(f"There is no recipe {name!r}. Use one of {', '.join(RECIPES)}.")
     if extra := RECIPES[name].extra:

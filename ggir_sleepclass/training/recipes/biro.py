@@ -15,7 +15,7 @@ from ggir_sleepclass.models.periods import sleep_periods
 from ggir_sleepclass.models.window_finders import FRAME_STEPS, NO_EVENT, ONSET, STRIDE_STEPS, WAKEUP, frames_at
 from ggir_sleepclass.studies.labelled_night import LabelledNight
 from ggir_sleepclass.training.networks import IGNORED, BiLstm, Cnn, Examples, fit_network, sequences
-from ggir_sleepclass.training.options import TrainOptions
+from ggir_sleepclass.training.recipes import TrainOptions
 
 FEATURES = "biro"
 SEQUENCE_EPOCHS = 200
@@ -25,11 +25,12 @@ LIMITS = "It marks the night's sleep period, not wake within it: use it as the w
 
 
 def fit(nights: Sequence[LabelledNight], options: TrainOptions, learner: str) -> Model:
+    """Train a window finder. `learner` is "cnn" or "lstm"."""
     return (_fit_cnn if learner == "cnn" else _fit_lstm)(nights, options)
 
 
 def _frame_classes(night: LabelledNight) -> Ints:
-    """The class of the frame around each step. Frames just beside an event are neither, and are left out."""
+    """Return the class of the frame around each step. Frames just beside an event are left out."""
     labels = night.training_labels
     classes = np.where(is_scored(labels), NO_EVENT, IGNORED)
     events = [
@@ -58,10 +59,13 @@ def _fit_cnn(nights: Sequence[LabelledNight], options: TrainOptions) -> Model:
 
     def draw(rng: np.random.Generator) -> Examples:
         picks = np.sort(
-            np.concatenate([rng.choice(np.flatnonzero(classes == c), count) for c in (NO_EVENT, ONSET, WAKEUP)])
+            np.concatenate([rng.choice(np.flatnonzero(classes == kind), count) for kind in (NO_EVENT, ONSET, WAKEUP)])
         )
         x = np.concatenate(
-            [frames_at(scaled(scaling, own), step[picks[owner[picks] == n]]) for n, own in enumerate(signals)]
+            [
+                frames_at(scaled(scaling, signal), step[picks[owner[picks] == place]])
+                for place, signal in enumerate(signals)
+            ]
         )
         # Neither the side that the wrist turns to nor the vigour of a person marks an event.
         x[:, 0] *= rng.choice([-1, 1], (len(x), 1))
@@ -78,7 +82,7 @@ def _states(labels: Ints) -> Ints:
 
 
 def _around_events(x: list[Floats], y: list[Ints], rng: np.random.Generator) -> Examples:
-    """As many sequences around onsets as around wake-ups, and as between them."""
+    """Draw as many sequences around onsets as around wake-ups, and as many from anywhere."""
     signal, states = np.concatenate(x), np.concatenate(y)
     rows = []
     for before, after in ((0, 1), (1, 0)):

@@ -15,7 +15,7 @@ from ggir_sleepclass.models.model import Model
 from ggir_sleepclass.studies.labelled_night import LabelledNight
 from ggir_sleepclass.studies.splits import folds
 from ggir_sleepclass.training.export import as_forest, as_networks, scaler_for
-from ggir_sleepclass.training.options import TrainOptions
+from ggir_sleepclass.training.recipes import TrainOptions
 from ggir_sleepclass.training.tabular import examples, has_both, thinned
 
 FEATURES = "chao"
@@ -25,7 +25,8 @@ SEARCH_EPOCHS = 3000
 
 
 def fit(nights: Sequence[LabelledNight], options: TrainOptions, learner: str) -> Model:
-    """Only `nights` are seen, so in cross-validation the selection stays inside the training folds."""
+    """Select features and train on them. `learner` is "forest" or "logistic"."""
+    # Only `nights` are seen, so in cross-validation the selection stays inside the training folds.
     table, truth = examples(nights, FEATURES, "sleep")
     scaler = scaler_for(table)
     x = standardised(scaler, table)
@@ -44,7 +45,9 @@ def fit(nights: Sequence[LabelledNight], options: TrainOptions, learner: str) ->
         "method": f"Of {table.shape[1]} features, backward elimination kept {len(significant)} and recursive "
         f"elimination {len(chosen)}, for a {'random forest' if learner == 'forest' else 'logistic regression'}.",
         "feature_importances": dict(
-            sorted(zip(classifier["features"], _importances(estimator).round(4), strict=True), key=lambda p: -p[1])
+            sorted(
+                zip(classifier["features"], _importances(estimator).round(4), strict=True), key=lambda pair: -pair[1]
+            )
         ),
     }
     return Model("chao", "tabular", FEATURES, {"ensembles": {"sleep": [classifier]}, "smooth_steps": 1}, card=card)
@@ -75,13 +78,13 @@ def recursive_elimination(columns: list[int], inner: Sequence[Any], learner: str
         fits = [_estimator(learner, 15, seed).fit(x[:, columns], truth) for (x, truth), _ in usable]
         auc = np.mean(
             [
-                roc_auc_score(y, one.predict_proba(x[:, columns])[:, 1])
-                for one, (_, (x, y)) in zip(fits, usable, strict=True)
+                roc_auc_score(truth, fitted.predict_proba(x[:, columns])[:, 1])
+                for fitted, (_, (x, truth)) in zip(fits, usable, strict=True)
             ]
         )
         if auc > best_auc:
             best, best_auc = columns, float(auc)
-        ranking = np.argsort(-np.mean([_importances(one) for one in fits], axis=0), kind="stable")
+        ranking = np.argsort(-np.mean([_importances(fitted) for fitted in fits], axis=0), kind="stable")
         columns = sorted(columns[place] for place in ranking[: int(KEPT_EACH_ROUND * len(columns))])
     return best
 

@@ -24,7 +24,7 @@ from ggir_sleepclass.models.window_finders import ASLEEP, AWAKE_IN_BED, OUT_OF_B
 from ggir_sleepclass.studies.labelled_night import LabelledNight
 from ggir_sleepclass.studies.splits import holdout, monte_carlo
 from ggir_sleepclass.training.export import as_boosted, as_forest, as_networks, scaler_for
-from ggir_sleepclass.training.options import TrainOptions
+from ggir_sleepclass.training.recipes import TrainOptions
 from ggir_sleepclass.training.tabular import balanced, examples, has_both, thinned
 
 FEATURES = "lykke"
@@ -40,6 +40,7 @@ GRIDS: dict[str, dict[str, list[Any]]] = {  # 20 points each
 
 
 def fit(nights: Sequence[LabelledNight], options: TrainOptions, learner: str) -> Model:
+    """Train the models for time in bed and for sleep. `learner` is a key of GRIDS, or "bilstm" for a joint one."""
     nights = list(map(_without_nonwear, nights))
     if learner == "bilstm":
         return _fit_bilstm(nights, options)
@@ -59,7 +60,7 @@ def _without_nonwear(night: LabelledNight) -> LabelledNight:
 
 
 def _within_predicted_bed(night: LabelledNight, in_bed: Classifier) -> LabelledNight:
-    """The sleep stage learns from what the first stage hands it. What that wrongly takes for time in bed is wake."""
+    """Return the night labelled only where the first stage finds time in bed. What it wrongly finds there is wake."""
     windows = windows_in_bed(probability([in_bed], night.features(FEATURES)), night.epochs)
     was_in_bed, is_known = answers("in_bed", night.labels)
     labels = np.where(is_known & ~was_in_bed, Label.W, night.labels)
@@ -67,20 +68,21 @@ def _within_predicted_bed(night: LabelledNight, in_bed: Classifier) -> LabelledN
 
 
 def _has_time_out_of_bed(nights: Sequence[LabelledNight]) -> bool:
-    """Recordings cut to the PSG cannot teach it; their windows then come from the rule."""
+    """Return whether the labels hold enough time out of bed to learn it."""
+    # Recordings cut to the PSG do not; their windows then come from the rule.
     out_of_bed = [applies & ~yes for yes, applies in (answers("in_bed", night.training_labels) for night in nights)]
     return bool(np.median([steps.sum() for steps in out_of_bed]) >= 15 * STEPS_PER_MIN)
 
 
 def _known_everywhere(table: pd.DataFrame) -> pd.DataFrame:
-    """Temperature is used only if nearly all recordings have it."""
+    """Return the columns that nearly all rows have, which drops temperature where few devices record it."""
     return table.loc[:, table.notna().mean() > 0.9]
 
 
 def fit_stage(
     nights: Sequence[LabelledNight], question: str, learner: str, options: TrainOptions
 ) -> tuple[Classifier, dict[str, Any]]:
-    """One of the two models, and the settings that the grid search chose. SMOTE is for the sleep stage only."""
+    """Return the classifier for one question, and the settings that the grid search chose. Only sleep gets SMOTE."""
     table, truth = examples(nights, FEATURES, question)
     if not has_both(truth):
         raise SleepclassError(f"has too few epochs on one side of the question '{question}'. Add nights.")
@@ -131,7 +133,8 @@ def _fit_bilstm(nights: Sequence[LabelledNight], options: TrainOptions) -> Model
     finds_bed = _has_time_out_of_bed(nights)
 
     def classes(night: LabelledNight) -> Ints:
-        (asleep, scored), (in_bed, known) = (answers(q, night.training_labels) for q in ("sleep", "in_bed"))
+        asleep, scored = answers("sleep", night.training_labels)
+        in_bed, known = answers("in_bed", night.training_labels)
         return np.select([asleep, scored, known & ~in_bed & finds_bed], [ASLEEP, AWAKE_IN_BED, OUT_OF_BED], IGNORED)
 
     def draw(some: Sequence[LabelledNight], count: int, rng: np.random.Generator) -> Examples:

@@ -20,7 +20,7 @@ from ggir_sleepclass.studies.labelled_night import LabelledNight, size_of
 from ggir_sleepclass.studies.splits import folds
 from ggir_sleepclass.training.constructed import DayBuilder
 from ggir_sleepclass.training.export import as_networks, scaler_for
-from ggir_sleepclass.training.options import TrainOptions
+from ggir_sleepclass.training.recipes import TrainOptions
 from ggir_sleepclass.training.tabular import has_both
 
 RESOLUTIONS = (5, 30, 60)  # the epoch lengths, in seconds, that get weights of their own
@@ -37,6 +37,7 @@ METHOD = (
 
 
 def fit(nights: Sequence[LabelledNight], options: TrainOptions) -> Model:
+    """Train a night's and a day's regression for each epoch length that the nights allow."""
     rng = np.random.default_rng(options.seed)
     views, data = {}, {}
     for seconds in RESOLUTIONS:
@@ -47,12 +48,12 @@ def fit(nights: Sequence[LabelledNight], options: TrainOptions) -> Model:
 
 
 def fine_enough(nights: Sequence[LabelledNight], seconds: int) -> list[LabelledNight]:
-    """The nights that the weights for this epoch length learn from."""
+    """Return the nights whose epochs can be averaged to this length."""
     return [night for night in nights if seconds % night.epochs.seconds == 0]
 
 
 def at_resolution(night: LabelledNight, seconds: int) -> LabelledNight:
-    """The night as if it had been stored in longer epochs."""
+    """Return the night as if it had been stored in epochs of this length."""
     if seconds == night.epochs.seconds:
         return night
     epochs = coarsened(night.epochs, seconds)
@@ -71,7 +72,9 @@ def _fit_view(
         "night": _regression(nights, at_night=True),
         "threshold": _best_threshold(nights, options),
         "day": day,
-        "most_restless": max((restlessness(t.iloc[steps]) for t in tables for steps in rest_steps(t)), default=1.0),
+        "most_restless": max(
+            (restlessness(table.iloc[steps]) for table in tables for steps in rest_steps(table)), default=1.0
+        ),
     }
 
 
@@ -90,7 +93,7 @@ def _regression(nights: Sequence[LabelledNight], at_night: bool) -> Classifier:
 
 
 def _best_threshold(nights: Sequence[LabelledNight], options: TrainOptions) -> float:
-    """The one with the least error in total sleep time plus WASO, on people held out in inner folds."""
+    """Return the threshold with the least error in total sleep time plus WASO, on people held out in inner folds."""
     errors = np.zeros(len(THRESHOLDS))
     for train, test in folds(nights, 2 if options.quick else INNER_FOLDS, options.seed):
         if not train or not has_both(np.concatenate([night.sleep[night.scored] for night in train])):

@@ -20,9 +20,9 @@ from ggir_sleepclass.studies.labelled_night import LabelledNight
 from ggir_sleepclass.studies.splits import folds
 from ggir_sleepclass.training.cross_validation import summarise
 from ggir_sleepclass.training.export import as_forest, scaler_for
-from ggir_sleepclass.training.options import TrainOptions
+from ggir_sleepclass.training.recipes import TrainOptions
 from ggir_sleepclass.training.tabular import balanced, examples, has_both
-from ggir_sleepclass.validation.hierarchy import level_scores
+from ggir_sleepclass.validation.classes import level_scores
 from ggir_sleepclass.validation.scores import Outcome, apply
 
 FEATURES = "sundararajan"
@@ -41,7 +41,10 @@ class Forest(NamedTuple):
 
 @dataclass(frozen=True)
 class Search:
-    """The paper's, by default. `leaf` and `share` thin the trees out."""
+    """The sizes of forest to try and the folds to try them on, by default the paper's.
+
+    `leaf` and `share` thin the trees out.
+    """
 
     trees: tuple[int, ...] = (100, 150, 200, 300, 400, 500)
     depths: tuple[int | None, ...] = (5, 10, 15, 20, None)
@@ -58,13 +61,14 @@ QUICK = Search(trees=(10, 20), depths=(5, 10), draws=3, inner=2, leaf=5, share=0
 def fit(
     nights: Sequence[LabelledNight], options: TrainOptions, stages: bool = False, search: Search | None = None
 ) -> Model:
+    """Train forests for sleep, for nonwear if it is labelled, and for the stages if they are asked for."""
     return nested(nights, options, stages, search)[0]
 
 
 def nested(
     nights: Sequence[LabelledNight], options: TrainOptions, stages: bool, search: Search | None = None
 ) -> tuple[Model, list[list[Outcome]]]:
-    """The ensemble of the outer folds' forests, and what each fold made of the people that it left out."""
+    """Return the ensemble of the outer folds' forests, and each fold's outcomes on the people that it left out."""
     search = search or (QUICK if options.quick else Search())
     questions = ["sleep"]
     if any((night.labels == Label.NONWEAR).any() for night in nights):
@@ -100,7 +104,7 @@ def _model(ensembles: dict[str, list[Classifier]]) -> Model:
 
 
 def _grow(nights: Sequence[LabelledNight], question: str, size: Size, search: Search, seed: int) -> Forest | None:
-    """None if one of the two answers is missing."""
+    """Return a forest for one question, or None if one of its two answers is missing."""
     table, truth = examples(nights, FEATURES, question)
     if not has_both(truth):
         return None
@@ -117,7 +121,7 @@ def _grow(nights: Sequence[LabelledNight], question: str, size: Size, search: Se
 
 
 def _best_size(nights: Sequence[LabelledNight], question: str, search: Search, seed: int) -> Size:
-    """The random search, by average precision over inner folds.
+    """Return the size that a random search finds best, by average precision over inner folds.
 
     A smaller forest is the first trees of a larger one, cut off at its depth, so one forest a fold serves all draws.
     """
@@ -138,6 +142,7 @@ def _best_size(nights: Sequence[LabelledNight], question: str, search: Search, s
 
 
 def truncated_votes(forest: Classifier, x: Floats, sizes: Sequence[Size]) -> list[Floats]:
+    """Return, for each size, the probabilities from the forest's first trees cut off at that depth."""
     sums = np.zeros((len(sizes), len(x)))
     depths = sorted({depth or np.inf for _, depth in sizes})
     for number, root in enumerate(forest["roots"]):

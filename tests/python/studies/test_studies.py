@@ -15,8 +15,7 @@ from ggir_sleepclass.core.series import runs
 from ggir_sleepclass.readers.options import ReadOptions
 from ggir_sleepclass.studies import splits
 from ggir_sleepclass.studies.labelled_night import LabelledNight, people_of
-from ggir_sleepclass.studies.lag import clock_offset_min
-from ggir_sleepclass.studies.relabel import with_median_filter
+from ggir_sleepclass.studies.relabel import clock_offset_min, with_median_filter
 from ggir_sleepclass.studies.study import read_study
 from weights import datasets
 

@@ -18,10 +18,9 @@ from ggir_sleepclass.simulate import UNWORN
 from ggir_sleepclass.studies.labelled_night import LabelledNight
 from ggir_sleepclass.studies.relabel import with_nonwear_outside_psg
 from ggir_sleepclass.training.export import as_boosted, as_forest
-from ggir_sleepclass.training.options import TrainOptions
-from ggir_sleepclass.training.recipes import sundararajan
+from ggir_sleepclass.training.recipes import TrainOptions, sundararajan
 from ggir_sleepclass.training.recipes.chao import backward_elimination
-from ggir_sleepclass.validation.hierarchy import level_scores
+from ggir_sleepclass.validation.classes import level_scores
 from ggir_sleepclass.validation.scores import apply
 from simulated_studies import short_night
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from ggir_sleepclass.validation.limits import fitted_limits, lines_at, percentile_limits
+from ggir_sleepclass.validation.agreement import fitted_limits, lines_at, percentile_limits
 
 REFERENCE = np.array([300.0, 320, 345, 360, 375, 390, 400, 415, 430, 445, 460, 480])
 PLAIN = np.array([12.0, -8, 25, 3, -15, 20, 7, -2, 31, -11, 14, 5])

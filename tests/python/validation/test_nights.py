@@ -9,12 +9,10 @@ from ggir_sleepclass import SleepclassWarning, evaluate, load_model
 from ggir_sleepclass.core.labels import Label
 from ggir_sleepclass.core.recording import Epochs
 from ggir_sleepclass.studies.labelled_night import LabelledNight
-from ggir_sleepclass.validation.agreement import night_pairs
+from ggir_sleepclass.validation.agreement import fitted_limits, night_pairs
 from ggir_sleepclass.validation.cautions import night_cautions, whole_day_cautions
-from ggir_sleepclass.validation.classes import class_confusion, in_bed_scores
+from ggir_sleepclass.validation.classes import class_confusion, in_bed_scores, level_scores
 from ggir_sleepclass.validation.evaluation import evaluate_nights
-from ggir_sleepclass.validation.hierarchy import level_scores
-from ggir_sleepclass.validation.limits import fitted_limits
 from ggir_sleepclass.validation.scores import apply, sleep_scores
 from outcomes import outcome
 from weights import datasets
