@@ -8,12 +8,15 @@ from pathlib import Path
 import pytest
 
 from ggir_sleepclass import SleepclassWarning, classify, load_model
-from ggir_sleepclass.simulate import simulate
-from ggir_sleepclass.sleep.movement import coarsened
 from simulated_studies import short_night
+from wearers import epoch_table
 
 STORED = Path(__file__).parent / "stored"
-DAY = simulate(1).epochs("day")
+DAY = epoch_table("w11 s8 w5", start="2024-05-06 12:00", tz="UTC")
+
+
+def day_in_epochs_of(seconds):
+    return DAY.resample(f"{seconds}s", on="timestamp").mean().reset_index()
 
 
 @pytest.fixture
@@ -30,13 +33,16 @@ def methods(tmp_path):
 
 @pytest.mark.parametrize(("seconds", "has_all_three"), [(5, False), (10, True), (30, True), (60, True)])
 def test_it_cites_what_trained_the_weights_for_this_epoch_length(methods, seconds, has_all_three):
-    text = methods(coarsened(DAY, seconds))
+    text = methods(day_in_epochs_of(seconds))
     assert [text.count(name) for name in ("Borazio", "Walch", "Randhawa")] == [2, 2 * has_all_three, 2 * has_all_three]
     assert "logistic regression of the software's own design" in text and "This holds for" not in text
 
 
-def test_it_counts_the_recordings_where_their_weights_differ(methods):
-    text = methods(DAY, replace(DAY, id="twin"), replace(coarsened(DAY, 30), id="coarse"))
+def test_it_counts_the_recordings_where_their_weights_differ(methods, tmp_path):
+    tables = {"day": DAY, "other": epoch_table("w11 s8 w5", tz="UTC", seed=1), "coarse": day_in_epochs_of(30)}
+    for name, table in tables.items():
+        table.to_parquet(tmp_path / f"{name}.parquet")
+    text = methods(*(tmp_path / f"{name}.parquet" for name in tables))
     assert "(Borazio et al., 2014). This holds for 2 recordings." in text
     assert "(Randhawa et al., 2023). This holds for 1 recording." in text
 
@@ -86,7 +92,7 @@ def test_it_counts_the_edits_that_leave_no_corrected_night(methods, three_days, 
 
 
 def test_with_a_diary_for_each_night_it_speaks_of_no_detected_window(methods, tmp_path):
-    (tmp_path / "diary.csv").write_text("id,date,bed,wake\nday,2024-05-06,23:00,07:00\n")
+    (tmp_path / "diary.csv").write_text("id,date,bed,wake\nrecording,2024-05-06,23:00,07:00\n")
     text = methods(diary=tmp_path / "diary.csv")
     assert "came from a sleep diary on 1 night." in text and "not the clinical" not in text
 
@@ -99,7 +105,8 @@ def test_it_names_the_models_that_found_windows_and_stages(methods):
 
 def test_it_describes_only_the_outcomes_that_the_run_has(methods):
     assert not any(name in methods() for name in ("Wittmann", "Phillips"))
-    assert [methods(simulate().epochs("week")).count(name) for name in ("Wittmann", "Phillips")] == [2, 2]
+    text = methods(epoch_table("w11 s8 w5 " * 7, tz="UTC"))
+    assert [text.count(name) for name in ("Wittmann", "Phillips")] == [2, 2]
 
 
 def test_a_folder_of_an_earlier_version_is_given_that_version(cli, tmp_path):
@@ -110,7 +117,7 @@ def test_a_folder_of_an_earlier_version_is_given_that_version(cli, tmp_path):
 
 
 def test_a_recording_that_keeps_its_earlier_result_is_not_also_counted_as_failed(cli, tmp_path):
-    for content in (DAY.to_frame().to_csv(index=False), "spoilt"):
+    for content in (DAY.to_csv(index=False), "spoilt"):
         (tmp_path / "p.csv").write_text(content)
         cli("classify", tmp_path / "p.csv", "--out", tmp_path / "out", "--no-report")
     text = (tmp_path / "out/methods.md").read_text(encoding="utf-8")

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from ggir_sleepclass import SleepclassError
+from ggir_sleepclass import SleepclassError, features
 from ggir_sleepclass.core.recording import Epochs
 from ggir_sleepclass.feature_sets import feature_set
 from ggir_sleepclass.sleep.findings import Findings
@@ -32,4 +32,4 @@ def test_each_set_asks_ggir_for_the_rate_that_it_reads():
 
 def test_an_unknown_set_is_refused_with_the_names_of_the_public_ones():
     with pytest.raises(SleepclassError, match=r"Use one of night, context, sundararajan, chao, lykke\.$"):
-        feature_set("nights")
+        features("recording.csv", "nights")

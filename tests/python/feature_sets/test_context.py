@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from feature_sets.measuring import angles_with, assert_same_columns, steps_after
+from ggir_sleepclass import features
 from ggir_sleepclass.core.recording import Epochs
 from ggir_sleepclass.feature_sets.context import CONTEXT, features_at, worn_steps
-from ggir_sleepclass.sleep.findings import Findings
 
 
 def mean_over(values, weights, before, after):
@@ -65,7 +65,7 @@ def test_5_s_epochs_are_seen_at_5_and_at_30_s_without_the_time_off_the_wrist():
     angles, worn = angles_with(changes), np.arange(400) >= 320  # 160 min without any change are nonwear
     into = np.abs(np.diff(angles.reshape(-1, 6).mean(axis=1), prepend=0))
     expected = defined(changes, worn, 5) | defined(np.column_stack([into, np.r_[into[1:], into[-1]]]), worn, 30)
-    assert_same_columns(CONTEXT.compute(Findings(Epochs("r", 0.0, angles))), expected, atol=1e-6)
+    assert_same_columns(features(Epochs("r", 0.0, angles), "context").drop(columns="time"), expected, atol=1e-6)
 
 
 def test_the_set_names_its_features_at_5_30_and_60_s():

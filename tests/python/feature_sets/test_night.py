@@ -6,9 +6,11 @@ import pytest
 from scipy.stats import rankdata
 
 from feature_sets.measuring import angles_with, assert_same_columns, steps_after
+from ggir_sleepclass import features
 from ggir_sleepclass.core.recording import Epochs
 from ggir_sleepclass.feature_sets.night import IN_THE_DAY, IN_THE_NIGHT, NIGHT, in_long_waking
 from ggir_sleepclass.sleep.findings import Findings
+from wearers import epoch_table
 
 STEPS = 1100
 NIGHTS = [(10, 500), (610, 1095)]
@@ -137,7 +139,15 @@ def test_every_feature_of_30_s_epochs_equals_its_definition():
 def test_activity_needs_enough_large_changes_in_two_minutes(kind, degrees, count, is_active):
     changes = np.zeros(60)
     changes[18 : 18 + count] = degrees
-    assert computed(angles_with(changes))[f"{kind}_over1"][5] == is_active
+    assert features(Epochs("r", 0.0, angles_with(changes)), "night")[f"{kind}_over1"][5] == is_active
+
+
+def test_the_rests_are_numbered_and_only_the_features_against_the_night_are_blank_outside_them():
+    table = features(epoch_table("w11 s8 w16 s8 w5"), "night").set_index("time")
+    assert table["rest_number"].iloc[[120 * hour for hour in (5, 15, 27, 39, 46)]].tolist() == [0, 1, 0, 2, 0]
+    against_the_night = table.filter(regex="^rank_|^relative|^night_level")
+    assert against_the_night.isna().eq(table["rest_number"] == 0, axis=0).all(axis=None)
+    assert table.drop(columns=list(against_the_night)).notna().all(axis=None)
 
 
 def test_a_long_waking_is_sustained_activity_in_most_of_20_min():

@@ -1,16 +1,15 @@
 """The import of the models that Sundararajan et al. published."""
 
 import pickle
+import re
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pytest
 
-from ggir_sleepclass import SleepclassError, classify, load_model
+from ggir_sleepclass import classify, load_model
 from ggir_sleepclass.feature_sets import feature_set
 from ggir_sleepclass.models.classifiers import probability
-from ggir_sleepclass.models.sav import import_sav
 from simulated_studies import short_night
 
 SAV = Path(__file__).parent / "sav"
@@ -27,19 +26,19 @@ def test_imported_models_give_the_probabilities_of_scikit_learn_0_22(cli, tmp_pa
     assert ((epochs["state"] == "Nonwear") == (epochs["p_nonwear"] >= 0.5)).all()
 
 
-def test_an_unknown_class_is_refused_by_name_and_not_run(tmp_path):
+def test_an_unknown_class_is_refused_by_name_and_not_run(cli, tmp_path):
     class MakesAFile:
         def __reduce__(self):
             return Path.touch, (tmp_path / "ran",)
 
     (tmp_path / "fold1_binary_balanced_RF.sav").write_bytes(pickle.dumps([MakesAFile(), None]))
-    with pytest.raises(SleepclassError, match=r"fold1_binary.*names pathlib.*Path\.touch"):
-        import_sav(tmp_path)
+    run = cli("models", "import", tmp_path, "--out", tmp_path / "m")
+    assert run.exit_code == 1 and re.search(r"fold1_binary.*names pathlib.*Path\.touch", run.output)
     assert not (tmp_path / "ran").exists()
 
 
-def test_a_sav_file_that_is_cut_short_is_refused(tmp_path):
+def test_a_sav_file_that_is_cut_short_is_refused(cli, tmp_path):
     name = "fold1_binary_balanced_RF.sav"
     (tmp_path / name).write_bytes((SAV / name).read_bytes()[:9000])
-    with pytest.raises(SleepclassError, match="cut short"):
-        import_sav(tmp_path)
+    run = cli("models", "import", tmp_path, "--out", tmp_path / "m")
+    assert run.exit_code == 1 and "cut short" in run.output

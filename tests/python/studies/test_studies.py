@@ -12,11 +12,9 @@ from ggir_sleepclass import SleepclassWarning, evaluate
 from ggir_sleepclass.core.labels import Label
 from ggir_sleepclass.core.recording import Epochs
 from ggir_sleepclass.core.series import runs
-from ggir_sleepclass.readers.options import ReadOptions
 from ggir_sleepclass.studies import splits
 from ggir_sleepclass.studies.labelled_night import LabelledNight, people_of
 from ggir_sleepclass.studies.relabel import clock_offset_min, with_median_filter
-from ggir_sleepclass.studies.study import read_study
 from weights import datasets
 
 
@@ -33,7 +31,8 @@ def test_a_night_is_known_again_through_the_filter():
     assert with_median_filter(night, 5).marks() == night.marks() and len(night.marks()) == 3
 
 
-def study_with(folder, *label_files):
+def notes_on(folder, *label_files):
+    """Evaluate one signal against each of these label files, and return the notes as one text."""
     Epochs("n", 0.0, np.random.default_rng(0).uniform(-60, 60, 100), seconds=30).to_frame().to_csv(
         folder / "signal.csv", index=False
     )
@@ -41,20 +40,19 @@ def study_with(folder, *label_files):
         (folder / f"{number}.txt").write_text("\n".join(stages))
     rows = "".join(f"n{number},p,signal.csv,{number}.txt\n" for number in range(len(label_files)))
     (folder / "study.csv").write_text("id,person,signal,labels\n" + rows)
-    return read_study(folder / "study.csv", [], ReadOptions(), False, False)
+    with pytest.warns(SleepclassWarning):
+        return " ".join(evaluate(folder / "study.csv", "vanhees2015").notes)
 
 
 def test_labels_that_outlast_the_signal_are_named(tmp_path):
-    study_with(tmp_path, ["W"] * 50 + ["N2"] * 79 + ["Unscored"] * 20)
-    with pytest.warns(SleepclassWarning, match="0.txt: 15 min of its sleep and wake lie outside the signal"):
-        study_with(tmp_path, ["W"] * 50 + ["N2"] * 80)
+    assert "outside the signal" not in notes_on(tmp_path, ["W"] * 50 + ["N2"] * 79 + ["Unscored"] * 20)
+    assert "0.txt: 15 min of its sleep and wake lie outside the signal" in notes_on(tmp_path, ["W"] * 50 + ["N2"] * 80)
 
 
 def test_a_night_that_is_listed_twice_is_named(tmp_path):
     stages = ["W"] * 50 + ["N2"] * 50
-    study_with(tmp_path, stages, stages[::-1])
-    with pytest.warns(SleepclassWarning, match=r"row 3 \(n1\) has the signal and labels of n0"):
-        study_with(tmp_path, stages, stages)
+    assert "has the signal and labels" not in notes_on(tmp_path, stages, stages[::-1])
+    assert "row 3 (n1) has the signal and labels of n0" in notes_on(tmp_path, stages, stages)
 
 
 @given(st.lists(st.tuples(st.integers(0, 9), st.sampled_from("ab")), min_size=2, max_size=25), st.integers(0, 99))

@@ -1,7 +1,6 @@
 """Scores, agreement, and what `evaluate` reports."""
 
 import json
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,11 +10,8 @@ from hypothesis import strategies as st
 from scipy import stats
 from sklearn import metrics
 
-from ggir_sleepclass import SleepclassWarning, classify, evaluate, load_model
+from ggir_sleepclass import SleepclassWarning, classify, evaluate, load_model, train
 from ggir_sleepclass.core.labels import Label
-from ggir_sleepclass.readers.options import ReadOptions
-from ggir_sleepclass.studies.study import read_study
-from ggir_sleepclass.training.cross_validation import training_facts
 from ggir_sleepclass.validation import evaluation
 from ggir_sleepclass.validation.evaluation import group_tests
 from ggir_sleepclass.validation.scores import ScoredSteps, binary_scores, intervals
@@ -58,10 +54,11 @@ def test_the_interval_of_a_score_by_hand():
 def test_the_tables_of_a_small_study_by_hand(monkeypatch):
     labels = np.repeat([Label.W, Label.N2], [4, 16])
     found = [outcome(labels, np.arange(20) >= wakes, [[0, 20]]) for wakes in (4, 2, 1, 8)]
-    for number, (one, person, group) in enumerate(zip(found, "aabc", "xxxy", strict=True)):
-        one.night.id, one.night.person, one.night.group = str(number), person, group
+    nights = [called.night for called in found]
+    for number, (night, person, group) in enumerate(zip(nights, "aabc", "xxxy", strict=True)):
+        night.id, night.person, night.group = str(number), person, group
     monkeypatch.setattr(evaluation, "apply", lambda *_: found)
-    tables = evaluation.evaluate_nights([one.night for one in found], [load_model("vanhees2015")])
+    tables = evaluation.evaluate_nights(nights, [load_model("vanhees2015")])
     assert tables.confusion.iloc[:, 1:].to_numpy().tolist() == [["Wake", 11, 5], ["Sleep", 4, 60]]
     people = tables.people[["person", "group", "sleep_pct", "epochs", "tst_bias_min"]]
     assert people.to_numpy().tolist() == [["a", "x", 80, 40, 0.5], ["b", "x", 80, 20, 1.5], ["c", "y", 80, 20, -2]]
@@ -85,8 +82,7 @@ def test_a_small_study_is_warned_of_and_so_are_moved_or_filtered_labels(epoch_st
 
 def test_evaluate_compares_models_and_says_who_was_trained_on(cli, epoch_study):
     folder = epoch_study.parent
-    facts = training_facts(read_study(epoch_study, [], ReadOptions(), True, False))
-    replace(load_model(), name="lab", card=facts).save(folder / "lab")
+    train(epoch_study, out=folder / "lab", quick=True, validation="none")
     run = cli("evaluate", epoch_study, "--model", folder / "lab", "vanhees2015", "--out", folder / "out")
     assert run.exit_code == 0 and "lab was trained on 5 of the 5 people" in run.output
     scores = pd.read_csv(folder / "out/scores.csv", index_col="model")
