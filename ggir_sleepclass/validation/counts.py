@@ -14,6 +14,8 @@ from ggir_sleepclass.core.recording import Bools, Floats
 
 
 class Confusion(NamedTuple):
+    """The four counts of a confusion matrix, and the scores that follow from them."""
+
     true_negative: Floats
     false_positive: Floats
     false_negative: Floats

@@ -83,6 +83,7 @@ class ComparedNight(NamedTuple):
 
     @property
     def scored(self) -> Bools:
+        """Return which steps the reference labels sleep or wake."""
         return self.sleep | self.wake
 
 
