@@ -1,6 +1,5 @@
 """Find a model by name or path, and refuse one that cannot be trusted to run."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import fields
 from functools import lru_cache
@@ -23,15 +22,11 @@ from ggir_sleepclass.sleep.findings import Findings
 
 SHIPPED = Path(__file__).parent / "shipped"
 SUFFIX = ".sleepmodel"
-_ALIASES = {"context": "default", "vanhees": "vanhees2015", "sadeh": "sadeh1994", "colekripke": "colekripke1992"}
 
 
 def model_names() -> list[str]:
+    """Return the names that `load_model` takes: the shipped models, then the published rules."""
     return [*sorted(path.stem for path in SHIPPED.glob("*" + SUFFIX)), *HEURISTICS]
-
-
-def _plain_name(name: str) -> str:
-    return re.sub(r"[-_ ]", "", name.lower())
 
 
 def load_model(model: Model | PathLike = "default") -> Model:
@@ -54,12 +49,12 @@ def load_model(model: Model | PathLike = "default") -> Model:
     """
     if isinstance(model, Model):
         return model
-    # A file that has a shipped model's name is the user's own.
-    key = "" if Path(model).is_file() else _plain_name(str(model))
-    key = (_ALIASES | {_plain_name(name): name for name in model_names()}).get(key, key)
-    if key in HEURISTICS:
-        return HEURISTICS[key]
-    path = SHIPPED / (key + SUFFIX) if key in model_names() else Path(model).expanduser()
+    path = Path(model).expanduser()
+    if not path.is_file():  # a file that has a shipped model's name is the user's own
+        if str(model) in HEURISTICS:
+            return HEURISTICS[str(model)]
+        if str(model) in model_names():
+            path = SHIPPED / f"{model}{SUFFIX}"
     if not path.is_file():
         raise SleepclassError(f"{model}: no such model file. The models with a name are {', '.join(model_names())}.")
     with naming(path):
@@ -85,6 +80,7 @@ def _read(path: Path, *_version_of_file: int) -> Model:
 
 
 def _check(model: Model) -> None:
+    """Refuse a model of unknown kind or features, or one that fails on a trial recording."""
     if model.kind not in PREDICTORS:
         raise SleepclassError(f"is a model of the unknown kind {model.kind!r}. Update ggir_sleepclass.")
     known = feature_set(model.feature_set).names
@@ -106,6 +102,7 @@ def _check(model: Model) -> None:
 
 
 def _walk(node: Any) -> Iterator[dict[str, Any]]:
+    """Yield every dict in a tree of dicts and lists."""
     if isinstance(node, dict):
         yield node
     if isinstance(node, dict | list):

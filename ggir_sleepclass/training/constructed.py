@@ -15,8 +15,8 @@ _MINUTES = {"active": (15, 60), "awake": (10, 45), "asleep": (25, 90)}
 _DAY = ("active", "active", "awake", "active", "active", "asleep") * 2 + ("active", "active")
 
 
-def angle_at(epochs: Epochs, seconds: int) -> Floats:
-    """Mean angles over `seconds`, or the steps' own if that is longer than a step: a row for each step."""
+def _angle_at(epochs: Epochs, seconds: int) -> Floats:
+    """Return the mean angles over `seconds`, or over a step if that is shorter, with a row for each step."""
     rows = epochs.by_step(epochs.held_angle())
     return rows.reshape(epochs.steps, max(30 // seconds, 1), -1).mean(axis=2)
 
@@ -27,7 +27,7 @@ class DayBuilder:
     def __init__(self, nights: Sequence[LabelledNight], seconds: int) -> None:
         self._pieces: dict[str, list[Floats]] = {kind: [] for kind in _MINUTES}
         for night in nights:
-            labels, angle = night.training_labels, angle_at(night.epochs, seconds)
+            labels, angle = night.training_labels, _angle_at(night.epochs, seconds)
             turning = angle_changes(night.epochs, max(night.epochs.seconds, 30))[:, 0] > MOVING_DEG
             # Busy time just outside the scored night counts as awake: people are being wired up or are leaving.
             active = np.isin(labels, [Label.W, Label.UNSCORED]) & (centred_mean(turning, 20 * STEPS_PER_MIN) > 0.5)
@@ -37,10 +37,11 @@ class DayBuilder:
 
     @property
     def possible(self) -> bool:
+        """Return whether the nights held every kind of piece that a day needs."""
         return all(self._pieces.values())
 
     def day(self, rng: np.random.Generator) -> tuple[Floats, Ints]:
-        """Angles with a row for each step, and their labels."""
+        """Return a random day's angles, with a row for each step, and its labels."""
         angles = [self._draw(kind, rng) for kind in _DAY]
         labels = [Label.SLEEP if kind == "asleep" else Label.W for kind in _DAY]
         return np.concatenate(angles), np.repeat(labels, [len(piece) for piece in angles])
