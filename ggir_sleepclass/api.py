@@ -25,7 +25,7 @@ from ggir_sleepclass.core.recording import Epochs, Raw, local_times
 from ggir_sleepclass.core.wording import (
     Remark,
 )
-from ggir_sleepclass.feature_sets import feature_set
+from ggir_sleepclass.feature_sets import DEFAULT_SET, feature_set
 from ggir_sleepclass.method import Method
 from ggir_sleepclass.models.model import Model
 from ggir_sleepclass.outputs.correcting import correction_facts
@@ -302,7 +302,7 @@ def _classify_in_memory(source: pd.DataFrame | Raw | Epochs, method: Method) -> 
 
 def features(
     source: Input,
-    set: str = "night",
+    set: str = DEFAULT_SET,
     *,
     tz: str | None = None,
     device_tz: str | None = None,

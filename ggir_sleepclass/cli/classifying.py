@@ -18,7 +18,7 @@ from ggir_sleepclass.core.ownership import header_of, refuse_foreign
 from ggir_sleepclass.core.wording import (
     Note,
 )
-from ggir_sleepclass.feature_sets import PUBLIC_SETS, feature_set
+from ggir_sleepclass.feature_sets import DEFAULT_SET, PUBLIC_SETS, feature_set
 from ggir_sleepclass.method import Method
 from ggir_sleepclass.models.loading import load_model
 from ggir_sleepclass.outputs.gathering import remarks
@@ -148,7 +148,7 @@ def _conclude(tally: Tally, out: Path) -> None:
 
 @main.command()
 @click.argument("source", metavar="INPUT")
-@click.option("--set", "set", type=click.Choice(PUBLIC_SETS), default="night", show_default=True)
+@click.option("--set", "set", type=click.Choice(PUBLIC_SETS), default=DEFAULT_SET, show_default=True)
 @click.option("--out", type=FILE, required=True, metavar="FILE.csv")
 @click.option("--series", metavar="ID", help="Which recording, if INPUT holds several.")
 @reading_options

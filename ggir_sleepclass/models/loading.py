@@ -56,7 +56,7 @@ def load_model(model: Model | PathLike = "default") -> Model:
         if str(model) in model_names():
             path = SHIPPED / f"{model}{SUFFIX}"
     if not path.is_file():
-        raise SleepclassError(f"{model}: no such model file. The models with a name are {', '.join(model_names())}.")
+        raise SleepclassError(f"no such model file. The models with a name are {', '.join(model_names())}.", model)
     with naming(path):
         return _read(path.resolve(), path.stat().st_mtime_ns, path.stat().st_size)
 

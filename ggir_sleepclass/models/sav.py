@@ -129,7 +129,7 @@ def import_sav(folder: PathLike) -> Model:
             with naming(path):
                 ensembles.setdefault("sleep" if found[1] == "binary" else "nonwear", []).append(_convert(path))
     if "sleep" not in ensembles:
-        raise SleepclassError(f"{folder}: holds no file named like fold1_binary_balanced_RF.sav. Check the folder.")
+        raise SleepclassError("holds no file named like fold1_binary_balanced_RF.sav. Check the folder.", folder)
     card = {
         "summary": "The forests published by Sundararajan et al. (2021), converted",
         "published": "the random forests of Sundararajan et al. (2021), as they published them",

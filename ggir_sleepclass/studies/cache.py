@@ -25,6 +25,7 @@ FOLDER = ".sleepclass_cache"
 def cached_epochs(
     source: Source, feature_sets: Sequence[FeatureSet], options: ReadOptions, calibrate: bool, beside: Path
 ) -> Epochs:
+    """Return the recording with what these feature sets need, from the cache where it has that."""
     with naming(source.path):
         facts = (__version__, source.id, source.signature(), source.path.stat().st_mtime_ns, options, calibrate)
         entry = beside / FOLDER / hashlib.sha256(repr(facts).encode()).hexdigest()[:24]

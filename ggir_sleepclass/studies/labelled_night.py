@@ -86,11 +86,6 @@ class LabelledNight:
             facts += [str(end.tolist()).encode() for end in ends if len(set(end.tolist())) > _TELLING_BOUTS // 2]
         return list(map(_hashed, facts))
 
-    def first_release_mark(self) -> str:
-        """Models trained with version 0.1.0 know a recording by when it was scored."""
-        scored = self.epochs.step_times[self.scored]
-        return _hashed(f"scored {scored[0] // 600:.0f} {scored[-1] // 600:.0f}".encode())
-
     @cached_property
     def _labelled(self) -> Ints:
         return runs(close_gaps(self.scored, _NIGHTS_APART_HOURS * STEPS_PER_HOUR))

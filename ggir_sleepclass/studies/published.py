@@ -105,7 +105,7 @@ def _numbers(path: Path, columns: int) -> np.ndarray:
     try:
         return pd.read_csv(path, sep=r"\s+", header=None, usecols=range(columns), dtype=float).dropna().to_numpy()
     except ValueError:
-        raise SleepclassError(f"{path}: does not hold {columns} columns of numbers. Download it again.") from None
+        raise SleepclassError(f"does not hold {columns} columns of numbers. Download it again.", path) from None
 
 
 def _evenly_sampled(rows: np.ndarray, until: float) -> pd.DataFrame:

@@ -130,7 +130,7 @@ def train(
 def _check_writable(out: Path, study: Path) -> None:
     """Refuse a path to which the model could not be written, before any time is spent on training."""
     if out.is_dir() or out.resolve() == study.resolve():
-        raise NothingDoneError(f"{out}: is a folder or the study itself. Give a new file name for the model.")
+        raise NothingDoneError("is a folder or the study itself. Give a new file name for the model.", out)
     refuse_foreign(out, is_archive)
     probe = out.with_name(f".{out.name}.probe")
     with atomic(probe) as scratch:

@@ -19,6 +19,7 @@ from ggir_sleepclass.core.ownership import head_of, header_of, is_our_page, lock
 from ggir_sleepclass.feature_sets import feature_set
 from ggir_sleepclass.models.loading import load_model
 from ggir_sleepclass.models.model import Model
+from ggir_sleepclass.outputs.migration import first_release_mark
 from ggir_sleepclass.readers.options import ReadOptions
 from ggir_sleepclass.studies.labelled_night import LabelledNight, people_of
 from ggir_sleepclass.studies.relabel import with_median_filter
@@ -269,7 +270,11 @@ def evaluate_nights(nights: Sequence[LabelledNight], models: Sequence[Model], se
 def _people_seen(model: Model, nights: Sequence[LabelledNight]) -> list[str]:
     """Return the people with a night that the model was trained on."""
     marks = set(model.card.get("trained_on", ()))
-    return people_of([night for night in nights if marks & {*night.marks(), night.first_release_mark()}])
+
+    def was_seen(night: LabelledNight) -> bool:
+        return not marks.isdisjoint([*night.marks(), first_release_mark(night.epochs.step_times[night.scored])])
+
+    return people_of(list(filter(was_seen, nights)))
 
 
 def _scores(outcomes: Sequence[Outcome]) -> pd.DataFrame:

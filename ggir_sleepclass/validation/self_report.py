@@ -30,8 +30,9 @@ def compare_naps(classified: PathLike, reported: PathLike, out: PathLike) -> dic
     pairs = both.dropna()
     if len(pairs) < 3 or pairs.nunique().min() < 2:
         raise SleepclassError(
-            f"{reported}: {len(pairs)} of its ids have a weekly nap time here and in {summary}; "
-            "a comparison needs three or more, with times that vary. Check the ids."
+            f"{len(pairs)} of its ids have a weekly nap time here and in {summary}; "
+            "a comparison needs three or more, with times that vary. Check the ids.",
+            reported,
         )
     _warn_of_repeated_people(summary, pairs.index)
     correlation = stats.pearsonr(pairs["measured"], pairs["reported"])
