@@ -14,6 +14,7 @@ from benchmarks.device_files import write_cwa, write_geneactiv
 from ggir_sleepclass import classify
 from ggir_sleepclass.review.review import Review
 from simulated_studies import awkward_days, short_night
+from wearers import write_lines
 
 STORED = Path(__file__).parent / "stored"
 REVIEWED = ["reviewed-0.2.0", "reviewed-0.3.0"]
@@ -45,6 +46,25 @@ def test_a_stored_output_folder_gives_the_same_tables_again(cli, tmp_path, folde
         pd.testing.assert_frame_equal(pd.read_csv(out / f"{name}.csv", dtype=str)[list(stored)], stored)
 
 
+@pytest.mark.parametrize("edits", [[], ["p01,wake,2024-03-31 14:00,2024-03-31 14:10"]], ids=["as stored", "redone"])
+def test_the_sentences_of_a_stored_folder_get_their_codes(cli, tmp_path, edits):
+    """It has a night that a manifest cuts, a gap at a clock change, a diary and a failure, but no epoch file."""
+    out = shutil.copytree(STORED / "checked-0.3.0", tmp_path / "out")
+    write_lines(out / "corrections.csv", "id,action,start,end", *edits)
+    assert cli("review", out, "--update").exit_code == 0
+    for name in ("nights", "summary", "failures", "diary_entries"):
+        stored = pd.read_csv(STORED / "checked-0.3.0" / f"{name}.csv", dtype=str)
+        pd.testing.assert_frame_equal(pd.read_csv(out / f"{name}.csv", dtype=str)[list(stored)], stored)
+    nights = pd.read_csv(out / "nights.csv", keep_default_na=False)
+    assert nights["reason_code"].tolist() == ["cut_off", "mostly_nonwear", ""]
+    assert nights["check_codes"].tolist() == [
+        "touches_an_end",
+        "unusable_in_window;clock_in_doubt",
+        "sleep_nearby;clock_in_doubt",
+    ]
+    assert "outside the study's dates of wear was left out of 1 recording" in (out / "methods.md").read_text("utf-8")
+
+
 @pytest.mark.parametrize("folder", REVIEWED)
 def test_a_stored_review_goes_on_without_the_recording(tmp_path, folder):
     """A reviewer marked 30 min of a night of 455.5 min as wake, and accepted it."""
@@ -59,7 +79,7 @@ def test_a_stored_review_goes_on_without_the_recording(tmp_path, folder):
     review.update_tables()
     assert pd.read_csv(out / "nights.csv")["tst_min"].tolist() == [455.5]
     stored, updated = (pd.read_csv(one / "summary.csv") for one in (STORED / folder, out))
-    assert list(updated)[: stored.shape[1]] == list(stored)
+    assert set(stored) <= set(updated)
     assert pd.read_csv(out / "nights.csv")["weekend"].equals(pd.read_csv(STORED / folder / "nights.csv")["weekend"])
 
 

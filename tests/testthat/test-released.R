@@ -1,10 +1,10 @@
-# A program written against a release keeps working. These lists only ever grow.
+# A program written against a release keeps working. NEWS.md names each exception.
 
 released_arguments <- c(
   sleepclass_check = "",
   sleepclass_install = "python = NULL",
   sleepclass_classify = "x, model = 'default', tz = NULL, ...",
-  sleepclass_features = "x, set = 'context', tz = NULL, ...",
+  sleepclass_features = "x, set = 'night', tz = NULL, ...",
   sleepclass_myfun = "output = c('labels', 'features'), model = 'default', set = NULL, threshold = NULL,
     stages = FALSE",
   sleepclass_ggir = "datadir, outputdir, ..., model = 'default', nonwear = TRUE, guider = c('ggir', 'sleepclass'),
@@ -33,8 +33,8 @@ test_that("a classification keeps its tables, and the hook its columns", {
   expect_holds(names(result), c("epochs", "nights", "naps", "days", "summary", "events", "failures"))
   expect_equal(sleepclass_myfun(stages = TRUE)$colnames, c("wake_sleep", "sleep_stage"))
   features <- sleepclass_myfun("features")$colnames
-  expect_equal(features, paste0("context_", names(sleepclass_features(simulated_metashort(0.1)))[-1]))
-  expect_equal(features[1], "context_s5_size_now")
+  expect_equal(features, paste0("night_", names(sleepclass_features(simulated_metashort(0.1)))[-1]))
+  expect_equal(sleepclass_myfun("features", set = "context")$colnames[1], "context_s5_size_now")
 })
 
 test_that("a merge keeps its tables, files and columns", {

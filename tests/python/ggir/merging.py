@@ -13,7 +13,9 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
+from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.recording import Epochs
+from ggir_sleepclass.core.wording import Reason
 from ggir_sleepclass.ggir.merge import settle
 from ggir_sleepclass.outputs.signals import facts_in, write_signal
 from ggir_sleepclass.sleep.states import Provenance, States
@@ -23,6 +25,7 @@ from ggir_sleepclass.sleep.windows import Window
 MINUTE = 1 / 60
 STEP = MINUTE / 2
 NIGHT = (23, 31)
+UNWORN = Message(Reason.MOSTLY_NONWEAR, percent=50, causes=[])
 PARAMETERS = {
     "nonwear": True, "guider": "ggir", "def.noc.sleep": 1, "sleepwindowType": "SPT", "relyonguider": False,
     "sib_must_fully_overlap_with_TimeInBed": [True, True], "sleepefficiency.metric": 1, "ignorenonwear": False,
@@ -36,7 +39,7 @@ def clock(hours):
 
 
 def report(sleep=(NIGHT,), ours=(NIGHT,), *, guider=None, diary=None, recorded=(12, 60), **given):
-    """Each table as a list of rows. `ours` are our own windows, as (start, stop) or (start, stop, why it is invalid).
+    """Each table as a list of rows. `ours` are our own windows, as (start, stop) or (start, stop, "unworn").
 
     Without a `guider` or a `diary`, GGIR's guider has found 23:00 to 07:00 on the first night.
     """
@@ -54,7 +57,10 @@ def report(sleep=(NIGHT,), ours=(NIGHT,), *, guider=None, diary=None, recorded=(
 
     asleep, nonwear = flags(sleep), flags(given.get("nonwear", ()))
     epochs = Epochs("p1", midnight.timestamp() + 3600 * recorded[0], np.zeros(len(asleep)), seconds=30, tz=tz)
-    windows = [Window(step(start), step(stop), "sleepclass", verdict="".join(why)) for start, stop, *why in ours]
+    windows = [
+        Window(step(start), step(stop), "sleepclass", is_judged=True, reason=UNWORN if why else None)
+        for start, stop, *why in ours
+    ]
     provenance = Provenance("m", min_nap_min=given.get("min_nap_min", 15))
     states = States(
         epochs, 1.0 * asleep, 1.0 * nonwear, asleep & ~nonwear, nonwear, ~asleep, windows, provenance=provenance

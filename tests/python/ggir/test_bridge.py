@@ -34,7 +34,7 @@ def test_describe_tells_r_the_hooks_rate_and_columns():
 @pytest.mark.parametrize(
     ("arguments", "sets", "columns"),
     [
-        ({"output": "features"}, ["context"], 2 * 61),  # in place of the night's, which have blanks
+        ({"output": "features"}, ["night"], 70),
         ({"output": "features", "set": "chao"}, ["chao"], 61),
         ({"output": "measures", "settings": {"stages": True}}, ["sundararajan"], 18),
     ],
@@ -86,7 +86,7 @@ def test_one_path_gives_the_features_of_that_file(tmp_path):
     path = tmp_path / "p01.csv"
     EPOCHS.to_frame().to_csv(path, index=False)
     value = call("features", settings={"set": "context"}, path=[str(path)])["value"]
-    assert value["s5_size_now"]["values"] == features(path)["s5_size_now"].tolist()
+    assert value["s5_size_now"]["values"] == features(path, "context")["s5_size_now"].tolist()
 
 
 def test_several_paths_are_classified_together(tmp_path):

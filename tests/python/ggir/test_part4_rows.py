@@ -197,7 +197,7 @@ def test_sleep_in_ggirs_invalid_time_is_erased_only_by_ignorenonwear(ignorenonwe
 
 
 def test_our_own_reason_is_told_once():
-    says(report(ours=[(23, 31, "unworn")])["part4"][0], sleepclass_check="unworn", cleaningcode=2)
+    says(report(ours=[(23, 31, "unworn")])["part4"][0], sleepclass_reason_code="mostly_nonwear", cleaningcode=2)
 
 
 # What is left out
@@ -275,7 +275,7 @@ def test_the_cleaning_file_leaves_nights_out_and_names_those_that_do_not_exist()
 @pytest.mark.parametrize(("nonwear", "code"), [(True, 2), (False, 1)])
 def test_without_our_nonwear_ggirs_rules_alone_decide(nonwear, code):
     row = report(ours=[(23, 31, "unworn")], parameters={"nonwear": nonwear})["part4"][0]
-    says(row, cleaningcode=code, sleepclass_check="unworn")
+    says(row, cleaningcode=code, sleepclass_check="nonwear in 50% of the window")
 
 
 @pytest.mark.parametrize(
