@@ -333,7 +333,7 @@ def test_overlapping_pieces_around_a_clock_change_are_right_or_in_doubt_or_refus
         assert (follows or is_mixed) and "different values for one time" in str(refusal)
     else:
         is_right = got.start == time[0].timestamp() and np.array_equal(got.anglez, angle)
-        assert is_right or ((follows or is_mixed) and "may be 1 h off" in " ".join(got.notes))
+        assert is_right or ((follows or is_mixed) and "may be 1 h off" in " ".join(map(str, got.notes)))
 
 
 def test_an_hours_overlap_that_could_pass_for_the_clock_change_gets_a_check(tmp_path):

@@ -107,7 +107,7 @@ def test_a_persons_mean_is_no_night_and_times_that_are_not_read_are_named(typed)
 
 def test_times_in_words_get_a_warning(typed):
     diary = read_diary(typed(DIARY, "p,2024-05-06,22:00,08:00", "p,2024-05-07,half 10,quarter to 8"), None)
-    assert diary.rows[-1].has_times and diary.rows[-1].reason == "its times are not understood"
+    assert diary.rows[-1].has_times and str(diary.rows[-1].reason) == "its times are not understood"
 
 
 def test_a_bedtime_of_24_15_lies_after_the_date_of_going_to_bed(typed):

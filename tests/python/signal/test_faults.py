@@ -3,8 +3,10 @@
 from datetime import timezone
 
 import numpy as np
+import pandas as pd
 import pytest
 
+from ggir_sleepclass import read
 from ggir_sleepclass.core.recording import Fault, Gaps, Raw, Samples
 from ggir_sleepclass.core.series import paint, runs
 from ggir_sleepclass.signal.epochs import to_epochs
@@ -78,7 +80,10 @@ def test_bursts_are_many_regular_and_leave_out_a_fifth(on, offs, is_noted):
 
 
 def test_the_note_gives_the_lengths_and_bursts_hold_no_usable_step():
-    assert "bursts of 10 s, with pauses of 50 s" in bursts_in(in_bursts(2, [10] * 10), 5)
+    missing = in_bursts(2, [10] * 10)
+    angle = np.where(missing, np.nan, np.arange(len(missing)) % 7)
+    table = pd.DataFrame({"time": pd.date_range("2024-05-06", periods=len(angle), freq="5s"), "anglez": angle})
+    assert "bursts of 10 s, with pauses of 50 s" in " ".join(map(str, read(table).notes))
     assert judged(runs(in_bursts(40, [20] * 10)), seconds=600) == "n" * 20
     assert judged(runs(in_bursts(40, [20] * 10)), seconds=690) == "n" * 20 + "---"
 

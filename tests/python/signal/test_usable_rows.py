@@ -26,7 +26,7 @@ def kept(time, xyz=None, cut=None, is_device_file=False):
         rows = usable_rows(Samples(*(column[part] for column in columns)), rows, backsteps)
         table += zip(rows.time, *rows.xyz, rows.held, rows.temperature, strict=True)
     backsteps.finish(len(time))
-    return np.array(table).reshape(-1, 6), backsteps.raw.notes
+    return np.array(table).reshape(-1, 6), list(map(str, backsteps.raw.notes))
 
 
 @pytest.mark.parametrize("sample", [*np.eye(3), *-np.eye(3), [1, 1, 1]])
