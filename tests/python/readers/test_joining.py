@@ -310,7 +310,8 @@ def test_epoch_pieces_on_both_sides_of_a_clock_change_give_the_uncut_nights(tmp_
     got = joined(tmp_path)
     if form == "another column":
         assert len(doubted_days(got)) == 1
-        got.nights["check"] = ""
+        assert got.nights["check_codes"].tolist() == ["", "clock_in_doubt"]
+        got.nights[["check", "check_codes"]] = ""
     assert_same(got, classify(table, tz=ZONE))
 
 
