@@ -5,15 +5,14 @@ import unicodedata
 import warnings
 from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta, timezone, tzinfo
+from itertools import chain
 from pathlib import Path
 
 from ggir_sleepclass.core.corrections import Action, Correction
 from ggir_sleepclass.core.diary import Place, Skipped
 from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning, listed, naming
 from ggir_sleepclass.core.messages import Message
-from ggir_sleepclass.core.wording import (
-    Unused,
-)
+from ggir_sleepclass.core.wording import Unused
 from ggir_sleepclass.core.zones import declared_zone, zone
 from ggir_sleepclass.readers.diaries.cells import Cell, is_missing, looks_like_date, order_of, timestamp_in
 from ggir_sleepclass.readers.diaries.clock import Clock, is_time, runs_round_the_clock
@@ -45,20 +44,21 @@ Row = dict[str, Cell]  # the cells that are filled in, by role
 
 
 def read_corrections(path: Path, date_order: str | None = None) -> list[Correction]:
+    """Read the corrections in a csv or xlsx file, and warn of the rows and sheets that are none."""
     with naming(path):
         tables, skipped = [], []
         for sheet in read_sheets(path):
             found, outside = tables_in(sheet, _fit)
             tables += found
             skipped += (
-                [one for one in outside if one.has_times]
+                [row for row in outside if row.has_times]
                 if found
                 else [Skipped(Place(sheet.name), Message(Unused.NO_HEADER))]
             )
         if not tables:
             raise SleepclassError("has no header with the columns id, action, start, end and note. Add or rename them.")
         rows = []
-        for place, row in (one for table in tables for one in _rows(table)):
+        for place, row in chain.from_iterable(map(_rows, tables)):
             if not _is_comment(row):
                 rows.append((place, row))
             elif not _fit([cell.text for cell in row.values()]):
@@ -76,6 +76,7 @@ def read_corrections(path: Path, date_order: str | None = None) -> list[Correcti
 
 
 def _fit(row: Sequence[str]) -> int:
+    """Return how well a row would do as the header; 0 if not at all."""
     keys = set(map(column_key, row))
     found = {role for role, names in _COLUMNS.items() if keys.intersection(names)}
     return 1 + ("id" in found) if "action" in found and found & {"start", "start_date"} else 0
@@ -130,12 +131,12 @@ def _correction(place: Place, row: Row, clock: Clock, order: str | None, has_tim
 
 
 def _as_typed(text: str) -> str:
-    """Without the apostrophe that keeps a spreadsheet from running it."""
+    """Return the text without the apostrophe that keeps a spreadsheet from running it as a formula."""
     return re.sub(r"^'(?=\s*[=+\-@])", "", text)
 
 
 def _moment(row: Row, role: str, clock: Clock, order: str | None) -> date | None:
-    """A date alone, or a datetime. An end without a date is the next time that the clock shows it."""
+    """Read a row's start or end as a date or a datetime. An end without a date is that time's next occurrence."""
     cell, day_cell = row.get(role), row.get(f"{role}_date")
     if cell is None:
         return day_cell and timestamp_in(day_cell, order)[0].date()
@@ -180,7 +181,8 @@ def _with_offset(shown: datetime, offset: int | None) -> datetime:
 
 
 def _naming_a_night(moment: date, cell: Cell | None, has_times: bool) -> date:
-    """A spreadsheet adds 00:00 to a date. The date names the night after it, and that midnight the night before."""
+    """Return an exclusion's start or end, with a bare midnight as its date. Refuse one that could be either."""
+    # A spreadsheet adds 00:00 to a date. The date names the night after it, and that midnight the night before.
     if cell is None or not isinstance(moment, datetime) or moment.time() != time() or moment.tzinfo:
         return moment
     if has_times:

@@ -15,15 +15,14 @@ from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.messages import add_note, has_code
 from ggir_sleepclass.core.recording import DAY_S, STEP_S, Bools, Epochs, Floats, Raw, Samples
 from ggir_sleepclass.core.visit import Visit
-from ggir_sleepclass.core.wording import (
-    Note,
-)
+from ggir_sleepclass.core.wording import Note
 
 _VISITS_APART_S = 7 * DAY_S
 _PER_STEP = ("imputed", "ggir_nonwear", "temperature", "faults", "light", "marker")
 
 
 def _limits(visit: Visit, zone: tzinfo, margin_s: float = 0) -> tuple[float, float]:
+    """Return the visit's start and end in unix seconds, widened by `margin_s`. One that is not given is infinite."""
     start, end = (
         otherwise if at is None else at.replace(tzinfo=at.tzinfo or zone).timestamp()
         for at, otherwise in ((visit.start, -np.inf), (visit.end, np.inf))
@@ -36,9 +35,10 @@ def _nothing_left() -> SleepclassError:
 
 
 def pieces_of_the_visit(starts: Floats, visit: Visit, read: Callable[[int], Raw | Epochs]) -> list[int]:
-    """The places of the files to join, by time. Only a long gap parts off another visit's files.
+    """Return the places of the files to join, in the order of time.
 
-    The others stay though they lie outside the dates, as they set the clock and show which days were imputed.
+    Only a long gap parts off another visit's files. Other files outside the dates stay, as they set the clock and show
+    which days were imputed.
     """
     begins, ends = _limits(visit, timezone.utc, DAY_S)  # whatever the zone of `starts`
     order = [int(at) for at in np.argsort(starts, kind="stable")]
@@ -55,11 +55,12 @@ def pieces_of_the_visit(starts: Floats, visit: Visit, read: Callable[[int], Raw 
 
 
 def start_of(recording: Raw | Epochs) -> float:
+    """Return the unix time of the recording's first sample or epoch."""
     return recording.start if isinstance(recording, Epochs) else float(next(recording.blocks()).time[0])
 
 
 def start_of_wear(visit: Visit, zone: tzinfo) -> float:
-    """A date alone stands for its noon."""
+    """Return the visit's start in unix seconds. A date alone stands for its noon."""
     return _limits(visit, zone)[0] + (DAY_S / 2 if visit.start_date(zone) else 0)
 
 
@@ -70,6 +71,7 @@ def _end_of(recording: Raw | Epochs) -> float:
 
 
 def around_the_visit(recording: Raw | Epochs, visit: Visit) -> Raw | Epochs:
+    """Return a raw recording without the samples that lie over a day outside the visit. Epochs stay whole."""
     if has_code(recording.notes, Note.NO_ZONE) and any(at and at.tzinfo for at in (visit.start, visit.end)):
         raise SleepclassError("its start or end in the manifest has a UTC offset, but its zone is not known. Give tz.")
     if not visit.has_limits or isinstance(recording, Epochs):
@@ -92,7 +94,7 @@ def around_the_visit(recording: Raw | Epochs, visit: Visit) -> Raw | Epochs:
 
 
 def steps_of_the_visit(epochs: Epochs, visit: Visit, has_data: Bools) -> slice:
-    """A start or an end that lies in a gap moves to the data."""
+    """Return the steps between the visit's start and end. A start or an end that lies in a gap moves to the data."""
     start, end = _limits(visit, epochs.tz)
     times = epochs.start + STEP_S * np.arange(epochs.steps)
     inside = np.flatnonzero(has_data & (times >= start) & (times + STEP_S <= end))
@@ -104,6 +106,7 @@ def steps_of_the_visit(epochs: Epochs, visit: Visit, has_data: Bools) -> slice:
 
 
 def cropped(epochs: Epochs, steps: slice) -> Epochs:
+    """Return these steps of the recording, with a note if any were left out."""
     rows = slice(steps.start * STEP_S // epochs.seconds, steps.stop * STEP_S // epochs.seconds)
     per_step: dict[str, Any] = {
         name: values[steps] for name in _PER_STEP if (values := getattr(epochs, name)) is not None

@@ -14,9 +14,7 @@ from typing import Any
 from ggir_sleepclass.core.errors import NothingDoneError, SleepclassError
 from ggir_sleepclass.core.files import PathLike
 from ggir_sleepclass.core.messages import Message
-from ggir_sleepclass.core.wording import (
-    Failure,
-)
+from ggir_sleepclass.core.wording import Failure
 from ggir_sleepclass.readers.manifest import Listed, read_manifest
 from ggir_sleepclass.readers.options import ReadOptions
 from ggir_sleepclass.readers.sources import Source, is_recording, series_of
@@ -26,7 +24,10 @@ _MOST_BETWEEN_ZONES = timedelta(hours=26)
 
 @dataclass
 class Inventory:
-    """`ignored` are files that are no recordings by their name. `unlisted` are recordings that a manifest lacks."""
+    """The recordings of a study, and the files that were passed over.
+
+    `ignored` are files that are no recordings by their name. `unlisted` are recordings that a manifest lacks.
+    """
 
     sources: list[Source] = field(default_factory=list)
     ignored: list[Path] = field(default_factory=list)
@@ -34,6 +35,7 @@ class Inventory:
     manifest: str | None = None
 
     def facts(self) -> dict[str, Any]:
+        """Return what run.json says of the files that were passed over, and of the manifest."""
         logs = {log for source in self.sources for log in source.logs}
         ignored = [str(path) for path in self.ignored if path.absolute() not in logs]
         return {"ignored_files": ignored, "files_without_row": self.unlisted, "manifest": self.manifest}
@@ -46,7 +48,10 @@ def find_study(
     id_pattern: str | None = None,
     options: ReadOptions | None = None,
 ) -> Inventory:
-    """A wrong manifest or pattern stops the call before any work."""
+    """Find a study's recordings, by a manifest, by a pattern for their ids, or one for each file or series.
+
+    A wrong manifest or pattern stops the call before any work.
+    """
     try:
         if manifest is not None and id_pattern is not None:
             raise SleepclassError("A manifest gives the ids itself. Leave out the pattern for them.")
@@ -65,12 +70,16 @@ def find_study(
 
 
 def find_sources(inputs: Iterable[PathLike], leave_out: Collection[PathLike] = ()) -> Inventory:
-    """A path that cannot be read is listed all the same, so that it fails where failures are recorded."""
+    """Find the recordings in these files and folders, one for each file or series.
+
+    A path that cannot be read is listed all the same, so that it fails where failures are recorded.
+    """
     files, ignored = _files(inputs, leave_out)
     return Inventory([Source(path, name) for path in files for name in series_of(path)], ignored)
 
 
 def _files(inputs: Iterable[PathLike], leave_out: Collection[PathLike]) -> tuple[list[Path], list[Path]]:
+    """Return the files that are recordings, and the folders' other files."""
     left_out = {Path(path).resolve() for path in leave_out}
     found: dict[Path, Path] = {}
     ignored: list[Path] = []
@@ -85,6 +94,7 @@ def _files(inputs: Iterable[PathLike], leave_out: Collection[PathLike]) -> tuple
 
 
 def _walk(folder: Path, leave_out: Collection[Path]) -> Iterator[Path]:
+    """Yield the files under a folder, but for hidden ones and our own output. Of GGIR's, only meta/basic."""
     passed = set(leave_out)
     for parent, folders, files in os.walk(folder, followlinks=True, onerror=_unlistable):
         here = Path(parent)
@@ -113,7 +123,7 @@ def _compiled(pattern: str) -> re.Pattern[str]:
 
 
 def named_by(pattern: re.Pattern[str], sources: Sequence[Source]) -> list[Source]:
-    """The files of one folder that get one id are joined."""
+    """Give each source the id that the pattern finds in its name, and join a folder's files that get one id."""
     named: dict[object, Source] = {}
     for source in sources:
         match = pattern.search(source.series or source.path.name.removeprefix("meta_" if source.is_part1 else ""))
@@ -138,11 +148,14 @@ def _of_manifest(
     sources = [_source(path, row, leave_out, series_in) for row in rows]
     _refuse_shared_files(path, rows, sources, options)
     people = Counter(source.person for source in sources)
-    sources = [replace(one, has_other_visits=people[one.person] > 1 or _is_one_visit(one)) for one in sources]
+    sources = [
+        replace(source, has_other_visits=people[source.person] > 1 or _is_one_visit(source)) for source in sources
+    ]
     listed = {file.resolve() for source in sources if not source.problem for file in source.paths}
     folders = [str(file.parent) for source in sources if not source.problem for file in source.paths]
     drives = {Path(folder).anchor for folder in folders}
-    around = [os.path.commonpath([one for one in folders if Path(one).anchor == drive]) for drive in sorted(drives)]
+    by_drive = ([folder for folder in folders if Path(folder).anchor == drive] for drive in sorted(drives))
+    around = list(map(os.path.commonpath, by_drive))
     is_near = [Path(folder).resolve().is_relative_to(path.parent.resolve()) for folder in around]
     files, ignored = _files(inputs or (around if all(is_near) else sorted(set(folders))), leave_out)
     listed |= {Path(file).resolve() for file in leave_out}
@@ -154,7 +167,7 @@ def _of_manifest(
 
 
 def _is_one_visit(source: Source) -> bool:
-    """Of its person, whose other visits may be in another manifest."""
+    """Return whether the manifest calls it one visit of a person, whose others may be in another manifest."""
     return source.person != source.id and bool(source.visit and dict(source.visit.columns).get("visit"))
 
 
@@ -165,6 +178,7 @@ def _series_in(file: Path) -> list[str]:
 def _source(
     manifest: Path, row: Listed, leave_out: Collection[PathLike], series_in: Callable[[Path], list[str]]
 ) -> Source:
+    """Return the source with the files that a manifest's row names, or with the problem that none was found."""
     files: list[Path] = []
     left_out = {Path(path).resolve() for path in leave_out}
     for place, typed in row.patterns.items():
@@ -188,7 +202,7 @@ def _source(
 def _refuse_shared_files(
     manifest: Path, rows: Sequence[Listed], sources: Sequence[Source], options: ReadOptions
 ) -> None:
-    """Two recordings may share a file only if each has its own time."""
+    """Refuse two recordings that share a file, unless each has its own time."""
     users: dict[tuple[Path, str | None], list[Listed]] = {}
     zones = {source.id: source.options(options).study_zone for source in sources}
     for row, source in zip(rows, sources, strict=True):
@@ -206,7 +220,8 @@ def _refuse_shared_files(
 
 
 def _ends_first(one: Listed, other: Listed, zones: dict[str, tzinfo | None]) -> bool:
-    """Both on the clock and in true time, since a file's own times may be either."""
+    """Return whether `one` ends before `other` starts."""
+    # This must hold on the clock and in true time, since a file's own times may be either.
     end, start = one.visit.end, other.visit.start
     if end is None or start is None:
         return False

@@ -11,9 +11,7 @@ from ggir_sleepclass.core.clock_doubt import doubt_the_clock
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.messages import Message, add_note
 from ggir_sleepclass.core.recording import SEAM_S, STEP_S, Epochs, Floats, Gaps, Raw, Samples, is_unusable
-from ggir_sleepclass.core.wording import (
-    Note,
-)
+from ggir_sleepclass.core.wording import Note
 from ggir_sleepclass.core.zones import offset_at
 from ggir_sleepclass.readers.parsing.clock import CLOCKS_AGREE_S
 from ggir_sleepclass.readers.tables.columns import FIRST_ROW, Block, Columns
@@ -27,7 +25,7 @@ _APART = "Give each device or visit an id of its own"
 
 
 def joined_columns(pieces: Sequence[Columns]) -> Columns:
-    """Tables with the same columns, in the order of time, as the one table that they were cut from."""
+    """Join tables that have the same columns, and are given in the order of time, into one table."""
 
     def blocks(roles: Sequence[str]) -> Iterator[Block]:
         for piece in pieces:
@@ -43,9 +41,10 @@ def joined_columns(pieces: Sequence[Columns]) -> Columns:
 
 @dataclass(frozen=True)
 class DeviceClock:
-    """A device keeps its UTC offset when the clocks change, though each of its files is read by its own date.
+    """The clock that runs through the files of one recording.
 
-    Tables with times of their own `may_follow` the change, and then a seam near it can be read in two ways.
+    A device keeps its UTC offset when the clocks change, though each of its files is read by its own date. Tables with
+    times of their own `may_follow` the change, and then a seam near it can be read in two ways.
     """
 
     zone: tzinfo
@@ -54,9 +53,10 @@ class DeviceClock:
     def shift_of(
         self, starts: Sequence[float], last: float, shift: float, notes: list[Message], is_swapped: bool = False
     ) -> float:
-        """What to add to the times of the file with the last of `starts`. The one before had `shift`.
+        """Return the seconds to add to the times of the file that begins at the last of `starts`.
 
-        After a clock change, only a seam at which one device goes on with its first offset is beyond doubt.
+        The file before it ended at `last`, and had `shift`. After a clock change, only a seam at which one device goes
+        on with its first offset is beyond doubt. Any other adds to `notes`.
         """
         first, before, start = starts[0], starts[-2:][0], starts[-1]
 
@@ -78,13 +78,13 @@ class DeviceClock:
         is_sure = not change or (goes_on_with(shift) and (shift == change or is_in_skipped_hour(start)))
         if not is_sure or ((self.may_follow or is_swapped) and is_near_a_change and len(starts) > 1):
             # A file in the skipped hour fits in both ways, and only the next shows that it was in doubt too.
-            unsure = [] if shift else [one for one in starts if is_in_skipped_hour(one)]
+            unsure = [] if shift else [moment for moment in starts if is_in_skipped_hour(moment)]
             doubt_the_clock(notes, min([start + shift, *unsure]), self.zone)
         return shift
 
 
 def joined_recordings(pieces: Sequence[Raw | Epochs], clock: DeviceClock) -> Raw | Epochs:
-    """For pieces that each have a clock of their own, such as device files."""
+    """Join pieces that each have a clock of their own, such as device files, into one recording."""
     raw = [piece for piece in pieces if isinstance(piece, Raw)]
     epochs = [piece for piece in pieces if isinstance(piece, Epochs)]
     if raw and epochs:
@@ -97,7 +97,8 @@ def joined_recordings(pieces: Sequence[Raw | Epochs], clock: DeviceClock) -> Raw
 
 
 def _joined_raw(pieces: Sequence[Raw], clock: DeviceClock) -> Raw:
-    firsts = [(first.time[0], first.temperature is not None) for first in (next(one.blocks()) for one in pieces)]
+    first_blocks = (next(piece.blocks()) for piece in pieces)
+    firsts = [(block.time[0], block.temperature is not None) for block in first_blocks]
     ordered = sorted(zip((start for start, _ in firsts), pieces, strict=True), key=lambda pair: pair[0])
     has_temperature = any(has for _, has in firsts)
     devices = tuple(dict.fromkeys(serial for _, piece in ordered for serial in piece.devices))
@@ -150,6 +151,7 @@ def _joined_epochs(pieces: Sequence[Epochs], clock: DeviceClock) -> Epochs:
 
 
 def _rows_of(piece: Epochs) -> dict[str, Floats]:
+    """Return a piece's columns with a value for each epoch, as `epochs_from_rows` takes them."""
     seconds = piece.seconds * np.arange(len(piece.anglez))
     step = np.minimum(seconds // STEP_S, piece.steps - 1)
     is_lost = False if piece.faults is None else is_unusable(piece.faults[step])
@@ -160,7 +162,7 @@ def _rows_of(piece: Epochs) -> dict[str, Floats]:
 
 
 def without_overlaps(raw: Raw) -> Raw:
-    """What two files both hold is taken once, if they agree on it."""
+    """Return the recording with samples that two files both hold taken once. Refuse files that disagree on them."""
 
     def blocks() -> Iterator[Samples]:
         kept: list[Floats] = []  # rows of time, x, y and z
@@ -190,7 +192,8 @@ def _rows(block: Samples) -> Floats:
 
 
 def _check_none_fills_a_gap(repeated: Samples, gaps: Floats) -> None:
-    """A gap has been passed on by now, so what belongs into it would be lost."""
+    """Refuse overlapping samples that lie in an earlier file's gap."""
+    # The gap has been passed on by now, so they would be lost.
     edges = (gaps + np.array([GAP_S, -GAP_S])).ravel()
     if (np.searchsorted(edges, repeated.time[repeated.xyz.any(axis=1)]) % 2).any():
         raise SleepclassError(
@@ -200,6 +203,7 @@ def _check_none_fills_a_gap(repeated: Samples, gaps: Floats) -> None:
 
 
 def _check_agreement(repeated: Floats, earlier: list[Floats]) -> None:
+    """Refuse overlapping samples that differ from the earlier ones at the same times."""
     known = np.vstack(earlier)
     known = known[(known[:, 0] >= repeated[:, 0].min()) & (known[:, 0] <= repeated[:, 0].max())]
     repeated = repeated[np.argsort(repeated[:, 0], kind="stable")]

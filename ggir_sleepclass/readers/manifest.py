@@ -48,6 +48,7 @@ class Listed:
 
     @property
     def place(self) -> Place:
+        """Return the place of its first row."""
         return next(iter(self.patterns))
 
 
@@ -67,6 +68,7 @@ class _Reading(NamedTuple):
 
 
 def read_manifest(path: Path, date_order: str | None) -> list[Listed]:
+    """Read a manifest's recordings. Rows with one id are joined."""
     with naming(path):
         found: dict[str, Listed] = {}
         for sheet in read_sheets(path):
@@ -78,16 +80,16 @@ def read_manifest(path: Path, date_order: str | None) -> list[Listed]:
             ends_are_dates = bool(sheet.name) and all(at.time() == time() for at in ends)
             reading = _Reading(order, Clock(texts, order), ends_are_dates, zones)
             for place, cells, columns in rows:
-                one = _listed(place, cells, columns, reading)
+                recording = _listed(place, cells, columns, reading)
                 with naming(place):
-                    found[file_key(one.id)] = _together(found.get(file_key(one.id)), one)
+                    found[file_key(recording.id)] = _together(found.get(file_key(recording.id)), recording)
         if not found:
             raise SleepclassError("has a header but no rows. Fill it in.")
     return list(found.values())
 
 
 def _rows(sheet: Sheet) -> tuple[list[_Row], dict[str, tzinfo]]:
-    """And the zones that the headers declare."""
+    """Return a sheet's rows, and the zones that its headers declare."""
     if (top := sheet.header(_COLUMNS, ("id", "file"))) is None:
         raise SleepclassError(
             f"{Place(sheet.name)} has no header with the columns id and file. Add or rename them.".strip()
@@ -132,7 +134,7 @@ def _listed(place: Place, cells: dict[str, Cell], columns: dict[str, str], readi
 
 
 def _moment(cells: dict[str, Cell], role: str, reading: _Reading) -> datetime | None:
-    """An end that is a date alone includes that day."""
+    """Read a row's start or end. An end that is a date alone includes that day."""
     cell, time_cell = cells.get(role), cells.get(f"{role}_time")
     if cell is None:
         if time_cell:
@@ -152,6 +154,7 @@ def _moment(cells: dict[str, Cell], role: str, reading: _Reading) -> datetime | 
 
 
 def _free_days(cell: Cell | None) -> tuple[str, ...] | None:
+    """Read a list of weekdays and dates. It is empty for "none", and None if the cell does not say."""
     if cell is None or cell.text.lower() == "none":
         return None if cell is None else ()
     if is_missing(cell.text):
@@ -176,7 +179,7 @@ def _free_days(cell: Cell | None) -> tuple[str, ...] | None:
 
 
 def _together(earlier: Listed | None, later: Listed) -> Listed:
-    """Rows with one id are one recording. A later one may leave its other cells empty."""
+    """Join two rows with one id into one recording. Either may leave its other cells empty."""
     if earlier is None:
         return later
     if earlier.id != later.id:

@@ -18,9 +18,7 @@ from pyarrow import csv as arrow_csv
 from ggir_sleepclass.core.errors import SleepclassError, naming
 from ggir_sleepclass.core.messages import Message, add_note
 from ggir_sleepclass.core.recording import DAY_S, Floats, Gaps, Ints, Raw, Samples
-from ggir_sleepclass.core.wording import (
-    Note,
-)
+from ggir_sleepclass.core.wording import Note
 from ggir_sleepclass.readers.parsing.text import check_expansion
 from ggir_sleepclass.readers.tables.raw_rows import sample_rate
 
@@ -31,19 +29,22 @@ _LARGEST_MEMBER_BYTES = 1 << 28  # an hour has 12 MB
 
 
 def is_archive(path: Path) -> bool:
+    """Return whether the name is that of a tar archive."""
     return bool(re.search(rf"\.({ARCHIVE})$", path.name, re.IGNORECASE))
 
 
 def is_hourly_file(name: str) -> bool:
+    """Return whether the name is that of one of NHANES's hourly csv files."""
     return bool(_HOURLY.search(name))
 
 
 def is_log_file(path: Path) -> bool:
+    """Return whether the name is that of an NHANES quality log."""
     return bool(re.fullmatch(r"\d+_Logs\.csv", path.name))
 
 
 def log_beside(file: Path) -> Path | None:
-    """The quality log of an unpacked hourly file, if its folder is one person's."""
+    """Return the quality log of an unpacked hourly file if its folder is one person's, or else None."""
     if not is_hourly_file(file.name) or not file.is_file():
         return None
     logs = list(filter(is_log_file, file.parent.iterdir()))
@@ -55,7 +56,7 @@ def _hourly_in(folder: Path) -> list[re.Match[str]]:
 
 
 def treat_as_unpacked(raw: Raw, file: Path) -> None:
-    """Hourly files that lie in a folder get the notes and the quality log that their archive would give them."""
+    """Give a recording of unpacked hourly files the notes and the quality log that their archive would."""
     raw.has_true_dates = False
     add_note(raw.notes, Note.NHANES_DATES)
     if (log := log_beside(file)) is None:
@@ -67,7 +68,7 @@ def treat_as_unpacked(raw: Raw, file: Path) -> None:
 
 
 def _apply_log(raw: Raw, log: bytes, first_hour: float, last_hour: float) -> None:
-    """The hours are the starts of the first and the last file."""
+    """Mark the time that the log flags as broken. The hours are the starts of the first and the last file."""
     spans = _flagged(log, first_hour)
     inside = [(start, end) for start, end in spans if end > first_hour and start < last_hour + 3600]
     raw.broken += inside
@@ -105,7 +106,8 @@ class _Hour:
 
 
 def read_archive(path: Path, name: str) -> Raw:
-    """It is unpacked once, in memory, as the files may come in any order and the signal is read twice."""
+    """Read one person's archive."""
+    # It is unpacked once, in memory, as the files may come in any order and the signal is read twice.
     hours, logs, others = [], [], []
     for member, content in _members(path):
         with naming(member):
@@ -178,7 +180,8 @@ def _table(content: bytes) -> pa.Table:
 
 
 def _flagged(log: bytes, start: float) -> list[tuple[float, float]]:
-    """Each entry as whole minutes, which is how NHANES judges them. Day 1 is the date on which the recording starts."""
+    """Return the start and the end of each entry, widened to whole minutes as NHANES judges them."""
+    # Day 1 is the date on which the recording starts.
     try:
         table = pd.read_csv(io.BytesIO(log), dtype=str)
         midnights = start // DAY_S * DAY_S + (table["DAY_OF_DATA"].astype(float).to_numpy() - 1) * DAY_S

@@ -14,9 +14,7 @@ import pyarrow as pa
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.messages import add_note
 from ggir_sleepclass.core.recording import STEP_S, Epochs, Fault, Floats
-from ggir_sleepclass.core.wording import (
-    Note,
-)
+from ggir_sleepclass.core.wording import Note
 from ggir_sleepclass.core.zones import zone, zone_from_offsets
 from ggir_sleepclass.readers.options import ReadOptions
 from ggir_sleepclass.readers.parsing.clock import WallClock
@@ -32,6 +30,7 @@ _ROLES = {"anglez": "anglez", "angle": "anglez", "ENMO": "enmo", "ZCY": "zcy", "
 
 
 def read_part1(path: Path, name: str, options: ReadOptions) -> Epochs:
+    """Read the epochs of a part-1 file."""
     stored = _load(path)
     meta = stored["M"]
     if np.any(meta.get("filecorrupt")) or np.any(meta.get("filetooshort")) or not meta.get("metashort"):
@@ -52,7 +51,7 @@ def read_part1(path: Path, name: str, options: ReadOptions) -> Epochs:
 
 
 def zone_of_part1(path: Path) -> tzinfo | None:
-    """In which GGIR read the device's clock, if the file says."""
+    """Return the zone in which GGIR read the device's clock, or None if the file does not say."""
     return _zone_in(_load(path))
 
 
@@ -70,7 +69,7 @@ def epochs_from_part1(
     long_seconds: float,
     tz: tzinfo,
 ) -> Epochs:
-    """Epochs from the columns of `M$metashort` and `M$metalong`."""
+    """Return the epochs in the columns of `M$metashort` and `M$metalong`."""
     score = long.get("nonwearscore", np.empty(0))
     # GGIR marks the tail that it invents (expand_tail_max_hours) with a score of -1.
     invented = np.flatnonzero(score < 0)
@@ -100,13 +99,14 @@ def epochs_from_part1(
 
 
 def at_steps(column: Floats, long_seconds: float, steps: int) -> Floats:
-    """A value for each step, from one for each of GGIR's long epochs."""
+    """Return a value for each step, from one for each of GGIR's long epochs. Steps past the last get NaN."""
     place = (np.arange(steps) * STEP_S // long_seconds).astype(int)
     return np.append(column, np.nan)[np.minimum(place, len(column))]
 
 
 def _numeric(table: Any) -> dict[str, Floats]:
-    """Old versions of GGIR stored numbers as text or factors."""
+    """Return the columns that are used, as floats."""
+    # Old versions of GGIR stored numbers as text or factors.
     wanted = (*_ROLES, "nonwearscore", "clippingscore", "temperaturemean", "lightmean")
     return {
         str(name): numbers(pa.array(column), name)

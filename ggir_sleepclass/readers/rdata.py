@@ -18,7 +18,7 @@ _NA_INTEGER = -(2**31)
 
 
 def read_rdata(content: bytes) -> dict[str, Any]:
-    """The stored objects by name. Raises ValueError or another error of a damaged file.
+    """Return the stored objects by name. A damaged file raises ValueError or another error.
 
     Numbers become NumPy arrays with NaN for NA, and text and factors Arrow arrays. A list with names, such as a data
     frame, becomes a dict.
@@ -97,7 +97,7 @@ class _Reader:
         raise ValueError(f"an R object of type {kind}")
 
     def _text(self, count: int) -> pa.Array:
-        """Strings of one length, as timestamps are, are taken all at once."""
+        """Read a vector of strings. Strings of one length, as timestamps are, are taken all at once."""
         head = self.content[self.place : self.place + 8]
         width = int.from_bytes(head[4:], "big", signed=True)
         if count > 1 and width > 0 and count * (8 + width) <= len(self.content) - self.place:
@@ -108,7 +108,7 @@ class _Reader:
         return pa.array([self.item() for _ in range(count)], pa.string())
 
     def _compact(self) -> Any:
-        """R stores some vectors as a recipe: a sequence, numbers to be shown as text, or a wrapped vector."""
+        """Read a vector that R stored as a recipe: a sequence, numbers to be shown as text, or a wrapped vector."""
         (_, recipe), *_ = self.item()
         state, attributes = self.item(), self.item()
         if recipe.startswith("compact_"):

@@ -15,9 +15,7 @@ from ggir_sleepclass.core.errors import SleepclassError, naming
 from ggir_sleepclass.core.messages import Message, add_note
 from ggir_sleepclass.core.recording import DAY_S, Epochs, Floats, Raw
 from ggir_sleepclass.core.visit import Visit
-from ggir_sleepclass.core.wording import (
-    Note,
-)
+from ggir_sleepclass.core.wording import Note
 from ggir_sleepclass.readers import nhanes
 from ggir_sleepclass.readers.cropping import around_the_visit, pieces_of_the_visit, start_of, start_of_wear
 from ggir_sleepclass.readers.devices import is_device_file, read_device
@@ -60,39 +58,45 @@ class Source:
 
     @cached_property
     def paths(self) -> tuple[Path, ...]:
-        """With p9 before p10, which orders the two hours that start alike when the clocks go back."""
+        """Return all its files, with p9 before p10."""
+        # That orders the two hours that start alike when the clocks go back.
         return tuple(sorted([self.path, *self.others], key=_with_padded_numbers))
 
     @cached_property
     def logs(self) -> list[Path]:
-        """What is read beside its `paths`."""
+        """Return the quality logs that are read beside its `paths`."""
         return list(filter(None, [nhanes.log_beside(self.path)]))
 
     @property
     def person(self) -> str:
+        """Return the person that the manifest gives, or an empty string."""
         return dict(self.visit.columns).get("person", "") if self.visit else ""
 
     @property
     def is_part1(self) -> bool:
+        """Return whether it is a GGIR part-1 file, judging by its name."""
         return _kind(self.path) in ("rdata", "rda")
 
     @property
     def id(self) -> str:
+        """Return the recording's id: the name that it was given, else its series, else its file's name."""
         name = self.path.name.removeprefix("meta_" if self.is_part1 else "")
         return self.name or self.series or _EXTENSION.sub("", name) or name
 
     def signature(self) -> str:
-        """Knows the files again after a move, without reading all of them."""
+        """Return a hash of its files' sizes, starts and ends, by which they are recognised after a move."""
         first, *others = sorted(map(_signature, [*self.paths, *self.logs]))
         return hashlib.sha256("".join([first, *others]).encode()).hexdigest()[:16] if others else first
 
     def options(self, of_the_study: ReadOptions) -> ReadOptions:
+        """Return the study's options, with this recording's own zones in their place."""
         if nhanes.is_hourly_file(self.path.name):
             return replace(of_the_study, tz="UTC", device_tz=None)
         own = self.visit or Visit()
         return replace(of_the_study, tz=own.tz or of_the_study.tz, device_tz=own.device_tz or of_the_study.device_tz)
 
     def read(self, of_the_study: ReadOptions) -> Raw | Epochs:
+        """Read the recording, with its files joined. Raw samples far outside its visit are left out."""
         options = self.options(of_the_study)
         with naming(self.path):
             recording = self._joined(options) if self.others else self._read(self.path, options)
@@ -130,7 +134,7 @@ class Source:
         pieces: list[Raw | Epochs] = []
         if (starts := self._starts_of_one_table(tables, options)) is None:
             pieces = [read(at) for at in range(len(self.paths))]
-            starts = np.array([start_of(one) for one in pieces])
+            starts = np.array([start_of(piece) for piece in pieces])
         if self.visit is None and np.diff(np.sort(starts)).max() > _LONGEST_PIECE_DAYS * DAY_S:
             raise SleepclassError(
                 f"its files start over {_LONGEST_PIECE_DAYS} days apart, so they may be separate visits. "
@@ -152,23 +156,27 @@ class Source:
         return recording
 
     def _clock_of(self, tables: Sequence[Columns], options: ReadOptions) -> DeviceClock:
+        """Return the clock by which the times of its files are joined."""
         if self.is_part1:
             return DeviceClock(zone_of_part1(self.path) or options.study_zone or timezone.utc)
-        unzoned = [one for one in tables if not SignalTable(one, self.id, "", options, self.series).has_zoned_times()]
+        unzoned = [
+            table for table in tables if not SignalTable(table, self.id, "", options, self.series).has_zoned_times()
+        ]
         if tables and not unzoned:
             return DeviceClock(timezone.utc)
-        return DeviceClock(options.device_zone, may_follow=any(one.has_times for one in unzoned))
+        return DeviceClock(options.device_zone, may_follow=any(table.has_times for table in unzoned))
 
     def _starts_of_one_table(self, tables: Sequence[Columns], options: ReadOptions) -> Floats | None:
-        """None unless they can be read as one table, which keeps one clock through them all."""
-        if not tables or any(one.names != tables[0].names or not one.has_times for one in tables):
+        """Return each table's first time if all can be read as one table with one clock, or else None."""
+        if not tables or any(table.names != tables[0].names or not table.has_times for table in tables):
             return None
         openings = []
         for path, table in zip(self.paths, tables, strict=True):
             with naming(path):
                 openings.append(SignalTable(table, self.id, "", options, self.series).opening())
-        differ = any(len(set(facts) - {None}) > 1 for facts in zip(*(one.form for one in openings), strict=True))
-        if differ or any(one.is_newest_first for one in openings):
+        forms = [opening.form for opening in openings]
+        differ = any(len(set(facts) - {None}) > 1 for facts in zip(*forms, strict=True))
+        if differ or any(opening.is_newest_first for opening in openings):
             return None
         return start_times(openings, declared_date_order(tables[0].preamble or [""]) or options.date_order)
 
@@ -192,6 +200,7 @@ def _kind(path: Path) -> str:
 
 
 def is_recording(path: Path) -> bool:
+    """Return whether a file in a folder is taken for a recording: by its name, or for txt by its content."""
     if nhanes.is_archive(path):
         return path.name.partition(".")[0].isdigit()  # other archives are most likely backups
     if nhanes.is_log_file(path):
@@ -210,6 +219,7 @@ def _columns(path: Path) -> Columns:
 
 
 def series_of(path: Path) -> list[str | None]:
+    """Return the ids of the recordings in a table that holds several, and `[None]` for any other file."""
     try:
         return [*series_in(_columns(path))] or [None] if _kind(path) in _TABLES else [None]
     except (SleepclassError, OSError):

@@ -7,9 +7,7 @@ import numpy as np
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.messages import add_note
 from ggir_sleepclass.core.recording import DAY_S, Bools, Floats, Raw
-from ggir_sleepclass.core.wording import (
-    Note,
-)
+from ggir_sleepclass.core.wording import Note
 
 OVERLAP_S = 60  # rows of a table that lie further back are out of order, or follow a clock change
 SMALL_STEP_S = 15 * 60  # a device's clock is set right on its dock
@@ -18,7 +16,10 @@ JITTER_S = 2
 
 @dataclass
 class Backsteps:
-    """Follows one pass through a recording."""
+    """The samples in one pass through a recording whose time is not later than those before them.
+
+    They are dropped, or the recording is refused.
+    """
 
     raw: Raw
     largest_s: float = -1  # zero for a repeated time
@@ -26,10 +27,11 @@ class Backsteps:
 
     @property
     def was_reset(self) -> bool:
+        """Return whether the device's clock was reset to an earlier date."""
         return self.after_reset > 0
 
     def moves_forward(self, time: Floats, after: float) -> Bools:
-        """`after` is the last time that was kept."""
+        """Return for each time whether it is later than all before it. `after` is the last time that was kept."""
         behind = np.maximum.accumulate(np.concatenate([[after], time[:-1]])) - time
         is_reset = (behind > DAY_S) & self.raw.is_device_file
         self.after_reset += int(is_reset.sum())
@@ -44,7 +46,7 @@ class Backsteps:
         return behind < 0
 
     def finish(self, samples: int) -> None:
-        """Leave the notes, once all `samples` have passed."""
+        """Note what was dropped, once all `samples` have passed. Refuse a recording that lost most to a reset."""
         minutes = self.after_reset / self.raw.rate / 60
         if self.after_reset > samples / 2:
             raise SleepclassError(

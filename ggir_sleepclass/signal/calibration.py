@@ -9,9 +9,7 @@ import numpy as np
 from ggir_sleepclass.core.messages import add_note
 from ggir_sleepclass.core.read_ahead import read_ahead
 from ggir_sleepclass.core.recording import Floats, Raw, Samples, check_span
-from ggir_sleepclass.core.wording import (
-    Note,
-)
+from ggir_sleepclass.core.wording import Note
 
 WINDOW_S = 10
 STILL_SD_G = 0.013
@@ -32,9 +30,12 @@ class _Calibration(NamedTuple):
 
 
 def calibrate(raw: Raw) -> Raw:
-    """`raw` with each device's offset and gain corrected, or as it was where the postures do not settle them."""
+    """Return `raw` with each device's offset and gain corrected, where the postures settle them.
+
+    The outcome goes into `raw.quality`.
+    """
     found = [_calibration(raw, device) for device in range(len(raw.devices) or 1)]
-    worst = max(found, key=lambda one: np.nan_to_num(one.error_after))
+    worst = max(found, key=lambda calibration: np.nan_to_num(calibration.error_after))
     raw.quality.update(
         calibration=worst.outcome,
         cal_error_before_mg=round(worst.error_before * 1000, 2),
@@ -74,7 +75,7 @@ def _corrected(block: Samples, calibration: _Calibration) -> Samples:
 
 
 def _still_points(blocks: Iterator[Samples], rate: float) -> tuple[Floats, float]:
-    """Mean x, y, z of the windows without movement, and the hours read. Like GGIR, stop once they suffice."""
+    """Return the mean x, y, z of each still window, and the hours read. Like GGIR, stop once they suffice."""
     width = round(WINDOW_S * rate)
     found: list[Floats] = [np.empty((0, 3))]
     rest: Floats = np.empty((3, 0), dtype=np.float32)
@@ -104,11 +105,12 @@ def _still_points(blocks: Iterator[Samples], rate: float) -> tuple[Floats, float
 
 
 def _without_repeats(points: Floats) -> Floats:
-    """A value that idle sleep mode repeats for hours is one observation."""
+    """Drop each point that equals the one before, as idle sleep mode repeats one observation for hours."""
     return points[(np.diff(points, axis=0, prepend=np.nan) != 0).any(axis=1)]
 
 
 def _covers_sphere(points: Floats) -> bool:
+    """Return whether the postures are varied enough to settle an offset and a gain for each axis."""
     if len(points) < 6 or (points.min(axis=0) > -SPHERE_REACH_G).any() or (points.max(axis=0) < SPHERE_REACH_G).any():
         return False
     # Two opposite postures pass that test, yet cannot settle six unknowns.
@@ -118,7 +120,7 @@ def _covers_sphere(points: Floats) -> bool:
 
 
 def _fit(points: Floats) -> tuple[Floats, Floats]:
-    """Offset and gain by least squares, with GGIR's weights: the inverse distance to the sphere, at most 100."""
+    """Fit offset and gain by least squares, with GGIR's weights: the inverse distance to the sphere, up to 100."""
     offset, gain, weights = np.zeros(3), np.ones(3), np.ones(len(points))
     for _ in range(100):
         moved = (points + offset) * gain
@@ -135,4 +137,5 @@ def _fit(points: Floats) -> tuple[Floats, Floats]:
 
 
 def _error(points: Floats) -> float:
+    """Return the points' mean distance from the unit sphere, in g."""
     return float(np.abs(np.linalg.norm(points, axis=1) - 1).mean())

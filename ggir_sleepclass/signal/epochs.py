@@ -21,7 +21,7 @@ MeterFactory = Callable[[float], Meter]
 
 
 def to_epochs(raw: Raw, meters: Mapping[str, MeterFactory] | None = None, meters_only: bool = False) -> Epochs:
-    """Stream through `raw` once. Only per-epoch values are kept.
+    """Return the epochs of `raw`, with each meter's measures, from one pass through its samples.
 
     `meters_only` is for features that read neither anglez nor ENMO, and leaves those two at zero.
     """
@@ -74,7 +74,10 @@ def to_epochs(raw: Raw, meters: Mapping[str, MeterFactory] | None = None, meters
 
 
 def _signs_of_faults(xyz: Floats, held: Bools, before: Floats) -> dict[str, NDArray[Any]]:
-    """From a sample of each second, by axis and step. `before` is that of the second before these."""
+    """Return what gaps and broken sensors are judged by.
+
+    `xyz` has a sample of each second, by axis and step. `before` is that of the second before these.
+    """
     length = magnitude(xyz)
     is_constant = (np.ptp(xyz, axis=2) == 0) & ~held.any(axis=1)
     return {
@@ -87,6 +90,7 @@ def _signs_of_faults(xyz: Floats, held: Bools, before: Floats) -> dict[str, NDAr
 
 
 def _ggir_metrics(span: Span, rate: float) -> dict[str, Floats]:
+    """Return anglez and ENMO for each 5 s of the span."""
     edges = np.rint(np.arange(span.steps * STEP_S // GGIR_EPOCH_S + 1) * GGIR_EPOCH_S * rate).astype(int)
     grid = span.regular_as_stored(rate)
     above_gravity = np.einsum("ij,ij->j", grid, grid)
@@ -112,10 +116,11 @@ def _check_gravity(measured: Floats) -> None:
 
 
 def magnitude(xyz: Floats) -> Floats:
+    """Return the length of each sample, from rows of x, y and z."""
     x, y, z = xyz
     return np.sqrt(x * x + y * y + z * z)
 
 
 def angle(axis: Floats, other: Floats, third: Floats) -> Floats:
-    """Degrees between `axis` and the horizontal plane."""
+    """Return the degrees between `axis` and the horizontal plane."""
     return np.arctan2(axis, np.sqrt(other * other + third * third)) * (180 / np.pi)

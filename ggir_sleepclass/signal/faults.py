@@ -1,4 +1,4 @@
-"""What raw samples show of their own faults: why some are missing, and where an axis is stuck."""
+"""Faults in a signal: why samples are missing, where an axis is stuck, and what an earlier tool filled in."""
 
 from typing import NamedTuple
 
@@ -7,9 +7,7 @@ import numpy as np
 from ggir_sleepclass.core.messages import add_note
 from ggir_sleepclass.core.recording import STEP_S, STEPS_PER_MIN, Bools, Fault, Floats, Gaps, Ints, Raw
 from ggir_sleepclass.core.series import close_gaps, lengths, long_runs, paint, runs, span_sums
-from ggir_sleepclass.core.wording import (
-    Note,
-)
+from ggir_sleepclass.core.wording import Note
 
 # Idle sleep mode sets in after 10 s within 40 mg, and ends at the next movement.
 AT_REST_S, AT_REST_G = 8, 0.1
@@ -24,7 +22,10 @@ GRAVITY_CHANGE_G = 0.2
 
 
 def gap_faults(raw: Raw, start: float, missing: Bools, change: Floats) -> Ints:
-    """A `Fault` for each step. `missing` and `change`, in g since the second before, have a value for each second."""
+    """Return a `Fault` for each step, which says why its samples are missing.
+
+    `missing` and `change`, in g since the second before, have a value for each second.
+    """
     gaps = runs(missing)
     stops = np.sort(list(raw.stops)) - start
     has_stop = np.searchsorted(stops, gaps[:, 1] + 1, "right") > np.searchsorted(stops, gaps[:, 0] - 1)
@@ -47,7 +48,10 @@ def gap_faults(raw: Raw, start: float, missing: Bools, change: Floats) -> Ints:
 
 
 def _look_idle(gaps: Ints, change: Floats) -> Bools:
-    """A gap that begins at rest, if the device is found as it was left, or has many such gaps."""
+    """Return for each gap whether it looks like idle sleep mode.
+
+    It must begin at rest, and the device must be found as it was left, or have many such gaps.
+    """
     starts, stops = gaps.T
     at_rest = (starts > 0) & (span_sums(change > AT_REST_G, np.column_stack([starts - AT_REST_S + 1, starts])) == 0)
     if at_rest.sum() >= max(IDLE_MODE_GAPS, IDLE_MODE_SHARE * len(gaps)):
@@ -56,6 +60,8 @@ def _look_idle(gaps: Ints, change: Floats) -> Bools:
 
 
 class Bursts(NamedTuple):
+    """The usual lengths of the bursts of data, and of the pauses between them."""
+
     burst_s: float
     pause_s: float
 
@@ -71,16 +77,17 @@ def bursts_in(missing: Bools, seconds: int) -> Bursts | None:
 
 
 def with_the_bursts(missing: Bools) -> Bools:
-    """A longer stretch of unbroken signal stays usable."""
+    """Return `missing` with the bursts marked too. A longer stretch of unbroken signal stays usable."""
     bursts = runs(~missing)
     return missing | paint(bursts[lengths(bursts) <= 2 * np.median(lengths(bursts))], len(missing))
 
 
 def broken_steps(axis_values: Floats, gravity: Floats, most_gravity: Floats) -> Bools:
-    """Too much gravity shows in ENMO, and is found there. This finds too little, and an axis that is stuck.
+    """Return for each step whether the sensor shows too little gravity, or a stuck axis.
 
     For each step: the value of each axis that does not change, and else NaN; the signal's median and largest length.
     """
+    # Too much gravity shows in ENMO, and is found there.
     shortest = BROKEN_MIN * STEPS_PER_MIN
     broken = paint(long_runs(most_gravity < LEAST_GRAVITY_G, shortest), len(gravity))
     for values in axis_values.T:

@@ -6,7 +6,7 @@ from ggir_sleepclass.core.recording import Floats
 
 
 class RunningFilter:
-    """Filters the rows of successive arrays as if they were one. `settled` starts it at rest on the first sample."""
+    """A filter for the rows of successive arrays, as if they were one. `settled` starts it at rest."""
 
     def __init__(
         self, order: int, hertz: float | tuple[float, float], kind: str, rate: float, settled: bool = True
@@ -19,6 +19,7 @@ class RunningFilter:
         self._state: Floats | None = None
 
     def __call__(self, rows: Floats) -> Floats:
+        """Return the next array, filtered along each row."""
         if self._state is None:
             at_rest = self._signal.sosfilt_zi(self._sections)[:, None, :] * rows[None, :, :1]
             self._state = at_rest if self._settled else np.zeros_like(at_rest)

@@ -35,10 +35,11 @@ class Span:
 
     @property
     def is_one_gap(self) -> bool:
+        """Return whether the whole span lies in a gap."""
         return len(self.time) <= 2 and bool(self.held.all())
 
     def regular(self, rate: float) -> Floats:
-        """x, y and z as rows, at `rate`. Stored models depend on these values."""
+        """Return x, y and z as rows, resampled at `rate` in double precision. Stored models depend on these values."""
         return self._grid(rate, 0, _interpolated).astype(float, copy=False)
 
     def regular_as_stored(self, rate: float, margin: int = 0) -> Floats:
@@ -67,7 +68,7 @@ class Span:
         return interpolate(np.arange(first, stop, dtype=float), place, self.xyz)
 
     def each_second(self, values: Floats | Bools) -> NDArray[Any]:
-        """The last sample before the middle of each second, with a row for each step."""
+        """Return the last value up to the middle of each second, with a row for each step."""
         return values.take(self._middles, axis=-1)
 
     @cached_property
@@ -76,13 +77,14 @@ class Span:
         return np.maximum(np.searchsorted(self.time, middles, side="right") - 1, 0)
 
     def step_means(self, values: Floats | Bools) -> Floats:
-        """For something that is known at `time`, and changes slowly."""
+        """Return each step's mean of values that are known at `time`, and change slowly."""
         return self.each_second(values).mean(axis=-1, dtype=float)
 
 
 @lru_cache(maxsize=4)
 def _ticks(rate: float, bits: int) -> Floats:
-    """The times of 2 ** `bits` regular samples. Each span needs them, and making them takes longer than their use."""
+    """Return the times of 2 ** `bits` regular samples."""
+    # Each span needs them, and making them takes longer than their use.
     return np.arange(1 << bits) / rate
 
 
@@ -105,7 +107,7 @@ def _interpolated_single(wanted: Floats, place: Floats, xyz: Floats) -> Floats:
 
 
 def spans(raw: Raw) -> Iterator[Span]:
-    """The recording from its first whole second to its last whole step."""
+    """Yield the recording in spans, from its first whole second to its last whole step."""
     span_s = STEP_S * int(np.clip(_MAX_SPAN_SAMPLES / raw.rate, STEP_S, SPAN_S) // STEP_S)
     start = origin = end = np.nan
     pending: list[Rows] = []

@@ -13,7 +13,7 @@ _GROUP = 16  # a power of two
 
 
 def moving_median(values: Floats, width: int) -> Floats:
-    """Of each whole window along each row. `width` is odd and at least 31, and no value is NaN."""
+    """Return the median of each whole window along each row. `width` is odd and 31 or more, and no value is NaN."""
     windows = values.shape[1] - width + 1
     padded = np.pad(values, ((0, 0), (0, -windows % _GROUP)))
     reach = width + _GROUP - 1
@@ -26,7 +26,7 @@ def moving_median(values: Floats, width: int) -> Floats:
 
 
 def _medians(candidates: Floats, before: Floats, after: Floats) -> list[Floats]:
-    """One for each window of a group. `before` and `after` are the values that only some of those windows hold."""
+    """Return the median of each window of a group. Only some of the windows hold `before` and `after`."""
     half = len(candidates) // 2
     if half == 0:
         return [candidates[0]]

@@ -10,7 +10,10 @@ from ggir_sleepclass.core.recording import STEP_S, Bools, Floats, Raw, Readings,
 
 
 class StepReadings:
-    """Read the recording through `raw`, and call `take_in` now and then, so that only steps are held."""
+    """A collector of light and marker presses by step.
+
+    Read the recording through `raw`, and call `take_in` now and then, so that only steps are held.
+    """
 
     def __init__(self, raw: Raw) -> None:
         self._waiting: deque[Readings] = deque()  # filled by the thread that reads ahead
@@ -25,6 +28,7 @@ class StepReadings:
         self.raw = replace(raw, blocks=blocks)
 
     def take_in(self, start: float) -> None:
+        """Reduce the readings that have come so far to steps, which count from `start`."""
         while self._waiting:
             time, light, presses = self._waiting.popleft().earlier_by(start)
             if (known := np.isfinite(light)).any():
@@ -36,6 +40,7 @@ class StepReadings:
                 self._presses.append(np.unique(presses // STEP_S))
 
     def light(self, steps: int) -> Floats | None:
+        """Return each step's mean light, with NaN where it has none; None if the recording has no light."""
         if not self._light:
             return None
         rows = np.hstack(self._light)
@@ -44,4 +49,5 @@ class StepReadings:
         return total / np.where(count > 0, count, np.nan)
 
     def marker(self, steps: int) -> Bools | None:
+        """Return for each step whether the marker was pressed; None if the recording has no marker."""
         return np.isin(np.arange(steps), np.concatenate(self._presses)) if self._presses else None

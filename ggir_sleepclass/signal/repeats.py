@@ -11,7 +11,10 @@ SHORTEST_DRAWN_S, ROUNDING_DEG = 600, 2.5e-4  # for angles with four decimals
 
 
 def filled_in(angle: Floats, seconds: int) -> Bools:
-    """Epochs that repeat another day's to the last digit, for half an hour or more, though they are not flat."""
+    """Mark nonwear that an earlier tool replaced with an average day.
+
+    Such epochs repeat another day's to the last digit, for half an hour or more, though they are not flat.
+    """
     day = DAY_S // seconds
     varied = angle != np.roll(angle, 1)
     repeats = np.zeros(len(angle), dtype=bool)
@@ -25,7 +28,8 @@ def filled_in(angle: Floats, seconds: int) -> Bools:
 
 
 def drawn_in(anglez: Floats, enmo: Floats | None, seconds: int) -> Bools:
-    """Gaps that were filled with zeros, or with a line from one side to the other. No sensor is that free of noise."""
+    """Mark gaps that were filled with zeros, or with a line from one side to the other."""
+    # No sensor is that free of noise.
     shortest = SHORTEST_DRAWN_S / seconds
     zeros = long_runs((anglez == 0) & (enmo == 0), shortest)
     slopes = np.diff(anglez)

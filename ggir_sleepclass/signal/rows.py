@@ -13,7 +13,10 @@ GAP_S = 0.25  # GGIR's limit, too
 
 @dataclass(frozen=True)
 class Rows:
-    """`xyz` has a row for each axis. `held` marks the two points that stand in for a gap, however long it is."""
+    """Usable samples in the order of time.
+
+    `xyz` has a row for each axis. `held` marks the two points that stand in for a gap, however long it is.
+    """
 
     time: Floats
     xyz: Floats
@@ -28,13 +31,14 @@ class Rows:
         return Rows(self.time[which], self.xyz[:, which], self.held[which], temperature)
 
     def holding(self, places: Ints | list[int], times: Floats | list[float]) -> "Rows":
-        """Copies of some rows at other times, scaled to 1 g so that a gap holds no movement."""
+        """Return copies of some rows at other times, scaled to 1 g so that a gap holds no movement."""
         copies = self[np.asarray(places)]
         xyz = copies.xyz / np.linalg.norm(copies.xyz, axis=0)
         return Rows(np.asarray(times, dtype=float), xyz, np.ones(len(copies), dtype=bool), copies.temperature)
 
 
 def joined(parts: Sequence[Rows]) -> Rows:
+    """Return the parts, one after the other."""
     temperatures = [part.temperature for part in parts if part.temperature is not None]
     return Rows(
         np.concatenate([part.time for part in parts]),
@@ -45,7 +49,7 @@ def joined(parts: Sequence[Rows]) -> Rows:
 
 
 def usable_rows(block: Samples, before: Rows | None, backsteps: Backsteps) -> Rows:
-    """All but blanks, the 0,0,0 rows of idle sleep mode, and samples that do not move forward in time.
+    """Return a block without blanks, the 0,0,0 rows of idle sleep mode, and samples that go back in time.
 
     `before` ends with the last row that was kept. Gaps, also the one after that row, are bridged.
     """
@@ -70,6 +74,7 @@ def usable_rows(block: Samples, before: Rows | None, backsteps: Backsteps) -> Ro
 
 
 def _with_bridges(rows: Rows, before_gaps: Ints) -> Rows:
+    """Insert a held copy of the row before each gap at both ends of that gap."""
     ends = np.column_stack([rows.time[before_gaps] + GAP_S / 25, rows.time[before_gaps + 1] - GAP_S / 25]).ravel()
     twice = np.repeat(before_gaps, 2)
     order = np.insert(np.arange(len(rows)), twice + 1, len(rows) + np.arange(len(twice)))

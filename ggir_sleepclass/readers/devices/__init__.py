@@ -18,10 +18,12 @@ from ggir_sleepclass.readers.parsing.text import first_bytes, serials_in
 
 
 def is_device_file(path: Path) -> bool:
+    """Return whether the name is that of a cwa, bin or gt3x file, gzipped or not."""
     return path.name.lower().removesuffix(".gz").endswith((".cwa", ".bin", ".gt3x"))
 
 
 def read_device(path: Path, name: str, options: ReadOptions) -> Raw:
+    """Read a device file's header, and return a recording that decodes the samples as they are asked for."""
     (rate, gaps, set_at, serials), pieces = _recognise(path)
     notes = [Message(Note.NO_ZONE)] if options.study_zone is None else []
     quality: dict[str, Any] = {}
@@ -48,7 +50,7 @@ def read_device(path: Path, name: str, options: ReadOptions) -> Raw:
 
 
 def _recognise(path: Path) -> tuple[Header, Callable[[Path, float, Damage], Iterator[Samples]]]:
-    """The header and the decoder, by the file's content."""
+    """Return the file's header and its decoder, judging by its content."""
     head = first_bytes(path, 1 << 14)
     if rate := axivity.rate_in(head):
         return Header(rate, Gaps.NO_DATA, axivity.set_at(head), (axivity.serial(head),)), axivity.pieces

@@ -40,20 +40,23 @@ _PACKED = 0x30
 
 
 def rate_in(head: bytes) -> float | None:
+    """Return the nominal rate in Hz, or None if these are not the first bytes of a cwa file."""
     return 3200 / 2 ** (15 - (head[36] & 15)) if head.startswith(b"MD") and len(head) >= _HEADER else None
 
 
 def set_at(head: bytes) -> float:
-    """What the clock showed when the device was set up; NaN if the header does not say."""
+    """Return what the clock showed when the device was set up; NaN if the header does not say."""
     return float(_shown(np.frombuffer(head, "<u4", count=1, offset=37))[0])
 
 
 def serial(head: bytes) -> str:
+    """Return the device's serial number."""
     low, high = (int.from_bytes(head[at : at + 2], "little") for at in (5, 11))
     return str(low if high == 0xFFFF else high << 16 | low)
 
 
 def pieces(path: Path, rate: float, damage: Damage) -> Iterator[Samples]:
+    """Yield the samples, timed by the device's clock, and count what is skipped in `damage`."""
     for number, content in enumerate(byte_blocks(path, _BYTES_AT_ONCE)):
         body = memoryview(content)[0 if number else _HEADER :]
         damage.cut_short = len(body) % _BLOCK.itemsize > 0
@@ -80,7 +83,7 @@ def _is_sound(blocks: NDArray[Any]) -> Bools:
 
 
 def _starts(blocks: NDArray[Any], rate: float) -> Floats:
-    """What the clock showed at each block's first sample; NaN for a date that cannot be."""
+    """Return what the clock showed at each block's first sample; NaN for a date that cannot be."""
     fraction = np.where(blocks["fraction"] >> 15, (blocks["fraction"] & 0x7FFF) / 0x8000, 0)
     # The stamp belongs to one sample of the block. For older readers the firmware took the fraction off its place.
     place = np.where(blocks["rate_code"] == 0, 0, blocks["stamped_sample"]) + np.floor(fraction * rate)
@@ -95,7 +98,7 @@ def _shown(stamps: NDArray[Any]) -> Floats:
 
 
 def _acceleration(blocks: NDArray[Any]) -> Floats:
-    """In g, with a row for each axis."""
+    """Return the blocks' samples in g, with a row for each axis."""
     layout = int(blocks["layout"][0])
     if (blocks["layout"] != layout).any():
         raise SleepclassError("changes its sample format on the way. Download it again, or try GGIR on it.")

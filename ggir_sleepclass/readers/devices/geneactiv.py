@@ -44,22 +44,24 @@ class _Pages(NamedTuple):
 
 
 def rate_in(head: bytes) -> float | None:
+    """Return the nominal rate in Hz, or None if these are not the first bytes of a GENEActiv file."""
     found = re.match(rb"Device Identity.*?Measurement Frequency:\s*(\d+[.,]?\d*)", head, re.DOTALL)
     return _number(found[1]) if found else None
 
 
 def set_at(head: bytes) -> float:
-    """What the clock showed when the device was set up; NaN if the header does not say."""
+    """Return what the clock showed when the device was set up; NaN if the header does not say."""
     found = re.search(rb"Config Time:(\d{4})-(\d\d?)-(\d\d?) (\d\d):(\d\d):(\d\d)", head)
     return float(shown_seconds(*np.array([found.groups()]).astype(np.int64).T)[0]) if found else np.nan
 
 
 def _number(text: bytes) -> float:
-    """The PC software writes decimal commas where Windows is set to them."""
+    """Read a number, which has a decimal comma where Windows is set to one."""
     return float(text.replace(b",", b"."))
 
 
 def pieces(path: Path, rate: float, damage: Damage) -> Iterator[Samples]:
+    """Yield the samples, timed by the device's clock, and count what is skipped in `damage`."""
     header = first_bytes(path, 1 << 16).partition(_MARK)[0]
     seen = 0
     for pages in _pages(path, len(header), damage):
@@ -76,7 +78,7 @@ def pieces(path: Path, rate: float, damage: Damage) -> Iterator[Samples]:
 
 
 def _pages(path: Path, header_bytes: int, damage: Damage) -> Iterator[_Pages]:
-    """Several at a time. What lies between two pages is counted as damaged pages."""
+    """Yield the pages, several at a time. What lies between two pages is counted as damaged pages."""
     rest, skip = b"", header_bytes
     stride = 1 + _WHOLE_PAGE.groups
     for more in byte_blocks(path, _BYTES_AT_ONCE):
@@ -95,7 +97,7 @@ def _pages(path: Path, header_bytes: int, damage: Damage) -> Iterator[_Pages]:
 
 
 def _decoded(pages: _Pages, damage: Damage) -> tuple[_Pages, Floats, bytes]:
-    """The pages whose time and digits are sound, their start times, and their samples."""
+    """Return the pages whose time and digits are sound, their start times, and their samples."""
     starts = _starts(pages)
     with suppress(binascii.Error):
         if np.isfinite(starts).all():
@@ -107,20 +109,21 @@ def _decoded(pages: _Pages, damage: Damage) -> tuple[_Pages, Floats, bytes]:
 
 
 def _starts(pages: _Pages) -> Floats:
-    """What the clock showed at each page's first sample; NaN for a date that cannot be."""
+    """Return what the clock showed at each page's first sample; NaN for a date that cannot be."""
     clock = np.fromstring(b" ".join(pages.times).translate(_AS_SPACES), dtype=np.int64, sep=" ").reshape(-1, 6).T
     milliseconds = np.fromstring(b" ".join([digits or b"0" for digits in pages.milliseconds]), np.int64, sep=" ")
     return shown_seconds(*clock) + milliseconds / 1000
 
 
 def _words(content: bytes) -> tuple[Ints, Ints]:
-    """The first and the last 32 bits of each sample: 12 for each axis, 10 of light, the button, and a spare one."""
+    """Return the first and the last 32 bits of each sample."""
+    # A sample has 12 bits for each axis, 10 of light, one for the button, and a spare one.
     front, back = (np.ndarray(len(content) // 6, ">u4", content, at, strides=6).astype(np.uint32) for at in (0, 2))
     return front, back
 
 
 def _acceleration(front: Ints, back: Ints, header: bytes) -> Floats:
-    """In g, with a row for each axis."""
+    """Return the samples in g, with a row for each axis."""
     xyz = np.empty((3, len(front)), dtype=np.float32)
     for axis, name, words, highest_bit in zip(xyz, "xyz", (front, front, back), (31, 19, 23), strict=True):
         gain, offset = (_calibration(header, f"{name} {what}") for what in ("gain", "offset"))

@@ -63,17 +63,18 @@ def _number(text: str) -> float:
 
 
 def header_of(path: Path) -> Header:
-    """Setting the device up writes the log's first record."""
+    """Read the header from info.txt and the start of the log."""
+    # Setting the device up writes the log's first record.
     with _opened(path) as archive, archive.open("log.bin") as log:
         rate = _number(_info(archive)["Sample Rate"])
         serials = serials_in(archive.read("info.txt").decode(errors="replace"))
         content, places = next((part for part in _records(log, Damage()) if part[1]), (b"", []))
-    set_at = next((_HEAD.unpack_from(content, p)[2] for p in places if _is_sound(content, p)), np.nan)
+    set_at = next((_HEAD.unpack_from(content, place)[2] for place in places if _is_sound(content, place)), np.nan)
     return Header(rate, _meaning_of_gaps(content, places), set_at, serials)
 
 
 def _meaning_of_gaps(content: bytes, places: list[int]) -> Gaps:
-    """The settings stand at the start of the log. Without them, an event may show idle sleep mode."""
+    """Return whether gaps are idle sleep mode, by the settings at the log's start, or else by its events."""
     for kind, rows in _alike(content, places):
         if kind == _PARAMETERS and (features := _parameter(rows, _FEATURES)) is not None:
             return Gaps.IDLE if features & _IDLE_SLEEP_MODE else Gaps.NO_DATA
@@ -82,6 +83,7 @@ def _meaning_of_gaps(content: bytes, places: list[int]) -> Gaps:
 
 
 def pieces(path: Path, rate: float, damage: Damage) -> Iterator[Samples]:
+    """Yield the samples, timed by the device's clock, and count what is skipped in `damage`."""
     with _opened(path) as archive, archive.open("log.bin") as log:
         info = _info(archive)
         older = info.get("Serial Number", "").startswith(("NEO", "CLE", "MRA"))
@@ -118,7 +120,7 @@ def pieces(path: Path, rate: float, damage: Damage) -> Iterator[Samples]:
 
 
 def _size_at(content: bytes, place: int) -> int:
-    """Of the record that begins here, with its head and checksum."""
+    """Return the size of the record that begins here, with its head and checksum."""
     return (content[place + 6] | content[place + 7] << 8) + _HEAD.size + 1
 
 
@@ -128,14 +130,14 @@ def _is_sound(content: bytes, place: int) -> bool:
 
 @lru_cache
 def _run_of(size: int) -> re.Pattern[bytes]:
-    """Matches records of this size, one after the other. That is far quicker than a loop over them."""
+    """Return a pattern for successive records of this size, which is far quicker than a loop over them."""
     content_size = size - _HEAD.size - 1
     declared = re.escape(struct.pack("<H", content_size))
     return re.compile(rb"(?:\x1e.{5}%b.{%d})+" % (declared, content_size + 1), re.DOTALL)
 
 
 def _records(log: IO[bytes], damage: Damage) -> Iterator[tuple[bytes, list[int]]]:
-    """Some of the log, and where its records begin. After damage, reading goes on at the next sound record."""
+    """Yield pieces of the log, each with the places of its records. After damage, go on at the next sound one."""
     rest, is_lost, is_end = b"", False, False
     while not is_end:
         more = log.read(_BYTES_AT_ONCE)
@@ -161,7 +163,7 @@ def _records(log: IO[bytes], damage: Damage) -> Iterator[tuple[bytes, list[int]]
 
 
 def _alike(content: bytes, places: list[int]) -> Iterator[tuple[int, Ints]]:
-    """Runs of records with samples or parameters that have one kind and size, as rows of bytes."""
+    """Yield each run of sample or parameter records of one kind and size: the kind, and rows of bytes."""
     data, starts = np.frombuffer(content, np.uint8), np.array(places, dtype=int)
     kinds, sizes = data[starts + 1], data[starts + 6] + 256 * data[starts + 7].astype(int) + _HEAD.size + 1
     wanted = np.flatnonzero(np.isin(kinds, (_TWELVE_BIT, _SIXTEEN_BIT, _PARAMETERS)))
@@ -187,7 +189,7 @@ def _times(rows: Ints) -> Ints:
 
 
 def _parameter(rows: Ints, wanted: tuple[int, int]) -> int | None:
-    """Each parameter is an address, a key and a value."""
+    """Return the value of the parameter with the `wanted` address and key, or None."""
     for content in rows[_are_sound(rows), _HEAD.size : -1]:
         for address, key, value in struct.iter_unpack("<HHi", content[: len(content) // 8 * 8].tobytes()):
             if (address, key) == wanted:
@@ -196,7 +198,8 @@ def _parameter(rows: Ints, wanted: tuple[int, int]) -> int | None:
 
 
 def _scale_in(rows: Ints) -> float | None:
-    """Counts a g, as a float with a byte of exponent and 24 bits of fraction."""
+    """Return the counts per g that the parameters give, or None."""
+    # It is a float with a byte of exponent and 24 bits of fraction.
     value = _parameter(rows, _SCALE) or 0
     scale = (value & 0x7FFFFF) / 2**23 * 2.0 ** (value >> 24)
     return scale if 1 <= scale <= 2**16 else None
@@ -211,14 +214,15 @@ def _samples(rows: Ints, kind: int, rate: float, per_g: float) -> Samples:
 
 
 def _sixteen_bit(content: Ints) -> Floats:
-    """Counts, indexed by axis, record and sample."""
+    """Return the counts, indexed by axis, record and sample."""
     records, size = content.shape
     counts = content[:, : size // 6 * 6].copy().view("<i2").reshape(records, -1, 3)
     return counts.transpose(2, 0, 1).astype(np.float32, order="C")
 
 
 def _twelve_bit(content: Ints) -> Floats:
-    """Counts, indexed by axis, record and sample. Nine bytes hold two samples, each in the order y, x, z."""
+    """Return the counts, indexed by axis, record and sample."""
+    # Nine bytes hold two samples, each in the order y, x, z.
     records, size = content.shape
     samples, pairs = size * 8 // 36, -(-size // 9)
     padded = np.zeros(records * pairs * 9 + 1, dtype=np.uint8)

@@ -9,6 +9,8 @@ from ggir_sleepclass.core.recording import DAY_S, Floats, Gaps, Ints, Samples
 
 
 class Header(NamedTuple):
+    """What a device file says of itself before its samples."""
+
     rate: float  # the nominal one
     gaps: Gaps
     set_at: float  # what the clock showed when the device was set up; NaN if the file does not say
@@ -17,16 +19,19 @@ class Header(NamedTuple):
 
 @dataclass
 class Damage:
+    """What a decoder skipped or found missing in one pass through a file."""
+
     blocks: int = 0
     cut_short: bool = False
     stops: list[float] = field(default_factory=list)  # by the device's clock; see Raw
 
 
 def timed(xyz: Floats, starts: Floats, counts: Ints, rate: float, temperatures: Floats) -> Samples:
-    """Spread each block's samples up to the start of the next, since the true rate drifts from the nominal one.
+    """Return the samples with times, spread evenly from each block's start to that of the next.
 
     `xyz` has a row for each axis. `starts`, `counts` and `temperatures` have a value for each block.
     """
+    # The true rate drifts from the nominal one.
     spacing = np.diff(starts, append=np.nan) / counts
     plausible = np.abs(spacing * rate - 1) < 0.1
     spacing = np.where(plausible, spacing, np.median(spacing[plausible]) if plausible.any() else 1 / rate)
@@ -38,14 +43,14 @@ def timed(xyz: Floats, starts: Floats, counts: Ints, rate: float, temperatures: 
 
 
 def signed_bits(words: Ints, highest: int, width: int) -> Ints:
-    """The signed number that 32-bit words hold in `width` bits, from bit `highest` down."""
+    """Return the signed numbers that 32-bit words hold in `width` bits, from bit `highest` down."""
     values = (words << np.uint32(31 - highest)).view(np.int32)
     values >>= 32 - width
     return values
 
 
 def shown_seconds(year: Ints, month: Ints, day: Ints, hour: Ints, minute: Ints, second: Ints) -> Floats:
-    """Since 1970; NaN for a date that cannot be."""
+    """Return these dates and times as seconds since 1970; NaN for one that cannot be."""
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     first, following = (
         months.astype("datetime64[D]").astype(np.int64),

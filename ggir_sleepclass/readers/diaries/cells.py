@@ -30,43 +30,51 @@ _EPOCH = datetime(1970, 1, 1)
 
 
 class Cell(NamedTuple):
+    """A cell's text, and where it stands."""
+
     text: str
     place: Place
 
     def refused(self, problem: str, way_out: str) -> SleepclassError:
+        """Return the error that quotes this cell, with its problem and the way out."""
         return SleepclassError(f"{self.text!r} {problem} (cell {self.place.cell}). {way_out}.", self.place)
 
 
 def option(setting: str) -> str:
-    """For a message that names the way out."""
+    """Word a setting of the diary's columns, for a message that names the way out."""
     return f"--diary-columns {setting} (diary_columns in Python and R)"
 
 
 @lru_cache(maxsize=4096)
 def is_missing(text: str) -> bool:
-    """Empty, or a usual code for it. No code is also a time: 999 would have 99 minutes."""
+    """Return whether the text is empty, or a usual code for that."""
+    # No code is also a time: 999 would have 99 minutes.
     return bool(_MISSING.fullmatch(text.lower().replace("\N{MINUS SIGN}", "-")))
 
 
 def looks_like_time(text: str) -> bool:
-    """A bare number does not: it needs a header that says so."""
+    """Return whether the text shows by itself that it is a time. A bare number does not."""
     return bool(_CLOCK_SIGN.search(text)) and sum(map(str.isalpha, text)) <= 12 and not is_missing(text)
 
 
 def looks_like_date(text: str) -> bool:
+    """Return whether the text has the form of a date without a time."""
     return bool(re.fullmatch(r"\d+[-/.]\w+[-/.]\d+(T00:00:00)?", text))
 
 
 def is_number(text: str) -> bool:
+    """Return whether the text is a number, with a decimal point or comma."""
     return bool(NUMBER.fullmatch(text))
 
 
 def without_weekday(text: str) -> str:
+    """Return the text without the name of a weekday."""
     return _WEEKDAY.sub("", text).strip()
 
 
 def order_of(texts: Iterable[str]) -> str | None:
-    """Of day, month and year, if only one fits. 23.15.00 is a time, though it has the form of a date."""
+    """Return the order of day, month and year that the dates among these texts fit, or None unless just one."""
+    # 23.15.00 is a time, though it has the form of a date.
     dates = [without_weekday(text) for text in set(texts) if not text.endswith(".00") or seconds_of_day(text) is None]
     return date_order_of(pa.array(dates, pa.string()))
 
@@ -78,7 +86,7 @@ def _parsed(text: str, order: str | None) -> Times:
 
 
 def timestamp_in(cell: Cell, order: str | None) -> tuple[datetime, int | None]:
-    """What the clock showed, and its UTC offset in seconds if it has one."""
+    """Read what the clock showed, and its UTC offset in seconds if the cell has one."""
     if _SEVERAL_DATES.search(without_weekday(cell.text)):
         raise cell.refused("names more than one date", "Write one date in each cell, like 2024-05-31")
     try:
@@ -90,12 +98,13 @@ def timestamp_in(cell: Cell, order: str | None) -> tuple[datetime, int | None]:
 
 
 def night_number_in(text: str) -> int | None:
+    """Return the number in a text such as "3" or "Night 3", or None."""
     numbered = _NUMBERED.fullmatch(text)
     return int(numbered[1]) if numbered else None
 
 
 def day_in(cell: Cell, order: str | None) -> date | int | None:
-    """A date, or the number of a day or night."""
+    """Read a date, or the number of a day or night. Return None for a cell without one."""
     if is_missing(cell.text) or not re.search(r"\d", cell.text):
         return None
     number = night_number_in(cell.text)

@@ -38,6 +38,8 @@ _TOO_MANY_FOR_CHANCE = 12
 
 
 class Time(NamedTuple):
+    """A time of day as it was typed, with its date and offset if the cell has them."""
+
     seconds: float  # of the day
     day: date | None = None
     offset: int | None = None  # from UTC, in seconds
@@ -46,6 +48,7 @@ class Time(NamedTuple):
 
     @property
     def could_be_other_half(self) -> bool:
+        """Return whether it could be 12 h later or earlier, as on a 12 h clock without AM or PM."""
         return HOUR_S <= self.seconds < 13 * HOUR_S and not self.says_half and self.offset is None
 
 
@@ -58,25 +61,29 @@ def _plain(text: str) -> str:
 
 
 def is_time(text: str) -> bool:
-    """In any spelling, also as a bare number."""
+    """Return whether the text is a time in any spelling, also as a bare number."""
     plain = _plain(text)
     is_dated = _WITH_DATE.fullmatch(without_weekday(text)) is not None
     return not is_missing(text) and (is_number(plain) or seconds_of_day(plain) is not None or is_dated)
 
 
 def runs_round_the_clock(begins: float, ends: float) -> bool:
-    """From one morning to the next, as 11:30 to 5:00 does if it was meant on a 12 h clock. In seconds of the day."""
+    """Return whether two times, in seconds of the day, run from one morning to the next.
+
+    11:30 to 5:00 does so, though it was most likely meant on a 12 h clock.
+    """
     return 6 * HOUR_S <= begins < 13 * HOUR_S and ends < begins
 
 
 class Clock:
-    """Reads the times of one table. `numbers` is the user's word on them: clock, hours or days."""
+    """The reader of one table's times. `numbers` says what bare numbers are: clock, hours or days."""
 
     def __init__(self, texts: Iterable[str], order: str | None, numbers: str | None = None) -> None:
         self._texts = {_plain(text) for text in set(texts) if not is_missing(text) and not looks_like_date(text)}
         self._order, self._numbers = order, numbers
 
     def time_in(self, cell: Cell | None, is_bed: bool = False) -> Time | None:
+        """Read the time in a cell, or None if it is empty. Refuse any other text."""
         if cell is None or is_missing(cell.text):
             return None
         if dated := _WITH_DATE.fullmatch(without_weekday(cell.text)):
@@ -91,7 +98,7 @@ class Clock:
         return Time(seconds, says_half=text.endswith("m"), is_past_its_date=is_past_its_date)
 
     def on_date(self, day: date, cell: Cell) -> datetime:
-        """What the clock showed, for a time that has its date in another cell."""
+        """Return what the clock showed, for a time that has its date in another cell."""
         _refuse_midnight(cell)
         typed = self.time_in(cell) or Time(0)
         return datetime.combine(day, time()) + timedelta(days=typed.is_past_its_date, seconds=round(typed.seconds))
@@ -134,7 +141,8 @@ class Clock:
         return round(value * DAY_S) % DAY_S if value < 2 else None
 
     def _whole(self, digits: str, cell: Cell, is_bed: bool) -> float | None:
-        """2330, 700 or 23. Among the first kind, 15 is what a spreadsheet leaves of 0015."""
+        """Read a whole number such as 2330, 700 or 23 as seconds of the day."""
+        # Among times like 2330, 15 is what a spreadsheet leaves of 0015.
         value = int(digits)
         if value == 1 and self._are_fractions:
             return 0
@@ -149,6 +157,7 @@ class Clock:
         return seconds_of_day(f"{value // 100}:{value % 100:02d}")
 
     def _reading_of(self, text: str) -> str | None:
+        """Return whether a decimal number is "clock", "hours" or "days", or None if the table does not show."""
         hours, _, decimals = text.partition(".")
         if len(hours) == 2 and hours.startswith("0") and len(decimals) == 2:
             return "clock"
@@ -164,7 +173,7 @@ class Clock:
 
     @cached_property
     def _dotted(self) -> list[tuple[str, str]]:
-        """The digits on each side of the point, but for what can only be a fraction of a day."""
+        """Return the digits on each side of each number's point, but for what can only be a fraction of a day."""
         found = [(parts[1], parts[2]) for parts in map(_DOTTED.fullmatch, self._texts) if parts]
         return [(hours, decimals) for hours, decimals in found if int(hours or 0) > 1 or len(decimals) <= 2]
 
@@ -189,7 +198,7 @@ class Clock:
 
     @cached_property
     def _are_decimal(self) -> bool:
-        """As 22.75 shows, unless 23.30 beside it makes that a slip."""
+        """Return whether the numbers are decimal hours, as 22.75 shows unless 23.30 beside it makes that a slip."""
         if not any(int(hours or 0) > 1 for hours, _ in self._dotted):
             return False
         over = sum(part >= 60 for part in self._hundredths)
@@ -199,7 +208,8 @@ class Clock:
 
     @cached_property
     def _are_minutes(self) -> bool:
-        """People give round minutes: 23.30 and 6.45 are not 23:18 and 6:27. Only 23.50 and 6.25 are round both ways."""
+        """Return whether the digits after the point are minutes."""
+        # People give round minutes: 23.30 and 6.45 are not 23:18 and 6:27. Only 23.50 and 6.25 are round both ways.
         parts = set(self._hundredths)
         if any(part >= 60 for part in parts) or any(len(decimals) > 2 for _, decimals in self._dotted):
             return False

@@ -4,14 +4,13 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
+from itertools import pairwise
 from pathlib import Path
 
 from ggir_sleepclass.core.diary import Diary, Entry, Place, Skipped
 from ggir_sleepclass.core.errors import SleepclassError, naming
 from ggir_sleepclass.core.messages import Message
-from ggir_sleepclass.core.wording import (
-    Unused,
-)
+from ggir_sleepclass.core.wording import Unused
 from ggir_sleepclass.readers.diaries.cells import is_missing, option, order_of
 from ggir_sleepclass.readers.diaries.entries import entries_in
 from ggir_sleepclass.readers.diaries.headers import ASK_FOR_COLUMNS, NAMES, best_places, parse_columns
@@ -27,6 +26,7 @@ _LATEST_FIRST_DAY = 3  # a diary that begins later may give days of the month
 
 
 def read_diary(path: Path, date_order: str | None, columns: str | None = None) -> Diary:
+    """Read a diary from a csv or xlsx file. `columns` is the user's `diary_columns`."""
     with naming(path):
         return _read(path, date_order, columns, path.stat().st_mtime_ns, path.stat().st_size)
 
@@ -58,7 +58,7 @@ def _read(path: Path, date_order: str | None, columns: str | None, *_version_of_
 
 
 def _layouts(sheets: list[Sheet], named: Mapping[str, str]) -> tuple[list[Layout], list[Skipped]]:
-    """A sheet that is not understood is refused only if no other one is."""
+    """Return the layout of each table, and what was skipped. A sheet is refused only if none is understood."""
     fit = partial(_fit, wanted=named.values())
     found = {sheet.name: tables_in(sheet, fit) for sheet in sheets}
     if not any(tables for tables, _ in found.values()):
@@ -90,6 +90,7 @@ def _layouts(sheets: list[Sheet], named: Mapping[str, str]) -> tuple[list[Layout
 
 
 def _fit(row: Sequence[str], wanted: Collection[str]) -> int:
+    """Return how well a row would do as the header; 0 if not at all."""
     named = sum(name.casefold() in map(str.casefold, row) for name in wanted)
     found = {role: best_places(row, role) for role in NAMES}
     has_edges = found["bed"] and found["wake"] and len({*found["bed"], *found["wake"]}) > 1
@@ -98,7 +99,7 @@ def _fit(row: Sequence[str], wanted: Collection[str]) -> int:
 
 
 def _date_order(layouts: list[Layout]) -> str | None:
-    """Dates are read together, since one day over 12 settles the order for all. Other columns help if need be."""
+    """Return the order of day and month that the dates fit, by the other columns if need be; or None."""
     own: list[str] = []
     every: list[str] = []
     for layout in layouts:
@@ -110,22 +111,22 @@ def _date_order(layouts: list[Layout]) -> str | None:
 
 
 def _refuse_restarted_numbers(entries: list[Entry]) -> None:
-    """Night 1 of a second sheet may be the next week's, or that of a later visit."""
+    """Refuse a night's number that comes in two sheets, as it may be the next week's or a later visit's."""
     spans: dict[str, dict[str, list[int]]] = {}
     for entry in entries:
         if isinstance(entry.night, int):
             spans.setdefault(entry.id, {}).setdefault(entry.place.sheet, []).append(entry.night)
     for name, by_sheet in spans.items():
-        for (one, earlier), (other, later) in zip(by_sheet.items(), list(by_sheet.items())[1:], strict=False):
+        for (sheet, earlier), (next_sheet, later) in pairwise(by_sheet.items()):
             if min(later) <= max(earlier) and min(earlier) <= max(later):
                 raise SleepclassError(
-                    f"the sheets {one!r} and {other!r} both have night {max(min(later), min(earlier))} of {name}. "
+                    f"the sheets {sheet!r} and {next_sheet!r} both have night {max(min(later), min(earlier))} of {name}. "
                     "Number the nights on from sheet to sheet, or give dates."
                 )
 
 
 def _first_number(entries: list[Entry], layouts: list[Layout], settings: Mapping[str, str]) -> int:
-    """The number that the diary gives to the recording's first night."""
+    """Return the number that the diary gives to the recording's first night."""
     if "first" in settings:
         return int(settings["first"])
     days = [

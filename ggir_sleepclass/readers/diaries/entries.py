@@ -11,9 +11,7 @@ from ggir_sleepclass.core.diary import Entry, Place, Skipped
 from ggir_sleepclass.core.errors import SleepclassError, naming
 from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.recording import DAY_S
-from ggir_sleepclass.core.wording import (
-    Unused,
-)
+from ggir_sleepclass.core.wording import Unused
 from ggir_sleepclass.core.zones import declared_zone, zone
 from ggir_sleepclass.readers.diaries.cells import Cell, day_in, is_missing, looks_like_date, option
 from ggir_sleepclass.readers.diaries.clock import HOUR_S, Clock, Time, is_time, runs_round_the_clock
@@ -53,29 +51,29 @@ class Typed:
 
 
 def entries_in(layout: Layout, order: str | None, settings: Mapping[str, str]) -> tuple[Layout, list[Entry | Skipped]]:
-    """The layout comes back with its dating settled."""
+    """Return the layout with its dating settled, and the table's entries and skipped rows."""
     table = layout.table
     edges = [place for slot in layout.slots for place in slot.beds + slot.wakes]
     clock = Clock(
         filter(is_time, (row[at] for row in table.rows.values() for at in edges)), order, settings.get("numbers")
     )
     read = list(_read_rows(layout, clock, order))
-    typed = [one for one in read if isinstance(one, Typed)]
+    typed = [row for row in read if isinstance(row, Typed)]
     if layout.dating is Dating.DAY:
         typed = _paired_over_midnight(typed)
     if settings.get("clock") == "12":
-        typed = [replace(one, bed=_within(one.bed, 18), wake=_within(one.wake, 3)) for one in typed]
+        typed = [replace(row, bed=_within(row.bed, 18), wake=_within(row.wake, 3)) for row in typed]
     elif "clock" not in settings:
         _refuse_twelve_hours(typed)
     layout = replace(layout, dating=_settled_dating(layout, typed))
-    entries = [_entry(one, layout.dating, "clock" in settings) for one in typed]
+    entries = [_entry(row, layout.dating, "clock" in settings) for row in typed]
     _check_inherited_ids(typed, entries)
     _refuse_numbers_of_several_visits(typed)
-    return layout, [*entries, *(one for one in read if isinstance(one, Skipped))]
+    return layout, [*entries, *(row for row in read if isinstance(row, Skipped))]
 
 
 def _could_be_time(text: str) -> bool:
-    """A mistyped time is refused. Words alone, as in a comment or in "was away", are passed over."""
+    """Return whether the text is a time, or a mistyped one. Words alone, such as "was away", are not."""
     is_garbled = re.fullmatch(r"\d\S{0,9}( \S{1,9})?|\d\d?[:.]\d\d\D{1,6}\d\d?[:.]\d\d.{0,3}", text)
     return is_time(text) or bool(is_garbled and not is_missing(text))
 
@@ -113,7 +111,7 @@ def _read_rows(layout: Layout, clock: Clock, order: str | None) -> Iterator[Type
             weekday = slots_weekday if layout.is_wide else _weekday_of_row(layout, number, day)
             day = day if slot.number is None else slot.number
             times = clock.time_in(bed, is_bed=True), clock.time_in(wake)
-            if day is None and wake_day is None and not any(one and one.day for one in times):
+            if day is None and wake_day is None and not any(edge and edge.day for edge in times):
                 yield Skipped(cells[0].place, Message(Unused.NO_DATE), has_times=True)
             elif not name:
                 raise _without_id(cells[0].place)
@@ -132,7 +130,7 @@ def _read_rows(layout: Layout, clock: Clock, order: str | None) -> Iterator[Type
 
 
 def _heading_after(layout: Layout, number: int, heading: str) -> str:
-    """A line of its own amid the rows may begin a list of naps or of nonwear, or somebody else's nights."""
+    """Return the heading in force from this row on, such as "Naps". Refuse one that may be another's id."""
     table = layout.table
     words = [text for text in table.rows[number] if text]
     if len(words) != 1 or table.across:
@@ -153,13 +151,14 @@ def _without_id(place: Place) -> SleepclassError:
 
 
 def _weekdays_of_slots(layout: Layout) -> list[int | None]:
-    """From headers such as Mon_bed, Tue_bed."""
+    """Return each slot's weekday, from headers such as Mon_bed and Tue_bed."""
     named = [_weekday_in(layout.table.header[slot.beds[0]]) if slot.beds else None for slot in layout.slots]
     return named if len(set(named) - {None}) > 1 else [None] * len(named)
 
 
 def _weekday_of_row(layout: Layout, number: int, day: Day | None) -> int | None:
-    """A date must fit it here, and a number once the recording is known."""
+    """Return the weekday that the row names, or None. Refuse one that does not fit the row's date."""
+    # A night's number is checked against it later, once the recording is known.
     table = layout.table
     for at in (at for at, name in enumerate(table.header) if column_key(name) in ("weekday", "day", "dayofweek")):
         cell = table.cell(number, at)
@@ -201,23 +200,23 @@ def _after(day: Day, days: int) -> Day:
 
 
 def _paired_over_midnight(days: list[Typed]) -> list[Typed]:
-    """Each day's bedtime with the next day's waking."""
-    nights = [replace(one, wake=None) for one in days if one.bed]
+    """Pair each day's bedtime with the next day's waking."""
+    nights = [replace(day, wake=None) for day in days if day.bed]
     waiting: dict[tuple[str, Day | None], list[int]] = {}
     for at, night in enumerate(nights):
         waiting.setdefault((night.id, night.day), []).append(at)
-    for one in (one for one in days if one.wake):
-        evening = None if one.day is None else _after(one.day, -1)
-        if places := waiting.get((one.id, evening)):
+    for day in (day for day in days if day.wake):
+        evening = None if day.day is None else _after(day.day, -1)
+        if places := waiting.get((day.id, evening)):
             at = places.pop(0)
-            nights[at] = replace(nights[at], wake=one.wake)
+            nights[at] = replace(nights[at], wake=day.wake)
         else:
-            nights.append(replace(one, cells=one.cells[-1:], day=evening, bed=None, inherits_id=False, weekday=None))
+            nights.append(replace(day, cells=day.cells[-1:], day=evening, bed=None, inherits_id=False, weekday=None))
     return nights
 
 
 def _within(typed: Time | None, from_hour: int) -> Time | None:
-    """A time on a 12 h clock, as one in the twelve hours from `from_hour`."""
+    """Return a time on a 12 h clock as the one in the twelve hours from `from_hour`."""
     if typed is None or not typed.could_be_other_half:
         return typed
     start = from_hour * HOUR_S
@@ -225,27 +224,32 @@ def _within(typed: Time | None, from_hour: int) -> Time | None:
 
 
 def _refuse_twelve_hours(typed: list[Typed]) -> None:
-    """If no time in the table shows a 24 h clock, 11:30 to 5:00 may be a night or a day's sleep."""
-    times = [edge for one in typed for edge in (one.bed, one.wake) if edge]
+    """Refuse times such as 11:30 to 5:00, which may be a night or a day's sleep, unless others show a 24 h clock."""
+    times = [edge for night in typed for edge in (night.bed, night.wake) if edge]
     if any(not edge.says_half and not edge.could_be_other_half for edge in times):
         return
-    for one in typed:
-        bed, wake = one.bed, one.wake
+    for night in typed:
+        bed, wake = night.bed, night.wake
         is_no_morning_sleep = bed and wake and bed.seconds >= 6 * HOUR_S and wake.seconds - bed.seconds < 3 * HOUR_S
         if bed and bed.could_be_other_half and is_no_morning_sleep:
-            raise one.cell.refused(
+            raise night.cell.refused(
                 "has no AM or PM, and the diary may be on a 12 h clock",
                 f"Add them, or say which clock it is with {option('clock=12 or clock=24')}",
             )
 
 
 def _settled_dating(layout: Layout, typed: list[Typed]) -> Dating:
-    """For a bedtime after midnight, some write the evening's date and some the new one. No night comes twice."""
+    """Return whether a bedtime after midnight has the evening's date or the new one."""
+    # People write either. The reading in which no night comes twice is taken.
     if layout.dating not in (Dating.USUALLY_EVENING, Dating.USUALLY_BED):
         return layout.dating
     is_bed_date = layout.dating is Dating.USUALLY_BED
-    as_evening, as_bed = ([_entry(one, dating) for one in typed] for dating in (Dating.EVENING, Dating.BED))
-    differing = [one for one, a, b in zip(typed, as_evening, as_bed, strict=True) if a.night != b.night]
+    as_evening, as_bed = ([_entry(night, dating) for night in typed] for dating in (Dating.EVENING, Dating.BED))
+    differing = [
+        night
+        for night, by_evening, by_bed in zip(typed, as_evening, as_bed, strict=True)
+        if by_evening.night != by_bed.night
+    ]
     if not differing:
         return Dating.BED if is_bed_date else Dating.EVENING
     (evening_clashes, evening_gaps), (bed_clashes, bed_gaps) = _breaks(as_evening), _breaks(as_bed)
@@ -264,19 +268,19 @@ def _settled_dating(layout: Layout, typed: list[Typed]) -> Dating:
 
 
 def _breaks(entries: list[Entry]) -> tuple[int, int]:
-    """How many nights come twice with other times, and how many have no night after them."""
+    """Count the nights that come twice with other times, and those that have no night after them."""
     nights = Counter((name, night) for name, night, *_ in {(e.id, e.night, e.bed, e.wake) for e in entries})
     return nights.total() - len(nights), sum((name, _after(night, 1)) not in nights for name, night in nights)
 
 
-def _entry(one: Typed, dating: Dating, is_clock_known: bool = False) -> Entry:
-    """A bedtime before noon lies after the midnight that follows the evening, as in GGIR."""
-    bed, wake = one.bed, one.wake
+def _entry(typed: Typed, dating: Dating, is_clock_known: bool = False) -> Entry:
+    """Return the entry for one night's cells. A bedtime before noon lies after the evening's midnight, as in GGIR."""
+    bed, wake = typed.bed, typed.wake
     begins = bed and (bed.seconds - NOON_S) % DAY_S + NOON_S
     ends = wake and (DAY_S + wake.seconds if begins is None else begins + (wake.seconds - begins) % DAY_S)
     bed_days = 0 if begins is None else int(begins // DAY_S)
     wake_days = 1 if ends is None else int(ends // DAY_S)
-    wake_day = (wake and wake.day) or one.wake_day
+    wake_day = (wake and wake.day) or typed.wake_day
     doubt = None
     if bed and bed.day:
         night = _after(bed.day, -bed_days)
@@ -285,31 +289,31 @@ def _entry(one: Typed, dating: Dating, is_clock_known: bool = False) -> Entry:
     elif wake_day is not None:
         night = _after(wake_day, -wake_days)
         fitting = [night, _after(night, bed_days), *([] if dating is Dating.BED else [wake_day])]
-        if bed and type(one.day) is type(wake_day) and one.day not in fitting:
+        if bed and type(typed.day) is type(wake_day) and typed.day not in fitting:
             doubt = Message(Unused.DATES_MISFIT)
     else:
-        assert one.day is not None
+        assert typed.day is not None
         bed_days = 0 if bed and bed.is_past_its_date else bed_days
-        night = _after(one.day, -{Dating.BED: bed_days, Dating.MORNING: wake_days}.get(dating, 0))
+        night = _after(typed.day, -{Dating.BED: bed_days, Dating.MORNING: wake_days}.get(dating, 0))
     if bed and wake and runs_round_the_clock(bed.seconds, wake.seconds) and bed.offset is None and not is_clock_known:
         doubt = Message(Unused.TWELVE_HOUR_CLOCK)
-    entry = Entry(night, begins, ends, doubt=doubt, id=one.id, place=one.cell.place)
-    if one.weekday is not None and isinstance(night, int) and isinstance(one.day, int):
-        entry = replace(entry, weekday=(one.weekday + night - one.day) % 7)
-    return _with_zone(entry, one)
+    entry = Entry(night, begins, ends, doubt=doubt, id=typed.id, place=typed.cell.place)
+    if typed.weekday is not None and isinstance(night, int) and isinstance(typed.day, int):
+        entry = replace(entry, weekday=(typed.weekday + night - typed.day) % 7)
+    return _with_zone(entry, typed)
 
 
-def _with_zone(entry: Entry, one: Typed) -> Entry:
-    """For times that their cells, a header or another column say are in some zone."""
-    if one.bed is None or one.wake is None or entry.bed is None or entry.wake is None:
+def _with_zone(entry: Entry, typed: Typed) -> Entry:
+    """Return the entry with unix times, if its cells, a header or another column give their zone."""
+    if typed.bed is None or typed.wake is None or entry.bed is None or entry.wake is None:
         return entry
-    if (one.bed.offset is None) != (one.wake.offset is None):
-        raise one.cell.refused("and its waking do not both have a UTC offset", "Write both alike")
-    zones = [one.zone if t.offset is None else timezone(timedelta(seconds=t.offset)) for t in (one.bed, one.wake)]
+    if (typed.bed.offset is None) != (typed.wake.offset is None):
+        raise typed.cell.refused("and its waking do not both have a UTC offset", "Write both alike")
+    zones = [typed.zone if t.offset is None else timezone(timedelta(seconds=t.offset)) for t in (typed.bed, typed.wake)]
     if zones[0] is None:
         return entry
     if not isinstance(entry.night, date):
-        raise one.cell.refused("has a time zone but no date", "Give dates, or the times on the local clock")
+        raise typed.cell.refused("has a time zone but no date", "Give dates, or the times on the local clock")
     bed, wake = (
         (datetime.combine(entry.night, time(), own) + timedelta(seconds=edge)).timestamp()
         for own, edge in zip(zones, (entry.bed, entry.wake), strict=True)
@@ -318,22 +322,26 @@ def _with_zone(entry: Entry, one: Typed) -> Entry:
 
 
 def _check_inherited_ids(typed: list[Typed], entries: list[Entry]) -> None:
-    """An id may be written once for a run of nights. Any other empty id was forgotten, and may be anybody's."""
-    is_on_each_row = any(a.id == b.id and not (a.inherits_id or b.inherits_id) for a, b in pairwise(typed))
+    """Refuse an empty id, unless the id was written once for a run of nights."""
+    is_on_each_row = any(
+        above.id == below.id and not (above.inherits_id or below.inherits_id) for above, below in pairwise(typed)
+    )
     latest: dict[str, Day] = {}
-    for one, entry in zip(typed, entries, strict=True):
+    for night, entry in zip(typed, entries, strict=True):
         before = latest.get(entry.id, _after(entry.night, -1))
         follows = any(_after(before, days) == entry.night for days in range(1, _LONGEST_BREAK_DAYS + 1))
-        if one.inherits_id and (is_on_each_row or not follows):
+        if night.inherits_id and (is_on_each_row or not follows):
             raise _without_id(entry.place)
         latest[entry.id] = entry.night
 
 
 def _refuse_numbers_of_several_visits(typed: list[Typed]) -> None:
-    """Only dates can say which of an id's visits a recording is."""
+    """Refuse numbered nights of several visits under one id, as only dates can say which a recording is."""
     visits: dict[str, str] = {}
-    for one in typed:
-        if one.visit and isinstance(one.day, int) and visits.setdefault(one.id, one.visit.text) != one.visit.text:
-            raise one.visit.refused(
-                f"is a second visit of {one.id}, whose nights have numbers", "Give dates, or each visit its own id"
+    for night in typed:
+        if night.visit is None or not isinstance(night.day, int):
+            continue
+        if visits.setdefault(night.id, night.visit.text) != night.visit.text:
+            raise night.visit.refused(
+                f"is a second visit of {night.id}, whose nights have numbers", "Give dates, or each visit its own id"
             )

@@ -53,13 +53,16 @@ ASK_FOR_COLUMNS = f"Name its columns with {option('id=...,date=...,bed=...,wake=
 
 @lru_cache(maxsize=4096)
 def rank(name: str, role: str) -> int | None:
-    """How well a header fits the role, from 0 for the best; None if it does not."""
+    """Return how well a header fits the role, from 0 for the best; None if it does not."""
     key = column_key(name)
     return NAMES[role].index(key) if key in NAMES[role] else _add(len(NAMES[role]), kind(name, role))
 
 
 def kind(name: str, role: str) -> int | None:
-    """Like `rank`, but the same for all names of one moment of the night."""
+    """Return which kind of name for the role a header is, from 0 for the best; None if it is none.
+
+    Unlike `rank`, it is the same for all names of one moment, such as "lights out" and "in bed".
+    """
     key = column_key(name)
     if role in ("bed", "wake") and NOT_A_NIGHTS_EDGE.search(key):
         return None
@@ -75,14 +78,14 @@ def _add(first: int, second: int | None) -> int | None:
 
 
 def best_places(header: Sequence[str], role: str, among: Sequence[int] | None = None) -> list[int]:
-    """The columns that fit the role equally well, and better than all others."""
+    """Return the columns that fit the role equally well, and better than all others."""
     ranks = {place: rank(header[place], role) for place in (range(len(header)) if among is None else among)}
     best = min((found for found in ranks.values() if found is not None), default=None)
     return [place for place, found in ranks.items() if found is not None and found == best]
 
 
 def parse_columns(text: str) -> tuple[dict[str, str], dict[str, str]]:
-    """The headers and the settings in id=...,date=...,clock=12. A header may hold commas."""
+    """Return the headers and the settings in id=...,date=...,clock=12. A header may hold commas."""
     keys = "|".join([*NAMES, "day", *SETTINGS])
     pairs = [item.partition("=") for item in re.split(rf",\s*(?=(?:{keys})\s*=)", text)]
     named = {role.strip(): name.strip() for role, _, name in pairs if text}

@@ -19,6 +19,8 @@ _WHICH_NIGHT = re.compile(
 
 
 class Dating(Enum):
+    """What the date in a diary's row stands for."""
+
     EVENING = "the evening's date"
     BED = "the date of going to bed"
     MORNING = "the date of waking"
@@ -40,7 +42,7 @@ class Slot:
 
 @dataclass(frozen=True)
 class Layout:
-    """Without `id_at`, the ids are the table's own."""
+    """A table with the roles of its columns. Without `id_at`, the ids are the table's own."""
 
     table: Table
     id_at: int | None
@@ -49,6 +51,8 @@ class Layout:
     is_wide: bool = False
 
     def describe(self) -> str:
+        """Word how the table is read, for the user to check."""
+
         def names(places: Sequence[int | None]) -> str:
             return listed([repr(self.table.name_of(place)) for place in places if place is not None], 3)
 
@@ -69,6 +73,7 @@ class Layout:
 
 
 def not_understood(table: Table) -> SleepclassError:
+    """Return the error for a table that fits no layout."""
     headers = listed([name for name in table.header if name], 12) or "none"
     return SleepclassError(
         f"its layout is not understood (headers: {headers}). {ASK_FOR_COLUMNS}, a row for each night."
@@ -76,17 +81,18 @@ def not_understood(table: Table) -> SleepclassError:
 
 
 def stem(name: str) -> str:
-    """A header without what tells one night from another."""
+    """Return a header without what tells one night from another."""
     return _WHICH_NIGHT.sub("#", re.sub(r"\d", "", column_key(name)))
 
 
 def date_columns(table: Table) -> list[int]:
+    """Return the columns whose header may name the date of a night."""
     keys = map(column_key, table.header)
     return [place for place, key in enumerate(keys) if "date" in key and not _NOT_A_NIGHTS_DATE.search(key)]
 
 
 def edge_columns(table: Table, role: str) -> list[int]:
-    """The columns whose header and cells fit bed or wake. An empty one may be a night that nobody filled in."""
+    """Return the columns whose header and cells fit bed or wake. An empty one may be a night left blank."""
     header = table.header
     named = [place for place, name in enumerate(header) if rank(name, role) is not None]
     timed = [place for place in named if table.has_clock_times(place)]
@@ -103,7 +109,7 @@ def edge_columns(table: Table, role: str) -> list[int]:
 
 
 def _has_bare_times(table: Table, place: int, role: str) -> bool:
-    """Small whole numbers may be a count, unless the header leaves no doubt."""
+    """Return whether a column's bare numbers are times. Small whole ones need a header that leaves no doubt."""
     name, times = stem(table.header[place]), list(filter(is_time, table.filled(place)))
     if re.search(r"(?i)(hour|hr|min|minute|[_ .](hh?|mm?))[_ .]?\d*$", table.header[place]):
         return False  # half of a time
@@ -112,7 +118,7 @@ def _has_bare_times(table: Table, place: int, role: str) -> bool:
 
 
 def dating_by_words(table: Table, date: int, bed: int, wake: int) -> Dating | None:
-    """What its own header says about the date, or else questions such as "When did you go to bed last night?"."""
+    """Return the dating that the date's header shows, or else a question such as "Bedtime last night?"; or None."""
     of_date, to_bed, to_wake = (
         re.sub("[^a-z]", "", "".join(row[place] for row in [table.header, *table.captions]).lower())
         for place in (date, bed, wake)

@@ -16,7 +16,7 @@ _DATE_ROLES = ("date", "bed_date", "morning")
 
 
 def plain_layout(table: Table, named: Mapping[str, str]) -> Layout | None:
-    """None if the table has no one column for each of date, bed and wake."""
+    """Return the layout with a row for each night, or None without one column for each of date, bed and wake."""
     if "day" in named:
         layout = plain_layout(table, {"date" if role == "day" else role: name for role, name in named.items()})
         return layout and replace(layout, dating=Dating.DAY)
@@ -26,16 +26,18 @@ def plain_layout(table: Table, named: Mapping[str, str]) -> Layout | None:
     found = {role: _candidates(table, role, named) for role in NAMES}
     if named.keys() & _DATE_ROLES:
         found |= {role: [] for role in _DATE_ROLES if role not in named}
-    one = {role: places[0] for role, places in found.items() if len(places) == 1}
-    if {"bed", "wake"} <= one.keys() and not one.keys() & _DATE_ROLES:
-        one |= _dates_by_their_company(table, one["bed"], one["wake"])
-    lacking = [role for role in ("bed", "wake") if role not in one]
-    if not one.keys() & _DATE_ROLES and not any(_has_dates(table, one[r]) for r in ("bed", "wake") if r in one):
+    column_of = {role: places[0] for role, places in found.items() if len(places) == 1}
+    if {"bed", "wake"} <= column_of.keys() and not column_of.keys() & _DATE_ROLES:
+        column_of |= _dates_by_their_company(table, column_of["bed"], column_of["wake"])
+    lacking = [role for role in ("bed", "wake") if role not in column_of]
+    if not column_of.keys() & _DATE_ROLES and not any(
+        _has_dates(table, column_of[r]) for r in ("bed", "wake") if r in column_of
+    ):
         lacking.append("date")
-    if "id" not in one and (found["id"] or not any(table.ids.values())):
+    if "id" not in column_of and (found["id"] or not any(table.ids.values())):
         lacking.append("id")
     if not lacking:
-        return _layout(table, one, named)
+        return _layout(table, column_of, named)
     if named.keys() - {"id"}:
         raise SleepclassError(f"has no one column for {listed(lacking)}. {ASK_FOR_COLUMNS}.")
     if lacking == ["id"] and not found["id"]:
@@ -43,23 +45,27 @@ def plain_layout(table: Table, named: Mapping[str, str]) -> Layout | None:
     return None
 
 
-def _layout(table: Table, one: dict[str, int], named: Mapping[str, str]) -> Layout:
-    date, bed_date, morning = (one.get(role) for role in _DATE_ROLES)
+def _layout(table: Table, column_of: dict[str, int], named: Mapping[str, str]) -> Layout:
+    date, bed_date, morning = (column_of.get(role) for role in _DATE_ROLES)
     if date is not None and (bed_date, morning) != (None, None) and _is_numbered(table, date):
         date = None
     # Today's date beside another is only that of filling in.
     is_of_waking = morning is not None and ("morning" in named or "today" not in table.header[morning].lower())
-    wake_date = morning if is_of_waking else one.get("wake_date")
+    wake_date = morning if is_of_waking else column_of.get("wake_date")
     if bed_date is not None and (date is None or not re.search("evening|night", table.header[date].lower())):
         date, dating = bed_date, Dating.BED if "bed_date" in named or wake_date is not None else Dating.USUALLY_BED
     elif date is None:
         date, wake_date = morning, None
-        is_of_the_day = date is not None and dating_by_words(table, date, one["bed"], one["wake"]) is Dating.DAY
+        is_of_the_day = (
+            date is not None and dating_by_words(table, date, column_of["bed"], column_of["wake"]) is Dating.DAY
+        )
         dating = Dating.DAY if is_of_the_day and "morning" not in named else Dating.MORNING
     elif "date" in named:
         dating = Dating.EVENING
     else:
-        dating = dating_by_words(table, date, one["bed"], one["wake"]) or _dating_by_cells(table, date, one)
+        dating = dating_by_words(table, date, column_of["bed"], column_of["wake"]) or _dating_by_cells(
+            table, date, column_of
+        )
         if dating is Dating.MORNING and _is_numbered(table, date):
             name = table.header[date]
             raise SleepclassError(
@@ -68,14 +74,14 @@ def _layout(table: Table, one: dict[str, int], named: Mapping[str, str]) -> Layo
             )
     if date is not None and _is_numbered(table, date):
         _refuse_other_counts(table, date)
-    for edge in (one["bed"], one["wake"]):
+    for edge in (column_of["bed"], column_of["wake"]):
         _refuse_two_columns(table, edge)
-    return Layout(table, one.get("id"), [Slot([one["bed"]], [one["wake"]], date, wake_date)], dating)
+    return Layout(table, column_of.get("id"), [Slot([column_of["bed"]], [column_of["wake"]], date, wake_date)], dating)
 
 
-def _dating_by_cells(table: Table, date: int, one: dict[str, int]) -> Dating:
-    """For a header that says only "date". It is the evening's, unless the table shows otherwise."""
-    bed, wake, name = one["bed"], one["wake"], table.header[date]
+def _dating_by_cells(table: Table, date: int, column_of: dict[str, int]) -> Dating:
+    """Return what a column named only "date" stands for: the evening, unless the cells show otherwise."""
+    bed, wake, name = column_of["bed"], column_of["wake"], table.header[date]
     rows = [row for row in table.rows.values() if is_time(row[bed]) or is_time(row[wake])]
     if wake < bed and rows:
         has_halves = "morning" in table.header[wake].lower() and "evening" in table.header[bed].lower()
@@ -91,7 +97,7 @@ def _dating_by_cells(table: Table, date: int, one: dict[str, int]) -> Dating:
 
 
 def _refuse_two_columns(table: Table, edge: int) -> None:
-    """Hours and minutes, or a planned and a real time, under one header."""
+    """Refuse a header that spans two columns, such as hours and minutes, or a planned and a real time."""
     if edge + 1 == len(table.header) or not any(map(is_time, table.filled(edge + 1))):
         return
     beside = column_key(table.header[edge + 1])
@@ -103,7 +109,7 @@ def _refuse_two_columns(table: Table, edge: int) -> None:
 
 
 def _dates_by_their_company(table: Table, bed: int, wake: int) -> dict[str, int]:
-    """For headers that say only "date": one beside each time, or one beside a question about last night."""
+    """Give roles to columns named only "date": one beside each time, or one beside a question about last night."""
     dates = [at for at in date_columns(table) if any(map(looks_like_date, table.filled(at)))]
     if len(dates) == 2 and all(abs(date - edge) == 1 for date, edge in zip(dates, sorted([bed, wake]), strict=True)):
         return dict(zip(("bed_date", "wake_date"), sorted(dates, reverse=wake < bed), strict=True))
@@ -112,7 +118,7 @@ def _dates_by_their_company(table: Table, bed: int, wake: int) -> dict[str, int]
 
 
 def _refuse_other_counts(table: Table, date: int) -> None:
-    """Numbers count from the recording's first night, and not from a week's or from a date beside them."""
+    """Refuse night numbers that may count from a week's start or a date, not from the recording's first night."""
     for at, name in enumerate(table.header):
         if re.search("start|first|begin", name.lower()) and any(map(looks_like_date, table.filled(at))):
             raise SleepclassError(
@@ -136,6 +142,7 @@ def _has_dates(table: Table, place: int) -> bool:
 
 
 def named_places(header: list[str], wanted: str) -> list[int]:
+    """Return the places of the header that the user named, in any case if none fits exactly. Refuse if none."""
     places = [at for at, name in enumerate(header) if name == wanted]
     places = places or [at for at, name in enumerate(header) if name.casefold() == wanted.casefold()]
     if not places:

@@ -8,9 +8,7 @@ from itertools import zip_longest
 from ggir_sleepclass.core.diary import Place, Skipped
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.messages import Message
-from ggir_sleepclass.core.wording import (
-    Unused,
-)
+from ggir_sleepclass.core.wording import Unused
 from ggir_sleepclass.readers.diaries.cells import Cell, is_missing, looks_like_date, looks_like_time
 from ggir_sleepclass.readers.diaries.clock import is_time
 from ggir_sleepclass.readers.diaries.headers import rank
@@ -29,7 +27,9 @@ _LABEL_COLUMNS = 3
 
 @dataclass(frozen=True)
 class Table:
-    """`header` is all blank if there is none. `rows` are as wide as it, by their number as an editor shows it.
+    """One header of a sheet, and the rows under it.
+
+    `header` is all blank if there is none. `rows` are as wide as it, by their number as an editor shows it.
 
     `ids` are what a title or the sheet's name gives for each row. `captions` are the rows of words under the header.
     A table with its headers down the side is turned: `across` then has the sheet's row for each of its columns.
@@ -43,25 +43,33 @@ class Table:
     across: list[int] | None = None
 
     def cell(self, number: int, at: int) -> Cell:
+        """Return the cell in row `number` and column `at`, with its place in the sheet."""
         place = Place(self.sheet, self.across[at], number) if self.across else Place(self.sheet, number, at + 1)
         return Cell(self.rows[number][at], place)
 
     def filled(self, place: int) -> list[str]:
+        """Return the texts in a column that are not missing."""
         return [row[place] for row in self.rows.values() if not is_missing(row[place])]
 
     def has_clock_times(self, place: int) -> bool:
+        """Return whether any cell in a column looks like a time."""
         return any(map(looks_like_time, self.filled(place)))
 
     def name_of(self, place: int) -> str:
+        """Return a column's header, or its number if it has none."""
         return self.header[place] or f"column {place + 1}"
 
 
 def has_times(rows: Collection[list[str]]) -> bool:
+    """Return whether any row has two cells that look like times."""
     return any(sum(map(looks_like_time, row)) >= 2 for row in rows)
 
 
 def tables_in(sheet: Sheet, fit: Fit) -> tuple[list[Table], list[Skipped]]:
-    """Those with a header that fits. Each time that it comes again, a new table begins."""
+    """Return the tables under the header that fits best, and the rows outside them.
+
+    Each time that the header comes again, a new table begins.
+    """
     rows = {number: row for number, row in sheet.rows.items() if not row[0].startswith("#")}
     fits = {number: fit(row) for number, row in rows.items() if not _is_data(row)}
     best = max(fits.values(), default=0)
@@ -80,7 +88,7 @@ def tables_in(sheet: Sheet, fit: Fit) -> tuple[list[Table], list[Skipped]]:
 
 
 def turned_table(sheet: Sheet, fit: Fit) -> list[Table]:
-    """A form with a row for each question and a column for each night, if the sheet is one."""
+    """Return the table of a form with a row for each question and a column for each night, if the sheet is one."""
     width = max(map(len, sheet.rows.values()))
     columns = {at + 1: [row[at] if at < len(row) else "" for row in sheet.rows.values()] for at in range(width)}
     for number, labels in list(columns.items())[:_LABEL_COLUMNS]:
@@ -93,7 +101,7 @@ def turned_table(sheet: Sheet, fit: Fit) -> list[Table]:
 
 
 def unnamed_table(sheet: Sheet) -> tuple[list[Table], list[Skipped]]:
-    """For a sheet whose headers say nothing, if it has any."""
+    """Return the table of a sheet without known headers, and the rows outside it."""
     rows = {number: row for number, row in sheet.rows.items() if not row[0].startswith("#")}
     first = next((number for number, row in rows.items() if _is_data(row)), 0)
     above = [number for number in rows if number < first and sum(map(bool, rows[number])) >= 3]
@@ -130,7 +138,7 @@ def _table(sheet: Sheet, header: list[str], body: Rows, ids: dict[int, str]) -> 
 
 
 def _refuse_stray_delimiters(body: Rows, width: int) -> None:
-    """Words past the last column are a comment. A value there, or a time out of its column, was pushed along."""
+    """Refuse a row whose values were pushed past their columns. Words past the last column are a comment."""
     long = {number: row for number, row in body.items() if any(row[width:]) and _has_values(row[1:])}
     regular = [row for number, row in body.items() if number not in long and _has_values(row)]
     columns = [[text for text in column if not is_missing(text)] for column in zip_longest(*regular, fillvalue="")]
@@ -151,7 +159,10 @@ def _has_values(row: Sequence[str]) -> bool:
 
 
 def _ids_from_titles(sheet: Sheet, headers: list[int]) -> dict[int, str]:
-    """A title such as "Participant: p01" holds for the rows below. So does a lone word over each of several tables."""
+    """Return the id for each row, from the sheet's name or a title above it such as "Participant: p01".
+
+    A lone word over each of several tables is such a title too.
+    """
     ids, current = {}, _as_id(sheet.name)
     for number, row in sheet.rows.items():
         words = [text for text in row if text]
@@ -170,7 +181,7 @@ def _as_id(title: str) -> str:
 
 
 def join_halves_of_day(table: Table, roles: Mapping[str, int] | None = None) -> list[int]:
-    """Puts AM and PM from columns of their own beside their times, and gives the places of those columns.
+    """Put AM and PM from columns of their own beside their times, and return the places of those columns.
 
     Where the columns' `roles` are known, only a start or an end takes them: elsewhere AM may be somebody's initials.
     """

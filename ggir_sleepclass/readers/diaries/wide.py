@@ -27,6 +27,7 @@ _ABOUT_THE_PERSON = ("sex", "gender", "age", "group", "site", "name", "device")
 
 
 def wide_layout(table: Table, named: Mapping[str, str]) -> Layout:
+    """Return the layout with a row for each person. Refuse a table that does not fit it."""
     header = table.header
     named_ids = named_places(header, named["id"]) if "id" in named else best_places(header, "id")
     id_at = named_ids[0] if named_ids else 0
@@ -55,7 +56,7 @@ def wide_layout(table: Table, named: Mapping[str, str]) -> Layout:
 
 
 def _by_kind(table: Table, role: str) -> list[int]:
-    """Time in bed goes before time asleep."""
+    """Return the columns for bed or wake, with those for time in bed before those for time asleep."""
     kinds = {at: found for at in edge_columns(table, role) if (found := kind(table.header[at], role)) is not None}
     if role == "bed":
         kinds = {place: found for place, found in kinds.items() if kind(table.header[place], "wake") is None}
@@ -68,7 +69,7 @@ def _number(name: str) -> int | None:
 
 
 def _dated_slots(table: Table, dates: list[int], beds: list[int], wakes: list[int]) -> tuple[list[Slot], Dating]:
-    """The columns of a day share its number, as in D1_date, or else follow its date."""
+    """Return each day's columns, and their dating. They share its number, as in D1_date, or follow its date."""
     header = table.header
     wake_dates = [place for place in dates if kind(header[place], "morning") == 0]
     wake_dates = wake_dates if 2 * len(wake_dates) == len(dates) else []
@@ -118,7 +119,7 @@ def _named_slots(table: Table, beds: list[int], wakes: list[int]) -> list[Slot]:
 
 
 def _one_a_night(table: Table, places: list[int], role: str) -> list[int]:
-    """Of several times a night, those of the best kind that anyone filled in."""
+    """Return one column for each night: of several, that of the best kind that anyone filled in."""
     header = table.header
     best = next((place for place in places if table.filled(place)), places[0])
     same_kind = [place for place in places if kind(header[place], role) == kind(header[best], role)]
@@ -128,7 +129,7 @@ def _one_a_night(table: Table, places: list[int], role: str) -> list[int]:
 
 
 def _slots_by_position(table: Table, places: list[int]) -> list[Slot]:
-    """GGIR's basic log. A column without times is a night's if it is named like those with times."""
+    """Pair the columns in turn, as in GGIR's basic log. An empty one counts if named like those with times."""
     header = table.header
     timed = [place for place in places if table.has_clock_times(place)]
     stems = {stem(header[place]) for place in timed}

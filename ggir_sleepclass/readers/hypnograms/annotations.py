@@ -20,7 +20,7 @@ _ANONYMISED_YEAR = 1985
 
 
 def annotated_hypnogram(path: Path) -> Hypnogram | None:
-    """None if the file is neither XML nor EDF."""
+    """Read the hypnogram in an XML or EDF+ file. Return None if the file is neither."""
     head = first_bytes(path, 256)
     if re.match(rb"0 {7}.{160}\d\d\.\d\d\.\d\d", head, re.DOTALL):
         return _from_edf(path)

@@ -12,6 +12,7 @@ Parsed = TypeVar("Parsed")
 
 
 def each(column: pd.Series, parse: Callable[[str], Parsed | None], problem: str) -> list[Parsed]:
+    """Parse each cell of a column. Refuse the first that `parse` gives None for, with its row and `problem`."""
     known = {text: parse(text) for text in column.unique()}
     for row, text in column.items():
         if known[text] is None:
@@ -20,4 +21,5 @@ def each(column: pd.Series, parse: Callable[[str], Parsed | None], problem: str)
 
 
 def number_in(text: str) -> float | None:
+    """Return the number that a cell holds, with a decimal point or comma, or None."""
     return float(text.replace(",", ".")) if NUMBER.fullmatch(text) else None

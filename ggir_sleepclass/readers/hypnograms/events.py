@@ -25,7 +25,7 @@ REQUIRED = ("series", "event")
 
 
 def read_events(sheet: Sheet, epochs: Epochs, date_order: str | None) -> Ints:
-    """The steps (onset, wake-up) of this recording's marked nights."""
+    """Return the steps (onset, wake-up) of this recording's marked nights."""
     table = sheet.named_table(SYNONYMS, REQUIRED)
     if table["series"].nunique() > 1:
         table = table[table["series"] == epochs.id]
@@ -47,7 +47,8 @@ def read_events(sheet: Sheet, epochs: Epochs, date_order: str | None) -> Ints:
 
 
 def _seconds(table: pd.DataFrame, epochs: Epochs, date_order: str | None) -> Floats:
-    """From the recording's start. A timestamp goes before a step, which is right only if nothing was cut off."""
+    """Return each event's seconds from the recording's start."""
+    # A timestamp goes before a step, which is right only if nothing was cut off.
     if "time" in table and (timed := ~table["time"].isin(["", "NA"])).any():
         times = parse_times(pa.array(table["time"][timed].tolist()), date_order)
         unix = times.seconds if times.absolute else WallClock(epochs.tz).to_unix(times.seconds)
@@ -58,7 +59,7 @@ def _seconds(table: pd.DataFrame, epochs: Epochs, date_order: str | None) -> Flo
 
 
 def labels_from_events(nights: Ints, epochs: Epochs) -> Ints:
-    """Sleep between the events and wake around them. A night without events says nothing, and is unscored."""
+    """Label the steps as sleep between the events and as wake around them. A night without events is unscored."""
     number = night_numbers(np.arange(epochs.steps), epochs)
     marked = np.isin(number, number[nights.sum(axis=1) // 2])
     return np.select([paint(nights, epochs.steps), marked], [Label.SLEEP, Label.W], Label.UNSCORED)

@@ -34,7 +34,10 @@ _EVENT = re.compile(
 
 
 def stage_named(text: str) -> Label | None:
-    """From words such as N2, SLEEP-S2, "Sleep stage 2" or "Stage 2 sleep|2". A bare number is a code, not a name."""
+    """Return the stage that words such as N2, SLEEP-S2, "Sleep stage 2" or "Stage 2 sleep|2" name, or None.
+
+    A bare number is a code, not a name.
+    """
     if number_in(text) is not None:
         return None
     key = re.sub(r"[\s_./-]|\(.*?\)|\|.*", "", text.lower())
@@ -42,10 +45,12 @@ def stage_named(text: str) -> Label | None:
 
 
 def is_event(text: str) -> bool:
+    """Return whether the text names an arousal, an apnoea or another event that is no stage."""
     return stage_named(text) is None and bool(_EVENT.search(text))
 
 
 def stages_in(column: pd.Series, path: Path) -> Ints:
+    """Return the label of each name or code in a column. `path` is for the warning about an unclear code."""
     codes = {code for code in map(number_in, column.unique()) if code is not None}
     by_code: dict[float, Label] = {float(code): label for code, label in _CODES.items()}
     if codes <= {-1, 0, 1}:

@@ -19,7 +19,7 @@ _UNSEEN_MIN = 15  # less scored time than this may lie outside the signal unrema
 
 
 def read_labels(path: Path, epochs: Epochs, date_order: str | None = None) -> tuple[Ints, Ints | None]:
-    """The label in force at the middle of each of the recording's steps, and the events if the file lists those."""
+    """Read the label in force at the middle of each of the recording's steps, and the events if it lists those."""
     with naming(path):
         hypnogram = annotated_hypnogram(path)
         if hypnogram is None:

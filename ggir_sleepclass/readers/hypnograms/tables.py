@@ -29,7 +29,9 @@ SYNONYMS = {
 
 @dataclass(frozen=True)
 class Hypnogram:
-    """`rows` are text, by their number in the file: `stage`, `time`, and perhaps `date` and `duration`.
+    """The stages in a file, still as text.
+
+    `rows` go by their number in the file, and hold `stage`, `time`, and perhaps `date` and `duration`.
 
     `units` are what the file declares for those. `date` is the recording's. `start` is when it began, as a date and
     time or as a time of day, for times that count from there.
@@ -42,6 +44,7 @@ class Hypnogram:
 
 
 def has_stages(sheet: Sheet) -> bool:
+    """Return whether the sheet has a header with a stage, and with a time or an epoch."""
     return _header(sheet) is not None
 
 
@@ -50,6 +53,7 @@ def _header(sheet: Sheet) -> int | None:
 
 
 def hypnogram_in(sheet: Sheet) -> Hypnogram:
+    """Return the sheet's stages, without a row of units and without other events."""
     header = _header(sheet)
     if header is None:
         return _without_header(sheet)
@@ -71,7 +75,7 @@ def hypnogram_in(sheet: Sheet) -> Hypnogram:
 
 
 def _are_units(row: pd.Series, clock: str) -> bool:
-    """A column without a unit has empty brackets, a dash or nothing there."""
+    """Return whether a row gives the columns' units. One without a unit has empty brackets, a dash or nothing."""
     if not row[clock] and row["stage"] and stage_named(row["stage"]) is not None:
         return False
     cells = [row[clock]] if row[clock] else list(row)
@@ -89,7 +93,7 @@ def _unit_in(header: str) -> str:
 
 
 def _are_events(rows: pd.DataFrame) -> pd.Series:
-    """Arousals, apnoeas and the like, in rows of their own."""
+    """Return for each row whether it is an arousal, an apnoea or the like, and no stage."""
     found = rows["stage"].map(is_event).astype(bool)
     if "event" not in rows:
         return found
@@ -118,13 +122,13 @@ def _without_header(sheet: Sheet) -> Hypnogram:
 
 
 def listed_stages(stages: pd.Series, epoch_s: float) -> Hypnogram:
-    """One stage for each epoch, from the signal's start."""
+    """Return the hypnogram of a list with one stage for each epoch, from the signal's start."""
     times = [str(number * epoch_s) for number in range(len(stages))]
     return Hypnogram(pd.DataFrame({"stage": stages, "time": times, "duration": str(epoch_s)}), {"time": "s"})
 
 
 def _recording_date(sheet: Sheet) -> str | None:
-    """From the lines that RemLogic and Domino put above the stages."""
+    """Return the date in the lines that RemLogic and Domino put above the stages, or None."""
     for row in list(sheet.rows.values())[:50]:
         if found := re.match(
             r"(?:recording date|start time|start date)\W+(\d+\W\w+\W\d{2,4})\b(?!:)", " ".join(row), re.I

@@ -28,7 +28,7 @@ _SECONDS_IN = {
 
 
 def starts_of(hypnogram: Hypnogram, epochs: Epochs, date_order: str | None, path: Path) -> Floats:
-    """In unix seconds."""
+    """Return when each row begins, in unix seconds."""
     time = hypnogram.rows["time"]
     each(time, lambda text: text or None, "where a time should be. Fill it in or remove the row.")
     starts = _elapsed(hypnogram, path)
@@ -54,7 +54,7 @@ def _seconds_in(unit: str) -> float:
 
 
 def _elapsed(hypnogram: Hypnogram, path: Path) -> Floats | None:
-    """Seconds from the start, if that is what the times are."""
+    """Return the times as seconds from the start, or None if they are clock times."""
     time, unit = hypnogram.rows["time"], hypnogram.units.get("time", "")
     first = number_in(time.iloc[0])
     if first is None:
@@ -115,7 +115,10 @@ def _on_clock(hypnogram: Hypnogram, epochs: Epochs, date_order: str | None, last
 def _midnight(
     first: float, last: float, date: str | None, begins: float, epochs: Epochs, date_order: str | None
 ) -> float:
-    """Of the dates that times of day could have, one must fall in the recording, whose clock showed `begins`."""
+    """Return the one midnight that puts the times of day `first` to `last` in the recording.
+
+    `begins` is what the clock showed at the recording's start.
+    """
     ends = begins + epochs.steps * STEP_S
     midnights = set()
     if date is None:
@@ -139,6 +142,7 @@ def _midnight(
 
 
 def durations_of(hypnogram: Hypnogram, starts: Floats) -> Floats:
+    """Return the seconds for which each row holds: as stated, else the usual spacing, else until the next."""
     spacing = np.diff(starts).round(1)
     until_next = np.append(spacing, STEP_S)
     if "duration" in hypnogram.rows:
@@ -160,9 +164,11 @@ def _duration(text: str) -> float | None:
 
 
 def period(start: float, end: float, epochs: Epochs) -> str:
+    """Word a span of unix times in the recording's zone."""
     return " to ".join(f"{datetime.fromtimestamp(edge, epochs.tz):%Y-%m-%d %H:%M}" for edge in (start, end))
 
 
 def no_overlap(labels: str, epochs: Epochs) -> str:
+    """Word the error for labels that lie outside the signal. `labels` says when they are."""
     signal = period(epochs.start, epochs.start + epochs.steps * STEP_S, epochs)
     return f"the labels ({labels}) do not overlap the signal ({signal}). Check the pairing and the time zone."

@@ -15,7 +15,7 @@ _SHORTEST_CHANGE_S = 1500
 
 
 class WallClock:
-    """Converts successive blocks of zone-less times.
+    """Convert successive blocks of times without a zone to unix time.
 
     A device keeps the UTC offset that it started with. A table saved in local time jumps when the clocks change,
     and is followed if it does. A gap can hide that jump, and a later file or a later jump may be of a device that was
@@ -31,7 +31,11 @@ class WallClock:
         self._last_hour: list[tuple[Floats, pa.Array]] = []
 
     def to_unix(self, shown: Floats, values: pa.Array | None = None, begins_file: pa.Array | None = None) -> Floats:
-        """`values` are one column of the signal. They tell rows that come twice from an hour that does."""
+        """Return the unix times of the next block, whose clock times are `shown`.
+
+        `values` are one column of the signal. They tell duplicated rows from the hour that comes twice in autumn.
+        `begins_file` marks each row that is the first of a file.
+        """
         if len(shown) == 0:
             return shown
         if np.isnan(self._offset):
@@ -57,19 +61,21 @@ class WallClock:
                     doubt_the_clock(self._notes, unix[place], self._zone)
         self._last, self._latest_unix = shown[-1], max(self._latest_unix, unix[-1])
         if values is not None:
-            self._last_hour = [one for one in self._last_hour if one[0][-1] > shown[0] - 3700] + [(shown, values)]
+            self._last_hour = [block for block in self._last_hour if block[0][-1] > shown[0] - 3700] + [(shown, values)]
         return unix
 
     def _change_to(self, offset: float, later_unix: Floats) -> None:
+        """Take a new UTC offset, and shift `later_unix` to it in place."""
         later_unix -= offset - self._offset
         self._offset = offset
 
     def _is_shown_twice(self, shown: float) -> bool:
+        """Return whether this clock time lies in the hour that comes twice when the clocks go back."""
         offset = offset_of_wall_time(shown, self._zone)
         return offset_at(shown - offset + 3600, self._zone) < offset
 
     def _is_repeat(self, shown: Floats, values: pa.Array | None, place: int) -> bool:
-        """The rows from `place` on have come before, with the same times and values. A constant shows nothing."""
+        """Return whether the rows from `place` on have come before, with the same values. A constant does not count."""
         if values is None:
             return False
         earlier = [*self._last_hour, (shown[:place], values[:place])]

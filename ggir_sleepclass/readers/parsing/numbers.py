@@ -13,7 +13,7 @@ _BLANKS = ("", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None",
 
 
 def numbers(column: pa.Array, name: str) -> Floats:
-    """A column as floats, with NaN for blanks."""
+    """Return a column as floats, with NaN for blanks. `name` is for the error if it holds other text."""
     try:
         return np.asarray(column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
@@ -30,7 +30,7 @@ def numbers(column: pa.Array, name: str) -> Floats:
 
 
 def brightness(column: pa.Array) -> Floats:
-    """Words, and codes such as -999, are blanks."""
+    """Return a column of light as floats, with NaN for words and for codes such as -999."""
     try:
         values = numbers(column, "")
     except SleepclassError:
@@ -40,7 +40,7 @@ def brightness(column: pa.Array) -> Floats:
 
 
 def presses(column: pa.Array) -> Floats:
-    """1 where a marker column holds anything but a blank, a zero or a no."""
+    """Return 1 where a marker column holds anything but a blank, a zero or a no, and else 0."""
     text = column.cast(pa.string())
     distinct = text.unique().drop_null()
     is_unpressed = pc.match_substring_regex(distinct, r"^\s*(0([.,]0*)?|f|false|no?|off)?\s*$", ignore_case=True)
@@ -49,7 +49,7 @@ def presses(column: pa.Array) -> Floats:
 
 
 def _refuse_thousands(text: pa.Array, name: str) -> None:
-    """1,012 beside 987 or 0.5 has no decimal comma."""
+    """Refuse a column whose commas may mark thousands, as in 1,012 beside 987 or 0.5."""
     with_comma = text.filter(pc.match_substring(text, ","))
     could_be = pc.all(pc.match_substring_regex(with_comma, r"^-?[1-9]\d{0,2},\d{3}$")).as_py()
     if could_be and pc.any(pc.match_substring_regex(text, r"\.\d|^-?\d{2,3}$")).as_py():
@@ -60,6 +60,7 @@ def _refuse_thousands(text: pa.Array, name: str) -> None:
 
 
 def is_blank(column: pa.Array) -> pa.Array:
+    """Return for each cell whether it is empty, or holds a code for that such as NA."""
     if pa.types.is_string(column.type) or pa.types.is_large_string(column.type):
         return pc.or_(column.is_null(), pc.is_in(pc.utf8_trim_whitespace(column), pa.array(_BLANKS, column.type)))
     return column.is_null(nan_is_null=True)

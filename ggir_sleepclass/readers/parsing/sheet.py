@@ -36,14 +36,14 @@ class Sheet:
     name: str = ""
 
     def header(self, synonyms: Synonyms, required: Collection[str]) -> int | None:
-        """The number of the first row that names the required columns."""
+        """Return the number of the first row that names the required columns, or None."""
         for number, row in list(self.rows.items())[:_TITLE_ROWS]:
             if set(required) <= match_columns(row, synonyms).keys():
                 return number
         return None
 
     def table(self, places: dict[str, int], below: int, has_header: bool = True) -> pd.DataFrame:
-        """The columns at `places`, from the rows after `below`, indexed by row number."""
+        """Return the columns at `places`, from the rows after `below`, indexed by row number."""
         body = {number: row for number, row in self.rows.items() if number > below and not row[0].startswith("#")}
         width = len(self.rows[below]) if has_header and not self.name else 0
         for number, row in body.items():
@@ -53,6 +53,7 @@ class Sheet:
         return pd.DataFrame(cells, index=list(body), dtype=object)
 
     def named_table(self, synonyms: Synonyms, required: Collection[str]) -> pd.DataFrame:
+        """Return the known columns under their roles. Refuse a sheet without the required ones, or without rows."""
         number = self.header(synonyms, required)
         if number is None:
             raise SleepclassError(f"has no header with the columns {', '.join(required)}. Add or rename them.")
@@ -63,13 +64,13 @@ class Sheet:
 
 
 def read_sheet(path: Path, is_wanted: Callable[[Sheet], bool] = bool) -> Sheet:
-    """Of a workbook, the first sheet that is wanted, else the first that is not empty."""
+    """Read a text table, or a workbook's first sheet that is wanted, or else its first that is not empty."""
     sheets = read_sheets(path)
     return next(filter(is_wanted, sheets), sheets[0]) if len(sheets) > 1 else sheets[0]
 
 
 def read_sheets(path: Path) -> list[Sheet]:
-    """Those that are not empty."""
+    """Read each sheet that is not empty. A text table is one sheet."""
     magic = first_bytes(path, 4)
     if magic == b"\xd0\xcf\x11\xe0":
         raise SleepclassError("is an old Excel file. Save it as xlsx or csv.")
@@ -85,7 +86,7 @@ def read_sheets(path: Path) -> list[Sheet]:
 
 
 def _tidy(cell: str) -> str:
-    """Ids that look alike must match."""
+    """Normalise accents and spaces, so that ids that look alike match."""
     return cell if cell.isascii() else unicodedata.normalize("NFC", cell).replace("\N{NO-BREAK SPACE}", " ")
 
 
@@ -105,7 +106,7 @@ def _text_rows(path: Path) -> list[list[str]]:
 
 
 def _refuse_swallowed_rows(lines: list[str], delimiter: str) -> None:
-    """A quoted cell may run over several lines, but none of those should look like a row with a date or a time."""
+    """Refuse a quoted cell that runs on over lines which look like rows with a date or a time."""
     reader, first = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0
     between = re.escape(delimiter)
     looks_like_a_row = rf'[^"]*({between}\d+[-/.:]\d|\d[-/.:]\d+{between}\d)'

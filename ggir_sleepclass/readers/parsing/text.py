@@ -30,6 +30,7 @@ _BOMS = (
 
 
 def check_expansion(packed_bytes: int, unpacked_bytes: int) -> None:
+    """Refuse a compressed file that unpacks to far more than any recording does."""
     if unpacked_bytes > max(_ALWAYS_ALLOWED_BYTES, _MAX_EXPANSION * packed_bytes):
         raise SleepclassError(
             f"unpacks to more than {_MAX_EXPANSION} times its size, which no real recording does. "
@@ -38,7 +39,7 @@ def check_expansion(packed_bytes: int, unpacked_bytes: int) -> None:
 
 
 def byte_blocks(path: Path, size: int = BLOCK_BYTES) -> Iterator[bytes]:
-    """The file's content, unpacked if it is gzip."""
+    """Yield the file's content in blocks, unpacked if it is gzip."""
     packed = path.stat().st_size
     with path.open("rb") as plain:
         stream: IO[bytes] | gzip.GzipFile = plain
@@ -61,11 +62,12 @@ def byte_blocks(path: Path, size: int = BLOCK_BYTES) -> Iterator[bytes]:
 
 
 def first_bytes(path: Path, size: int) -> bytes:
+    """Return the first `size` bytes of the file's content, unpacked if it is gzip."""
     return next(byte_blocks(path, size), b"")
 
 
 def text_blocks(path: Path, size: int = BLOCK_BYTES) -> Iterator[str]:
-    """The file's text in blocks of whole lines, each line ended by one newline."""
+    """Yield the file's text in blocks of whole lines, each line ended by one newline."""
     decoder, rest = None, ""
     for block in byte_blocks(path, size):
         if decoder is None:
@@ -85,6 +87,7 @@ def text_blocks(path: Path, size: int = BLOCK_BYTES) -> Iterator[str]:
 
 
 def encoding_of(head: bytes) -> str:
+    """Return the text encoding of a file that begins with these bytes. Refuse a binary file."""
     for mark, name in _BOMS:
         if head.startswith(mark):
             return name
@@ -102,7 +105,8 @@ def encoding_of(head: bytes) -> str:
 
 
 def find_delimiter(lines: Sequence[str]) -> str:
-    """The delimiter that splits most lines alike. Commas come late, as they may be decimal commas."""
+    """Return the delimiter that a sep= line declares, or else the one that splits most lines alike."""
+    # A comma loses a tie with a tab or a semicolon, as it may be a decimal comma.
     filled = [line for line in lines if line.strip()]
     if filled and (declared := re.fullmatch(r'"?sep=(.)"?\s*', filled[0], re.IGNORECASE)):
         return declared[1]
@@ -117,6 +121,7 @@ def find_delimiter(lines: Sequence[str]) -> str:
 
 
 def split_lines(lines: Sequence[str], delimiter: str) -> list[list[str]]:
+    """Split lines into rows of cells, without the spaces around each."""
     source = [line.strip() for line in lines] if delimiter == " " else lines
     try:
         rows = csv.reader(source, delimiter=delimiter, skipinitialspace=True)
@@ -126,12 +131,12 @@ def split_lines(lines: Sequence[str], delimiter: str) -> list[list[str]]:
 
 
 def column_key(name: str) -> str:
-    """A header reduced to lower-case letters and digits, without a unit in brackets."""
+    """Return a header as lower-case letters and digits, without a unit in brackets."""
     return re.sub(r"[^a-z0-9]", "", re.sub(r"\(.*?\)|\[.*?\]", "", name.lower()))
 
 
 def match_columns(header: Sequence[str], synonyms: Synonyms) -> dict[str, int]:
-    """Where each known column stands. Earlier synonyms win."""
+    """Return the place in the header of each role that it names. Earlier synonyms win."""
     keys = [column_key(name) for name in header]
     found = {}
     for role, names in synonyms.items():
@@ -143,11 +148,12 @@ def match_columns(header: Sequence[str], synonyms: Synonyms) -> dict[str, int]:
 
 
 def declared_unit(name: str) -> str:
-    """What a header has in brackets, in lower case; or nothing."""
+    """Return what a header has in brackets, in lower case, or an empty string."""
     bracketed = re.search(r"\((.*?)\)|\[(.*?)\]", name)
     return (bracketed[1] or bracketed[2] or "").strip().lower() if bracketed else ""
 
 
 def serials_in(header: str) -> tuple[str, ...]:
-    """The device's serial number, if the header has one. Exports may drop its leading zeros."""
+    """Return the device's serial number as a tuple of one, or of none if the header lacks it."""
+    # Leading zeros are left out, as exports may drop them.
     return tuple(re.findall(r"(?i)serial (?:number|code)[:,; \t]+0*(\w+)", header)[:1])

@@ -29,7 +29,7 @@ class Times:
 
 
 def parse_times(column: pa.Array, date_order: str | None) -> Times:
-    """Parse a column that has no blanks."""
+    """Read a column of timestamps, numbers or text as times. It must have no blanks."""
     if pa.types.is_timestamp(column.type):
         return _from_timestamps(column)
     if pa.types.is_integer(column.type) or pa.types.is_floating(column.type):
@@ -69,6 +69,7 @@ def _from_timestamps(column: pa.Array) -> Times:
 
 
 def _from_numbers(values: Floats) -> Times:
+    """Read unix times, in any unit from seconds to nanoseconds, or Excel's dates."""
     typical = float(np.median(values))
     for per_second in (1, 1e3, 1e6, 1e9):
         if 1e8 <= typical / per_second < 1e10:
@@ -82,6 +83,7 @@ def _from_numbers(values: Floats) -> Times:
 
 
 def _from_iso(text: pa.Array) -> Times:
+    """Read ISO 8601 text, and keep each row's UTC offset if the first has one."""
     if not re.search(r":\d\d(?:\.\d+)?" + _OFFSET, text[0].as_py()):
         return _from_timestamps(text.cast(pa.timestamp("ns")))
     seconds = np.asarray(text.cast(pa.timestamp("ns", "UTC")).cast(pa.int64())) / 1e9
@@ -93,6 +95,7 @@ def _from_iso(text: pa.Array) -> Times:
 
 
 def _from_twelve_hours(text: pa.Array) -> Times:
+    """Read ISO 8601 text that ends in AM or PM."""
     seconds = _from_iso(pc.replace_substring_regex(text, r"(?i) ?[AP]M$", "")).seconds
     afternoon = pc.ends_with(text, "PM", ignore_case=True).to_numpy(zero_copy_only=False)
     as_morning = seconds - seconds % DAY_S + seconds % (DAY_S / 2)
@@ -105,7 +108,7 @@ def _offset_seconds(ending: str) -> int:
 
 
 def _as_iso(text: pa.Array, date_order: str | None) -> pa.Array:
-    """Rewrite the usual numeric forms, without leaving Arrow."""
+    """Rewrite the usual numeric forms, such as 31/5/24 7.15.00, as ISO 8601."""
     rewrites = [(r"\s+", " ")]
     if re.match(DAY_AND_MONTH, text[0].as_py()):
         if date_order == "ymd" and re.search(r"[./-]\d{4}\b", text[0].as_py()[:10]):
@@ -132,7 +135,8 @@ def _as_iso(text: pa.Array, date_order: str | None) -> pa.Array:
 
 
 def _from_words(text: pa.Array) -> Times:
-    """The slow way, for month names. The year stands first or the month is a word, so nothing is guessed."""
+    """Read dates with month names, one by one."""
+    # The year must stand first or the month be a word, so that pandas guesses nothing.
     values = text.to_pandas()
     plain = values.str.match(r"\d{4}-|.*[A-Za-z]{3}") & values.str.contains(r"\d{4}|\d+\W+[A-Za-z]{3}\W+\d\d")
     zoned = values.str.contains(r"\d:\d\d.*(?:[+-]\d\d:?\d\d|Z| [A-Z]{3,4})$")
@@ -143,7 +147,7 @@ def _from_words(text: pa.Array) -> Times:
 
 
 def date_order_of(text: pa.Array) -> str | None:
-    """The one order of day, month and year that all these dates fit, if there is only one."""
+    """Return the order of day, month and year that all these dates fit, or None unless it is just one."""
     parts = pc.extract_regex(text, DAY_AND_MONTH).drop_null()
     if len(parts) == 0:
         return None
@@ -173,7 +177,7 @@ def _refuse_ambiguous(value: str) -> str:
 
 
 def seconds_of_day(text: str) -> float | None:
-    """A time of day such as 23:15, 7:05:30 or 11:15 PM; None if it is not one."""
+    """Return the seconds since midnight of a time such as 23:15, 7:05:30 or 11:15 PM; None if it is no time."""
     parts = _CLOCK.fullmatch(text.strip())
     if parts is None:
         return None

@@ -15,7 +15,7 @@ _DAYS_THAT_ARE_DATES = (10_000, 80_000)  # 1927 to 2119
 
 
 def worksheets(path: Path) -> dict[str, Rows]:
-    """For each sheet, the rows that hold something, each up to its last such cell."""
+    """Read each sheet's rows that hold something, each up to its last such cell."""
     import openpyxl
 
     try:
@@ -60,7 +60,7 @@ def _rows(sheet: Any) -> Rows:
 
 
 def _shown(value: Any, number_format: str, epoch: datetime.datetime) -> str:
-    """A number keeps the zeros that its format shows, as in the id 007."""
+    """Return a cell's value as text. A number keeps the zeros that its format shows, as in the id 007."""
     from openpyxl.styles.numbers import is_date_format
     from openpyxl.utils.datetime import from_excel
 
@@ -81,6 +81,7 @@ def _shown(value: Any, number_format: str, epoch: datetime.datetime) -> str:
 
 
 def _was_typed_as_number(days: float) -> bool:
-    """Excel takes 999 or 2330 in a cell for times as so many days, and shows it as midnight."""
+    """Return whether a cell that is formatted as a time holds a plain number."""
+    # Excel takes 999 or 2330 in such a cell as so many days, and shows it as midnight.
     is_date = _DAYS_THAT_ARE_DATES[0] < days < _DAYS_THAT_ARE_DATES[1]
     return days < 0 or (days >= 2 and not is_date and round(days, 2) == days)

@@ -10,10 +10,12 @@ from ggir_sleepclass.readers.parsing.times import parse_times
 
 
 def is_actigraph(lines: list[str]) -> bool:
+    """Return whether a file with these first lines is an ActiGraph export."""
     return bool(lines) and "actigraph" in lines[0].lower()
 
 
 def refuse_counts(preamble: list[str]) -> None:
+    """Refuse an export whose preamble gives an epoch length, as it holds counts."""
     epoch = re.search(r"Epoch Period.*?(\d\d:\d\d:\d\d)", "\n".join(preamble))
     if epoch and epoch[1] != "00:00:00":
         raise SleepclassError(
@@ -23,6 +25,7 @@ def refuse_counts(preamble: list[str]) -> None:
 
 
 def declared_date_order(preamble: list[str]) -> str | None:
+    """Return the order of day, month and year that the preamble declares, or None."""
     declared = re.search(r"date format (.+?)(?: at \d| Filter|\s*--|$)", preamble[0])
     if declared is None:
         return None
@@ -33,7 +36,7 @@ def declared_date_order(preamble: list[str]) -> str | None:
 
 
 def actigraph_clock(preamble: list[str], date_order: str | None) -> tuple[float, float]:
-    """The start as the device's clock showed it, in seconds since 1970, and the rate in Hz."""
+    """Return the start as the device's clock showed it, in seconds since 1970, and the rate in Hz."""
     text = "\n".join(preamble)
     rate = re.search(r"at (\d+) Hz", text)
     date = re.search(r"Start Date\s+(\w+)\W+(\w+)\W+(\w+)", text)

@@ -12,9 +12,7 @@ from pyarrow import csv as arrow_csv
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.messages import Message, add_note
 from ggir_sleepclass.core.read_ahead import two_at_a_time
-from ggir_sleepclass.core.wording import (
-    Note,
-)
+from ggir_sleepclass.core.wording import Note
 from ggir_sleepclass.readers.parsing.text import column_key, find_delimiter, match_columns, split_lines, text_blocks
 from ggir_sleepclass.readers.tables.exports import Layout, headerless_layout, is_data, trimmed
 
@@ -42,7 +40,7 @@ _PANDAS_INDEX = "__index_level_0__"
 
 @dataclass
 class Columns:
-    """`names` maps each role that was found to its header; `blocks` yields the roles asked for."""
+    """A table's known columns. `names` maps each role to its header, and `blocks` yields the roles asked for."""
 
     names: dict[str, str]
     blocks: Callable[[Sequence[str]], Iterator[Block]]
@@ -53,6 +51,7 @@ class Columns:
 
     @property
     def has_times(self) -> bool:
+        """Return whether the table has a column of times or of dates."""
         return "time" in self.names or "date" in self.names
 
 
@@ -80,6 +79,7 @@ def _named(header: Sequence[str]) -> dict[str, str]:
 
 
 def frame_columns(frame: pd.DataFrame) -> Columns:
+    """Find the signal's columns in a DataFrame. Its index may hold the times."""
     if isinstance(frame.index, pd.DatetimeIndex) and "time" not in match_columns(list(map(str, frame)), SYNONYMS):
         frame = frame.reset_index(names="time")
     frame = frame.rename(columns=str)
@@ -106,6 +106,7 @@ def _flat(array: pa.Array | pa.ChunkedArray) -> pa.Array:
 
 
 def parquet_columns(path: Path) -> Columns:
+    """Find the signal's columns in a Parquet file."""
     from pyarrow import parquet
 
     damaged = SleepclassError("the Parquet file is cut short or damaged. Copy or export it again.")
@@ -130,6 +131,7 @@ def parquet_columns(path: Path) -> Columns:
 
 
 def text_columns(path: Path) -> Columns:
+    """Find the signal's columns in a text table, by their headers or by a device's known layout."""
     lines = next(text_blocks(path, _HEAD_BYTES), "").split("\n", _HEAD_LINES)[:-1]
     if not any(line.strip() for line in lines):
         raise SleepclassError("is empty. Export the recording again.")
@@ -182,7 +184,8 @@ def text_columns(path: Path) -> Columns:
 
 
 def _quickest_kinds(row: list[str], places: dict[str, int]) -> dict[str, pa.DataType]:
-    """For raw samples like this row. Numbers and ISO times are read far faster at once than through text."""
+    """Return the Arrow type of each column that can be parsed directly, judging by one row of raw samples."""
+    # Numbers and ISO times are read far faster that way than through text.
     kinds = dict.fromkeys("xyz", pa.float64())
     if "time" in places and "date" not in places and (iso := _ISO_TIME.fullmatch(row[places["time"]])):
         kinds["time"] = pa.timestamp("ns", "UTC" if iso["offset"] else None)
@@ -194,7 +197,7 @@ def _places(header: list[str]) -> dict[str, int]:
 
 
 def _with_units(header: list[str], below: list[list[str]], places: dict[str, int]) -> dict[str, str]:
-    """The headers, each with the unit that a row of units gives it."""
+    """Return each role's header, with the unit that a row of units gives it."""
     units = below[0] if below and not is_data(below[0]) and len(below[0]) == len(header) else [""] * len(header)
     units = [unit.strip("()[]") if len(unit) < 12 else "" for unit in units]
     is_new = [bool(unit) and column_key(unit) != column_key(name) for name, unit in zip(header, units, strict=True)]
@@ -206,6 +209,7 @@ def _names_signal(row: list[str]) -> bool:
 
 
 def _parse(text: str, delimiter: str, width: int, kinds: dict[str, pa.DataType], notes: list[Message]) -> pa.Table:
+    """Parse whole lines into the columns in `kinds`. Comments and an incomplete last row are left out."""
     if delimiter == " ":
         text = re.sub(r"(?m)^ +| +$| +(?= )", "", text)
     last_line = text[text.rfind("\n", 0, -1) + 1 : -1]

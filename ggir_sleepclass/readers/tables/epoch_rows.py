@@ -9,9 +9,7 @@ from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.messages import Message, add_note
 from ggir_sleepclass.core.recording import Epochs, Fault, Floats, check_gaps, check_span
 from ggir_sleepclass.core.series import lengths, long_runs
-from ggir_sleepclass.core.wording import (
-    Note,
-)
+from ggir_sleepclass.core.wording import Note
 from ggir_sleepclass.signal.faults import bursts_in, with_the_bursts
 from ggir_sleepclass.signal.repeats import drawn_in, filled_in
 
@@ -91,20 +89,22 @@ def epochs_from_rows(
 
 
 def _steady_step(time: Floats) -> float | None:
-    """From row to row, if they are in order. Sorted, the epochs of two devices would pass for shorter ones of one."""
+    """Return the seconds from row to row if they are steady in the file's own order, or None."""
+    # Once sorted, the epochs of two devices would pass for shorter ones of one.
     low, high = np.quantile(np.round(np.diff(time), 1), [0.1, 0.9])
     return float(low) if 0 < low == high <= 60 else None
 
 
 def _without_missing_codes(values: dict[str, Floats]) -> dict[str, Floats]:
-    """A code such as -1 or -99 stands in both columns, and is no ENMO that a device could give."""
+    """Return the values with NaN where anglez and ENMO both hold one negative code, such as -1 or -99."""
     if "enmo" not in values or not (is_code := (values["enmo"] <= -1) & (values["enmo"] == values["anglez"])).any():
         return values
     return values | {role: np.where(is_code, np.nan, values[role]) for role in ("anglez", "enmo")}
 
 
 def enmo_per_g(angle: Floats, enmo: Floats) -> float | None:
-    """Judged where the arm turns, which takes about 0.05 g. None if it hardly does."""
+    """Return 1 if ENMO is in g, 1000 if it is in mg, or None if the arm turns too seldom to tell."""
+    # A turn of the arm takes about 0.05 g.
     turning = enmo[1:][(np.abs(np.diff(angle)) > _TURN_DEG) & (enmo[1:] > 0)]
     if len(turning) < _FEWEST_TURNS:
         return None
@@ -112,7 +112,8 @@ def enmo_per_g(angle: Floats, enmo: Floats) -> float | None:
 
 
 def _is_too_large_for_g(enmo: Floats, seconds: int) -> bool:
-    """A broken sensor gives several g too, but within its range, in long spells, and for the lesser part."""
+    """Return whether ENMO is too often too large to be in g."""
+    # A broken sensor gives several g too, but within its range, in long spells, and for the lesser part.
     large = enmo > 2
     if large.mean() <= 0.05:
         return False
@@ -121,7 +122,7 @@ def _is_too_large_for_g(enmo: Floats, seconds: int) -> bool:
 
 
 def without_imputed(epochs: Epochs) -> Epochs:
-    """What an earlier tool filled in becomes a hole."""
+    """Set anglez to NaN, in place, where an earlier tool filled in gaps or nonwear, and return the epochs."""
     filled = filled_in(epochs.anglez, epochs.seconds)
     if filled.any():
         epochs.anglez[filled] = np.nan

@@ -35,7 +35,10 @@ _UNUSABLE = (
 
 @dataclass(frozen=True)
 class Layout:
-    """The data follow `skip` lines. `steady_clock` is the unix start and the rate in Hz, where rows have no times."""
+    """Where a text table's data stand: after `skip` lines, with each role at its place.
+
+    `steady_clock` is the unix start and the rate in Hz, where rows have no times.
+    """
 
     skip: int
     places: dict[str, int]
@@ -44,14 +47,17 @@ class Layout:
 
 
 def trimmed(row: list[str]) -> list[str]:
+    """Return the row without the empty cells at its end."""
     return row[: max((i + 1 for i, cell in enumerate(row) if cell), default=0)]
 
 
 def is_data(row: list[str]) -> bool:
+    """Return whether a row has several cells, with a number or a date among them."""
     return len(row) > 1 and any(NUMBER.fullmatch(cell) or re.match(r"\d+\W\d+\W\d+", cell) for cell in row)
 
 
 def refuse_known_exports(lines: list[str]) -> None:
+    """Refuse an export that holds no acceleration, and say which device or program it is from."""
     head = "\n".join(lines[:150]).lower()
     for pattern, name, way_out in _UNUSABLE:
         if re.search(pattern, head):
@@ -59,6 +65,7 @@ def refuse_known_exports(lines: list[str]) -> None:
 
 
 def headerless_layout(rows: list[list[str]], lines: list[str]) -> Layout | None:
+    """Return the layout of a table whose columns have no names, or None if it fits no known one."""
     rows = list(map(trimmed, rows))
     if is_actigraph(lines):
         return _actigraph(rows, lines)
@@ -67,6 +74,7 @@ def headerless_layout(rows: list[list[str]], lines: list[str]) -> Layout | None:
 
 
 def _actigraph(rows: list[list[str]], lines: list[str]) -> Layout | None:
+    """Return the layout of ActiLife's raw export: a preamble, then x, y and z after any date and time."""
     refuse_counts(lines[:_ACTIGRAPH_PREAMBLE_LINES])
     if len(rows) <= _ACTIGRAPH_PREAMBLE_LINES:
         return None
@@ -79,7 +87,7 @@ def _actigraph(rows: list[list[str]], lines: list[str]) -> Layout | None:
 
 
 def _empatica(rows: list[list[str]]) -> Layout | None:
-    """ACC.csv gives each axis its start in UTC, and then its rate."""
+    """Return the layout of Empatica's ACC.csv, which gives each axis its start in UTC, and then its rate."""
     if len(rows) < 3 or not all(len(row) == 3 and len(set(row)) == 1 for row in rows[:2]):
         return None
     start, rate = rows[0][0], rows[1][0]
@@ -90,7 +98,7 @@ def _empatica(rows: list[list[str]]) -> Layout | None:
 
 
 def _geneactiv(rows: list[list[str]]) -> Layout | None:
-    """The PC software writes time, x, y, z, light, button and temperature."""
+    """Return the layout of GENEActiv's export: time, x, y, z, light, button and temperature."""
     is_named = any("geneactiv" in cell.lower() for row in rows[:3] for cell in row)
     begins = r"\d+\W\d+\W\d+ \d" if is_named else _GENEACTIV_TIME
     skip = next((number for number, row in enumerate(rows) if len(row) > 3 and re.match(begins, row[0])), None)
@@ -106,7 +114,7 @@ def _geneactiv(rows: list[list[str]]) -> Layout | None:
 
 
 def _by_position(rows: list[list[str]]) -> Layout | None:
-    """The time, and then the signal."""
+    """Return the layout of a table with the time first, and then x, y and z, or anglez and ENMO."""
     for number, row in enumerate(rows):
         if len(row) >= 3 and is_data([row[0], ""]) and all(NUMBER.fullmatch(cell) for cell in row[1:]):
             if number and len(rows[number - 1]) >= len(row):

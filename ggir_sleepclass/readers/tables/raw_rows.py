@@ -8,15 +8,14 @@ import numpy as np
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.messages import Message, add_note
 from ggir_sleepclass.core.recording import Floats, Readings, Samples
-from ggir_sleepclass.core.wording import (
-    Note,
-)
+from ggir_sleepclass.core.wording import Note
 from ggir_sleepclass.readers.tables.units import STANDARD_GRAVITY
 
 _MAX_ROWS_WITH_ONE_TIME = 200_000
 
 
 def sample_rate(time: Floats, repeated: bool) -> float:
+    """Return the rate in Hz of samples at these times. `repeated` says that several share each timestamp."""
     if repeated:
         stamps, counts = np.unique(time, return_counts=True)
         if len(stamps) < 2:
@@ -32,7 +31,7 @@ def sample_rate(time: Floats, repeated: bool) -> float:
 
 
 def units_per_g(blocks: Iterable[Samples], notes: list[Message]) -> float:
-    """Tell g, m/s2 and mg apart by the size of gravity."""
+    """Return how many of the samples' units make 1 g. The size of gravity tells g, m/s2 and mg apart."""
     for block in blocks:
         length = np.linalg.norm(block.xyz, axis=1)
         if (length > 0).any():

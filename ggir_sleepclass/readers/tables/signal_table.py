@@ -15,9 +15,7 @@ import pyarrow.compute as pc
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.messages import add_note
 from ggir_sleepclass.core.recording import SEAM_S, Epochs, Floats, Raw, Readings, Samples, check_span
-from ggir_sleepclass.core.wording import (
-    Note,
-)
+from ggir_sleepclass.core.wording import Note
 from ggir_sleepclass.core.zones import offset_at, zone_from_offsets
 from ggir_sleepclass.readers.options import ReadOptions
 from ggir_sleepclass.readers.parsing.clock import WallClock
@@ -38,7 +36,7 @@ _OF_A_SAMPLE = ("x", "y", "z", "temperature", *_READINGS)
 
 
 def series_in(columns: Columns) -> list[str]:
-    """The ids of the recordings in a table that holds several, or that has the Child Mind layout."""
+    """Return the ids of the recordings in a table that holds several, or has the Child Mind layout; else none."""
     if "series" not in columns.names:
         return []
     found: dict[str, None] = {}
@@ -52,7 +50,10 @@ def series_in(columns: Columns) -> list[str]:
 
 
 def _as_temperatures(values: Floats) -> Floats:
-    """Without codes such as -999. A sensor that is read less often than the rows come holds its value in between."""
+    """Return temperatures with NaN for codes such as -999.
+
+    A sensor that is read less often than the rows come holds its value in between.
+    """
     is_known = (values > _COLDEST_C) & (values < _WARMEST_C)
     if is_known.all():
         return values
@@ -74,9 +75,9 @@ class Opening(NamedTuple):
 
 
 def start_times(openings: Sequence[Opening], order: str | None) -> Floats:
-    """As each table shows its first time."""
-    order = order or date_order_of(pa.array([str(one.time[0].as_py()).strip() for one in openings]))
-    return np.array([parse_times(one.time, order).seconds[0] for one in openings])
+    """Return each table's first time, in seconds since 1970. Their dates together may settle the date order."""
+    order = order or date_order_of(pa.array([str(opening.time[0].as_py()).strip() for opening in openings]))
+    return np.array([parse_times(opening.time, order).seconds[0] for opening in openings])
 
 
 def _series_ids(block: Block) -> pa.Array:
@@ -95,6 +96,7 @@ class SignalTable:
     is_piece: bool = False  # then imputed time is looked for once the pieces are joined
 
     def read(self) -> Raw | Epochs:
+        """Read the recording: as raw samples if the table has x, y and z, and else as epochs."""
         is_raw = {"x", "y", "z"} <= self.columns.names.keys()
         if is_actigraph(self.columns.preamble):
             refuse_counts(self.columns.preamble)
@@ -111,6 +113,7 @@ class SignalTable:
         return self._raw() if is_raw else self._epochs()
 
     def has_zoned_times(self) -> bool:
+        """Return whether the table's times are in UTC or carry an offset, so that they need no zone."""
         if self.columns.steady_clock or not self.columns.has_times:
             return bool(self.columns.steady_clock)
         with suppress(SleepclassError):  # the order of day and month may show only later
@@ -118,6 +121,7 @@ class SignalTable:
         return False
 
     def opening(self) -> Opening:
+        """Return what the first rows show, to judge whether several files can be read as one table."""
         block = self._first_block("x", "y", "z", "anglez", "enmo")
         first = str(block["time"][0].as_py()).strip()
         spelling = [block["time"].type, bool(NUMBER.fullmatch(first)), bool(re.match(DAY_AND_MONTH, first))]
@@ -136,7 +140,8 @@ class SignalTable:
         return serials_in("\n".join(self.columns.preamble))
 
     def _unit_in(self, block: Block) -> float | None:
-        """How many of them make 1 g. Only rows with movement tell: an axis stuck at 8 g would pass for m/s2."""
+        """Return how many of the block's units make 1 g, or None if it does not show."""
+        # Only rows with movement tell: an axis stuck at 8 g would pass for m/s2.
         if "x" in block:
             samples = self._samples(block, np.zeros(len(block["x"])))
             is_live = (np.diff(samples.xyz, axis=0, prepend=samples.xyz[:1]) != 0).all(axis=1)
@@ -144,7 +149,7 @@ class SignalTable:
         return enmo_per_g(self._values(block, "anglez"), self._values(block, "enmo")) if "enmo" in block else None
 
     def _blocks(self, *wanted: str) -> Iterator[Block]:
-        """This recording's rows, with date and time as one column, and without rows that have no time."""
+        """Yield this recording's rows that have a time, with date and time as one column."""
         names = self.columns.names
         roles = [role for role in (*wanted, "time", "date") if role in names]
         begins_file = False
@@ -168,7 +173,7 @@ class SignalTable:
         return block
 
     def _settle_date_order(self) -> None:
-        """The day that tells day from month may come late in the file."""
+        """Read on until a date tells the day from the month, and put that order in the options."""
         if self.options.date_order is None:
             dates: set[str] = set()
             for block in self._blocks():
@@ -206,6 +211,7 @@ class SignalTable:
         return Samples(time, xyz, temperature, readings=(Readings(*light, pressed),))
 
     def _zone(self, times: Times) -> tzinfo:
+        """Return the zone in which to show the recording: the study's, else that of its offsets, else UTC."""
         if times.absolute and self.options.has_two_zones:
             add_note(self.columns.notes, Note.DEVICE_ZONE_UNUSED)
         if self.options.study_zone is not None:
@@ -279,7 +285,7 @@ class SignalTable:
         return self._zone(times)
 
     def _steady(self, start: float, rate: float) -> Raw:
-        """Rows without times of their own."""
+        """Return the recording of rows that have no times, but follow `start` at a steady `rate`."""
 
         def blocks() -> Iterator[Samples]:
             done = 0
@@ -294,6 +300,7 @@ class SignalTable:
 
 
 def _joined(date: pa.Array, time: pa.Array | None) -> pa.Array:
+    """Return a date column and a time column as one, unless the times hold their dates already."""
     if time is None:
         return date
     filled = time.filter(pc.invert(is_blank(time)))

@@ -40,13 +40,14 @@ _UNITS = {
 
 
 def unit_of(header: str) -> str:
-    """From "ENMO (mg)" or "enmo_mg", as letters and digits; or nothing."""
+    """Return the unit in a header such as "ENMO (mg)" or "enmo_mg", as letters and digits, or an empty string."""
     suffix = re.search(r"(?:[_ .]|^[xyz]|^enmo)(m?g)$", header.lower())
     unit = declared_unit(header) or (suffix[1] if suffix else "")
     return re.sub(r"[^a-z0-9]", "", unit.replace("\N{SUPERSCRIPT TWO}", "2"))
 
 
 def in_our_unit(values: Floats, role: str, header: str) -> Floats:
+    """Convert a column from the unit in its header to g, degrees or degrees Celsius."""
     unit = unit_of(header)
     if not unit or role not in _UNITS:
         return values
@@ -60,5 +61,5 @@ def in_our_unit(values: Floats, role: str, header: str) -> Floats:
 
 
 def zone_of(header: str) -> tzinfo | None:
-    """From "time (UTC+1)" or "timestamp_utc"."""
+    """Return the zone in a header such as "time (UTC+1)" or "timestamp_utc", or None."""
     return declared_zone(declared_unit(header)) or declared_zone("utc" if header.lower().endswith("utc") else "")

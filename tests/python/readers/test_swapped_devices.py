@@ -90,7 +90,9 @@ def test_each_device_gets_its_own_calibration(tmp_path):
         path.write_bytes(path.read_bytes().replace(b"Serial Number: ", b"Serial Number: X%d" % number, 1))
     together = classify(tmp_path, id_pattern="^p")
     apart = [classify(tmp_path / f"p{number}.csv") for number in range(2)]
-    assert [one.summary["calibration"][0] for one in apart] == ["applied"] * 2
-    np.testing.assert_allclose(together.epochs["enmo"], np.hstack([one.epochs["enmo"] for one in apart]), atol=2e-4)
-    assert together.summary["cal_error_after_mg"][0] == max(one.summary["cal_error_after_mg"][0] for one in apart)
+    assert [result.summary["calibration"][0] for result in apart] == ["applied"] * 2
+    np.testing.assert_allclose(
+        together.epochs["enmo"], np.hstack([result.epochs["enmo"] for result in apart]), atol=2e-4
+    )
+    assert together.summary["cal_error_after_mg"][0] == max(result.summary["cal_error_after_mg"][0] for result in apart)
     assert "2 devices were calibrated apart" in together.summary["notes"][0]

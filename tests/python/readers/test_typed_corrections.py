@@ -43,7 +43,7 @@ def read(tmp_path):
     ],
 )
 def test_spellings_of_a_window(read, text):
-    assert [(one.id, one.effect) for one in read(text)] == [("a", WINDOW)]
+    assert [(edit.id, edit.effect) for edit in read(text)] == [("a", WINDOW)]
 
 
 def test_a_note_may_say_anything(read):
@@ -54,7 +54,7 @@ def test_each_sheet_is_read_or_named(read):
     rows = [["action", "start", "end"], ["window", datetime(2024, 5, 16, 23, 10), datetime(2024, 5, 17, 6, 45)]]
     with pytest.warns(SleepclassWarning, match=r"sheet 'Key' \(no header\), sheet 'b', row 3 \(no action and no time"):
         found = read({"Key": [["Ask AB"]], "a": rows, "b": [*rows, ["Checked by AB"]]})
-    assert [(one.id, one.sheet, one.effect) for one in found] == [("a", "a", WINDOW), ("b", "b", WINDOW)]
+    assert [(edit.id, edit.sheet, edit.effect) for edit in found] == [("a", "a", WINDOW), ("b", "b", WINDOW)]
 
 
 def test_a_date_that_a_spreadsheet_gave_a_midnight(read):

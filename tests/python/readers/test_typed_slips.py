@@ -23,7 +23,7 @@ def typed(tmp_path):
 
 def nights(diary):
     return [
-        (one.night.day, one.bed / 3600, one.wake and one.wake / 3600) for one in diary.rows if isinstance(one, Entry)
+        (row.night.day, row.bed / 3600, row.wake and row.wake / 3600) for row in diary.rows if isinstance(row, Entry)
     ]
 
 
@@ -61,8 +61,8 @@ def test_a_comment_may_run_over_two_lines(typed):
 )
 def test_a_row_for_each_day_pairs_a_bedtime_with_the_next_waking(typed, header, first_waking, columns):
     path = typed(f"id,date,{header}", f"p,2024-05-06,{first_waking},22:00", "p,2024-05-07,08:00,")
-    whole = [one for one in read_diary(path, None, columns).rows if one.bed]
-    assert [(one.night, one.bed, one.wake) for one in whole] == [(date(2024, 5, 6), 22 * 3600, 32 * 3600)]
+    whole = [row for row in read_diary(path, None, columns).rows if row.bed]
+    assert [(row.night, row.bed, row.wake) for row in whole] == [(date(2024, 5, 6), 22 * 3600, 32 * 3600)]
 
 
 @pytest.mark.parametrize("other", [["Naps", "p,2024-05-08,14:00,15:30,"], ["p,2024-05-08,23:00,07:00,EXAMPLE row"]])
@@ -101,7 +101,7 @@ def test_a_persons_mean_is_no_night_and_times_that_are_not_read_are_named(typed)
     diary = read_diary(
         typed("id,bed_1,wake_1,bed_2,wake_2,mean_bed,mean_wake", "p,22:00,6:00,23:00,7:00,22:30,6:30"), None
     )
-    assert [one.night for one in diary.entries["p"]] == [1, 2]
+    assert [row.night for row in diary.entries["p"]] == [1, 2]
     assert "but not the times in 'mean_bed', 'mean_wake'" in diary.layout
 
 
