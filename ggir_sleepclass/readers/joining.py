@@ -16,8 +16,7 @@ from ggir_sleepclass.core.zones import offset_at
 from ggir_sleepclass.readers.parsing.clock import CLOCKS_AGREE_S
 from ggir_sleepclass.readers.tables.columns import FIRST_ROW, Block, Columns
 from ggir_sleepclass.readers.tables.epoch_rows import epochs_from_rows
-from ggir_sleepclass.signal.backsteps import JITTER_S
-from ggir_sleepclass.signal.rows import GAP_S
+from ggir_sleepclass.signal.rows import GAP_S, JITTER_S
 
 _KEPT_EVERY = 499  # samples, to compare an overlap with
 _SAME_TIME_S, _SAME_G = 0.003, 0.002

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ggir_sleepclass.core.messages import add_note
-from ggir_sleepclass.core.recording import STEP_S, STEPS_PER_MIN, Bools, Fault, Floats, Gaps, Ints, Raw
+from ggir_sleepclass.core.recording import DAY_S, STEP_S, STEPS_PER_MIN, Bools, Fault, Floats, Gaps, Ints, Raw
 from ggir_sleepclass.core.series import close_gaps, lengths, long_runs, paint, runs, span_sums
 from ggir_sleepclass.core.wording import Note
 
@@ -19,6 +19,10 @@ FEWEST_BURSTS, LEAST_MISSING_IN_BURSTS = 10, 0.2
 BROKEN_MIN = 5
 LEAST_GRAVITY_G = 0.7
 GRAVITY_CHANGE_G = 0.2
+
+SHORTEST_REPEAT_S = 1800
+MOST_DAYS_APART = 14
+SHORTEST_DRAWN_S, ROUNDING_DEG = 600, 2.5e-4  # for angles with four decimals
 
 
 def gap_faults(raw: Raw, start: float, missing: Bools, change: Floats) -> Ints:
@@ -96,3 +100,30 @@ def broken_steps(axis_values: Floats, gravity: Floats, most_gravity: Floats) -> 
             if np.ptp(gravity[first : last + 1]) > GRAVITY_CHANGE_G:
                 broken[first : last + 1] = True
     return close_gaps(broken, shortest)
+
+
+def filled_in(angle: Floats, seconds: int) -> Bools:
+    """Mark nonwear that an earlier tool replaced with an average day.
+
+    Such epochs repeat another day's to the last digit, for half an hour or more, though they are not flat.
+    """
+    day = DAY_S // seconds
+    varied = angle != np.roll(angle, 1)
+    repeats = np.zeros(len(angle), dtype=bool)
+    for shift in range(day, min(len(angle), MOST_DAYS_APART * day + 1), day):
+        same = (angle[shift:] == angle[:-shift]) & varied[shift:]
+        repeats[shift:] |= same
+        repeats[:-shift] |= same
+    repeats = paint(long_runs(close_gaps(repeats, 4), SHORTEST_REPEAT_S / seconds), len(angle))
+    # With most days repeated, none would be left to average: the days themselves are copies.
+    return repeats if repeats.mean() < 0.6 else np.zeros_like(repeats)
+
+
+def drawn_in(anglez: Floats, enmo: Floats | None, seconds: int) -> Bools:
+    """Mark gaps that were filled with zeros, or with a line from one side to the other."""
+    # No sensor is that free of noise.
+    shortest = SHORTEST_DRAWN_S / seconds
+    zeros = long_runs((anglez == 0) & (enmo == 0), shortest)
+    slopes = np.diff(anglez)
+    lines = long_runs((np.abs(np.diff(slopes)) < ROUNDING_DEG) & (np.abs(slopes[1:]) > ROUNDING_DEG), shortest)
+    return paint(np.vstack([zeros, lines + 1]), len(anglez))

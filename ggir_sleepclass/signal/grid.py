@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.recording import STEP_S, Bools, Floats, Ints, Raw, check_gaps, check_span
-from ggir_sleepclass.signal.backsteps import Backsteps
-from ggir_sleepclass.signal.rows import GAP_S, Rows, joined, usable_rows
+from ggir_sleepclass.signal.rows import GAP_S, Backsteps, Rows, joined, usable_rows
 
 SPAN_S = 3600
 MARGIN_S = 4  # centred filters look this far past a span's ends

@@ -10,8 +10,7 @@ from ggir_sleepclass.core.messages import Message, add_note
 from ggir_sleepclass.core.recording import Epochs, Fault, Floats, check_gaps, check_span
 from ggir_sleepclass.core.series import lengths, long_runs
 from ggir_sleepclass.core.wording import Note
-from ggir_sleepclass.signal.faults import bursts_in, with_the_bursts
-from ggir_sleepclass.signal.repeats import drawn_in, filled_in
+from ggir_sleepclass.signal.faults import bursts_in, drawn_in, filled_in, with_the_bursts
 
 _WIDEST_RANGE_G = 27  # ENMO with three axes at 16 g
 _LONG_SPELL_S = 600

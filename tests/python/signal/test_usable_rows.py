@@ -7,8 +7,7 @@ import pytest
 
 from ggir_sleepclass import SleepclassError
 from ggir_sleepclass.core.recording import Raw, Samples
-from ggir_sleepclass.signal.backsteps import Backsteps
-from ggir_sleepclass.signal.rows import usable_rows
+from ggir_sleepclass.signal.rows import Backsteps, usable_rows
 
 DROPPED = ["Samples with a repeated or earlier time were dropped."]
 

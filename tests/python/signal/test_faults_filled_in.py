@@ -1,22 +1,26 @@
-"""Nonwear that an earlier tool replaced with an average day."""
+"""Nonwear and gaps that an earlier tool replaced with an average day, with zeros or with a line."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
-from ggir_sleepclass.signal.repeats import drawn_in, filled_in
+from ggir_sleepclass import read
 
 
 def with_a_copy(size, days_apart=1, seconds=60, days=None):
     """Random angles in which `size` epochs come again on a later day, and the places of both stretches."""
     day = 86400 // seconds
-    angle = np.random.default_rng(0).normal(0, 30, (days or days_apart + 1) * day)
+    angle = np.random.default_rng(0).uniform(-80, 80, (days or days_apart + 1) * day)
     first = np.arange(100, 100 + size)
     angle[first + days_apart * day] = angle[first]
     return angle, [*first, *first + days_apart * day]
 
 
-def found(angle, seconds=60):
-    return np.flatnonzero(filled_in(angle, seconds)).tolist()
+def found(angle, seconds=60, **columns):
+    """The epochs of this table that are read as holes."""
+    time = pd.date_range("2024-05-06", periods=len(angle), freq=f"{seconds}s")
+    epochs = read(pd.DataFrame({"timestamp": time, "anglez": angle, **columns}))
+    return np.flatnonzero(np.isnan(epochs.anglez)).tolist()
 
 
 @pytest.mark.parametrize(
@@ -73,4 +77,4 @@ def test_with_60_percent_repeated_the_days_themselves_are_copies(size, is_found)
 )
 def test_ten_minutes_of_zeros_or_of_a_straight_line_were_drawn_in(filler, enmo, count):
     angle = np.concatenate([[30, -20, 40], filler, [-30, 10]])
-    assert drawn_in(angle, np.full(len(angle), enmo), 5).sum() == count
+    assert len(found(angle, 5, ENMO=enmo)) == count
