@@ -1,12 +1,12 @@
 """Cut a stream of samples into spans of whole steps, hold the posture over gaps, and resample."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.recording import STEP_S, Bools, Floats, Ints, Raw, check_gaps, check_span
@@ -16,8 +16,6 @@ SPAN_S = 3600
 MARGIN_S = 4  # centred filters look this far past a span's ends
 _MAX_SPAN_SAMPLES = 400_000
 _ON_GRID = 0.05  # of the time between samples
-
-Interpolation = Callable[[Floats, Floats, Floats], Floats]
 
 
 @dataclass
@@ -30,7 +28,7 @@ class Span:
     xyz: Floats
     held: Bools  # at the two ends of each gap
     temperature: Floats | None
-    _grids: dict[tuple[float, Interpolation], Floats] = field(default_factory=dict)
+    _grids: dict[tuple[float, DTypeLike], Floats] = field(default_factory=dict)
 
     @property
     def is_one_gap(self) -> bool:
@@ -39,21 +37,21 @@ class Span:
 
     def regular(self, rate: float) -> Floats:
         """Return x, y and z as rows, resampled at `rate` in double precision. Stored models depend on these values."""
-        return self._grid(rate, 0, _interpolated).astype(float, copy=False)
+        return self._grid(rate, 0, np.float64).astype(float, copy=False)
 
     def regular_as_stored(self, rate: float, margin: int = 0) -> Floats:
-        """The same in the precision of the samples, which is quicker, with `margin` more of them at each end."""
-        return self._grid(rate, margin, _interpolated_single if self.xyz.dtype == np.float32 else _interpolated)
+        """Return the same in the samples' own precision, which is quicker, with `margin` more at each end."""
+        return self._grid(rate, margin, np.float32 if self.xyz.dtype == np.float32 else np.float64)
 
-    def _grid(self, rate: float, margin: int, interpolate: Interpolation) -> Floats:
+    def _grid(self, rate: float, margin: int, precision: DTypeLike) -> Floats:
         widest = int(MARGIN_S * rate)
-        if (rate, interpolate) not in self._grids:
+        if (rate, precision) not in self._grids:
             stop = round(self.steps * STEP_S * rate) + widest
-            self._grids[rate, interpolate] = self._resample(rate, -widest, stop, interpolate)
-        grid = self._grids[rate, interpolate]
+            self._grids[rate, precision] = self._resample(rate, -widest, stop, precision)
+        grid = self._grids[rate, precision]
         return grid[:, widest - margin : grid.shape[1] - widest + margin]
 
-    def _resample(self, rate: float, first: int, stop: int, interpolate: Interpolation) -> Floats:
+    def _resample(self, rate: float, first: int, stop: int, precision: DTypeLike) -> Floats:
         # Rounded timestamps must not blur samples that lie on the grid.
         begins, ends = self.time[[0, -1]] * rate
         low, count = first - round(begins), len(self.time)
@@ -64,7 +62,7 @@ class Span:
         place = self.time * rate
         whole = np.rint(place)
         np.copyto(place, whole, where=np.abs(place - whole) < _ON_GRID)
-        return interpolate(np.arange(first, stop, dtype=float), place, self.xyz)
+        return _interpolated(np.arange(first, stop, dtype=float), place, self.xyz.astype(precision, copy=False))
 
     def each_second(self, values: Floats | Bools) -> NDArray[Any]:
         """Return the last value up to the middle of each second, with a row for each step."""
@@ -88,16 +86,13 @@ def _ticks(rate: float, bits: int) -> Floats:
 
 
 def _interpolated(wanted: Floats, place: Floats, xyz: Floats) -> Floats:
-    return np.stack([np.interp(wanted, place, axis) for axis in xyz])
-
-
-def _interpolated_single(wanted: Floats, place: Floats, xyz: Floats) -> Floats:
-    """One search serves all three axes."""
+    """Interpolate the rows of `xyz` linearly from `place` to `wanted`, in their own precision."""
+    # One search serves all three axes. With np.interp for each, classifying a week of cwa takes 12% longer.
     between = np.interp(wanted, place, np.arange(len(place), dtype=float))
     before = between.astype(np.intp)
     between -= before
-    share = between.astype(np.float32)
-    grid = np.empty((3, len(wanted)), dtype=np.float32)
+    share = between.astype(xyz.dtype, copy=False)
+    grid = np.empty((3, len(wanted)), dtype=xyz.dtype)
     for axis, resampled in zip(xyz, grid, strict=True):
         earlier, later = axis.take(before, mode="clip"), axis[min(1, len(axis) - 1) :].take(before, mode="clip")
         np.multiply(later - earlier, share, out=resampled)

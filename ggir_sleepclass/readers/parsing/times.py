@@ -30,6 +30,8 @@ class Times:
 
 def parse_times(column: pa.Array, date_order: str | None) -> Times:
     """Read a column of timestamps, numbers or text as times. It must have no blanks."""
+    # pandas.to_datetime alone gives wrong dates: told that the day is first, it reads 05/13/2024 and makes 2024/05/06
+    # a day in June. It also refuses GENEActiv's 22:15:00:500, and takes 15 times as long over two-digit years or PM.
     if pa.types.is_timestamp(column.type):
         return _from_timestamps(column)
     if pa.types.is_integer(column.type) or pa.types.is_floating(column.type):
