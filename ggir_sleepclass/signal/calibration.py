@@ -22,11 +22,12 @@ _MIN_SPREAD = 0.01
 
 
 class _Calibration(NamedTuple):
-    outcome: str
+    outcome: str  # in words, for summary.csv
     error_before: float
     error_after: float
     offset: Floats = np.zeros(3)
     gain: Floats = np.ones(3)
+    is_applied: bool = False
 
 
 def calibrate(raw: Raw) -> Raw:
@@ -58,12 +59,12 @@ def _calibration(raw: Raw, device: int) -> _Calibration:
     # A single night shows few postures, and a fit to them may spoil the others: it must earn its place.
     to_beat = before if hours >= FEW_POSTURES_HOURS else before / 2
     if after < to_beat and np.abs([offset, gain - 1]).max() < _MAX_CORRECTION:
-        return _Calibration("applied", before, after, offset, gain)
+        return _Calibration("applied", before, after, offset, gain, is_applied=True)
     return _Calibration("declined: the fit was no clear improvement", before, before)
 
 
 def _corrected(block: Samples, calibration: _Calibration) -> Samples:
-    if calibration.outcome != "applied":
+    if not calibration.is_applied:
         return block
     x, y, z = stored = block.xyz.T
     precision = np.result_type(stored, np.float32)
