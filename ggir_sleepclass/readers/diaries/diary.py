@@ -119,8 +119,9 @@ def _refuse_restarted_numbers(entries: list[Entry]) -> None:
     for name, by_sheet in spans.items():
         for (sheet, earlier), (next_sheet, later) in pairwise(by_sheet.items()):
             if min(later) <= max(earlier) and min(earlier) <= max(later):
+                shared = max(min(later), min(earlier))
                 raise SleepclassError(
-                    f"the sheets {sheet!r} and {next_sheet!r} both have night {max(min(later), min(earlier))} of {name}. "
+                    f"the sheets {sheet!r} and {next_sheet!r} both have night {shared} of {name}. "
                     "Number the nights on from sheet to sheet, or give dates."
                 )
 
