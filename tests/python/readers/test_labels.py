@@ -9,10 +9,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ggir_sleepclass import SleepclassError, SleepclassWarning
+from ggir_sleepclass import Epochs, SleepclassError, SleepclassWarning
 from ggir_sleepclass.core.labels import Label
-from ggir_sleepclass.core.recording import Epochs
-from ggir_sleepclass.readers.hypnograms.annotations import annotated_hypnogram
 from ggir_sleepclass.readers.hypnograms.stages import read_labels
 
 LONDON = ZoneInfo("Europe/London")
@@ -128,7 +126,7 @@ def test_hypnograms_as_labs_export_them(tmp_path, export):
 def test_xml_in_another_encoding(tmp_path, encoding):
     text = f'<?xml version="1.0" encoding="{encoding}"?><!-- 睡眠 -->{EXPORTS["nsrr"]}'
     (tmp_path / "psg.xml").write_text(text, encoding)
-    assert annotated_hypnogram(tmp_path / "psg.xml").rows["time"].tolist() == ["0", "30", "60", "120"]
+    assert read_labels(tmp_path / "psg.xml", recording("2024-06-01 23:59:00", 1))[0][:5].tolist() == W_N1_N2_N2_R
 
 
 def test_xml_on_one_long_line(tmp_path):

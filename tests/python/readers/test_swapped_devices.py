@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 from benchmarks.device_files import write_cwa, write_geneactiv, write_gt3x
-from ggir_sleepclass import SleepclassError, classify, read
+from ggir_sleepclass import Raw, SleepclassError, classify, read
 from ggir_sleepclass.core.clock_doubt import clock_doubted_from
-from ggir_sleepclass.core.recording import Raw, Samples
+from ggir_sleepclass.core.recording import Samples
 from ggir_sleepclass.core.zones import offset_at, offset_of_wall_time, zone
 from ggir_sleepclass.readers.joining import DeviceClock, joined_recordings, without_overlaps
 from ggir_sleepclass.simulate import START, simulate, write_actigraph_csv

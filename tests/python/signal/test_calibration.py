@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from scipy.optimize import least_squares
 
-from ggir_sleepclass import SleepclassError, classify
-from ggir_sleepclass.core.recording import Raw, Samples
+from ggir_sleepclass import Raw, SleepclassError, classify
+from ggir_sleepclass.core.recording import Samples
 from ggir_sleepclass.signal.calibration import calibrate
 from ggir_sleepclass.simulate import simulate
 

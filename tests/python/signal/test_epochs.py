@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ggir_sleepclass import SleepclassError, read
-from ggir_sleepclass.core.recording import Raw, Samples
+from ggir_sleepclass import Raw, SleepclassError, classify, read
+from ggir_sleepclass.core.recording import Samples
 from ggir_sleepclass.signal import grid
 from ggir_sleepclass.signal.epochs import to_epochs
 
@@ -95,13 +95,13 @@ def test_a_gap_of_weeks_is_held_and_one_of_months_is_a_clock_reset():
     assert epochs.imputed.sum() == epochs.steps - 4
     time[6000:] += 280 * 86400
     with pytest.raises(SleepclassError, match="clock was probably reset"):
-        to_epochs(raw_of(time, np.tile([0, 0, 1.0], (len(time), 1)), 100))
+        classify(raw_of(time, np.tile([0, 0, 1.0], (len(time), 1)), 100), calibrate=False)
 
 
 def test_a_signal_without_gravity_is_refused():
     xyz = np.random.default_rng(0).normal(0, 0.05, (600, 3))
     with pytest.raises(SleepclassError, match="gravity"):
-        to_epochs(raw_of(START + np.arange(600) / 10, xyz, 10))
+        classify(raw_of(START + np.arange(600) / 10, xyz, 10), calibrate=False)
 
 
 @pytest.mark.parametrize(
@@ -109,7 +109,7 @@ def test_a_signal_without_gravity_is_refused():
 )
 def test_gravity_is_missing_if_most_steps_are_under_0_6_g_or_all_over_1_6_g(lengths, typical):
     with pytest.raises(SleepclassError, match=f"typically {typical} g long"):
-        to_epochs(upright(np.repeat(lengths, 30)))
+        classify(upright(np.repeat(lengths, 30)), calibrate=False)
 
 
 @pytest.mark.parametrize("lengths", [[0.1, 0.61, 0.61], [1.59, 2, 9]])
@@ -124,7 +124,7 @@ def test_a_step_is_imputed_if_over_half_of_it_is_a_gap(seconds, is_imputed):
 
 def test_less_than_a_step_is_refused():
     with pytest.raises(SleepclassError, match="less than 30 s"):
-        to_epochs(upright([1] * 29))
+        classify(upright([1] * 29), calibrate=False)
 
 
 def test_the_temperature_is_each_steps_mean():

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ggir_sleepclass import read
-from ggir_sleepclass.core.recording import Fault, Gaps, Raw, Samples
+from ggir_sleepclass import Raw, read
+from ggir_sleepclass.core.recording import Fault, Gaps, Samples
 from ggir_sleepclass.core.series import paint, runs
 from ggir_sleepclass.signal.epochs import to_epochs
 from ggir_sleepclass.signal.faults import broken_steps, bursts_in, gap_faults

@@ -5,8 +5,8 @@ from datetime import timezone
 import numpy as np
 import pytest
 
-from ggir_sleepclass import SleepclassError
-from ggir_sleepclass.core.recording import Raw, Samples
+from ggir_sleepclass import Raw, SleepclassError
+from ggir_sleepclass.core.recording import Samples
 from ggir_sleepclass.signal import grid
 
 START = 1000  # not zero, so that a time and a length cannot be mistaken for each other

@@ -5,8 +5,8 @@ from datetime import timezone
 import numpy as np
 import pytest
 
-from ggir_sleepclass import SleepclassError
-from ggir_sleepclass.core.recording import Raw, Samples
+from ggir_sleepclass import Raw, SleepclassError
+from ggir_sleepclass.core.recording import Samples
 from ggir_sleepclass.signal.rows import Backsteps, usable_rows
 
 DROPPED = ["Samples with a repeated or earlier time were dropped."]
