@@ -310,7 +310,8 @@ def test_epoch_pieces_on_both_sides_of_a_clock_change_give_the_uncut_nights(tmp_
     got = joined(tmp_path)
     if form == "another column":
         assert len(doubted_days(got)) == 1
-        got.nights["check"] = ""
+        assert got.nights["check_codes"].tolist() == ["", "clock_in_doubt"]
+        got.nights[["check", "check_codes"]] = ""
     assert_same(got, classify(table, tz=ZONE))
 
 
@@ -333,7 +334,7 @@ def test_overlapping_pieces_around_a_clock_change_are_right_or_in_doubt_or_refus
         assert (follows or is_mixed) and "different values for one time" in str(refusal)
     else:
         is_right = got.start == time[0].timestamp() and np.array_equal(got.anglez, angle)
-        assert is_right or ((follows or is_mixed) and "may be 1 h off" in " ".join(got.notes))
+        assert is_right or ((follows or is_mixed) and "may be 1 h off" in " ".join(map(str, got.notes)))
 
 
 def test_an_hours_overlap_that_could_pass_for_the_clock_change_gets_a_check(tmp_path):

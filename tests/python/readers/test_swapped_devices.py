@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 from benchmarks.device_files import write_cwa, write_geneactiv, write_gt3x
-from ggir_sleepclass import SleepclassError, classify, read
+from ggir_sleepclass import Raw, SleepclassError, classify, read
 from ggir_sleepclass.core.clock_doubt import clock_doubted_from
-from ggir_sleepclass.core.recording import Raw, Samples
+from ggir_sleepclass.core.recording import Samples
 from ggir_sleepclass.core.zones import offset_at, offset_of_wall_time, zone
 from ggir_sleepclass.readers.joining import DeviceClock, joined_recordings, without_overlaps
 from ggir_sleepclass.simulate import START, simulate, write_actigraph_csv
@@ -90,7 +90,9 @@ def test_each_device_gets_its_own_calibration(tmp_path):
         path.write_bytes(path.read_bytes().replace(b"Serial Number: ", b"Serial Number: X%d" % number, 1))
     together = classify(tmp_path, id_pattern="^p")
     apart = [classify(tmp_path / f"p{number}.csv") for number in range(2)]
-    assert [one.summary["calibration"][0] for one in apart] == ["applied"] * 2
-    np.testing.assert_allclose(together.epochs["enmo"], np.hstack([one.epochs["enmo"] for one in apart]), atol=2e-4)
-    assert together.summary["cal_error_after_mg"][0] == max(one.summary["cal_error_after_mg"][0] for one in apart)
+    assert [result.summary["calibration"][0] for result in apart] == ["applied"] * 2
+    np.testing.assert_allclose(
+        together.epochs["enmo"], np.hstack([result.epochs["enmo"] for result in apart]), atol=2e-4
+    )
+    assert together.summary["cal_error_after_mg"][0] == max(result.summary["cal_error_after_mg"][0] for result in apart)
     assert "2 devices were calibrated apart" in together.summary["notes"][0]

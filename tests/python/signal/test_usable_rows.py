@@ -5,10 +5,9 @@ from datetime import timezone
 import numpy as np
 import pytest
 
-from ggir_sleepclass import SleepclassError
-from ggir_sleepclass.core.recording import Raw, Samples
-from ggir_sleepclass.signal.backsteps import Backsteps
-from ggir_sleepclass.signal.rows import usable_rows
+from ggir_sleepclass import Raw, SleepclassError
+from ggir_sleepclass.core.recording import Samples
+from ggir_sleepclass.signal.rows import Backsteps, usable_rows
 
 DROPPED = ["Samples with a repeated or earlier time were dropped."]
 
@@ -26,7 +25,7 @@ def kept(time, xyz=None, cut=None, is_device_file=False):
         rows = usable_rows(Samples(*(column[part] for column in columns)), rows, backsteps)
         table += zip(rows.time, *rows.xyz, rows.held, rows.temperature, strict=True)
     backsteps.finish(len(time))
-    return np.array(table).reshape(-1, 6), backsteps.raw.notes
+    return np.array(table).reshape(-1, 6), list(map(str, backsteps.raw.notes))
 
 
 @pytest.mark.parametrize("sample", [*np.eye(3), *-np.eye(3), [1, 1, 1]])
