@@ -21,19 +21,20 @@ PathLike = str | os.PathLike[str]
 _FORMULA = re.compile(r"^(?=\s*[=+\-@]|[\t\r])(?![+-][\d.,]+([eE][+-]?\d+)?\Z)")  # a number with its sign is none
 
 
-def in_use(path: Path) -> SleepclassError:
+def _in_use_error(path: Path) -> SleepclassError:
+    """Return the error for a file that another program holds open."""
     return SleepclassError(
         "cannot be replaced. Close it if it is open in Excel or another program, and run again.", path
     )
 
 
 def check_closed(path: Path) -> None:
-    """Windows lets nobody write to a file that Excel has open."""
+    """Raise an error if another program, such as Excel on Windows, keeps us from writing to the file."""
     if os.name == "nt" and path.is_file():
         try:
             path.open("ab").close()
         except PermissionError:
-            raise in_use(path) from None
+            raise _in_use_error(path) from None
 
 
 @contextmanager
@@ -47,18 +48,19 @@ def atomic(path: PathLike) -> Iterator[Path]:
         try:
             os.replace(scratch, target)
         except PermissionError:
-            raise in_use(target) from None
+            raise _in_use_error(target) from None
     finally:
         scratch.unlink(missing_ok=True)
 
 
 def write_text(path: PathLike, text: str) -> None:
+    """Write the text as UTF-8, replacing the file in one step."""
     with atomic(path) as scratch:
         scratch.write_text(text, encoding="utf-8", errors="replace", newline="")
 
 
 def write_durably(path: PathLike, text: str) -> None:
-    """For a person's work, which must outlive a power cut too."""
+    """Write the text like `write_text`, and wait until it is on the disk, so that it outlives a power cut."""
     with atomic(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         file.write(text)
         file.flush()
@@ -66,22 +68,25 @@ def write_durably(path: PathLike, text: str) -> None:
 
 
 def write_json(path: PathLike, content: Any) -> None:
+    """Write the content as strict JSON, replacing the file in one step."""
     write_text(path, json.dumps(plain(content), indent=1) + "\n")
 
 
 def write_csv(path: PathLike, table: pd.DataFrame) -> None:
+    """Write the table as `csv_text` gives it, replacing the file in one step."""
     write_text(path, csv_text(table))
 
 
 def csv_text(table: pd.DataFrame, header: bool = True) -> str:
-    """With ISO 8601 times, and with no text that a spreadsheet would run as a formula."""
+    """Return the table as csv, with ISO 8601 times, and with no text that a spreadsheet would run as a formula."""
+    # By hand, as DataFrame.to_csv makes `features` over 50% slower, and pyarrow spells cells otherwise (480, true).
     rows = zip(*(_cells(column) for _, column in table.items()), strict=True)
     top = [[_quoted(str(name)) for name in table]] if header else []
     return "".join([",".join(row) + "\n" for row in chain(top, rows)])
 
 
 def _cells(column: "pd.Series[Any]") -> list[str]:
-    """As pandas writes them. Spelling each distinct value once takes a third of its time."""
+    """Return the column's cells as pandas writes them, spelling each distinct value only once."""
     if isinstance(column.dtype, pd.DatetimeTZDtype):
         return [time or "" for time in iso_times(column)]
     places, distinct = pd.factorize(column)
@@ -94,11 +99,13 @@ def _quoted(text: str) -> str:
 
 
 def with_iso_times(table: pd.DataFrame) -> pd.DataFrame:
+    """Return the table with its zone-aware times as ISO 8601 text."""
     return table.assign(**{str(name): iso_times(table[name]) for name in table.select_dtypes("datetimetz")})
 
 
 def iso_times(times: "pd.Series[Any]") -> Any:
-    """Like 2024-03-31T01:59:30+01:00. strftime takes twenty times as long."""
+    """Return an array of texts like 2024-03-31T01:59:30+01:00, with None for a missing time."""
+    # strftime takes twenty times as long.
     known = times.notna().to_numpy()
     wall = times.dt.tz_localize(None).to_numpy()[known].astype("datetime64[s]")
     minutes = (wall - times.dt.tz_convert(None).to_numpy()[known].astype("datetime64[s]")).astype(int) // 60
@@ -110,7 +117,7 @@ def iso_times(times: "pd.Series[Any]") -> Any:
 
 
 def plain(value: Any) -> Any:
-    """`value` in the types that strict JSON has."""
+    """Return `value` in the types that strict JSON has."""
     if isinstance(value, pd.DataFrame):
         return plain(with_iso_times(value).to_dict("records"))
     if isinstance(value, Message):
