@@ -16,7 +16,7 @@ from ggir_sleepclass.core.recording import Floats
 from ggir_sleepclass.method import Method
 from ggir_sleepclass.pipeline import label
 from ggir_sleepclass.settings import Settings
-from ggir_sleepclass.sleep.diary import SHIFTS, diary_checks, guided
+from ggir_sleepclass.sleep.diary import SHIFTS, apply_diary, diary_checks
 from ggir_sleepclass.sleep.findings import Findings
 from ggir_sleepclass.sleep.states import States
 from ggir_sleepclass.sleep.windows import DIARY
@@ -34,7 +34,7 @@ def main() -> None:
     people = [(label(Findings(epochs), method), nights) for epochs, nights in tuebingen()]
     rows = []
     for hours in (0, *SHIFTS):
-        results = [guided(states, list(entries(states, nights, hours))) for states, nights in people]
+        results = [apply_diary(states, list(entries(states, nights, hours))) for states, nights in people]
         checks = [
             diary_checks(states, window) for states in results for window in states.windows if window.guider == DIARY
         ]

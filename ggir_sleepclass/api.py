@@ -22,9 +22,7 @@ from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.names import unique_names
 from ggir_sleepclass.core.origin import Origin
 from ggir_sleepclass.core.recording import Epochs, Raw, local_times
-from ggir_sleepclass.core.wording import (
-    Remark,
-)
+from ggir_sleepclass.core.wording import Remark
 from ggir_sleepclass.feature_sets import DEFAULT_SET, feature_set
 from ggir_sleepclass.method import Method
 from ggir_sleepclass.models.model import Model
@@ -89,21 +87,23 @@ def read(
         return source if options.study_zone is None else replace(source, tz=options.study_zone)
     if isinstance(source, pd.DataFrame):
         with naming(_IN_MEMORY):
-            return _only(_frame_tables(source, options), series).read()
+            return _pick_recording(_frame_tables(source, options), series).read()
     with naming(source):
-        chosen = _only(find_sources([source]).sources, series)
+        chosen = _pick_recording(find_sources([source]).sources, series)
     return chosen.read(options)
 
 
 def _frame_tables(frame: pd.DataFrame, options: ReadOptions) -> list[SignalTable]:
+    """Return a table for each recording in the data frame."""
     names: list[str | None] = [*series_in(frame_columns(frame))] or [None]
     return [SignalTable(frame_columns(frame), name or "recording", "", options, name) for name in names]
 
 
-def _only(candidates: Sequence[Readable], wanted: str | None) -> Readable:
-    chosen = [one for one in candidates if wanted in (None, one.id)]
+def _pick_recording(candidates: Sequence[Readable], wanted: str | None) -> Readable:
+    """Return the recording with the `wanted` id, or the only one if no id is given."""
+    chosen = [candidate for candidate in candidates if wanted in (None, candidate.id)]
     if len(chosen) != 1:
-        held = ", ".join(one.id for one in candidates[:10])
+        held = ", ".join(candidate.id for candidate in candidates[:10])
         raise SleepclassError(f"holds {len(candidates)} recordings ({held}). Pick one by its id, with `series`.")
     return chosen[0]
 
@@ -226,7 +226,7 @@ def classify(
         if manifest is not None or id_pattern is not None:
             raise SleepclassError("A manifest and an id pattern are for files. Give their paths, or leave these out.")
         done, failed = _classify_in_memory(source, method), list[Failed]()
-        facts = _diary_facts(method.diary, {one.id: "" for one in done})
+        facts = _diary_facts(method.diary, {tables.id: "" for tables in done})
     else:
         inputs = [source] if isinstance(source, str | os.PathLike) else source
         study = find_study(
@@ -235,16 +235,16 @@ def classify(
         check_study(study.sources, method)
         done, failed = _classify_files(with_namesakes_marked(study.sources), settings, jobs)
         facts = _diary_facts(method.diary, people_of(study.sources)) | study.facts()
-        copied = {one.id: dict(one.visit.columns) for one in study.sources if one.visit}
-        scopes = {str(path): scope_of(one) for one in study.sources for path in one.paths}
+        copied = {found.id: dict(found.visit.columns) for found in study.sources if found.visit}
+        scopes = {str(path): scope_of(found) for found in study.sources for path in found.paths}
     done, unfitting = _with_corrections(done, wanted)
     facts |= correction_facts(corrections_file, wanted, unfitting)
     if unfitting:
         rows = listed(list(map(str, unfitting)))
         warnings.warn(f"{corrections_file}: these corrections fit no recording: {rows}.", SleepclassWarning, 2)
     diary_rows = as_read(method.diary)
-    doubted = doubted_corrections(pd.concat([one.nights[["id", "calendar_date", "check_codes"]] for one in done]))
-    pieces = likely_pieces(plain(one.summary)[0] for one in done) if len(done) > 1 and not manifest else []
+    doubted = doubted_corrections(pd.concat([tables.nights[["id", "calendar_date", "check_codes"]] for tables in done]))
+    pieces = likely_pieces(plain(tables.summary)[0] for tables in done) if len(done) > 1 and not manifest else []
     told = doubted | {"pieces": pieces, "files_without_row": facts.get("files_without_row")}
     for line in remarks(diary_warnings(diary_rows, accounts_of(done)) | told):
         warnings.warn(line, SleepclassWarning, 2)
@@ -254,25 +254,26 @@ def classify(
 def _with_corrections(
     recordings: Sequence[Tables], corrections: Sequence[Correction]
 ) -> tuple[list[Tables], list[Correction]]:
-    """And the corrections that fit none of them."""
-    wanted = by_recording(corrections, {one.id: () for one in recordings})
-    done = [one.with_corrections(wanted[one.id]) if one.id in wanted else one for one in recordings]
-    unfitting = [row for own in [wanted.get("", []), *(one.unfitting for one in done)] for row in own]
+    """Return the recordings with their corrections applied, and the corrections that fit none of them."""
+    wanted = by_recording(corrections, {tables.id: () for tables in recordings})
+    done = [tables.with_corrections(wanted[tables.id]) if tables.id in wanted else tables for tables in recordings]
+    unfitting = [row for own in [wanted.get("", []), *(tables.unfitting for tables in done)] for row in own]
     return done, sorted(unfitting, key=lambda correction: correction.row)
 
 
 def _classify_files(sources: Sequence[Source], settings: Settings, jobs: int) -> tuple[list[Tables], list[Failed]]:
+    """Return the tables of the recordings that could be classified, and the failures of the others."""
     outcomes = run_jobs(partial(attempt, settings=settings), sources, process_died, jobs)
-    names = unique_names([one.id for one in sources], [str(one.path) for one in sources])
+    names = unique_names([source.id for source in sources], [str(source.path) for source in sources])
     done, failed = [], []
-    for name, one, outcome in zip(names, sources, outcomes, strict=True):
+    for name, source, outcome in zip(names, sources, outcomes, strict=True):
         if isinstance(outcome, Message):
-            failed.append((Origin(name, str(one.path)), outcome))
+            failed.append((Origin(name, str(source.path)), outcome))
         else:
             done.append(outcome if outcome.id == name else outcome.renamed(name))
     if not done:
         raise SleepclassError("\n".join(str(failure) for _, failure in failed[:10]))
-    for line in remarks({"renamed": [name for name, one in zip(names, sources, strict=True) if name != one.id]}):
+    for line in remarks({"renamed": [name for name, source in zip(names, sources, strict=True) if name != source.id]}):
         warnings.warn(line, SleepclassWarning, 3)
     if failed:
         warnings.warn(f"{len(failed)} of {len(sources)} recordings failed; see .failures.", SleepclassWarning, 3)
@@ -280,6 +281,7 @@ def _classify_files(sources: Sequence[Source], settings: Settings, jobs: int) ->
 
 
 def _diary_facts(diary: Diary | None, recordings: Mapping[str, str]) -> dict[str, Any]:
+    """Return what run.json says of the diary, and warn of ids that do not match."""
     facts = diary.mismatches(recordings) if diary else {}
     # One recording looked at alone leaves the rest of a study's diary unused, which is no fault.
     told: dict[str, Any] = facts | ({} if len(recordings) > 1 else {Remark.DIARY_IDS_WITHOUT_RECORDING.key: []})
@@ -296,8 +298,8 @@ def _classify_in_memory(source: pd.DataFrame | Raw | Epochs, method: Method) -> 
         else:
             recordings = [read(source, tz=settings.tz)]
         results = [classify_recording(recording, method) for recording in recordings]
-    signatures = (hashlib.sha256(one.signal.anglez.tobytes()).hexdigest()[:16] for one in results)
-    return [replace(one, origin=Origin(one.id, one.signal.source, next(signatures))) for one in results]
+    signatures = (hashlib.sha256(tables.signal.anglez.tobytes()).hexdigest()[:16] for tables in results)
+    return [replace(tables, origin=Origin(tables.id, tables.signal.source, next(signatures))) for tables in results]
 
 
 def features(

@@ -9,9 +9,7 @@ from ggir_sleepclass._version import __version__
 from ggir_sleepclass.core.diary import Diary
 from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning
 from ggir_sleepclass.core.messages import Message
-from ggir_sleepclass.core.wording import (
-    Note,
-)
+from ggir_sleepclass.core.wording import Note
 from ggir_sleepclass.feature_sets import feature_set
 from ggir_sleepclass.feature_sets.base import FeatureSet
 from ggir_sleepclass.models.loading import load_model
@@ -24,7 +22,7 @@ _MODEL_FACTS = ("name", "fingerprint", "kind", "classes", "wear_site", "finds_wi
 
 @dataclass(frozen=True)
 class Method:
-    """`stage_model` and `window_model` are there only if they were asked for."""
+    """The settings with their models and diary. `stage_model` and `window_model` are None unless asked for."""
 
     settings: Settings
     sleep_model: Model
@@ -34,7 +32,8 @@ class Method:
 
     @classmethod
     def load(cls, settings: Settings) -> "Method":
-        """Each file is read once a process, so a worker may call this for every recording."""
+        """Load the models and the diary that the settings name."""
+        # Each file is read once a process, so a worker may call this for every recording.
         sleep_model = load_model(settings.model)
         stage_model = window_model = diary = None
         if settings.stages:
@@ -49,16 +48,18 @@ class Method:
 
     @property
     def models_by_role(self) -> dict[str, Model]:
+        """Return the models under "sleep", "stages" and "windows", as far as there are any."""
         roles = {"sleep": self.sleep_model, "stages": self.stage_model, "windows": self.window_model}
         return {role: model for role, model in roles.items() if model is not None}
 
     @property
     def models(self) -> list[Model]:
-        """Each model once, though it may have two roles."""
+        """Return each model once, though it may have two roles."""
         return list(dict.fromkeys(self.models_by_role.values()))
 
     @property
     def feature_sets(self) -> list[FeatureSet]:
+        """Return each feature set that the models need, once."""
         return [feature_set(name) for name in dict.fromkeys(model.feature_set for model in self.models)]
 
     def notes_on_wear_site(self) -> list[Message]:
@@ -71,11 +72,12 @@ class Method:
         ]
 
     def warn(self) -> None:
+        """Warn of each model that was made for another place on the body."""
         for note in self.notes_on_wear_site():
             warnings.warn(str(note), SleepclassWarning, 3)
 
     def record(self) -> dict[str, Any]:
-        """What is saved beside the output. Two runs with equal records give equal results."""
+        """Return the method as it is saved beside the output. Two runs with equal records give equal results."""
         settings = self.settings
         record = {name: value for name, value in vars(settings).items() if name not in FILE_SETTINGS}
         del record["diary_columns"]  # it is part of the diary's fingerprint

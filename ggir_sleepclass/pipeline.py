@@ -12,10 +12,7 @@ from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.messages import Message, has_code
 from ggir_sleepclass.core.recording import Bools, Epochs, Fault, Raw, is_unusable
 from ggir_sleepclass.core.visit import Visit
-from ggir_sleepclass.core.wording import (
-    Note,
-    Unused,
-)
+from ggir_sleepclass.core.wording import Note, Unused
 from ggir_sleepclass.feature_sets.base import FeatureSet
 from ggir_sleepclass.method import Method
 from ggir_sleepclass.models.model import Prediction
@@ -25,11 +22,10 @@ from ggir_sleepclass.readers.cropping import cropped, start_of_wear, steps_of_th
 from ggir_sleepclass.readers.sources import Source
 from ggir_sleepclass.signal.calibration import calibrate
 from ggir_sleepclass.signal.epochs import to_epochs
-from ggir_sleepclass.sleep.diary import guided
+from ggir_sleepclass.sleep.diary import apply_diary
 from ggir_sleepclass.sleep.findings import Findings
 from ggir_sleepclass.sleep.movement import moving
 from ggir_sleepclass.sleep.notes import notes_on_diary, notes_on_signal, notes_on_visit
-from ggir_sleepclass.sleep.part import part_of
 from ggir_sleepclass.sleep.rests import find_rests
 from ggir_sleepclass.sleep.states import Provenance, States
 from ggir_sleepclass.sleep.tabulate import Tables, tabulate
@@ -39,7 +35,7 @@ from ggir_sleepclass.sleep.windows import Window, find_windows
 def prepare(
     recording: Raw | Epochs, feature_sets: Sequence[FeatureSet], calibrated: bool, features_only: bool = False
 ) -> Epochs:
-    """The recording as epochs, with all that these feature sets need from the raw samples."""
+    """Return the recording as epochs, with all that these feature sets need from the raw samples."""
     if isinstance(recording, Epochs):
         return recording
     meters = {features.name: features.meter for features in feature_sets if features.meter}
@@ -48,7 +44,10 @@ def prepare(
 
 
 def find_states(prediction: Prediction, findings: Findings, threshold: float | None = None) -> States:
-    """Nonwear overrides sleep. It and the windows come from the rules, unless the model has learnt its own."""
+    """Return each step's state and the rest windows, from a model's prediction.
+
+    Nonwear overrides sleep. It and the windows come from the rules, unless the model has learnt its own.
+    """
     epochs = findings.epochs
     has_own_nonwear = prediction.p_nonwear is not None
     score = findings.nonwear_score if prediction.p_nonwear is None else prediction.p_nonwear
@@ -80,7 +79,7 @@ def find_states(prediction: Prediction, findings: Findings, threshold: float | N
 
 
 def label(findings: Findings, method: Method) -> States:
-    """With each of the method's models in its role."""
+    """Run each of the method's models in its role, and return the states."""
     predictions = {model: predict(model, findings) for model in method.models}
     windows = predictions[method.window_model or method.sleep_model].windows
     states = find_states(replace(predictions[method.sleep_model], windows=windows), findings, method.settings.threshold)
@@ -88,10 +87,10 @@ def label(findings: Findings, method: Method) -> States:
 
 
 def classify_recording(recording: Raw | Epochs, method: Method, source: Source | None = None) -> Tables:
-    """`source` has what the study says of the recording."""
+    """Classify one recording, and return its tables. `source` has what the study says of it."""
     visit = (source and source.visit) or Visit()
     findings = Findings(prepare(recording, method.feature_sets, method.settings.calibrate))
-    states = _of_the_visit(label(findings, method), visit)
+    states = _cropped_to_visit(label(findings, method), visit)
     epochs = states.epochs
     notes = [*epochs.notes, *_notes_on_models(epochs, method), *notes_on_signal(states)]
     if diary := method.diary:
@@ -100,7 +99,7 @@ def classify_recording(recording: Raw | Epochs, method: Method, source: Source |
         shared = [entry for name in ids if ids[name] for entry in diary.entries.get(name, [])]
         if has_code(epochs.notes, Note.NO_ZONE) and any(entry.is_zoned for entry in own + shared):
             raise SleepclassError("its diary's times have a UTC offset, but its own zone is not known. Give --tz.")
-        states = guided(states, [_counted_from_the_start(entry, epochs, visit) for entry in own], shared)
+        states = apply_diary(states, [_counted_from_the_start(entry, epochs, visit) for entry in own], shared)
         notes += notes_on_diary(states, is_listed=any(name in diary.entries for name in ids))
     notes += notes_on_visit(epochs, visit)
     provenance = replace(
@@ -118,15 +117,18 @@ def classify_recording(recording: Raw | Epochs, method: Method, source: Source |
     return tabulate(replace(states, provenance=provenance))
 
 
-def _of_the_visit(whole: States, visit: Visit) -> States:
+def _cropped_to_visit(whole: States, visit: Visit) -> States:
+    """Return the states between the manifest's start and end."""
+    # They were found in the whole recording, so that the cut changes no night inside.
     if not visit.has_limits:
         return whole
     steps = steps_of_the_visit(whole.epochs, visit, ~whole.has_fault(Fault.NO_DATA))
-    return part_of(whole, cropped(whole.epochs, steps), steps)
+    return whole.cropped(cropped(whole.epochs, steps), steps)
 
 
 def _counted_from_the_start(entry: Entry, epochs: Epochs, visit: Visit) -> Entry:
-    """A start that is a date alone cuts at midnight, yet that date's evening is the first night of wear."""
+    """Return a numbered entry with its night counted from the manifest's start, or doubted if that is unclear."""
+    # A start that is a date alone cuts at midnight, yet that date's evening is the first night of wear.
     if not isinstance(entry.night, int) or visit.start is None:
         return entry
     first = first_night_from(datetime.fromtimestamp(start_of_wear(visit, epochs.tz), epochs.tz))
@@ -138,7 +140,7 @@ def _counted_from_the_start(entry: Entry, epochs: Epochs, visit: Visit) -> Entry
 
 
 def _diary_ids(source: Source) -> dict[str, bool]:
-    """Its own id and its person's, each with whether other recordings go by that too."""
+    """Return the recording's id and its person's, each with whether other recordings go by that too."""
     return {source.id: source.has_namesakes} | ({source.person: source.has_other_visits} if source.person else {})
 
 

@@ -55,4 +55,5 @@ class Settings:
                 object.__setattr__(self, name, Path(value).expanduser().absolute())
 
     def read_options(self) -> ReadOptions:
+        """Return the settings that the readers need."""
         return ReadOptions(self.tz, self.device_tz, self.date_order)

@@ -27,9 +27,12 @@ class Simulation:
     start: float
 
     def epochs(self, name: str = "simulated") -> Epochs:
+        """Return the simulation as 5 s epochs."""
         return Epochs(name, self.start, self.tilt.round(4), (0.4 * self.movement).round(4))
 
     def raw(self, rate: float, name: str = "simulated") -> Raw:
+        """Return the simulation as raw samples at `rate` Hz."""
+
         def blocks() -> Iterator[Samples]:
             rng = np.random.default_rng(0)
             total, size = int(len(self.truth) * GGIR_EPOCH_S * rate), int(1800 * rate)
@@ -47,7 +50,11 @@ class Simulation:
 
 
 def simulate(days: float = 7, seed: int = 1, start: float = START) -> Simulation:
-    """In bed from about 11 to 19 h after the start of each day; a nap on day 2; unworn for 3 h on day 3."""
+    """Simulate a wearer for so many days.
+
+    They are in bed from about 11 to 19 h after the start of each day, nap on day 2, and leave the device off for 3 h on
+    day 3.
+    """
     rng = np.random.default_rng(seed)
     size = round(days * 24 * _PER_HOUR)
     truth = np.full(size, AWAKE)
@@ -66,7 +73,7 @@ def simulate(days: float = 7, seed: int = 1, start: float = START) -> Simulation
 
 
 def write_actigraph_csv(raw: Raw, path: PathLike) -> None:
-    """In the layout of ActiLife's raw export, which GGIR reads with no further arguments."""
+    """Write the samples in the layout of ActiLife's raw export, which GGIR reads with no further arguments."""
     import pyarrow as pa
     from pyarrow import csv
 
@@ -93,7 +100,7 @@ def write_actigraph_csv(raw: Raw, path: PathLike) -> None:
 
 
 def write_example_study(folder: PathLike) -> None:
-    """Two simulated people from Thursday to Monday, as ActiGraph csv files, for the tutorials."""
+    """Write two simulated people from Thursday to Monday, as ActiGraph csv files, for the tutorials."""
     paths = [Path(folder) / f"p0{number}.csv" for number in (1, 2)]
     for path in paths:
         refuse_foreign(path, lambda _: False)

@@ -15,9 +15,7 @@ from ggir_sleepclass.cli.common import FILE, FOLDER, checking_the_call, main, re
 from ggir_sleepclass.core.files import write_csv
 from ggir_sleepclass.core.messages import add_note
 from ggir_sleepclass.core.ownership import header_of, refuse_foreign
-from ggir_sleepclass.core.wording import (
-    Note,
-)
+from ggir_sleepclass.core.wording import Note
 from ggir_sleepclass.feature_sets import DEFAULT_SET, PUBLIC_SETS, feature_set
 from ggir_sleepclass.method import Method
 from ggir_sleepclass.models.loading import load_model
@@ -132,6 +130,7 @@ def gather(folders: tuple[Path, ...], out: Path | None) -> None:
 
 
 def _conclude(tally: Tally, out: Path) -> None:
+    """Print what a run did, and exit with 1 if a recording failed."""
     for line in [*(f"Failed: {reason}" for reason in tally.failures), *remarks(tally.run)]:
         click.echo(line, err=True)
     click.echo(f"{tally.classified} classified, {tally.skipped} already done, {len(tally.failures)} failed.")
@@ -163,5 +162,6 @@ def features(source: str, out: Path, **options: Any) -> None:
 
 
 def _holds_features(path: Path) -> bool:
+    """Return whether the file has the header of a table that `features` wrote."""
     first, *names = header_of(path)
     return first == "time" and any(names[:3] == list(feature_set(name).names[:3]) for name in PUBLIC_SETS)

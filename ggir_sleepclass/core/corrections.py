@@ -12,6 +12,8 @@ COLUMNS = ("id", "action", "start", "end", "note", "reviewer", "edited_at", "edi
 
 
 class Action(str, Enum):
+    """What a correction does, as the column `action` spells it."""
+
     WINDOW = "window"
     EXCLUDE = "exclude"
     NONWEAR = "nonwear"
@@ -23,20 +25,25 @@ class Action(str, Enum):
 
     @property
     def has_effect(self) -> bool:
+        """Return whether it can change the tables."""
         return self not in (Action.NOTE, Action.FLAG)
 
     @property
     def needs_end(self) -> bool:
+        """Return whether it applies to a span of time, and so needs an end."""
         return self.has_effect and self is not Action.EXCLUDE
 
     @property
     def sets_state(self) -> bool:
+        """Return whether it marks its span as sleep, wake, nonwear or a nap."""
         return self.needs_end and self is not Action.WINDOW
 
 
 @dataclass(frozen=True)
 class Correction:
-    """`start` and `end` are ISO 8601. Without a UTC offset they are on the recording's local clock.
+    """One row of a corrections file.
+
+    `start` and `end` are ISO 8601. Without a UTC offset they are on the recording's local clock.
 
     To an exclusion, a date alone names the night of that evening. `row` and `sheet` are its place in the file.
     """
@@ -54,13 +61,16 @@ class Correction:
 
     @property
     def effect(self) -> list[str]:
+        """Return its action, start and end, which are all that the tables depend on."""
         return [self.action.value, self.start, self.end]
 
     def as_row(self) -> dict[str, str]:
+        """Return its cells in corrections.csv."""
         return {name: getattr(self, name) for name in COLUMNS} | {"action": self.action.value}
 
     @classmethod
     def from_row(cls, row: Mapping[str, Any]) -> "Correction":
+        """Return the correction that `as_row` gave."""
         return cls(**{**row, "action": Action(row["action"])})
 
     def __str__(self) -> str:
@@ -68,16 +78,22 @@ class Correction:
 
 
 def effect_of(corrections: Iterable[Correction]) -> list[list[str]]:
-    """Equal for corrections that give equal tables."""
-    return [one.effect for one in corrections if one.action.has_effect]
+    """Return the effects of the corrections that have one. Equal effects give equal tables."""
+    return [correction.effect for correction in corrections if correction.action.has_effect]
 
 
 def reviewers_of(corrections: Iterable[Correction]) -> list[str]:
-    return sorted({one.reviewer for one in corrections if one.reviewer and one.action.has_effect})
+    """Return the names of those who made a correction that has an effect."""
+    return sorted(
+        {correction.reviewer for correction in corrections if correction.reviewer and correction.action.has_effect}
+    )
 
 
 def by_recording(corrections: Iterable[Correction], names: Mapping[str, Sequence[str]]) -> dict[str, list[Correction]]:
-    """`names` has the other names of each recording, the best first. Ids that name none are under the empty name."""
+    """Group the corrections by the recording that they name. Those that name none are under the empty name.
+
+    `names` has the other names of each recording, the best first.
+    """
     owners: dict[str, dict[int, list[str]]] = {}
     for recording, others in names.items():
         for rank, name in enumerate([recording, *others]):
@@ -91,6 +107,6 @@ def by_recording(corrections: Iterable[Correction], names: Mapping[str, Sequence
 
 
 def names_in_a_merge(ggir_ids: Mapping[str, str]) -> dict[str, list[str]]:
-    """Besides its file's name, a recording goes by that name without the extension, and by GGIR's ID."""
+    """Return each merged file's other names: its name without the extension, and GGIR's ID."""
     bare = {file: re.sub(r"(\.[^\W_]+)?(\.(gz|bz2|xz))?$", "", file, count=1) for file in ggir_ids}
     return {file: [bare[file], ggir_id] for file, ggir_id in ggir_ids.items()}

@@ -19,7 +19,7 @@ class Place(NamedTuple):
 
     @property
     def cell(self) -> str:
-        """As a spreadsheet names it."""
+        """Return the cell's name in a spreadsheet, such as B7. It is empty for a whole row."""
         letters, left = "", self.column
         while left:
             left, letter = divmod(left - 1, 26)
@@ -32,7 +32,9 @@ class Place(NamedTuple):
 
 @dataclass(frozen=True)
 class Entry:
-    """`night` is the evening's date, or counts from 1. Times are seconds on the clock from that date's midnight.
+    """One night of a diary.
+
+    `night` is the evening's date, or counts from 1. Times are seconds on the clock from that date's midnight.
 
     `bed_unix` and `wake_unix` are there if the diary says which zone its times are in.
     `doubt` says why the entry cannot be right as it was typed. `weekday` is a numbered night's, if the diary names it.
@@ -50,9 +52,11 @@ class Entry:
 
     @property
     def is_zoned(self) -> bool:
+        """Return whether the diary says which zone its times are in."""
         return self.bed_unix is not None and self.wake_unix is not None
 
     def on_clock_of(self, zone: tzinfo) -> "Entry":
+        """Return the entry with its times on this zone's clock. One without a zone is returned as it is."""
         if self.bed_unix is None or self.wake_unix is None:
             return self
         bed, wake = (datetime.fromtimestamp(t, zone).replace(tzinfo=None) for t in (self.bed_unix, self.wake_unix))
@@ -61,7 +65,7 @@ class Entry:
         return replace(self, night=night, bed=begins, wake=ends, bed_unix=None, wake_unix=None)
 
     def shown(self) -> dict[str, str]:
-        """For the table of entries. A night that is only a number has times without a date."""
+        """Return its cells in the table of entries. A night that is only a number has times without a date."""
         is_dated = isinstance(self.night, date)
         midnight = datetime.combine(self.night if isinstance(self.night, date) else date(2000, 1, 1), time())
         form = "%Y-%m-%d %H:%M:%S" if is_dated else "%H:%M:%S"
@@ -84,18 +88,23 @@ class Skipped(NamedTuple):
 
 @dataclass(frozen=True)
 class Diary:
-    """`rows` account for the whole file, in its order. `layout` says in a sentence how it was understood."""
+    """A diary file as it was read.
+
+    `rows` account for the whole file, in its order. `layout` says in a sentence how it was understood.
+    """
 
     rows: list[Entry | Skipped]
     layout: str = ""
 
     @cached_property
     def fingerprint(self) -> str:
-        """Of what was read, so that results are redone if the same file comes to be read otherwise."""
+        """Return a hash of the rows."""
+        # Not of the file, so that results are redone if the same file comes to be read otherwise.
         return hashlib.sha256(repr(self.rows).encode()).hexdigest()[:16]
 
     @cached_property
     def entries(self) -> dict[str, list[Entry]]:
+        """Return the entries of each id."""
         by_id: dict[str, list[Entry]] = {row.id: [] for row in self.rows if row.id}
         for row in self.rows:
             if isinstance(row, Entry):
@@ -103,7 +112,10 @@ class Diary:
         return by_id
 
     def mismatches(self, people: Mapping[str, str]) -> dict[str, list[str]]:
-        """`people` has each recording's id, with its person if that is known."""
+        """Return the ids that only the diary has, those that it lacks, and those for which it repeats a night.
+
+        `people` has each recording's id, with its person if that is known.
+        """
         repeated = [name for name, own in self.entries.items() if len({entry.night for entry in own}) < len(own)]
         return {
             "diary_ids_without_recording": sorted(self.entries.keys() - {*people, *people.values()}),

@@ -57,6 +57,6 @@ def import_extra(module: str, extra: str) -> ModuleType:
 
 
 def listed(items: Sequence[str], most: int = 10) -> str:
-    """For a message: the first items, and how many more there are."""
+    """Return the first items with commas between them, and how many more there are."""
     shown = ", ".join(items[:most])
     return shown if len(items) <= most else f"{shown} and {len(items) - most} more"

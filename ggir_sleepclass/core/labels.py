@@ -9,6 +9,8 @@ from ggir_sleepclass.core.series import close_gaps, long_runs, paint, runs
 
 
 class Label(IntEnum):
+    """What a reference says of one step."""
+
     UNSCORED = -1
     W = 0
     N1 = 1
@@ -28,11 +30,12 @@ _ASLEEP = (Label.N1, Label.N2, Label.N3, Label.R, Label.SLEEP)
 
 
 def is_sleep(labels: Ints) -> Bools:
+    """Return where the labels are sleep, of any stage."""
     return np.isin(labels, _ASLEEP)
 
 
 def is_scored(labels: Ints) -> Bools:
-    """Sleep or wake."""
+    """Return where the labels are sleep or wake."""
     return np.isin(labels, (Label.W, *_ASLEEP))
 
 
@@ -57,7 +60,7 @@ ANSWER_NAMES = {
 
 
 def answers(question: str, labels: Ints) -> tuple[Bools, Bools]:
-    """Where the answer is yes, and where the question applies."""
+    """Return where the answer to one of QUESTIONS, or to "in_bed", is yes, and where the question applies."""
     if question == "in_bed":
         return _in_bed(labels)
     yes, no = (np.isin(labels, side) for side in QUESTIONS[question])
@@ -65,8 +68,9 @@ def answers(question: str, labels: Ints) -> tuple[Bools, Bools]:
 
 
 def _in_bed(labels: Ints) -> tuple[Bools, Bools]:
-    """Unless the reference says otherwise, the time that it scores was spent in bed, and the day around it out of bed.
+    """Return where the person was in bed, and where that is known.
 
+    Unless the reference says otherwise, the time that it scores was spent in bed, and the day around it out of bed.
     Further away may lie nights that nobody scored.
     """
     scored = close_gaps(is_scored(labels), STEPS_PER_HOUR) & (labels != Label.OUT_OF_BED)

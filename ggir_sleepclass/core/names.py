@@ -11,13 +11,14 @@ _WINDOWS_DEVICE = re.compile(r"^(con|prn|aux|nul|com\d|lpt\d)(?= *(\.|$))", re.I
 
 
 def safe_name(text: str) -> str:
-    """A file name that stays inside its folder, on every system."""
+    """Return the text as a file name that stays inside its folder, on every system."""
     text = _WINDOWS_DEVICE.sub(r"\1_", text)
     return _UNSAFE_IN_NAME.sub("_", text).encode()[:_LONGEST_BYTES].decode(errors="ignore") or "_"
 
 
 def file_key(name: str) -> str:
-    """Equal for names that would share a file. Windows and macOS do not tell case apart."""
+    """Return a key that is equal for names that would share a file."""
+    # Windows and macOS do not tell case apart.
     return safe_name(name).casefold()
 
 
@@ -27,7 +28,7 @@ def unique_names(
     settled: Sequence[str | None] | None = None,
     taken: Collection[str] = (),
 ) -> list[str]:
-    """A name for each id: the `settled` one, else the id, else id_2, id_3... in the order of their files' paths.
+    """Return a name for each id: the `settled` one, else the id, else id_2, id_3... in the order of the files.
 
     `taken` are names in use. A suffix never takes what another recording has as its own id.
     """

@@ -15,6 +15,7 @@ _SHARD_WAIT_S = 20  # other shards hold the folder's lock only for a moment
 
 
 def refuse_foreign(path: Path, is_ours: Callable[[Path], bool]) -> None:
+    """Raise an error if something exists at `path`, unless it is a file that passes the test `is_ours`."""
     if (path.exists() or path.is_symlink()) and not (path.is_file() and is_ours(path)):
         raise NothingDoneError(
             "was not written by ggir_sleepclass, and would be replaced. "
@@ -24,11 +25,13 @@ def refuse_foreign(path: Path, is_ours: Callable[[Path], bool]) -> None:
 
 
 def head_of(path: Path, size: int = 1 << 14) -> str:
+    """Return the first `size` bytes of a file as text."""
     with path.open("rb") as file:
         return file.read(size).decode(errors="replace")
 
 
 def header_of(path: Path) -> list[str]:
+    """Return the column names in a csv file's first line."""
     return head_of(path).partition("\n")[0].split(",")
 
 
@@ -38,6 +41,7 @@ def has_columns(columns: Sequence[str]) -> Callable[[Path], bool]:
 
 
 def is_our_page(path: Path) -> bool:
+    """Return whether the file ends with the footer of our html pages."""
     with path.open("rb") as file:
         file.seek(max(path.stat().st_size - 1000, 0))
         return PAGE_MARK.encode() in file.read()
@@ -60,6 +64,7 @@ def locked(folder: Path, share: str | None = None) -> Iterator[None]:
 
 
 def _acquired(path: Path, wait_s: float = 0) -> BaseFileLock:
+    """Acquire and return the lock at `path`, or raise an error if another run holds it."""
     lock = FileLock(path, thread_local=False)
     try:
         lock.acquire(wait_s)

@@ -7,7 +7,7 @@ Item = TypeVar("Item")
 
 
 def progress(items: Iterable[Item], label: str, total: int | None = None, show: bool = True) -> Iterable[Item]:
-    """A progress bar, if stderr is a terminal."""
+    """Return the items, with a progress bar if stderr is a terminal."""
     if not show:
         return items
     from tqdm import tqdm

@@ -11,7 +11,8 @@ Outcome = TypeVar("Outcome")
 
 
 def read_ahead(items: Iterator[Item]) -> Iterator[Item]:
-    """The same items, each made in a second thread. NumPy lets both threads run at once."""
+    """Yield the same items, each made in a second thread while the last is in use."""
+    # NumPy lets both threads run at once.
     with ThreadPoolExecutor(1) as reader:
         coming = reader.submit(next, items, None)
         while (item := coming.result()) is not None:
@@ -20,7 +21,8 @@ def read_ahead(items: Iterator[Item]) -> Iterator[Item]:
 
 
 def two_at_a_time(work: Callable[[Item], Outcome], items: Iterator[Item]) -> Iterator[Outcome]:
-    """The outcomes in order. The first comes alone, as it is often all that is wanted."""
+    """Yield the outcome of `work` for each item, in order, working on two at once."""
+    # The first comes alone, as it is often all that is wanted.
     yield from map(work, islice(items, 1))
     with ThreadPoolExecutor(2) as workers:
         coming = deque(workers.submit(work, item) for item in islice(items, 2))

@@ -47,17 +47,19 @@ class Fault(IntEnum):
 
 
 def is_unusable(faults: Ints) -> Bools:
+    """Return where there are no data, or the sensor is broken."""
     return faults >= Fault.NO_DATA
 
 
 class Readings(NamedTuple):
-    """What a scorer looks at beside the acceleration, and no rule reads. Times are unix seconds."""
+    """Light and marker presses, which are shown to a scorer and read by no rule. Times are unix seconds."""
 
     light_time: Floats
     light: Floats
     presses: Floats | None = None  # of the event marker; None if there is no such button
 
     def earlier_by(self, seconds: float) -> "Readings":
+        """Return the readings with their times moved back by so many seconds."""
         return Readings(self.light_time - seconds, self.light, None if self.presses is None else self.presses - seconds)
 
 
@@ -81,20 +83,53 @@ class Samples:
         return replace(self, time=self.time[which], xyz=self.xyz[which], temperature=temperature)
 
     def later_by(self, seconds: float) -> "Samples":
+        """Return the block with its times moved on by so many seconds."""
         if not seconds:
             return self
         idle_until = None if self.idle_until is None else self.idle_until + seconds
-        readings = tuple(one.earlier_by(-seconds) for one in self.readings)
+        readings = tuple(reading.earlier_by(-seconds) for reading in self.readings)
         return replace(self, time=self.time + seconds, idle_until=idle_until, readings=readings)
 
 
 @dataclass
 class Raw:
-    """Raw acceleration. Each call of `blocks` reads the source again, a block at a time.
+    """A recording of raw acceleration, as `read` returns it for a device file or a table of samples.
 
-    `stops` are times beside which a gap is no idle sleep: the device was docked, or a file ended. Reading the blocks
-    adds them. `broken` are spans of time that the source itself calls faulty. `devices` are the serial numbers
-    that its files give.
+    The samples are not held in memory. Pass it to `classify` or `features`, or call `to_frame`.
+
+    Attributes
+    ----------
+    id : str
+        The recording's name in the tables.
+    source : str
+        The file that it is read from.
+    rate : float
+        The sample rate, in Hz.
+    tz : tzinfo
+        The zone in which its times are shown.
+    blocks : callable
+        Each call reads the source again, and yields a block of samples at a time.
+    notes : list
+        What to know about the recording. `str` gives a note's words.
+    quality : dict
+        Figures for the summary, such as the number of damaged blocks.
+    gaps : Gaps
+        What the file says of the time for which it has no samples.
+    stops : set of float
+        Unix times beside which a gap is no idle sleep: the device was docked, or a file ended. Reading adds them.
+    is_device_file : bool
+        Whether it comes from a device's own file, and not from a table.
+    broken : list of (float, float)
+        Spans of unix time that the source itself calls faulty.
+    has_true_dates : bool
+        False if the source gives clock times but not the real dates, as NHANES does.
+    devices : tuple of str
+        The serial numbers that its files give.
+
+    Examples
+    --------
+    >>> read("p01.cwa").rate  # doctest: +SKIP
+    100.0
     """
 
     id: str
@@ -139,10 +174,48 @@ class Raw:
 
 @dataclass
 class Epochs:
-    """A whole recording as GGIR's epochs, `seconds` long and without holes. NaN marks an epoch with no data.
+    """A whole recording as GGIR's epochs, as `read` returns it for GGIR's output or an epoch table.
 
-    `measures` holds what was taken from the raw samples for other feature sets, one row a 30 s step.
-    `imputed`, `ggir_nonwear`, `temperature`, `light`, `marker` and the reader's `faults` have one value a step too.
+    The epochs follow one another without holes. Pass it to `classify` or `features`, or call `to_frame`. A step is
+    the 30 s that get one state.
+
+    Attributes
+    ----------
+    id : str
+        The recording's name in the tables.
+    start : float
+        The unix time at which the first epoch begins.
+    anglez : ndarray
+        Each epoch's arm angle, in degrees. NaN marks an epoch with no data.
+    enmo : ndarray or None
+        Each epoch's ENMO, in g.
+    seconds : int
+        The length of an epoch. It is 60, or divides 30.
+    tz : tzinfo
+        The zone in which its times are shown.
+    source : str
+        The file that it was read from.
+    has_clock : bool
+        False if the time of day is not known.
+    measures : dict of ndarray
+        What was taken from the raw samples for each feature set, with a row for each step.
+    imputed, ggir_nonwear, marker : ndarray or None
+        For each step, whether it was filled in, GGIR calls it nonwear, or the event marker was pressed.
+    temperature, light : ndarray or None
+        For each step, degrees Celsius, and the light as the device gives it.
+    notes : list
+        What to know about the recording. `str` gives a note's words.
+    quality : dict
+        Figures for the summary, such as the calibration error.
+    faults : ndarray or None
+        For each step, what the reader found wrong with the signal.
+    has_true_dates : bool
+        False if the source gives clock times but not the real dates, as NHANES does.
+
+    Examples
+    --------
+    >>> read("output_mystudy", series="p01").seconds  # doctest: +SKIP
+    5
     """
 
     id: str
@@ -178,21 +251,23 @@ class Epochs:
 
     @property
     def steps(self) -> int:
+        """Return the number of whole 30 s steps."""
         return len(self.anglez) * self.seconds // STEP_S
 
     @property
     def step_times(self) -> Floats:
+        """Return the unix time at which each step begins."""
         return self.start + STEP_S * np.arange(self.steps, dtype=float)
 
     def by_step(self, values: NDArray[Any]) -> NDArray[Any]:
-        """Per-epoch values laid out with one row a step."""
+        """Return per-epoch values laid out with one row a step."""
         if self.seconds > STEP_S:
             return np.repeat(values, self.seconds // STEP_S)[:, None]
         width = STEP_S // self.seconds
         return values[: self.steps * width].reshape(self.steps, width)
 
     def channels(self) -> dict[str, NDArray[Any]]:
-        """For each step, as the epoch files show them: ENMO, and what else the input has."""
+        """Return each step's ENMO, and its light, temperature and marker if the input has them."""
         enmo = np.full(self.steps, np.nan) if self.enmo is None else self.by_step(self.enmo).mean(axis=1)
         has_data = True if self.faults is None else self.faults != Fault.NO_DATA
         measured = {"enmo": (enmo, 4), "light": (self.light, 1), "temperature": (self.temperature, 2)}
@@ -203,14 +278,14 @@ class Epochs:
         } | ({} if self.marker is None else {"marker": self.marker})
 
     def only(self, steps: Bools) -> "Epochs":
-        """What the nonwear rule needs of these steps, as if they followed one another."""
+        """Return these steps as if they followed one another, with only what the nonwear rule reads."""
         kept = steps[np.minimum(np.arange(len(self.anglez)) * self.seconds // STEP_S, self.steps - 1)]
         per_step: dict[str, Any] = {name: getattr(self, name) for name in ("ggir_nonwear", "temperature")}
         per_step = {name: None if values is None else values[steps] for name, values in per_step.items()}
         return replace(self, anglez=self.anglez[kept], enmo=None, measures={}, imputed=None, faults=None, **per_step)
 
     def held_angle(self) -> Floats:
-        """anglez, with the last posture held where there is no data."""
+        """Return anglez, with the last posture held where there is no data."""
         if not np.isnan(self.anglez).any():
             return self.anglez
         return pd.Series(self.anglez).ffill().bfill().to_numpy()
@@ -233,6 +308,7 @@ class Epochs:
 
 
 def check_span(seconds: SupportsFloat) -> None:
+    """Raise an error if a recording spans too long a time to be real."""
     days = abs(float(seconds)) / DAY_S
     if days > MAX_DAYS:
         raise SleepclassError(
@@ -242,7 +318,8 @@ def check_span(seconds: SupportsFloat) -> None:
 
 
 def check_gaps(missing_s: float, recorded_s: float) -> None:
-    """Time and memory would follow the gap, and not the data."""
+    """Raise an error if a recording's gaps are far longer than its data."""
+    # Time and memory would follow the gaps, and not the data.
     if missing_s > max(LONG_GAP_DAYS * DAY_S, GAP_PER_DATA * recorded_s):
         raise SleepclassError(
             f"has {missing_s / DAY_S:.0f} days without data beside {recorded_s / DAY_S:.1f} days with data; the clock "
@@ -251,7 +328,7 @@ def check_gaps(missing_s: float, recorded_s: float) -> None:
 
 
 def local_times(unix_seconds: Floats, tz: tzinfo) -> pd.DatetimeIndex:
-    """Zone-aware times; NaN becomes NaT."""
+    """Return unix seconds as times in this zone. NaN becomes NaT."""
     known = np.isfinite(unix_seconds)
     micros = np.round(np.where(known, unix_seconds, 0) * 1e6).astype("datetime64[us]")
     micros[~known] = np.datetime64("NaT")

@@ -9,33 +9,35 @@ from ggir_sleepclass.core.recording import Bools, Floats, Ints
 
 
 def runs(mask: Bools) -> Ints:
-    """One row (start, stop) for each run of True; stop is exclusive."""
+    """Return one row (start, stop) for each run of True; stop is exclusive."""
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
 def lengths(spans: Ints) -> Ints:
+    """Return the length of each span."""
     return spans[:, 1] - spans[:, 0]
 
 
 def long_runs(mask: Bools, at_least: float) -> Ints:
+    """Return the runs of True that are `at_least` so long."""
     spans = runs(mask)
     return spans[lengths(spans) >= at_least]
 
 
 def paint(spans: Ints, size: int) -> Bools:
-    """The mask that is True inside the spans."""
+    """Return the mask that is True inside the spans."""
     edges = np.bincount(spans[:, 0], minlength=size + 1) - np.bincount(spans[:, 1], minlength=size + 1)
     return np.cumsum(edges[:size]) > 0
 
 
 def close_gaps(mask: Bools, shorter_than: float) -> Bools:
-    """Join runs that lie close together."""
+    """Return the mask with the short gaps between its runs filled."""
     gaps = runs(mask).ravel()[1:-1].reshape(-1, 2)
     return mask | paint(gaps[lengths(gaps) < shorter_than], len(mask))
 
 
 def span_sums(values: NDArray[Any], spans: Ints) -> Floats:
-    """The sum inside each span; what lies off the ends counts as zero."""
+    """Return the sum inside each span. What lies off the ends counts as zero."""
     total = np.concatenate([[0.0], np.cumsum(values)])
     clipped = np.clip(spans, 0, len(values))
     return total[clipped[:, 1]] - total[clipped[:, 0]]
@@ -54,23 +56,25 @@ class WindowMeans:
         return total[high : high + self._size] - total[low : low + self._size]
 
     def count(self, before: int, after: int) -> Floats:
+        """Return how many values are usable from `before` places back to `after` places on, both included."""
         return self._window(self._counts, before, after)
 
     def mean(self, before: int, after: int) -> Floats:
-        """From `before` places back to `after` places on, both included; zero where nothing is usable."""
+        """Return the mean from `before` places back to `after` places on, both included; zero if none is usable."""
         return self._window(self._sums, before, after) / np.maximum(self.count(before, after), 1)
 
 
 def centred_mean(values: NDArray[Any], width: int) -> Floats:
+    """Return the moving mean over `width` places, or fewer at the ends."""
     return WindowMeans(values, reach=width // 2).mean(width // 2, (width - 1) // 2)
 
 
 def majority(mask: Bools, width: int) -> Bools:
-    """The median filter of a yes/no series, over `width` places made odd."""
+    """Return the median filter of a yes/no series, over `width` places made odd."""
     return centred_mean(mask, width | 1) > 0.5
 
 
 def steps_since(mask: Bools, cap: int) -> Ints:
-    """Places since the last True, or since the start."""
+    """Return how many places have passed since the last True or the start, up to `cap`."""
     index = np.arange(len(mask))
     return np.minimum(index - np.maximum.accumulate(np.where(mask, index, -1)), cap)

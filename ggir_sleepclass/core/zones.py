@@ -18,6 +18,7 @@ _COMMON_ZONES = (
 
 
 def zone(name: str) -> tzinfo:
+    """Return the time zone with this name, or raise an error."""
     try:
         return ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
@@ -25,21 +26,23 @@ def zone(name: str) -> tzinfo:
 
 
 def offset_at(unix: float, zone: tzinfo) -> float:
+    """Return the zone's UTC offset in seconds at a unix time."""
     return (datetime.fromtimestamp(unix, zone).utcoffset() or timedelta()).total_seconds()
 
 
 def offset_of_wall_time(shown: float, zone: tzinfo) -> float:
+    """Return the zone's UTC offset in seconds when its clock shows so many seconds since 1970."""
     wall = datetime(1970, 1, 1) + timedelta(seconds=shown)
     return (zone.utcoffset(wall) or timedelta()).total_seconds()
 
 
 def zone_from_offsets(unix: Floats, offsets: Ints) -> tzinfo:
-    """A zone that gives these UTC offsets at these times."""
+    """Find a zone that gives these UTC offsets at these times. If they never change, it is a fixed offset."""
     return named_zone(unix, offsets) if np.ptp(offsets) else timezone(timedelta(seconds=int(offsets[0])))
 
 
 def named_zone(unix: Floats, offsets: Ints) -> tzinfo:
-    """The same with a name, which R needs."""
+    """Find a zone that gives these UTC offsets at these times, and has a name, which R needs."""
     changes = np.flatnonzero(np.diff(offsets))
     places = [0, *changes[:8], *(changes[:8] + 1), -1]
     for name in (*_FIXED_ZONES, *_COMMON_ZONES, *sorted(available_timezones())):
@@ -51,16 +54,17 @@ def named_zone(unix: Floats, offsets: Ints) -> tzinfo:
 
 
 def zone_as_plain(tz: tzinfo) -> str | float:
-    """For JSON: the zone's name, or its fixed offset in seconds."""
+    """Return the zone for JSON: its name, or its fixed offset in seconds."""
     return str(tz) if isinstance(tz, ZoneInfo) else offset_at(0, tz)
 
 
 def zone_from_plain(stored: str | float) -> tzinfo:
+    """Return the zone that `zone_as_plain` gave."""
     return zone(stored) if isinstance(stored, str) else timezone(timedelta(seconds=stored))
 
 
 def declared_zone(text: str) -> tzinfo | None:
-    """The zone in words such as UTC, GMT+1 or +01:00; None if they name none."""
+    """Return the zone in words such as UTC, GMT+1 or +01:00, or None if they name none."""
     parts = re.fullmatch(r"(?:utc|gmt|z)?\s*(?:([+-])(\d\d?)(?::?(\d\d))?)?", text.strip().lower())
     if not text.strip() or parts is None:
         return None

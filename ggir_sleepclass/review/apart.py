@@ -15,7 +15,8 @@ _START = "import sys; sys.path.insert(0, sys.argv[1]); from ggir_sleepclass.revi
 
 @contextmanager
 def serving_apart(python: str, **arguments: str | None) -> Iterator[str]:
-    """Yields the page's address. The process ends when its input is closed, so it never outlives this one."""
+    """Start the review in another process, and yield the page's address."""
+    # The process ends when its input is closed, so it never outlives this one.
     command = [python, "-c", _START, str(Path(__file__).parents[2]), json.dumps(arguments)]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, encoding="utf-8") as process:
         assert process.stdout is not None
@@ -26,6 +27,7 @@ def serving_apart(python: str, **arguments: str | None) -> Iterator[str]:
 
 
 def serve() -> None:
+    """Serve the review that `serving_apart` asked for, until stdin is closed."""
     from ggir_sleepclass.review.review import Review  # slow to import
     from ggir_sleepclass.review.server import serving
 

@@ -32,22 +32,29 @@ class Listing(NamedTuple):
 
 
 class Cohort(Protocol):
-    """`run` has the folder's `settings`. `names` has the other names by which a correction may call each recording."""
+    """The recordings of a folder under review.
+
+    `run` has the folder's `settings`. `names` has the other names by which a correction may call each recording.
+    """
 
     run: Record
     names: dict[str, list[str]]
     notices: list[str]
 
-    def listings(self) -> dict[str, Listing]: ...
+    def listings(self) -> dict[str, Listing]:
+        """Return each recording's nights as they were last saved."""
 
-    def states(self, name: str) -> States: ...
+    def states(self, name: str) -> States:
+        """Return a recording's states before any correction."""
 
 
 def run_files(folder: Path) -> tuple[Path, Path]:
+    """Return the paths of the run's record in a folder of ours, and in a merged folder of GGIR's."""
     return folder / "run.json", folder / "results" / "sleepclass_run.json"
 
 
 def cohort_in(folder: Path) -> Cohort:
+    """Open the folder's recordings, or raise an error if it has none."""
     own, merged = run_files(folder)
     if (run := read_record(own)) and "settings" in run:
         return OwnCohort(folder, run)
@@ -60,7 +67,7 @@ def cohort_in(folder: Path) -> Cohort:
     )
 
 
-def left_outside(cohort: Cohort) -> Path | None:
+def outside_corrections_file(cohort: Cohort) -> Path | None:
     """Return the corrections file that the tables follow, if the folder has no copy and it is no other's review."""
     if not cohort.run.get("corrections_left_outside"):
         return None
@@ -69,6 +76,8 @@ def left_outside(cohort: Cohort) -> Path | None:
 
 
 class OwnCohort:
+    """The recordings in a folder that `classify` wrote."""
+
     def __init__(self, path: Path, run: Record) -> None:
         self.run = run
         self.notices: list[str] = []
@@ -80,16 +89,18 @@ class OwnCohort:
         self.names: dict[str, list[str]] = {name: [] for name in self._listings}
 
     def listings(self) -> dict[str, Listing]:
+        """Return each recording's nights as they were last saved."""
         return dict(self._listings)
 
     def states(self, name: str) -> States:
+        """Return a recording's states before any correction."""
         record = read_record(self._folder.files_of(name).record)
         if record is None or "rows" not in record:
             raise SleepclassError(f"the record of {name} is gone. Classify it again.", self._folder.path)
         return states_of(self._folder, record)
 
     def update_tables(self, path: Path, corrections: Sequence[Correction]) -> Record:
-        """Returns what run.json then holds, and under `redone` the recordings that changed."""
+        """Apply the corrections to the tables. Return the new run.json, with the changed recordings as `redone`."""
         with locked(self._folder.path):
             run = self._folder.last_run() or self.run
             folder = OutputFolder(self._folder.path, run["settings"], self._folder.report)
@@ -101,6 +112,8 @@ class OwnCohort:
 
 
 class MergedCohort:
+    """The recordings in GGIR's output folder after a merge."""
+
     def __init__(self, path: Path, run: Record) -> None:
         self._epochs, self._signals = path / "results" / "sleepclass_epochs", path / "meta" / "sleepclass" / "signals"
         self.run = run | {"settings": run}
@@ -110,6 +123,7 @@ class MergedCohort:
         self.notices = [earlier] if run["is_outdated"] else []
 
     def listings(self) -> dict[str, Listing]:
+        """Return each recording's nights as they were last merged."""
         count = len(self.names)
         return {name: self._listing(name) for name in progress(self.names, "recordings", count, count > 50)}
 
@@ -120,5 +134,6 @@ class MergedCohort:
         return Listing(facts["nights"], facts["corrections"])
 
     def states(self, name: str) -> States:
+        """Return a recording's states before any correction."""
         signal, epochs = self._signals / f"{name}.npz", self._epochs / f"{name}.csv"
         return migration.states_of_first_merge(self.run, name, signal, epochs) or read_signal(signal)

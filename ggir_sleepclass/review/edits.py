@@ -8,9 +8,7 @@ from ggir_sleepclass.core.calendar import local_time
 from ggir_sleepclass.core.corrections import Action, Correction
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.recording import STEPS_PER_HOUR
-from ggir_sleepclass.core.wording import (
-    Reason,
-)
+from ggir_sleepclass.core.wording import Reason
 from ggir_sleepclass.outputs.history import ADDED, REMOVED
 from ggir_sleepclass.review.store import CorrectionStore
 from ggir_sleepclass.review.view import nights_of, slots
@@ -22,17 +20,19 @@ LONGEST_SPAN_HOURS = 20
 
 
 class RefusedError(SleepclassError):
-    """Trying again would not help."""
+    """A request that is refused for good, so the page does not send it again."""
 
 
 class Change(NamedTuple):
+    """The corrections that one request adds, and those that it removes."""
+
     add: Sequence[Correction] = ()
     remove: Sequence[Correction] = ()
 
 
 @dataclass(frozen=True)
 class Edits:
-    """A method for each of KINDS. A `night` is its slot, as the page knows it."""
+    """Turns a request into a `Change`, with a method for each of KINDS. A `night` is one of `view.slots`."""
 
     name: str
     tables: Tables
@@ -40,7 +40,7 @@ class Edits:
     reviewer: str
 
     def mark(self, action: str, start: int, end: int, note: str = "", shown: Sequence[int] | None = None) -> Change:
-        """`shown` is the window that the page had, of which a new one may keep an edge."""
+        """Set a window, or the state of a span. `shown` is the page's window, of which a new one may keep an edge."""
         kind = Action(action)
         windows = [(night.window.start, night.window.stop) for night in self.tables.settled_nights if night.window]
         if shown and tuple(shown) not in windows:
@@ -56,11 +56,12 @@ class Edits:
         return Change([Correction(self.name, kind, self._time(start), self._time(end), note)])
 
     def exclude(self, nights: list[str]) -> Change:
-        """A row for each, so that one can be included again alone."""
+        """Exclude the nights, with a row for each, so that one can be included again alone."""
         chosen = [night for night in map(self._night, nights) if night.reason_code is not Reason.EXCLUDED]
         return Change([Correction(self.name, Action.EXCLUDE, self._moment_in(night)) for night in chosen])
 
     def include(self, night: str) -> Change:
+        """Remove the night's exclusions."""
         rows = self._rows(Action.EXCLUDE, night)
         if any(len(nights_of(row, self.tables)) > 1 for row in rows):
             raise RefusedError(
@@ -69,25 +70,30 @@ class Edits:
         return Change(remove=rows)
 
     def note(self, night: str, text: str) -> Change:
+        """Add a note to the night."""
         moment = self._moment_in(self._night(night))
         return Change([Correction(self.name, Action.NOTE, moment, note=" ".join(text.split()))])
 
     def flag(self, night: str) -> Change:
+        """Flag the night for a second look, unless it is flagged already."""
         is_flagged = bool(self._rows(Action.FLAG, night))
         return Change([] if is_flagged else [Correction(self.name, Action.FLAG, self._moment_in(self._night(night)))])
 
     def unflag(self, night: str) -> Change:
+        """Remove the night's flags."""
         return Change(remove=self._rows(Action.FLAG, night))
 
     def remove(self, edit_id: str) -> Change:
-        return Change(remove=[one for one in self.tables.corrections if one.edit_id == edit_id])
+        """Remove one edit."""
+        return Change(remove=[edit for edit in self.tables.corrections if edit.edit_id == edit_id])
 
     def restore(self, edit_id: str) -> Change:
+        """Bring back an edit that was removed."""
         removal = self.store.removed().get(edit_id)
         return Change([removal["edit"]] if removal else [])
 
     def undo(self, of: str) -> Change:
-        """Takes back one earlier change of this reviewer, as far as nobody has touched its edits since."""
+        """Take back one earlier change of this reviewer, as far as nobody has touched its edits since."""
         events = self.store.made_by(of)
         if any(event["by"] != self.reviewer for event in events):
             raise RefusedError(f"That edit was made by {events[0]['by']}. Undo takes back only your own.")
@@ -111,7 +117,7 @@ class Edits:
 
     def _rows(self, action: Action, slot: str) -> list[Correction]:
         night, rows = self._night(slot), self.tables.corrections
-        return [one for one in rows if one.action is action and night in nights_of(one, self.tables)]
+        return [edit for edit in rows if edit.action is action and night in nights_of(edit, self.tables)]
 
 
 def _is_alike(event: dict[str, object], last: dict[str, object]) -> bool:

@@ -28,6 +28,7 @@ _HEADERS = {
 
 
 def application(review: Review, token: str) -> Flask:
+    """Return the web application, which answers only requests to this computer that carry the token."""
     app = Flask(__name__, static_folder=None)
     app.config["MAX_CONTENT_LENGTH"] = 1 << 16
     one_at_a_time = threading.Lock()
@@ -66,7 +67,7 @@ def application(review: Review, token: str) -> Flask:
 
 @contextmanager
 def serving(review: Review, port: int = 0) -> Iterator[str]:
-    """Yields the page's address. Port 0 is any that is free."""
+    """Serve the review in a thread, and yield the page's address. Port 0 is any that is free."""
     token = secrets.token_urlsafe(24)
     logging.getLogger("werkzeug").setLevel(logging.ERROR)  # its log would show the token
     server = make_server(LOOPBACK, port, application(review, token), threaded=True)

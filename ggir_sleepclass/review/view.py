@@ -11,9 +11,7 @@ from ggir_sleepclass.core.corrections import Action, Correction
 from ggir_sleepclass.core.files import plain
 from ggir_sleepclass.core.recording import STEP_S, Floats
 from ggir_sleepclass.core.series import runs
-from ggir_sleepclass.core.wording import (
-    Reason,
-)
+from ggir_sleepclass.core.wording import Reason
 from ggir_sleepclass.outputs.history import Event, night_key
 from ggir_sleepclass.review.cohorts import Listing
 from ggir_sleepclass.sleep.corrections import nights_holding, nights_named, step_of
@@ -26,12 +24,12 @@ Row = dict[str, Any]
 
 
 def slots(dates: Sequence[str]) -> list[str]:
-    """What the page calls each night: its date, with a + for each earlier night of that date."""
+    """Return what the page calls each night: its date, with a + for each earlier night of that date."""
     return [date + "+" * dates[:place].count(date) for place, date in enumerate(dates)]
 
 
-def listed(name: str, listing: Listing, seen: Mapping[str, Collection[str]]) -> list[Row]:
-    """A recording's nights as the list shows them."""
+def list_rows(name: str, listing: Listing, seen: Mapping[str, Collection[str]]) -> list[Row]:
+    """Return a recording's nights as the list shows them."""
     nights = listing.nights
     return [
         {"id": name, "slot": slot, "key": (key := night_key(name, night)), "seen": key in seen}
@@ -41,22 +39,25 @@ def listed(name: str, listing: Listing, seen: Mapping[str, Collection[str]]) -> 
     ]
 
 
-def traces(result: Tables) -> Row:
-    """What no correction changes. `clock` has each step from which the local clock runs on, and what it shows there."""
-    table = result.epochs
+def traces(tables: Tables) -> Row:
+    """Return the signals and all else that no correction changes.
+
+    `clock` has each step from which the local clock runs on, and what it shows there.
+    """
+    table = tables.epochs
     shown = (table["time"].dt.tz_localize(None) - pd.Timestamp(0)).dt.total_seconds().to_numpy()
     changes = [0, *(np.flatnonzero(np.diff(shown) != STEP_S) + 1).tolist()]
     return {
-        "steps": result.signal.steps,
+        "steps": tables.signal.steps,
         "clock": [[step, shown[step]] for step in changes],
-        "angle": _rounded(result.signal.anglez),
+        "angle": _rounded(tables.signal.anglez),
         "movement": _rounded(1000 * table["enmo"].to_numpy()),
         **{name: _rounded(table[name].to_numpy(), 1) for name in ("light", "temperature") if name in table},
         "presses": runs(table["marker"].to_numpy())[:, 0].tolist() if "marker" in table else [],
-        "pSleep": _rounded(100 * result.states.p_sleep),
-        "threshold": result.states.provenance.threshold,
-        "diary": [[window.start, window.stop] for window in result.uncorrected.diary_windows],
-        "notes": result.notes,
+        "pSleep": _rounded(100 * tables.states.p_sleep),
+        "threshold": tables.states.provenance.threshold,
+        "diary": [[window.start, window.stop] for window in tables.uncorrected.diary_windows],
+        "notes": tables.notes,
     }
 
 
@@ -65,53 +66,57 @@ def _rounded(values: Floats, decimals: int | None = None) -> list[float | None] 
     return rounded if np.isfinite(values).any() else None
 
 
-def findings(result: Tables, listed_rows: Sequence[Row], removals: Sequence[Event]) -> Row:
-    """What the corrections change."""
-    spans = {name: getattr(result.states, name) for name in ("sleep", "nonwear", "marked")}
-    rows = zip(plain(result.nights), listed_rows, result.settled_nights, strict=True)
+def findings(tables: Tables, listed_rows: Sequence[Row], removals: Sequence[Event]) -> Row:
+    """Return the states, nights, naps and edits: all that the corrections change."""
+    spans = {name: getattr(tables.states, name) for name in ("sleep", "nonwear", "marked")}
+    rows = zip(plain(tables.nights), listed_rows, tables.settled_nights, strict=True)
     return {
         **{name: runs(flags).tolist() for name, flags in spans.items()},
-        "unusable": runs(np.isin(result.states.nonwear_cause, UNUSABLE)).tolist(),
-        "naps": runs(result.epochs["nap"].to_numpy()).tolist(),
-        "nights": [row | in_list | _drawn(night, result) for row, in_list, night in rows],
-        "edits": [_edit(one, result) for one in result.corrections],
-        "removed": [_edit(one["edit"], result) | {"removedBy": one["by"], "removedAt": one["at"]} for one in removals],
+        "unusable": runs(np.isin(tables.states.nonwear_cause, UNUSABLE)).tolist(),
+        "naps": runs(tables.epochs["nap"].to_numpy()).tolist(),
+        "nights": [row | in_list | _drawn(night, tables) for row, in_list, night in rows],
+        "edits": [_edit(edit, tables) for edit in tables.corrections],
+        "removed": [
+            _edit(event["edit"], tables) | {"removedBy": event["by"], "removedAt": event["at"]} for event in removals
+        ],
     }
 
 
-def _drawn(night: Night, result: Tables) -> Row:
-    """In a merge, `report` has its numbers as part 4 gives them."""
-    span, window, period = night.span(result.signal), night.window, night.period
-    usual = usual_night(result.signal, night.date)
-    is_merged = result.states.protocol is not None
+def _drawn(night: Night, tables: Tables) -> Row:
+    """Return a night's spans for drawing. In a merge, `report` has its numbers as part 4 gives them."""
+    span, window, period = night.span(tables.signal), night.window, night.period
+    usual = usual_night(tables.signal, night.date)
+    is_merged = tables.states.protocol is not None
     return {
         "window": window and [window.start, window.stop],
         "period": period and [period.start, period.stop],
         "around": [span.start, span.stop] if window else [usual.start, usual.stop],
         "excluded": night.reason_code is Reason.EXCLUDED,
-        "report": plain(period_metrics(result.states.sleep[period.start : period.stop]))
+        "report": plain(period_metrics(tables.states.sleep[period.start : period.stop]))
         if is_merged and period
         else None,
     }
 
 
-def _edit(edit: Correction, result: Tables) -> Row:
-    """`nights` are the numbers of those under which it is listed. It has none if it lies outside the recording."""
-    own = nights_of(edit, result)
+def _edit(edit: Correction, tables: Tables) -> Row:
+    """Return an edit as the page lists it. `nights` numbers its nights, and is empty outside the recording."""
+    own = nights_of(edit, tables)
     return edit.as_row() | {
-        "span": [step_of(edge, result.signal) for edge in (edit.start, edit.end) if edit.action.needs_end],
-        "nights": [number for number, night in enumerate(result.settled_nights, 1) if night in own],
-        "isUnused": edit in result.unfitting,
+        "span": [step_of(edge, tables.signal) for edge in (edit.start, edit.end) if edit.action.needs_end],
+        "nights": [number for number, night in enumerate(tables.settled_nights, 1) if night in own],
+        "isUnused": edit in tables.unfitting,
     }
 
 
-def nights_of(edit: Correction, result: Tables) -> list[Night]:
+def nights_of(edit: Correction, tables: Tables) -> list[Night]:
+    """Return the nights under which an edit is listed."""
     if edit.action is Action.EXCLUDE:
-        return nights_named(edit, result.settled_nights, result.signal)
-    holding = nights_holding(edit.start, result.settled_nights, result.signal)[1]
-    return holding + nights_named(edit, result.settled_nights, result.signal) if edit.action.sets_state else holding
+        return nights_named(edit, tables.settled_nights, tables.signal)
+    holding = nights_holding(edit.start, tables.settled_nights, tables.signal)[1]
+    return holding + nights_named(edit, tables.settled_nights, tables.signal) if edit.action.sets_state else holding
 
 
-def are_flagged(result: Tables) -> list[bool]:
-    flagged = [night for one in result.corrections if one.action is Action.FLAG for night in nights_of(one, result)]
-    return [night in flagged for night in result.settled_nights]
+def are_flagged(tables: Tables) -> list[bool]:
+    """Return for each night whether it is flagged for a second look."""
+    flagged = [night for edit in tables.corrections if edit.action is Action.FLAG for night in nights_of(edit, tables)]
+    return [night in flagged for night in tables.settled_nights]

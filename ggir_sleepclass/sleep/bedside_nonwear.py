@@ -8,7 +8,7 @@ import pandas as pd
 
 from ggir_sleepclass.core.recording import STEPS_PER_MIN, Floats, Ints
 from ggir_sleepclass.core.series import lengths, long_runs, paint, span_sums
-from ggir_sleepclass.sleep.nonwear import LEVEL_DEG, slack
+from ggir_sleepclass.sleep.nonwear import LEVEL_DEG, level_allowance
 from ggir_sleepclass.sleep.states import States
 
 POSTURE_DEG, POSTURE_MIN = 0.7, 10
@@ -20,8 +20,8 @@ AWAKE_MIN, HANDLED_MIN = 10, 3  # half of so many minutes are spent moving
 UNUSUAL_AT_THE_EDGE, UNUSUAL_ANYWHERE = (50, 1.5), (60, 2)
 
 
-def perhaps_put_down(states: States, window: slice) -> Ints:
-    """The spans of steps in the window that deserve a look."""
+def find_bedside_nonwear(states: States, window: slice) -> Ints:
+    """Find the spans of steps in the window in which the device may have been off the wrist."""
     # As the signal file keeps it, so that the review finds the same.
     angle = states.epochs.by_step(states.epochs.anglez)[window].mean(axis=1).astype(np.float16).astype(float)
     sleep = states.sleep[window]
@@ -34,6 +34,7 @@ def perhaps_put_down(states: States, window: slice) -> Ints:
         return (minutes >= shortest_min) & (minutes > times * others)
 
     def moving_beside(reach_min: int) -> Floats:
+        """Return the share of moving steps in so many minutes before each span, and after it."""
         reach = reach_min * STEPS_PER_MIN
         first = max(window.start - reach, 0)
         moving = states.moving[first : window.stop + reach]
@@ -57,16 +58,16 @@ def perhaps_put_down(states: States, window: slice) -> Ints:
 
 
 def _could_be_one_moved(minutes: Floats, pair: list[int]) -> bool:
-    """A device that is moved once on the table gives two postures in a row, which are unusual only together."""
+    """Return whether two postures in a row are unusually long together, as of a device that was moved once."""
     shortest_min, times = UNUSUAL_ANYWHERE
     together, next_longest = minutes[pair].sum(), np.delete(minutes, pair).max(initial=0)
     return bool(minutes[pair].min() >= SHORTEST_MIN and together >= shortest_min and together > times * next_longest)
 
 
 def _postures(angle: Floats) -> Ints:
-    """Where the angle hardly wanders. A nudge that leaves it as it was ends no posture."""
+    """Find the spans in which the angle hardly wanders. A nudge that leaves it as it was ends no posture."""
     steps = POSTURE_MIN * STEPS_PER_MIN
     before = pd.Series(angle).rolling(steps)
-    stops = 1 + np.flatnonzero(before.max() - before.min() < POSTURE_DEG * slack(angle))
+    stops = 1 + np.flatnonzero(before.max() - before.min() < POSTURE_DEG * level_allowance(angle))
     # Without their last step at first, or two postures in a row would be one.
     return long_runs(paint(np.column_stack([stops - steps, stops - 1]), len(angle)), 1) + np.array([0, 1])

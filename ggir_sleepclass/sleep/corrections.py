@@ -12,10 +12,7 @@ from ggir_sleepclass.core.calendar import night_date
 from ggir_sleepclass.core.corrections import Action, Correction
 from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.recording import STEP_S, STEPS_PER_HOUR, Epochs
-from ggir_sleepclass.core.wording import (
-    Check,
-    Reason,
-)
+from ggir_sleepclass.core.wording import Check, Reason
 from ggir_sleepclass.sleep.nights import Known, Night
 from ggir_sleepclass.sleep.rests import APART_HOURS
 from ggir_sleepclass.sleep.states import UNUSABLE, States
@@ -23,20 +20,22 @@ from ggir_sleepclass.sleep.windows import CORRECTION, Window
 
 
 def step_of(moment: str, epochs: Epochs) -> int:
+    """Return the step at an ISO 8601 time. One without a UTC offset is on the recording's clock."""
     parsed = datetime.fromisoformat(moment)
     return round((parsed.replace(tzinfo=parsed.tzinfo or epochs.tz).timestamp() - epochs.start) / STEP_S)
 
 
 def span_of(correction: Correction, epochs: Epochs) -> Window:
+    """Return the steps from a correction's start to its end."""
     return Window(step_of(correction.start, epochs), step_of(correction.end, epochs), CORRECTION)
 
 
 def correct(found: States, corrections: Sequence[Correction]) -> tuple[States, list[Correction]]:
-    """The states with the windows and spans that were set, and the corrections that lie outside its signal."""
+    """Return the states with the windows and spans that were set, and the corrections that lie outside the signal."""
     epochs, windows, unfitting = found.epochs, found.windows, []
     sleep, nonwear, marked = found.sleep.copy(), found.nonwear.copy(), np.zeros(epochs.steps, dtype=bool)
     marked_nap, unusable = marked.copy(), np.isin(found.nonwear_cause, UNUSABLE)
-    for correction in (one for one in corrections if one.action.needs_end):
+    for correction in (row for row in corrections if row.action.needs_end):
         span = span_of(correction, epochs)
         inside = span.inside(epochs.steps)
         if inside.stop <= inside.start:
@@ -62,20 +61,21 @@ def correct(found: States, corrections: Sequence[Correction]) -> tuple[States, l
 
 
 def _to_judge_anew(window: Window) -> Window:
-    """A stored verdict no longer holds for a night whose states have changed. But a night that is cut stays so."""
+    """Return the window without its stored verdict, as its states have changed. A cut-off night stays so."""
     is_cut = window.reason is not None and window.reason.code is Reason.CUT_OFF
     return window if is_cut else replace(window, is_judged=False, reason=None)
 
 
-def is_same_night(one: Window, other: Window, epochs: Epochs) -> bool:
-    if one.start < other.stop and other.start < one.stop:
+def is_same_night(window: Window, other: Window, epochs: Epochs) -> bool:
+    """Return whether two windows overlap, or lie close together and have the same date."""
+    if window.start < other.stop and other.start < window.stop:
         return True
-    is_near = abs(one.middle - other.middle) < APART_HOURS * STEPS_PER_HOUR
-    return is_near and night_date(epochs, *one.dated_by) == night_date(epochs, *other.dated_by)
+    is_near = abs(window.middle - other.middle) < APART_HOURS * STEPS_PER_HOUR
+    return is_near and night_date(epochs, *window.dated_by) == night_date(epochs, *other.dated_by)
 
 
 def nights_holding(start: str, nights: Sequence[Night], epochs: Epochs) -> tuple[date, list[Night]]:
-    """The night around `start`, else those of its evening; and their date."""
+    """Return the date and the night whose span holds `start`, or else the date and nights of that evening."""
     if "T" in start:
         step = step_of(start, epochs)
         # A guider's window without sleep may reach into another night.
@@ -89,7 +89,10 @@ def nights_holding(start: str, nights: Sequence[Night], epochs: Epochs) -> tuple
 
 
 def nights_named(exclusion: Correction, nights: Sequence[Night], epochs: Epochs) -> list[Night]:
-    """With an end, all that lie at least partly in the range. A date alone stands for the night of its evening."""
+    """Return the nights that an exclusion names.
+
+    With an end, these are all that lie at least partly in the range. A date alone stands for the night of its evening.
+    """
     start, end = exclusion.start, exclusion.end
     if end in ("", start):
         return nights_holding(start, nights, epochs)[1]
@@ -105,8 +108,8 @@ def nights_named(exclusion: Correction, nights: Sequence[Night], epochs: Epochs)
 def exclude(
     nights: Sequence[Night], corrections: Sequence[Correction], epochs: Epochs
 ) -> tuple[list[Night], list[Correction]]:
-    """The nights with the exclusions, and the exclusions that name no night."""
-    named = {one: nights_named(one, nights, epochs) for one in corrections if one.action is Action.EXCLUDE}
+    """Return the nights with the exclusions applied, and the exclusions that name no night."""
+    named = {row: nights_named(row, nights, epochs) for row in corrections if row.action is Action.EXCLUDE}
     excluded = [night for own in named.values() for night in own]
     return (
         [
@@ -115,17 +118,18 @@ def exclude(
             else night
             for night in nights
         ],
-        [one for one in corrections if one in named and not named[one]],
+        [row for row in corrections if row in named and not named[row]],
     )
 
 
 def with_correction_checks(nights: Sequence[Night], corrections: Sequence[Correction], epochs: Epochs) -> list[Night]:
-    spans = [span_of(one, epochs) for one in corrections if one.action is Action.WINDOW]
+    """Return the nights with a check wherever a correction may not do what was meant."""
+    spans = [span_of(row, epochs) for row in corrections if row.action is Action.WINDOW]
     in_force = {night.window for night in nights}
     lost = [span for span in spans if span not in in_force]
-    doubted = [(one, Check.EDITS_OUT_OF_ORDER) for one in _out_of_order(corrections, epochs)]
-    doubted += [(one, Check.EDIT_IN_ANOTHER_ZONE) for one in corrections if _is_in_another_zone(one, epochs)]
-    placed = [(nights_holding(one.start, nights, epochs)[1], check) for one, check in doubted]
+    doubted = [(row, Check.EDITS_OUT_OF_ORDER) for row in _out_of_order(corrections, epochs)]
+    doubted += [(row, Check.EDIT_IN_ANOTHER_ZONE) for row in corrections if _is_in_another_zone(row, epochs)]
+    placed = [(nights_holding(row.start, nights, epochs)[1], check) for row, check in doubted]
     checked = []
     for night in nights:
         checks = [check for own, check in placed if night in own]
@@ -135,30 +139,31 @@ def with_correction_checks(nights: Sequence[Night], corrections: Sequence[Correc
     return checked
 
 
-def _shared_steps(one: Window, other: Window) -> int:
-    return min(one.stop, other.stop) - max(one.start, other.start)
+def _shared_steps(window: Window, other: Window) -> int:
+    return min(window.stop, other.stop) - max(window.start, other.start)
 
 
 def _has_overridden(window: Window, lost: Sequence[Window], epochs: Epochs) -> bool:
-    """It took the place of another that was set, and covers under half of that."""
+    """Return whether the window took the place of a `lost` one that it overlaps by under half."""
     own = (span for span in lost if is_same_night(span, window, epochs))
     return any(_shared_steps(span, window) < min(span.steps, window.steps) / 2 for span in own)
 
 
 def _out_of_order(corrections: Sequence[Correction], epochs: Epochs) -> Iterator[Correction]:
-    """As after a spreadsheet has sorted the rows."""
+    """Yield the edits that override a newer one, as after a spreadsheet has sorted the rows."""
     dated = []
-    for one in (one for one in corrections if one.action.needs_end):
+    for row in (row for row in corrections if row.action.needs_end):
         with suppress(ValueError):  # a row that was typed by hand has no time
-            dated.append((datetime.fromisoformat(one.edited_at).timestamp(), one, span_of(one, epochs)))
-    for (made, one, span), (later_made, later, later_span) in combinations(dated, 2):
-        are_rivals = one.action.sets_state == later.action.sets_state and _shared_steps(span, later_span) > 0
+            dated.append((datetime.fromisoformat(row.edited_at).timestamp(), row, span_of(row, epochs)))
+    for (made, earlier, span), (later_made, later, later_span) in combinations(dated, 2):
+        are_rivals = earlier.action.sets_state == later.action.sets_state and _shared_steps(span, later_span) > 0
         if are_rivals and later_made < made:
             yield later
 
 
 def _is_in_another_zone(correction: Correction, epochs: Epochs) -> bool:
-    """The page writes the recording's own UTC offset. A signal without offsets moves with its zone."""
+    """Return whether the edit was made on the review page while the recording had another UTC offset."""
+    # The page writes the recording's own UTC offset. A signal without offsets moves with its zone.
     start = datetime.fromisoformat(correction.start)
     is_of_the_page = correction.action.has_effect and bool(correction.edited_at) and start.tzinfo is not None
     return is_of_the_page and start.utcoffset() != start.astimezone(epochs.tz).utcoffset()

@@ -12,10 +12,7 @@ from ggir_sleepclass.core.diary import DiaryUse, Entry
 from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Epochs
 from ggir_sleepclass.core.visit import WEEKDAYS
-from ggir_sleepclass.core.wording import (
-    Check,
-    Unused,
-)
+from ggir_sleepclass.core.wording import Check, Unused
 from ggir_sleepclass.sleep.states import States
 from ggir_sleepclass.sleep.windows import DIARY, Window
 
@@ -34,10 +31,11 @@ LEAST_GAIN_MIN = 10  # for each edge
 MOST_LEFT = 0.7  # of the distance that the diary has as it stands
 
 
-def guided(states: States, entries: Sequence[Entry], shared: Sequence[Entry] = ()) -> States:
-    """A whole entry sets its night's window. Otherwise the detected window stays, and its guider says why.
+def apply_diary(states: States, entries: Sequence[Entry], shared: Sequence[Entry] = ()) -> States:
+    """Return the states with the windows that the diary's entries set, and with what became of each entry.
 
-    Of the entries that are `shared` with other recordings, only those with a date can be told apart.
+    A whole entry sets its night's window. Otherwise the detected window stays, and its guider says why. Of the entries
+    that are `shared` with other recordings, only those with a date can be told apart.
     """
     epochs = states.epochs
     by_night: dict[date, list[Entry]] = {}
@@ -48,7 +46,7 @@ def guided(states: States, entries: Sequence[Entry], shared: Sequence[Entry] = (
     whole: list[Window] = []
     used: list[Window] = []
     outcomes: list[dict[str, Any]] = [
-        {"place": one.place, **one.shown(), "reason": Message(Unused.OF_ANY_VISIT)} for one in undated
+        {"place": entry.place, **entry.shown(), "reason": Message(Unused.OF_ANY_VISIT)} for entry in undated
     ]
     unusable = {}
     for night, (entry, *repeats) in sorted(by_night.items()):
@@ -57,7 +55,7 @@ def guided(states: States, entries: Sequence[Entry], shared: Sequence[Entry] = (
         outcome: dict[str, Any] = {"reason": given}
         if isinstance(given, Window):
             whole.append(given)
-            outcome = {"reason": _why_not(given, used, epochs), "window": [given.start, given.stop]}
+            outcome = {"reason": _why_unused(given, used, epochs), "window": [given.start, given.stop]}
             used += [] if outcome["reason"] else [given]
         if outcome["reason"] and outcome["reason"].code is not Unused.OUTSIDE_RECORDING:
             unusable[night] = f" (diary entry {_FLAWS.get(outcome['reason'].code, 'implausible')})"
@@ -72,7 +70,7 @@ def guided(states: States, entries: Sequence[Entry], shared: Sequence[Entry] = (
         if night not in settled and not _overlaps(window, used):
             kept.append(replace(window, guider=window.guider + unusable.get(night, "")))
     rests = [[window.start, window.stop] for window in states.windows if not window.is_unbroken]
-    use = DiaryUse(outcomes, rests, misfit(states, whole, rests))
+    use = DiaryUse(outcomes, rests, _better_shift(states, whole, rests))
     return replace(states, windows=sorted(used + kept, key=lambda window: window.start), diary=use)
 
 
@@ -90,7 +88,8 @@ def _window(entry: Entry, night: date, epochs: Epochs) -> Window | Message:
     return window if is_plausible else Message(Unused.IMPLAUSIBLE_LENGTH, hours=round(hours, 1))
 
 
-def _why_not(window: Window, used: list[Window], epochs: Epochs) -> Message | None:
+def _why_unused(window: Window, used: list[Window], epochs: Epochs) -> Message | None:
+    """Return why an entry's window cannot be used, or None if it can."""
     if _overlaps(window, used):
         return Message(Unused.OVERLAPS)
     return None if window.stop > 0 and window.start < epochs.steps else Message(Unused.OUTSIDE_RECORDING)
@@ -101,6 +100,7 @@ def _overlaps(window: Window, others: list[Window]) -> bool:
 
 
 def diary_checks(states: States, window: Window) -> list[Message]:
+    """Return the checks on a diary's window that fits the signal badly."""
     if window.guider != DIARY:
         return []
     epochs, found = states.epochs, []
@@ -116,8 +116,8 @@ def diary_checks(states: States, window: Window) -> list[Message]:
     return found
 
 
-def misfit(states: States, given: Sequence[Window], rests: list[list[int]]) -> str:
-    """The shift, in words, with which all the entries lie much closer to the detected rests; else empty."""
+def _better_shift(states: States, given: Sequence[Window], rests: list[list[int]]) -> str:
+    """Return the shift, in words, that brings the entries much closer to the detected rests; empty if none does."""
     if not given or not rests:
         return ""
     spans = np.array([[window.start, window.stop] for window in given])
@@ -134,7 +134,7 @@ def misfit(states: States, given: Sequence[Window], rests: list[list[int]]) -> s
 
 
 def _minutes_off(states: States, spans: np.ndarray, rests: list[list[int]]) -> np.ndarray:
-    """For each span, how far its edges lie from those of the nearest rest. NaN if the device saw under half of it."""
+    """Return how far each span's edges lie from the nearest rest's. NaN if the device saw under half of it."""
     distances = np.abs(spans[:, None] - np.array(rests)) / STEPS_PER_MIN
     worn = np.append(0, np.cumsum(~states.nonwear))[spans.clip(0, states.epochs.steps)]
     is_seen = 2 * np.diff(worn)[:, 0] >= np.diff(spans)[:, 0]

@@ -19,17 +19,19 @@ BEYOND_RUNNING_G = 1.5
 
 @dataclass(eq=False)
 class Findings:
-    """Each answer is worked out when it is first asked for, and then handed on."""
+    """A recording's faults, nonwear and rests. Each is worked out once, when it is first asked for."""
 
     epochs: Epochs
 
     @cached_property
     def faults(self) -> Ints:
+        """Return a `Fault` for each step."""
         return find_faults(self.epochs)
 
     @cached_property
     def nonwear_score(self) -> Floats:
-        """The rule sees the usable time alone. A dropout is left at zero here, so that it does not break up a rest."""
+        """Return a score from 0 to 1 for each step; 0.5 and over is nonwear."""
+        # The rule sees the usable time alone. A dropout is left at zero here, so that it does not break up a rest.
         usable = ~is_unusable(self.faults)
         score = paint(long_runs(~usable, DROPOUT_MIN * STEPS_PER_MIN), len(usable)).astype(float)
         if usable.any():
@@ -38,15 +40,17 @@ class Findings:
 
     @property
     def nonwear(self) -> Bools:
+        """Return the steps that count as nonwear."""
         return self.nonwear_score >= 0.5
 
     @cached_property
     def rests(self) -> Ints:
+        """Return the rests as spans of steps."""
         return find_rests(self.epochs, self.nonwear)
 
 
 def find_faults(epochs: Epochs) -> Ints:
-    """A `Fault` for each step: what the reader found, and what the epochs themselves show."""
+    """Return a `Fault` for each step: what the reader found, and what the epochs themselves show."""
     faults = np.zeros(epochs.steps, dtype=np.int8) if epochs.faults is None else epochs.faults.copy()
     is_empty = np.isnan(epochs.by_step(epochs.anglez)).mean(axis=1) > 0.5
     faults[is_empty & (faults != Fault.BROKEN_SENSOR)] = Fault.NO_DATA
@@ -55,7 +59,8 @@ def find_faults(epochs: Epochs) -> Ints:
 
 
 def _too_much_gravity(epochs: Epochs) -> Bools:
-    """A runner's ENMO is high for long too, but has its limit, and does not go on while the arm lies still."""
+    """Return the steps whose ENMO stays so high that the sensor must be broken."""
+    # A runner's ENMO is high for long too, but has its limit, and does not go on while the arm lies still.
     if epochs.enmo is None:
         return np.zeros(epochs.steps, dtype=bool)
     lowest = epochs.by_step(epochs.enmo).min(axis=1)

@@ -25,7 +25,10 @@ _DAY_STEPS = 24 * STEPS_PER_HOUR
 
 
 def night_metrics(sleep: Bools, wake: Bools) -> dict[str, float]:
-    """From the steps inside one window. A step that is neither (nonwear, unscored) counts towards SPT only."""
+    """Return the NIGHT_METRICS of the steps inside one window.
+
+    A step that is neither sleep nor wake (nonwear, unscored) counts towards SPT only.
+    """
     asleep = np.flatnonzero(sleep)
     awakenings = long_runs(wake[asleep[0] : asleep[-1]] if len(asleep) else wake[:0], AWAKENING_STEPS)
     ahead = span_sums(sleep, np.column_stack([asleep, asleep + PERSISTENT_OUT_OF_MIN * STEPS_PER_MIN]))
@@ -41,7 +44,7 @@ def night_metrics(sleep: Bools, wake: Bools) -> dict[str, float]:
 
 
 def period_metrics(asleep: Bools) -> dict[str, float]:
-    """As GGIR's part 4 has them, from the steps of a sleep period. Lengths are hours."""
+    """Return the measures of GGIR's part 4 for the steps of a sleep period. Lengths are hours."""
     bouts = len(runs(asleep))
     return {
         "SleepDurationInSpt": asleep.sum() / STEPS_PER_HOUR,
@@ -54,7 +57,7 @@ def period_metrics(asleep: Bools) -> dict[str, float]:
 def timing_columns(
     onset: pd.Series, wakeup: pd.Series, evenings: pd.Series, free_days: Sequence[str] | None = None
 ) -> dict[str, pd.Series]:
-    """For each night, in real time also where the clocks change."""
+    """Return each night's midpoint, sleep period and `weekend`. They are in real time, also at a clock change."""
     return {
         "midpoint": onset + (wakeup - onset) / 2,
         "sleep_period_min": (wakeup - onset).dt.total_seconds() / 60,
@@ -63,7 +66,7 @@ def timing_columns(
 
 
 def outcomes(valid_nights: pd.DataFrame, sleep: Bools, usable: Bools) -> dict[str, float]:
-    """`usable` are the steps that may count towards the regularity index."""
+    """Return one person's OUTCOME_COLUMNS. `usable` are the steps that may count towards the regularity index."""
     onset, wakeup, midpoint = (_clock_hours(valid_nights[name]) for name in ("onset", "wakeup", "midpoint"))
     tst, weekend = valid_nights["tst_min"].astype(float), valid_nights["weekend"].to_numpy(dtype=bool)
     has_spread = len(valid_nights) >= FEWEST_NIGHTS_FOR_SD
@@ -86,18 +89,21 @@ def _clock_hours(times: pd.Series) -> Floats:
 
 
 def circular_mean(hours: Floats) -> float:
-    """23:00 and 01:00 give midnight. Times that lie evenly round the clock have no mean."""
+    """Return the mean of clock times: 23:00 and 01:00 give midnight. NaN if they lie evenly round the clock."""
     direction = np.exp(2j * np.pi * hours / 24).sum()
     return float(np.angle(direction) * 24 / (2 * np.pi) % 24) if abs(direction) > 1e-6 else np.nan
 
 
 def _nearest(hours: Floats | float) -> Floats:
-    """A difference between clock times, the short way round."""
+    """Return a difference between clock times the short way round, from -12 to 12 h."""
     return (np.asarray(hours) + 12) % 24 - 12
 
 
 def regularity_index(sleep: Bools, usable: Bools) -> float:
-    """Phillips et al. (2017): 100 if every step has the state of 24 h before, and -100 if none has."""
+    """Return the sleep regularity index of Phillips et al. (2017), or NaN if too little time is usable.
+
+    It is 100 if every step has the state of 24 h before, and -100 if none has.
+    """
     paired = usable[:-_DAY_STEPS] & usable[_DAY_STEPS:]
     if paired.sum() < FEWEST_PAIRED_HOURS * STEPS_PER_HOUR:
         return np.nan

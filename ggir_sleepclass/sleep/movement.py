@@ -8,14 +8,14 @@ MOVING_DEG = 2.0
 
 
 def resolutions(epochs: Epochs) -> tuple[int, ...]:
-    """The epoch lengths, finest first, at which the default model looks at this recording."""
+    """Return the epoch lengths, finest first, at which the default model looks at this recording."""
     if GGIR_EPOCH_S % epochs.seconds == 0:
         return GGIR_EPOCH_S, STEP_S
     return (max(epochs.seconds, STEP_S),)
 
 
 def angle_changes(epochs: Epochs, seconds: int) -> Floats:
-    """Absolute changes between mean angles `seconds` apart, one row a step.
+    """Return the absolute changes between mean angles `seconds` apart, one row a step.
 
     At 30 s and 60 s the row holds the change into the epoch and the change out of it, since a movement shows in both.
     """
@@ -29,16 +29,17 @@ def angle_changes(epochs: Epochs, seconds: int) -> Floats:
 
 
 def finest_changes(epochs: Epochs) -> Floats:
+    """Return the `angle_changes` at the recording's finest resolution."""
     return angle_changes(epochs, resolutions(epochs)[0])
 
 
 def moving(epochs: Epochs) -> Bools:
-    """Steps with a clear change of posture."""
+    """Return the steps with a clear change of posture."""
     return finest_changes(epochs).max(axis=1) > MOVING_DEG
 
 
 def coarsened(epochs: Epochs, seconds: int) -> Epochs:
-    """The angle as if it had been stored in longer epochs."""
+    """Return the angle as if it had been stored in epochs of so many seconds."""
     if seconds == epochs.seconds:
         return epochs
     width = seconds // epochs.seconds

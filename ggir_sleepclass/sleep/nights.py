@@ -10,14 +10,11 @@ import numpy as np
 from ggir_sleepclass.core.calendar import night_date, night_dates, step_at
 from ggir_sleepclass.core.messages import Code, Message
 from ggir_sleepclass.core.recording import STEPS_PER_HOUR, Bools, Epochs
-from ggir_sleepclass.core.wording import (
-    Check,
-    Reason,
-)
+from ggir_sleepclass.core.wording import Check, Reason
 from ggir_sleepclass.sleep.rests import APART_HOURS
 from ggir_sleepclass.sleep.states import States
 from ggir_sleepclass.sleep.validity import mostly_nonwear, reason_invalid, things_to_check
-from ggir_sleepclass.sleep.windows import CORRECTION, Window
+from ggir_sleepclass.sleep.windows import CORRECTION, Window, in_windows
 
 USUAL_NIGHT = (23, 31)
 
@@ -32,7 +29,9 @@ class Known(IntEnum):
 
 @dataclass(frozen=True)
 class Night:
-    """`window` is the guider's, and `period` runs from sleep onset to wake-up. `reason` is None if it is valid.
+    """One settled night of a recording.
+
+    `window` is the guider's, and `period` runs from sleep onset to wake-up. `reason` is None if it is valid.
 
     In a merge, `own` is the night as we found it before GGIR's guider and the study's settings had their say.
     """
@@ -48,6 +47,7 @@ class Night:
 
     @property
     def guider(self) -> str:
+        """Return what set its window, or "none" if it has no window."""
         return self.window.guider if self.window else "none"
 
     @property
@@ -65,18 +65,20 @@ class Night:
         return replace(self, checks=(*self.checks, *filter(None, checks)))
 
     def span(self, epochs: Epochs) -> slice:
-        """Its window and its period, which a bout of sleep can carry past GGIR's guider; else the usual night."""
+        """Return the steps of its window and its sleep period, or of the usual night if it has neither."""
+        # A bout of sleep can carry the period past GGIR's guider.
         spans = [span for span in (self.window, self.period) if span] or [usual_night(epochs, self.date)]
         return Window(min(span.start for span in spans), max(span.stop for span in spans), "").inside(epochs.steps)
 
 
 def usual_night(epochs: Epochs, day: date) -> Window:
+    """Return the window from 23:00 on `day` to 07:00."""
     start, stop = (step_at(epochs, day, hours) for hours in USUAL_NIGHT)
     return Window(start, stop, "none")
 
 
 def find_nights(states: States) -> list[Night]:
-    """One for each window, and an invalid one for each date without a window."""
+    """Return a night for each window, and an invalid one for each date without a window, in order of date."""
     epochs = states.epochs
     nights = [_night_in(window, states) for window in states.windows]
     dated = {night.date for night in nights}
@@ -102,7 +104,7 @@ def _night_in(window: Window, states: States) -> Night:
 
 
 def sleep_period(window: Window, states: States) -> Window | None:
-    """From the first sleep in the window to the end of the last."""
+    """Return the span from the first sleep in the window to the end of the last, or None if it has no sleep."""
     inside = window.inside(states.epochs.steps)
     asleep = inside.start + np.flatnonzero(states.sleep[inside])
     return Window(int(asleep[0]), int(asleep[-1]) + 1, window.guider) if len(asleep) else None
@@ -117,7 +119,7 @@ def _night_without_window(day: date, states: States) -> Night:
 
 
 def days_of_valid_nights(nights: Sequence[Night], epochs: Epochs) -> Bools:
-    """The steps whose nearest night is valid."""
+    """Return the steps whose nearest night is valid."""
     if not nights:
         return np.zeros(epochs.steps, dtype=bool)
     spans = [(night.own or night).window or night.period or usual_night(epochs, night.date) for night in nights]
@@ -127,7 +129,8 @@ def days_of_valid_nights(nights: Sequence[Night], epochs: Epochs) -> Bools:
     return is_valid.astype(bool)[np.searchsorted((middles[1:] + middles[:-1]) / 2, np.arange(epochs.steps), "right")]
 
 
-def time_of_night(states: States, nights: Sequence[Night]) -> list[Window]:
-    """No sleep here is a nap: our windows, the sleep periods, and the windows that a person set."""
+def night_steps(states: States, nights: Sequence[Night]) -> Bools:
+    """Return the steps in which no sleep is a nap: our windows, the sleep periods, and windows that a person set."""
     set_by_a_person = [night.window for night in nights if night.window and not night.window.is_detected]
-    return [*states.windows, *set_by_a_person, *(night.period for night in nights if night.period)]
+    periods = [night.period for night in nights if night.period]
+    return in_windows([*states.windows, *set_by_a_person, *periods], states.epochs.steps)

@@ -53,12 +53,12 @@ class Evidence:
 
 
 def still_stretches(epochs: Epochs, angle: Floats) -> Ints:
-    """`angle` is each step's mean."""
-    return long_runs(finest_changes(epochs).max(axis=1) < STILL_DEG * slack(angle), SURE_MIN * STEPS_PER_MIN)
+    """Find the spans of 5 min or more in which the angle hardly changes. `angle` is each step's mean."""
+    return long_runs(finest_changes(epochs).max(axis=1) < STILL_DEG * level_allowance(angle), SURE_MIN * STEPS_PER_MIN)
 
 
 def stillness_score(epochs: Epochs, evidence: Evidence) -> Floats:
-    """From 0 to 1 for each step; 0.5 and over is nonwear."""
+    """Return a score from 0 to 1 for each step, from its stillness and the evidence; 0.5 and over is nonwear."""
     angle = epochs.by_step(epochs.held_angle()).mean(axis=1)
     stretches = still_stretches(epochs, angle)
     minutes = lengths(stretches) / STEPS_PER_MIN
@@ -74,8 +74,11 @@ def stillness_score(epochs: Epochs, evidence: Evidence) -> Floats:
 
 
 def _minutes_needed(epochs: Epochs, stretches: Ints, angle: Floats, evidence: Evidence) -> Floats:
+    """Return how long each still stretch must last to be nonwear."""
     is_moving, size = moving(epochs), lengths(stretches)
-    rigid = np.array([np.ptp(angle[a + 1 : b - 1]) < RIGID_DEG * slack(angle[a + 1]) for a, b in stretches], bool)
+    rigid = np.array(
+        [np.ptp(angle[a + 1 : b - 1]) < RIGID_DEG * level_allowance(angle[a + 1]) for a, b in stretches], bool
+    )
     # Longer epochs hide a sleeper's small movements, and smear the large ones over two steps.
     coarseness = 1.5 if epochs.seconds > GGIR_EPOCH_S else 1.0
     needed = np.where(rigid, RIGID_MIN, ANYWHERE_MIN) * coarseness
@@ -99,20 +102,21 @@ def _minutes_needed(epochs: Epochs, stretches: Ints, angle: Floats, evidence: Ev
         needed = lowered
 
 
-def slack(angle: Floats) -> Floats:
-    """A device that lies on its back or its face is given twice the room: wrists seldom rest that level."""
+def level_allowance(angle: Floats) -> Floats:
+    """Return the factor on the limits of stillness: 2 where the device lies on its back or its face, else 1."""
+    # Wrists seldom rest that level.
     return np.where(np.abs(angle) > LEVEL_DEG, 2.0, 1.0)
 
 
 def _either_side(mask: Bools, spans: Ints, steps: int) -> tuple[Floats, Floats]:
-    """The share of True in the `steps` before each span, and after it."""
+    """Return the share of True in the `steps` before each span, and after it."""
     starts, stops = spans.T
     before, after = np.column_stack([starts - steps, starts]), np.column_stack([stops, stops + steps])
     return span_sums(mask, before) / steps, span_sums(mask, after) / steps
 
 
 def _between_activity(stretches: Ints, rigid: Bools, is_moving: Bools, share: float) -> Bools:
-    """Stillness that begins and ends abruptly. Two long stretches with a nudge between them count as one."""
+    """Return which stretches begin and end abruptly. Two long ones with a nudge between them count as one."""
     long = rigid & (lengths(stretches) >= NUDGED_MIN * STEPS_PER_MIN)
     nudged = long[:-1] & long[1:] & (stretches[1:, 0] - stretches[:-1, 1] <= 2 * STEPS_PER_MIN)
     spans = stretches.copy()
@@ -125,7 +129,7 @@ def _between_activity(stretches: Ints, rigid: Bools, is_moving: Bools, share: fl
 
 
 def cold_steps(epochs: Epochs, colder_by: float, below: float = np.inf) -> Bools:
-    """Steps `colder_by` degrees under the device's temperature when it is moving, and `below` a temperature."""
+    """Return the steps that are `colder_by` degrees under the moving device's temperature, and `below` a limit."""
     if epochs.temperature is None:
         return np.zeros(epochs.steps, dtype=bool)
     worn = epochs.temperature[moving(epochs) & np.isfinite(epochs.temperature)]
@@ -135,7 +139,7 @@ def cold_steps(epochs: Epochs, colder_by: float, below: float = np.inf) -> Bools
 
 
 def nonwear_score(epochs: Epochs) -> Floats:
-    """A score from 0 to 1 for each step; 0.5 and over is nonwear. It grades the evidence, and is no probability."""
+    """Return a score from 0 to 1 for each step; 0.5 and over is nonwear. It is no probability."""
     cold = cold_steps(epochs, COLDER_THAN_WORN_C)
     turned, worn = np.zeros((2, epochs.steps), dtype=bool)
     for chain, postures in _chains_of_postures(epochs):
@@ -149,7 +153,7 @@ def nonwear_score(epochs: Epochs) -> Floats:
 
 
 def _in_one_posture(epochs: Epochs) -> Bools:
-    """Hours in one posture show no wearer, however the device trembles."""
+    """Return the steps that lie in hours of one posture, which show no wearer however the device trembles."""
     posture = pd.Series(np.median(epochs.by_step(epochs.held_angle()), axis=1))
     found = np.zeros(epochs.steps, dtype=bool)
     for degrees, minutes in ONE_POSTURE:
@@ -161,7 +165,7 @@ def _in_one_posture(epochs: Epochs) -> Bools:
 
 
 def _chains_of_postures(epochs: Epochs) -> Iterator[tuple[slice, int]]:
-    """Still stretches that follow each other closely, with the number of different postures among them.
+    """Yield each chain of still stretches that follow each other closely, with its number of different postures.
 
     A posture that is kept for over three hours belongs to no chain. A device that lies there gets moved now and then,
     so a chain beside such a posture must itself be as long as a night. A chain that mostly lies level is left out.
@@ -181,7 +185,7 @@ def _chains_of_postures(epochs: Epochs) -> Iterator[tuple[slice, int]]:
 
 
 def _count_postures(angles: Floats) -> int:
-    """Lying level, face up or face down, counts once."""
+    """Return the number of different postures among the angles. Lying level, face up or down, counts once."""
     is_level = np.abs(angles) > LEVEL_DEG
     count, last = int(is_level.any()), -np.inf
     for angle in np.sort(angles[~is_level]):

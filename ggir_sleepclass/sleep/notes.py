@@ -58,7 +58,8 @@ def notes_on_diary(states: States, is_listed: bool) -> list[Message]:
 
 
 def _clock_looks_unset(epochs: Epochs) -> bool:
-    """Devices start from 1970, 1980 or 2000, or from New Year of a later decade."""
+    """Return whether the recording starts at a date that a device shows when its clock was never set."""
+    # Devices start from 1970, 1980 or 2000, or from New Year of a later decade.
     start = local_time(epochs, 0)
     is_new_decade = start.year % 10 == 0 and (start.month, start.day, start.hour) == (1, 1, 0)
     return epochs.has_clock and epochs.has_true_dates and (start.year <= LAST_DEFAULT_YEAR or is_new_decade)

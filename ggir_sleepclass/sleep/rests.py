@@ -43,12 +43,13 @@ APART_HOURS = 15
 
 
 def _is_centred_in(hours: tuple[int, int], epochs: Epochs, start: int, stop: int) -> bool:
+    """Return whether the span's middle lies between these hours of the clock."""
     hour = local_time(epochs, (start + stop) / 2).hour
     return epochs.has_clock and (hour - hours[0]) % 24 < hours[1] - hours[0]
 
 
 def stands_in_for_an_unseen_night(epochs: Epochs, nonwear: Bools, start: int, stop: int) -> bool:
-    """It lies by day, and over half of the night of its date was unworn or not recorded."""
+    """Return whether the span lies by day, and over half of its date's night was unworn or not recorded."""
     begins, ends = (step_at(epochs, night_date(epochs, start, stop), hours) for hours in NIGHT)
     seen = int((~nonwear[max(begins, 0) : max(ends, 0)]).sum())
     return _is_centred_in(DAY, epochs, start, stop) and seen < (ends - begins) / 2
@@ -56,16 +57,21 @@ def stands_in_for_an_unseen_night(epochs: Epochs, nonwear: Bools, start: int, st
 
 @dataclass(frozen=True)
 class Dozing:
-    """`asleep` are the steps of the recording's deep rests."""
+    """Tells a day's dozes from a night's sleep by the clock. `asleep` are the steps of the recording's deep rests."""
 
     epochs: Epochs
     asleep: Bools
 
     def is_at_night(self, start: int, stop: int) -> bool:
+        """Return whether the span is centred between 22:00 and 06:00."""
         return _is_centred_in(SMALL_HOURS, self.epochs, start, stop)
 
     def is_doze(self, start: int, stop: int, at_least_steps: float = 0, nights_needed: int = 1) -> bool:
-        """It lies by day, and the night on each side, if most of that was recorded, holds so much other sleep."""
+        """Return whether the span lies by day, between nights that hold enough other sleep.
+
+        A night counts only if most of it was recorded, and `nights_needed` must count. Each must hold 2.5 h of sleep,
+        or `at_least_steps` if that is more.
+        """
         if not _is_centred_in(DAY, self.epochs, start, stop):
             return False
         day, slept = local_time(self.epochs, (start + stop) / 2).date(), []
@@ -87,7 +93,7 @@ class _Rest:
 
 
 def find_rests(epochs: Epochs, nonwear: Bools) -> Ints:
-    """Every rest of half an hour or more, as steps (start, stop). A night is one rest, with its wakings."""
+    """Find every rest of half an hour or more, as steps (start, stop). A night is one rest, with its wakings."""
     changes = finest_changes(epochs)
     resting = _resting(changes, is_fine=resolutions(epochs)[0] == GGIR_EPOCH_S) & ~nonwear
     unmoved = (changes.max(axis=1) < POSTURE_DEG) & ~nonwear
@@ -106,7 +112,7 @@ def _as_spans(rests: list[_Rest]) -> Ints:
 
 
 def main_rests(rests: Ints, steps: int) -> Ints:
-    """The rests that could be a night, by their length alone.
+    """Return the rests that could be a night, by their length alone.
 
     Four hours always could. Two hours could if no longer rest lies within 15 h, or if the recording cuts them off.
     """
@@ -119,13 +125,14 @@ def main_rests(rests: Ints, steps: int) -> Ints:
 
 
 def _resting(changes: Floats, is_fine: bool) -> Bools:
+    """Return the steps around which the wrist seldom turns."""
     degrees, share = (TURN_DEG, RESTING_SHARE_FINE) if is_fine else (MOVING_DEG, RESTING_SHARE_COARSE)
     calm = centred_mean((changes > degrees).mean(axis=1), 5 * STEPS_PER_MIN + 1) < share
     return close_gaps(calm, STIRRING_MIN * STEPS_PER_MIN)
 
 
 def _spells(resting: Bools, held: Bools) -> Ints:
-    """Half an hour of rest. A shorter spell counts too if it is deep, and only a brief waking parts it from one."""
+    """Find the spells of half an hour of rest, and the shorter deep ones that only a brief waking parts from one."""
     spells = runs(resting)
     is_long = lengths(spells) >= SPELL_MIN * STEPS_PER_MIN
     is_deep = span_sums(held, spells) >= DEEP_SPELL_HELD_MIN * STEPS_PER_MIN
@@ -135,7 +142,7 @@ def _spells(resting: Bools, held: Bools) -> Ints:
 
 
 def _grouped_across_breaks(spells: Ints, resting: Bools, nonwear: Bools) -> list[Ints]:
-    """Spells belong together if the person was up for under half an hour, or lay restless between them."""
+    """Group the spells between which the person was up for under half an hour, or lay restless."""
     if len(spells) == 0:
         return []
     firsts = [0]
@@ -151,14 +158,16 @@ def _grouped_across_breaks(spells: Ints, resting: Bools, nonwear: Bools) -> list
 
 
 def _without_shallow_ends(spells: Ints, is_settled: Bools) -> tuple[int, int]:
-    """An evening on the sofa is calm too, but the wrist seldom settles."""
+    """Return a group's start and stop, without the outer spells in which the wrist seldom settles."""
+    # An evening on the sofa is calm too.
     deep = spells[span_sums(is_settled, spells) >= OUTER_SPELL_SETTLED_MIN * STEPS_PER_MIN]
     kept = deep if len(deep) else spells
     return int(kept.min()), int(kept.max())
 
 
 def _at_settled_postures(start: int, stop: int, settled: Ints, steps: int) -> tuple[int, int]:
-    """Smoothing blurs the edges: move each to the outermost settled posture, if that is within ten minutes."""
+    """Return the edges, each moved to the outermost settled posture if that is within ten minutes."""
+    # Smoothing has blurred them.
     inside = settled[(settled[:, 1] > start) & (settled[:, 0] < stop)]
     if len(inside) == 0:
         return start, stop
@@ -171,7 +180,7 @@ def _at_settled_postures(start: int, stop: int, settled: Ints, steps: int) -> tu
 
 
 def _joined_across_wakings(rests: list[_Rest], epochs: Epochs) -> list[_Rest]:
-    """Sleep on both sides of a long waking is one night. The wakings at night are closed first, from the shortest."""
+    """Join the sleeps on both sides of a long waking into one night. Wakings at night go first, from the shortest."""
     sleeps = [rest for rest in rests if rest.held >= SLEEP_HELD_MIN * STEPS_PER_MIN]
     shallow = [rest for rest in rests if rest.held < SLEEP_HELD_MIN * STEPS_PER_MIN]
     dozing = Dozing(epochs, paint(_as_spans(sleeps), epochs.steps))
@@ -194,6 +203,7 @@ def _joined_across_wakings(rests: list[_Rest], epochs: Epochs) -> list[_Rest]:
 
 
 def _are_one_night(early: _Rest, late: _Rest, steps: int) -> bool:
+    """Return whether two sleeps, and the waking between them, make up one night."""
     # Beside a main sleep, stillness at either end of the recording is a device that waits to be put on or sent back.
     main_sleep = MAIN_SLEEP_HOURS * STEPS_PER_HOUR
     if (early.start == 0 and late.resting >= main_sleep) or (late.stop == steps and early.resting >= main_sleep):

@@ -52,6 +52,7 @@ TABLES = {
 
 
 def night_table(states: States, nights: Sequence[Night]) -> pd.DataFrame:
+    """Return the table with a row for each night."""
     table = pd.DataFrame([_night_row(states, night) for night in nights], columns=NIGHT_COLUMNS)
     table = table.assign(
         id=states.epochs.id,
@@ -100,18 +101,19 @@ def _night_row(states: States, night: Night) -> dict[str, Any]:
 
 
 def nap_table(states: States, naps: Ints) -> pd.DataFrame:
+    """Return the table with a row for each nap."""
     columns = (states.epochs.id, states.times(naps[:, 0]), states.times(naps[:, 1]), lengths(naps) / STEPS_PER_MIN)
     return pd.DataFrame(dict(zip(NAP_COLUMNS[:-1], columns, strict=True)))
 
 
 def _dates(states: States) -> tuple[NDArray[np.datetime64], Ints]:
-    """The local dates, and for each step which of them it is on."""
+    """Return the local dates, and for each step which of them it is on."""
     shown = states.times(np.arange(states.epochs.steps)).tz_localize(None).to_numpy()
     return np.unique(shown.astype("datetime64[D]"), return_inverse=True)
 
 
 def day_table(states: States, naps: Ints) -> pd.DataFrame:
-    """Local midnight to midnight. A nap counts on the day on which it begins."""
+    """Return the table with a row for each local date. A nap counts on the day on which it begins."""
     dates, day = _dates(states)
 
     def minutes(steps: Bools) -> Floats:
@@ -131,6 +133,7 @@ def day_table(states: States, naps: Ints) -> pd.DataFrame:
 
 
 def summary_table(states: States, nights: pd.DataFrame, days: pd.DataFrame, valid_days: Bools) -> pd.DataFrame:
+    """Return the recording's one row of summary.csv. `valid_days` are the steps whose nearest night is valid."""
     epochs, valid = states.epochs, nights[nights["valid"]]
     round_the_clock = in_windows([window for window in states.windows if window.is_unbroken], epochs.steps)
     could_nap = np.bincount(_dates(states)[1], ~states.nonwear & ~round_the_clock)
@@ -157,12 +160,15 @@ def summary_table(states: States, nights: pd.DataFrame, days: pd.DataFrame, vali
 
 
 def window_score(p_sleep: Floats, start: int, stop: int) -> float:
-    """The confidence in a window's two events."""
+    """Return the confidence in a window's two events, which is its mean probability of sleep."""
     return round(float(p_sleep[start:stop].mean()), 4)
 
 
 def event_table(nights: pd.DataFrame, p_sleep: Floats, epochs: Epochs) -> pd.DataFrame:
-    """`step` counts 5 s from the recording's start. As in the competition, an invalid night has empty events."""
+    """Return each night's onset and wakeup in the layout of the Child Mind Institute's competition.
+
+    `step` counts 5 s from the recording's start. An invalid night has empty events.
+    """
     rows = []
     for night in nights.itertuples():
         edges = [night.window_start, night.window_end] if night.valid else [None, None]

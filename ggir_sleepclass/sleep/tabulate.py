@@ -6,17 +6,16 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from ggir_sleepclass.core.corrections import Action, Correction
+from ggir_sleepclass.core.corrections import Correction
 from ggir_sleepclass.core.origin import Origin
-from ggir_sleepclass.core.recording import Bools, Epochs
-from ggir_sleepclass.core.series import paint, runs, span_sums
-from ggir_sleepclass.sleep.corrections import correct, exclude, span_of, with_correction_checks
+from ggir_sleepclass.core.recording import Bools, Epochs, Ints
+from ggir_sleepclass.core.series import paint
+from ggir_sleepclass.sleep.corrections import correct, exclude, with_correction_checks
 from ggir_sleepclass.sleep.merged_nights import final_nights
-from ggir_sleepclass.sleep.naps import beside_a_gap, find_naps, with_their_sleep
-from ggir_sleepclass.sleep.nights import Night, days_of_valid_nights, find_nights, time_of_night
+from ggir_sleepclass.sleep.naps import cut_by_corrections, cut_by_diary, naps_marked_at_night, settle_naps
+from ggir_sleepclass.sleep.nights import Night, days_of_valid_nights, find_nights, night_steps
 from ggir_sleepclass.sleep.states import States
 from ggir_sleepclass.sleep.tables import day_table, event_table, nap_table, night_table, summary_table
-from ggir_sleepclass.sleep.windows import in_windows
 
 DECIMALS = 6
 
@@ -40,21 +39,26 @@ class Tables:
 
     @property
     def signal(self) -> Epochs:
+        """Return the epochs that were classified."""
         return self.states.epochs
 
     @property
     def id(self) -> str:
+        """Return the recording's id."""
         return self.signal.id
 
     @property
     def notes(self) -> list[str]:
+        """Return the notes on the recording, in words."""
         return list(map(str, self.states.provenance.notes))
 
     def renamed(self, name: str) -> "Tables":
+        """Return the same tables under another id."""
         found = replace(self.uncorrected, epochs=replace(self.signal, id=name))
         return replace(tabulate(found, self.corrections), origin=self.origin)
 
     def with_corrections(self, corrections: Sequence[Correction]) -> "Tables":
+        """Return the tables with these corrections in place of the present ones."""
         return replace(tabulate(self.uncorrected, corrections), origin=self.origin)
 
     def __repr__(self) -> str:
@@ -71,59 +75,34 @@ class Tables:
 
 
 def _settled(corrected: States) -> tuple[States, list[Night]]:
+    """Return the final states and their nights. In a merge, these follow the study's protocol."""
     states = corrected.with_night_threshold()
     nights = find_nights(states)
     return final_nights(states, nights, states.protocol) if states.protocol else (states, nights)
 
 
-def _once_of_a_night(uncorrected: States, corrections: Sequence[Correction]) -> Bools:
-    """Sleep that a correction cuts from a night does not become a nap."""
-    epochs = uncorrected.epochs
-    if not any(one.action.needs_end for one in corrections):
-        return np.zeros(epochs.steps, dtype=bool)
-    found = with_their_sleep(in_windows(time_of_night(*_settled(uncorrected)), epochs.steps), uncorrected.sleep)
-    once_set = in_windows([span_of(one, epochs) for one in corrections if one.action is Action.WINDOW], len(found))
-    return found | (once_set & ~uncorrected.sleep)  # a nap that was found comes back when the window leaves it
-
-
-def _cut_by_a_diary(states: States) -> Bools:
-    """Nor does the sleep of a detected night that a diary's window covers only in part."""
-    rests = np.array(states.diary.rests if states.diary else [], dtype=int).reshape(-1, 2)
-    in_the_diary = in_windows(states.diary_windows, states.epochs.steps)
-    return paint(rests[span_sums(in_the_diary, rests) > 0], states.epochs.steps)
+def _cut_from_nights(uncorrected: States, corrections: Sequence[Correction]) -> Bools:
+    """Return the steps whose sleep stays a night's, and becomes no nap, if a diary or a correction cuts it off."""
+    cut = cut_by_diary(uncorrected)
+    if any(correction.action.needs_end for correction in corrections):
+        cut |= cut_by_corrections(uncorrected, night_steps(*_settled(uncorrected)), corrections)
+    return cut
 
 
 def tabulate(uncorrected: States, corrections: Sequence[Correction] = ()) -> Tables:
+    """Apply the corrections, settle the nights and naps, and return all of the recording's tables."""
     epochs, provenance = uncorrected.epochs, uncorrected.provenance
     corrected, outside = correct(uncorrected, corrections)
     states, settled = _settled(corrected)
     settled, without_night = exclude(with_correction_checks(settled, corrections, epochs), corrections, epochs)
-    in_window = in_windows(time_of_night(states, settled), epochs.steps)
-    # At the model's own threshold, so that the user's cannot part a sleep from the window that it runs into.
-    sleep = corrected.sleep & ~states.nonwear
-    no_nap = (
-        in_window | beside_a_gap(states) | _once_of_a_night(uncorrected, corrections) | _cut_by_a_diary(uncorrected)
-    )
-    assert corrected.marked_nap is not None
-    found = find_naps(sleep, no_nap, provenance.min_nap_min, ~sleep & ~states.nonwear, provenance.nap_gap_min)
-    naps = runs(paint(found, epochs.steps) | (corrected.marked_nap & sleep & ~in_window))
-    marked_naps = (one for one in corrections if one.action is Action.NAP and one not in outside)
-    in_a_night = [one for one in marked_naps if in_window[span_of(one, epochs).inside(epochs.steps)].all()]
+    in_window = night_steps(states, settled)
+    naps = settle_naps(corrected, states, in_window, _cut_from_nights(uncorrected, corrections))
+    in_a_night = naps_marked_at_night([row for row in corrections if row not in outside], in_window, epochs)
 
-    labels = states.labels()
-    per_step = {
-        "time": states.times(np.arange(epochs.steps)),
-        "state": labels.pop("state"),
-        "p_sleep": states.p_sleep.round(DECIMALS),
-        "p_nonwear": states.p_nonwear.round(DECIMALS),
-        "in_window": in_window,
-        "nap": paint(naps, epochs.steps),
-        "imputed": False if epochs.imputed is None else epochs.imputed,
-    }
     nights, days = night_table(states, settled), day_table(states, naps)
     summary = summary_table(states, nights, days, days_of_valid_nights(settled, epochs))
     return Tables(
-        epochs=pd.DataFrame(per_step | labels | {"nonwear_cause": states.nonwear_cause} | epochs.channels()),
+        epochs=_epoch_table(states, in_window, naps),
         nights=nights.assign(version=provenance.version),
         naps=nap_table(states, naps).assign(version=provenance.version),
         days=days.assign(version=provenance.version),
@@ -135,3 +114,18 @@ def tabulate(uncorrected: States, corrections: Sequence[Correction] = ()) -> Tab
         states=states,
         settled_nights=settled,
     )
+
+
+def _epoch_table(states: States, in_window: Bools, naps: Ints) -> pd.DataFrame:
+    """Return the table with a row for each step."""
+    epochs, labels = states.epochs, states.labels()
+    per_step = {
+        "time": states.times(np.arange(epochs.steps)),
+        "state": labels.pop("state"),
+        "p_sleep": states.p_sleep.round(DECIMALS),
+        "p_nonwear": states.p_nonwear.round(DECIMALS),
+        "in_window": in_window,
+        "nap": paint(naps, epochs.steps),
+        "imputed": False if epochs.imputed is None else epochs.imputed,
+    }
+    return pd.DataFrame(per_step | labels | {"nonwear_cause": states.nonwear_cause} | epochs.channels())

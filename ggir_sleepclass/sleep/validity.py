@@ -5,25 +5,15 @@ import numpy as np
 from ggir_sleepclass.core.calendar import local_time, night_date
 from ggir_sleepclass.core.clock_doubt import clock_doubted_from
 from ggir_sleepclass.core.messages import Message
-from ggir_sleepclass.core.recording import (
-    STEPS_PER_HOUR,
-    STEPS_PER_MIN,
-    Bools,
-    Fault,
-    Ints,
-)
+from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Fault, Ints
 from ggir_sleepclass.core.series import lengths, runs, span_sums
-from ggir_sleepclass.core.wording import (
-    Check,
-    Reason,
-)
-from ggir_sleepclass.sleep.bedside_nonwear import perhaps_put_down
+from ggir_sleepclass.core.wording import Check, Reason
+from ggir_sleepclass.sleep.bedside_nonwear import find_bedside_nonwear
 from ggir_sleepclass.sleep.diary import diary_checks
 from ggir_sleepclass.sleep.rests import FULL_NIGHT_HOURS, MAIN_SLEEP_HOURS, stands_in_for_an_unseen_night
 from ggir_sleepclass.sleep.states import UNUSABLE, States
-from ggir_sleepclass.sleep.windows import CORRECTION, UNBROKEN_HOURS, Window, beside
+from ggir_sleepclass.sleep.windows import CORRECTION, OVERHANG_MIN, UNBROKEN_HOURS, Window, spans_touching
 
-OVERHANG_MIN = 15  # a window may reach this far outside the recording
 LAB_NIGHT_SPARE_HOURS = 2.5  # a lab night's recording holds little else
 # Minutes of movement that show someone up between their night and a time that was not seen.
 BRIEFLY_UP_MIN, UP_AND_ABOUT_MIN, SURELY_UP_MIN = 3, 5, 15
@@ -35,6 +25,7 @@ NONWEAR_MIN, UNUSABLE_MIN, LONG_UNSEEN_MIN = 30, 10, 45
 
 
 def nonwear_pct(states: States, steps: slice) -> float:
+    """Return the percentage of the steps that is nonwear, or NaN if there are no steps."""
     unworn = states.nonwear[steps]
     return round(100 * float(unworn.mean()), 2) if len(unworn) else float("nan")
 
@@ -58,7 +49,8 @@ def reason_invalid(states: States, window: Window) -> Message | None:
         return Message(Reason.REST_ALL_DAY, hours=UNBROKEN_HOURS)
     if _is_cut_off(states, window):
         return Message(Reason.CUT_OFF)
-    up_min = BRIEFLY_UP_MIN if len(beside(window, states.long_nonwear)) > 1 else UP_AND_ABOUT_MIN  # worn at night only
+    is_worn_at_night_only = len(spans_touching(window, states.long_nonwear)) > 1
+    up_min = BRIEFLY_UP_MIN if is_worn_at_night_only else UP_AND_ABOUT_MIN
     if window.is_detected and _is_short(window) and _runs_into(states, window, states.long_nonwear, up_min):
         return Message(Reason.RUNS_INTO_NONWEAR)
     if not states.sleep[inside].any():
@@ -69,9 +61,9 @@ def reason_invalid(states: States, window: Window) -> Message | None:
 
 
 def _runs_into(states: States, window: Window, unseen: Ints, up_min: float) -> bool:
-    """One of these spans lies beside the window, and the person was not seen up and about in between."""
+    """Return whether an `unseen` span touches the window, with under `up_min` of movement in between."""
     margin, handling = 10 * STEPS_PER_MIN, 20 * STEPS_PER_MIN  # the nonwear rule may have taken in the getting up
-    for start, stop in beside(window, unseen):
+    for start, stop in spans_touching(window, unseen):
         before = slice(max(stop - handling, start, 0), window.start + margin)
         after = slice(window.stop - margin, min(start + handling, stop))
         between = before if start < window.start else after
@@ -81,6 +73,7 @@ def _runs_into(states: States, window: Window, unseen: Ints, up_min: float) -> b
 
 
 def _is_cut_off(states: States, window: Window) -> bool:
+    """Return whether the recording covers only part of the night."""
     steps = states.epochs.steps
     if not window.is_detected:
         return max(-window.start, 0) + max(window.stop - steps, 0) > OVERHANG_MIN * STEPS_PER_MIN
@@ -96,7 +89,7 @@ def _touches_an_end(window: Window, steps: int) -> bool:
 
 
 def _is_lab_night(states: States, window: Window) -> bool:
-    """A recording made for one night may begin at lights-out and end at waking.
+    """Return whether the recording was made for this one night, and so may begin at lights-out and end at waking.
 
     It holds little besides that night. If the night is short, the person must be awake where the recording cuts it.
     """
@@ -112,6 +105,7 @@ def _is_lab_night(states: States, window: Window) -> bool:
 
 
 def things_to_check(states: States, window: Window) -> list[Message]:
+    """Return the checks on the night in this window."""
     steps = states.epochs.steps
     inside = window.inside(steps)
     found = diary_checks(states, window)
@@ -127,7 +121,7 @@ def things_to_check(states: States, window: Window) -> list[Message]:
         found.append(Message(Check.SHORT_SLEEP, hours=SHORT_SLEEP_HOURS))
     if window.steps > LONG_WINDOW_HOURS * STEPS_PER_HOUR:
         found.append(Message(Check.LONG_WINDOW, hours=LONG_WINDOW_HOURS))
-    found += _doubts_of_the_signal(states, window)
+    found += _signal_checks(states, window)
     could_be_a_nap = window.is_detected and _is_short(window)
     if could_be_a_nap and stands_in_for_an_unseen_night(states.epochs, states.nonwear, window.start, window.stop):
         found.append(Message(Check.PERHAPS_A_NAP))
@@ -144,7 +138,8 @@ def things_to_check(states: States, window: Window) -> list[Message]:
     return found
 
 
-def _doubts_of_the_signal(states: States, window: Window) -> list[Message]:
+def _signal_checks(states: States, window: Window) -> list[Message]:
+    """Return the checks on nonwear, gaps and faults in the window and next to it."""
     inside, found = window.inside(states.epochs.steps), []
     causes = states.nonwear_cause[inside]
     for cause, spells in states.unusable_spells.items():
@@ -158,14 +153,15 @@ def _doubts_of_the_signal(states: States, window: Window) -> list[Message]:
         found.append(Message(Check.NONWEAR_NEARBY))
     if (minutes := _minutes(states.has_fault(Fault.PERHAPS_IDLE, inside) & states.sleep[inside])) >= UNUSABLE_MIN:
         found.append(Message(Check.IDLE_AS_SLEEP, minutes=round(minutes)))
-    for start, stop in perhaps_put_down(states, inside):
+    for start, stop in find_bedside_nonwear(states, inside):
         began = f"{local_time(states.epochs, start):%H:%M}"
         found.append(Message(Check.PERHAPS_OFF_WRIST, minutes=round((stop - start) / STEPS_PER_MIN), time=began))
     return found
 
 
 def _may_go_on_in(states: States, window: Window, unseen: Ints, shortest_min: float) -> bool:
-    """The more sleep it could hide, the longer the person must have been up before it."""
+    """Return whether the night may have gone on in one of the `unseen` spans."""
+    # The more sleep a span could hide, the longer the person must have been up before it.
     limits = ((shortest_min, BRIEFLY_UP_MIN), (LONG_UNSEEN_MIN, SURELY_UP_MIN))
     return window.is_detected and any(
         _runs_into(states, window, unseen[lengths(unseen) >= minutes * STEPS_PER_MIN], up_min)
@@ -178,7 +174,7 @@ def _minutes(steps: Bools) -> float:
 
 
 def _longest_waking_min(states: States, inside: slice) -> float:
-    """Between two sleeps, and mostly spent moving."""
+    """Return the minutes of the longest waking that lies between two sleeps and is mostly spent moving."""
     wakings = runs(states.wake[inside])
     wakings = wakings[(wakings[:, 0] > 0) & (wakings[:, 1] < inside.stop - inside.start)]
     active = span_sums(states.moving[inside], wakings) >= lengths(wakings) / 2

@@ -1,4 +1,4 @@
-"""Which rest is the night?"""
+"""Rest windows, and the rule that picks the nights among the rests."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -17,7 +17,8 @@ UNBROKEN_HOURS = 20  # a longer rest is no night with a day around it
 UNBROKEN_SHARE = 0.7
 UNBROKEN_BREAK_HOURS = 2
 UNWORN_HOURS = 2
-BESIDE_MIN = 30
+TOUCHING_MIN = 30
+OVERHANG_MIN = 15  # a window may reach this far outside the recording
 
 # Guiders. The last four are GGIR's.
 OUR_GUIDER, DIARY, CORRECTION = "sleepclass", "diary", "correction"
@@ -43,23 +44,25 @@ class Window:
 
     @property
     def dated_by(self) -> tuple[int, int]:
+        """Return the span that gives the night its date."""
         return self.replaced or (self.start, self.stop)
 
     @property
     def steps(self) -> int:
+        """Return its length in steps."""
         return self.stop - self.start
 
     @property
     def is_detected(self) -> bool:
-        """Found in the signal, and not set by a person or by a rule that they chose."""
+        """Return whether it was found in the signal, and not set by a person or by a rule that they chose."""
         return self.guider not in (DIARY, CORRECTION, SLEEP_LOG, MARKER, FIXED_WINDOW, LEAST_ACTIVE)
 
     def inside(self, steps: int) -> slice:
-        """The part that lies in a recording of so many steps."""
+        """Return the part that lies in a recording of so many steps."""
         return slice(max(self.start, 0), min(self.stop, steps))
 
     def longest_part_outside(self, taken: Bools) -> "Window | None":
-        """Within the recording."""
+        """Return its longest part that is recorded and not `taken`, or None if there is none."""
         parts = runs(in_windows([self], len(taken)) & ~taken)
         if len(parts) == 0:
             return None
@@ -68,36 +71,40 @@ class Window:
 
     @property
     def middle(self) -> float:
+        """Return the step at its middle."""
         return (self.start + self.stop) / 2
 
 
 def in_windows(windows: Sequence[Window], steps: int) -> Bools:
+    """Return the mask, `steps` long, that is True inside the windows."""
     spans = np.array([[window.start, window.stop] for window in windows], dtype=int).reshape(-1, 2)
     return paint(np.clip(spans, 0, steps), steps)
 
 
 def find_windows(epochs: Epochs, rests: Ints, nonwear: Bools) -> list[Window]:
-    """The longest rests are taken first."""
+    """Return the rests that are nights, in order of time. Of two that compete for a night, the longer wins."""
     unworn = long_runs(nonwear, UNWORN_HOURS * STEPS_PER_HOUR)
     dozing = Dozing(epochs, paint(rests, epochs.steps) & ~nonwear)
     candidates = [window for window in _candidates(epochs, rests) if not _is_doze(window, dozing)]
     candidates.sort(key=lambda window: nonwear[window.start : window.stop].sum() - window.steps)
     chosen: list[Window] = []
     for window in candidates:
-        if _could_be_night(window, unworn, epochs.steps) and all(_are_two_nights(window, x, epochs) for x in chosen):
+        if _could_be_night(window, unworn, epochs.steps) and all(
+            _are_two_nights(window, night, epochs) for night in chosen
+        ):
             chosen.append(window)
     return sorted(chosen, key=lambda window: window.start)
 
 
 def _is_doze(window: Window, dozing: Dozing) -> bool:
-    """A main sleep by day is one only between two nights that are each nearly as long."""
+    """Return whether the window is a daytime doze. A main sleep is one only between two nights nearly as long."""
     if window.steps < MAIN_SLEEP_HOURS * STEPS_PER_HOUR:
         return not window.is_unbroken and dozing.is_doze(window.start, window.stop)
     return not window.is_unbroken and dozing.is_doze(window.start, window.stop, window.steps * 2 / 3, nights_needed=2)
 
 
 def _candidates(epochs: Epochs, rests: Ints) -> Iterator[Window]:
-    """Each rest, unless it is one of a row that goes on through the day, as in someone who is bed-bound."""
+    """Yield a window for each rest, or for each date where rest goes on through the day, as in someone bed-bound."""
     resting = paint(rests, epochs.steps)
     for start, stop in runs(close_gaps(resting, UNBROKEN_BREAK_HOURS * STEPS_PER_HOUR)).tolist():
         members = rests[(rests[:, 0] >= start) & (rests[:, 1] <= stop)]
@@ -110,7 +117,7 @@ def _candidates(epochs: Epochs, rests: Ints) -> Iterator[Window]:
 
 
 def _date_by_date(epochs: Epochs, start: int, stop: int) -> Iterator[Window]:
-    """Cut at the hour at which the nights' dates turn."""
+    """Yield the pieces of an unbroken rest, cut at the hour at which the nights' dates turn."""
     first, last = night_date(epochs, start, start), night_date(epochs, stop - 1, stop - 1)
     days = (first + timedelta(days=number) for number in range(1, (last - first).days + 1))
     cuts = [start, *(step_at(epochs, day, DAY_ENDS / timedelta(hours=1)) for day in days), stop]
@@ -119,18 +126,19 @@ def _date_by_date(epochs: Epochs, start: int, stop: int) -> Iterator[Window]:
         yield Window(begins, min(ends, begins + 24 * STEPS_PER_HOUR), OUR_GUIDER, is_unbroken=True)
 
 
-def _are_two_nights(one: Window, other: Window, epochs: Epochs) -> bool:
-    """Rests 15 h apart always are. Closer ones are if both are main sleeps, on different dates."""
-    if abs(one.middle - other.middle) >= APART_HOURS * STEPS_PER_HOUR:
+def _are_two_nights(window: Window, other: Window, epochs: Epochs) -> bool:
+    """Return whether two rests are separate nights: 15 h apart, or both main sleeps and on different dates."""
+    if abs(window.middle - other.middle) >= APART_HOURS * STEPS_PER_HOUR:
         return True
-    both_main = all(x.is_unbroken or x.steps >= MAIN_SLEEP_HOURS * STEPS_PER_HOUR for x in (one, other))
-    return both_main and night_date(epochs, one.start, one.stop) != night_date(epochs, other.start, other.stop)
+    both_main = all(rest.is_unbroken or rest.steps >= MAIN_SLEEP_HOURS * STEPS_PER_HOUR for rest in (window, other))
+    return both_main and night_date(epochs, window.start, window.stop) != night_date(epochs, other.start, other.stop)
 
 
 def _could_be_night(window: Window, unworn: Ints, steps: int) -> bool:
+    """Return whether the rest is long enough for a night, or may be the part of one that was seen."""
     if window.is_unbroken:
         return window.steps >= SHORTEST_NIGHT_HOURS * STEPS_PER_HOUR
-    if window.start == 0 or window.stop == steps or len(beside(window, unworn)):
+    if window.start == 0 or window.stop == steps or len(spans_touching(window, unworn)):
         return True  # the rest of it may be unseen
     if window.steps >= MAIN_SLEEP_HOURS * STEPS_PER_HOUR:
         return True
@@ -141,10 +149,10 @@ def _could_be_night(window: Window, unworn: Ints, steps: int) -> bool:
     return window.steps >= SHORTEST_NIGHT_HOURS * STEPS_PER_HOUR and not is_hidden
 
 
-def beside(window: Window, spans: Ints) -> Ints:
-    """The spans that carry on within half an hour of where the window begins or ends."""
-    slack = BESIDE_MIN * STEPS_PER_MIN
+def spans_touching(window: Window, spans: Ints) -> Ints:
+    """Return the spans that carry on outside the window, from within half an hour of where it begins or ends."""
+    reach = TOUCHING_MIN * STEPS_PER_MIN
     starts, stops = spans.T
-    before = (starts < window.start) & (stops >= window.start - slack)
-    after = (stops > window.stop) & (starts <= window.stop + slack)
+    before = (starts < window.start) & (stops >= window.start - reach)
+    after = (stops > window.stop) & (starts <= window.stop + reach)
     return spans[before | after]
