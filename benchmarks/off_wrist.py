@@ -3,7 +3,6 @@
 The hits come from lives that are spliced from real signal, and the false alarms from untouched nights.
 """
 
-import re
 import warnings
 from collections.abc import Iterable
 from typing import Any
@@ -23,7 +22,7 @@ from .printing import show
 LIVES = 200
 WRONG_BY_MIN = 20
 MOVED_DEG = 30
-CHECKS = "off the wrist|no data|broken sensor|without samples|nonwear lies next"
+CHECK_CODES = {"perhaps_off_wrist", "unusable_in_window", "unusable_nearby", "idle_as_sleep", "nonwear_nearby"}
 
 
 def rolled(signal: Signal, rng: np.random.Generator) -> Signal:
@@ -43,7 +42,7 @@ def verdict(signal: Signal, off_min: float, is_moved: bool, rng: np.random.Gener
     nights = got.nights.query("valid")
     if len(nights) == 1 and abs(nights["tst_min"].iloc[0] - wanted.nights["tst_min"].max()) <= WRONG_BY_MIN:
         return "right"
-    return "wrong, with no check" if (nights["check"] == "").any() else "a check, or invalid"
+    return "wrong, with no check" if (nights["check_codes"] == "").any() else "a check, or invalid"
 
 
 def spliced_lives(signals: list[Signal]) -> pd.DataFrame:
@@ -67,8 +66,8 @@ def worn_at_night_only(signals: list[Signal]) -> pd.DataFrame:
 
 
 def false_alarms(name: str, recordings: Iterable[Epochs]) -> dict[str, Any]:
-    checks = pd.concat([classify(epochs).nights.query("valid")["check"] for epochs in recordings])
-    doubts = [[bool(re.search(CHECKS, check)) for check in own.split("; ")] for own in checks]
+    checks = pd.concat([classify(epochs).nights.query("valid")["check_codes"] for epochs in recordings])
+    doubts = [[code in CHECK_CODES for code in codes.split(";")] for codes in checks]
     counted = {"with such a check": sum(map(any, doubts)), "and no other": sum(map(all, doubts))}
     return {"data": name, "valid nights": len(checks), **counted}
 
