@@ -1,14 +1,42 @@
-"""Signals and states that are simple enough to work out by hand what the rules must find in them."""
+"""Signals and states that are simple enough to work out by hand what the rules must find in them.
+
+The tests of sleep/, core/, batch/ and review/ take the package's internals from here, so a move touches one file.
+"""
+
+# ruff: noqa: F401, F811
 
 from datetime import datetime, timedelta, timezone
 
 import numpy as np
 
-from ggir_sleepclass.core.recording import Epochs
-from ggir_sleepclass.core.series import runs
+from ggir_sleepclass import Epochs
+from ggir_sleepclass.batch.workers import run_jobs
+from ggir_sleepclass.core.corrections import Action, Correction
+from ggir_sleepclass.core.diary import Entry
+from ggir_sleepclass.core.files import csv_text, write_text
+from ggir_sleepclass.core.messages import Message
+from ggir_sleepclass.core.names import safe_name
+from ggir_sleepclass.core.origin import Origin
+from ggir_sleepclass.core.ownership import locked
+from ggir_sleepclass.core.recording import Fault, Samples
+from ggir_sleepclass.core.series import WindowMeans, close_gaps, paint, runs
+from ggir_sleepclass.core.wording import Note, Reason, Unused
+from ggir_sleepclass.models.periods import between_events, merged_events, one_window_a_night, sleep_periods
+from ggir_sleepclass.outputs.dictionary import with_tables
+from ggir_sleepclass.review.review import Review
+from ggir_sleepclass.review.server import application, serving
+from ggir_sleepclass.simulate import ASLEEP, START, UNWORN, simulate
+from ggir_sleepclass.sleep.bedside_nonwear import find_bedside_nonwear
+from ggir_sleepclass.sleep.diary import apply_diary
+from ggir_sleepclass.sleep.findings import Findings, find_faults
+from ggir_sleepclass.sleep.measures import circular_mean, night_metrics, regularity_index
+from ggir_sleepclass.sleep.movement import angle_changes, coarsened, finest_changes, moving, resolutions
+from ggir_sleepclass.sleep.naps import find_naps
+from ggir_sleepclass.sleep.nonwear import Evidence, cold_steps, nonwear_score, stillness_score
+from ggir_sleepclass.sleep.rests import Dozing, find_rests, main_rests
 from ggir_sleepclass.sleep.states import Provenance, States
 from ggir_sleepclass.sleep.tabulate import tabulate
-from ggir_sleepclass.sleep.windows import Window
+from ggir_sleepclass.sleep.windows import Window, find_windows, in_windows, spans_touching
 
 # A wrist is told in parts, each so many minutes of 5 s angles.
 
@@ -51,6 +79,11 @@ MIN, STEP = 1 / 60, 1 / 120
 
 def time_at(hours):
     return MONDAY + timedelta(seconds=round(3600 * hours))
+
+
+def note(text):
+    """Return a note with these words."""
+    return Message(Note.AS_STORED, text=text)
 
 
 class Days:

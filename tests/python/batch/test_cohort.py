@@ -9,9 +9,8 @@ import time
 import pandas as pd
 import pytest
 
+from constructed import run_jobs, simulate
 from ggir_sleepclass import SleepclassWarning, classify
-from ggir_sleepclass.batch.workers import run_jobs
-from ggir_sleepclass.simulate import simulate
 
 TABLES = ["nights.csv", "naps.csv", "days.csv", "summary.csv", "failures.csv"]
 
@@ -58,7 +57,7 @@ def test_python_gives_the_same_for_a_folder(run, folder, tmp_path):
     run("out")
     with pytest.warns(SleepclassWarning) as told:
         classify(folder).save(tmp_path / "saved", report=False)
-    renamed, failed = (str(one.message) for one in told)
+    renamed, failed = (str(warning.message) for warning in told)
     assert renamed.endswith("same id: A_2") and failed.startswith("1 of 5 recordings failed")
     assert tables(tmp_path / "saved") == tables(tmp_path / "out")
 

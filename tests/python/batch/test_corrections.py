@@ -8,8 +8,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from constructed import with_tables
 from ggir_sleepclass import SleepclassError, SleepclassWarning, classify
-from ggir_sleepclass.outputs.dictionary import with_tables
 
 HEADER = "id,action,start,end,note\n"
 ROWS = (
@@ -113,6 +113,7 @@ def test_the_dictionary_and_the_manual_have_every_column(run, tmp_path):
         .to_dict()
     )
     del described["diary_entries.csv"]  # this run has no diary
+    assert {"cut_off", "short_sleep"} <= set(described.pop("codes"))
     files = [path.name for path in (tmp_path / "out").glob("*.csv") if path.name != "dictionary.csv"]
     written = {file: list(table(tmp_path, file[:-4].replace("<id>", "a"))) for file in [*files, "epochs/<id>.csv"]}
     assert described == written

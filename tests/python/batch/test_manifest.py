@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from constructed import START, Review, simulate
 from ggir_sleepclass import SleepclassError, SleepclassWarning, classify
-from ggir_sleepclass.review.review import Review
-from ggir_sleepclass.simulate import START, simulate
 
 
 @pytest.fixture
@@ -274,7 +273,7 @@ def test_saving_one_visit_after_another_tells_of_their_ids_and_a_shared_diary(st
     classify(files[0], diary=diary).save(tmp_path / "out", report=False)
     with pytest.warns(SleepclassWarning) as told:
         classify(files[1], diary=diary).save(tmp_path / "out", report=False)
-    assert [str(one.message)[:25] for one in told] == ["Renamed, as another recor", "These took the same diary"]
+    assert [str(warning.message)[:25] for warning in told] == ["Renamed, as another recor", "These took the same diary"]
     with pytest.warns(SleepclassWarning):
         classify(files).save(tmp_path / "out", report=False)
     assert table(tmp_path, "summary")["id"].tolist() == ["p01", "p01_2"]
@@ -473,7 +472,8 @@ def test_daily_files_with_dates_give_what_one_file_gives(tmp_path, seed):
     path = manifest(tmp_path, "id,file,start,end", f"one,whole*,{dates}", f"many,day*,{dates}")
     nights = classify(manifest=path, tz="Europe/London").nights
     one, many = (nights[nights["id"] == name].reset_index(drop=True) for name in ("one", "many"))
-    pd.testing.assert_frame_equal(one.drop(columns=["id", "check"]), many.drop(columns=["id", "check"]))
+    may_differ = ["id", "check", "check_codes"]
+    pd.testing.assert_frame_equal(one.drop(columns=may_differ), many.drop(columns=may_differ))
     assert many["valid"].tolist() == ([True, False, True] if seed % 2 else [True, False])
 
 
@@ -609,7 +609,7 @@ def test_saving_a_file_under_a_new_id_takes_its_old_rows_out(study, tmp_path):
     save("a,visit2/p01*", "b,visit1/p02*")
     with pytest.warns(SleepclassWarning) as told:
         save("new,visit2/p01*")
-    assert [str(one.message).rpartition(": ")[2] for one in told] == ["a", "b"]  # taken out, and kept
+    assert [str(warning.message).rpartition(": ")[2] for warning in told] == ["a", "b"]  # taken out, and kept
     assert table(tmp_path, "summary")["id"].tolist() == ["b", "new"]
 
 
@@ -632,7 +632,7 @@ def test_saving_tells_of_corrections_and_files_that_it_replaces(run, study, tmp_
     run("--manifest", manifest(study, "id,file", "a,visit1/p02*"), "--corrections", fixes)
     with pytest.warns(SleepclassWarning) as told:
         classify(manifest=manifest(study, "id,file", "a,visit2/p01*")).save(tmp_path / "out", report=False)
-    taken_back, replaced = (str(one.message) for one in told)
+    taken_back, replaced = (str(warning.message) for warning in told)
     assert "those of a are taken back" in taken_back and "other files than before" in replaced
 
 
@@ -682,7 +682,7 @@ def test_another_zone_of_the_device_under_corrections_is_said(run, study, tmp_pa
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             classify(manifest=path, corrections=fixes).save(tmp_path / "out", report=False)
-        return " ".join(str(one.message) for one in caught)
+        return " ".join(str(warning.message) for warning in caught)
 
     (fixes := tmp_path / "fixes.csv").write_text("id,action,start\na,exclude,2024-07-16")
     said = ["move the signal under the corrections of: a" in told(zone) for zone in ("", "Europe/London", "UTC")]

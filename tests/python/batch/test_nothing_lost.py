@@ -12,11 +12,8 @@ import pandas as pd
 import psutil
 import pytest
 
+from constructed import locked, safe_name, simulate, write_text
 from ggir_sleepclass import SleepclassError, __version__, classify
-from ggir_sleepclass.core.files import write_text
-from ggir_sleepclass.core.names import safe_name
-from ggir_sleepclass.core.ownership import locked
-from ggir_sleepclass.simulate import simulate
 
 STORED = Path(__file__).parents[1] / "stored" / "output"
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ggir_sleepclass.core.files import csv_text
+from constructed import csv_text
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ggir_sleepclass.core.series import WindowMeans, close_gaps, paint, runs
+from constructed import WindowMeans, close_gaps, paint, runs
 
 
 @given(st.lists(st.booleans(), min_size=1, max_size=60), st.integers(0, 5), st.integers(0, 5))

@@ -9,10 +9,8 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
+from constructed import Review, application, serving, simulate
 from ggir_sleepclass import classify
-from ggir_sleepclass.review.review import Review
-from ggir_sleepclass.review.server import application, serving
-from ggir_sleepclass.simulate import simulate
 
 HOSTILE = "=<img src=x onerror=alert(1)>"
 FIRST, THIRD = "#id=p&date=2024-05-06", "#id=p&date=2024-05-08"

@@ -9,8 +9,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pandas as pd
 import pytest
 
+from constructed import Review
 from ggir_sleepclass import SleepclassError, SleepclassWarning, classify
-from ggir_sleepclass.review.review import Review
 
 HEADER = "id,action,start,end,note\n"
 NIGHTS = ["2024-05-06", "2024-05-07", "2024-05-08"]
@@ -39,7 +39,7 @@ class Team:
         self.last_touched_by = {}
 
     def shown(self, who, key="edits"):
-        return {(one["action"], *one["span"]): one["edit_id"] for one in self.reviews[who].recording("p")[key]}
+        return {(row["action"], *row["span"]): row["edit_id"] for row in self.reviews[who].recording("p")[key]}
 
     def draw(self):
         start = 1400 + 10 * len(self.made)  # in the first night, and overlapping the others
@@ -100,7 +100,7 @@ class Team:
         assert table(self.out, "epochs/p")["state"].tolist() == states
 
     def expected(self):
-        return [one for one in self.made if one in self.in_force]
+        return [row for row in self.made if row in self.in_force]
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -171,7 +171,7 @@ def test_a_given_row_that_was_removed_stays_away_and_a_run_without_the_review_sa
     assert validity(Review(tmp_path / "run")) == [True, True, False]
     with pytest.warns(SleepclassWarning) as told:
         classify(tmp_path / "p.parquet").save(tmp_path / "run", report=False)
-    taken_back, lacking = (str(one.message) for one in told)
+    taken_back, lacking = (str(warning.message) for warning in told)
     assert "are taken back" in taken_back and "lack the edits in the review's" in lacking
 
 
@@ -253,7 +253,7 @@ def test_a_changed_note_in_a_given_file_changes_no_number_and_brings_nothing_bac
     assert table(out, "corrections")[["action", "note"]].to_numpy().tolist() == [["wake", "Ill"], ["sleep", ""]]
     (tmp_path / "other.csv").write_text(HEADER + "p,exclude,2024-05-08,,")
     run("--corrections", tmp_path / "other.csv")
-    assert [one["action"] for one in Review(out).recording("p")["edits"]] == ["exclude", "wake", "sleep"]
+    assert [row["action"] for row in Review(out).recording("p")["edits"]] == ["exclude", "wake", "sleep"]
 
 
 def test_an_old_copy_that_is_saved_over_the_file_is_pointed_out(out):

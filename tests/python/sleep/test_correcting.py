@@ -5,8 +5,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
-from constructed import STEP, Days, time_at
-from ggir_sleepclass.core.corrections import Action, Correction
+from constructed import STEP, Action, Correction, Days, Message, Reason, time_at
 
 DAYS = Days(12, 60)
 NIGHTS = [(23, 31), (47, 55)]
@@ -95,7 +94,7 @@ def test_a_window_replaces_those_that_it_overlaps_or_that_share_its_date_within_
 )
 def test_the_night_that_holds_the_start_is_excluded(start, excluded):
     nights = corrected(edit("exclude", start), windows=[(33, 41), (47, 55)]).nights
-    assert nights["reason"].tolist() == ["excluded on review" if is_out else "" for is_out in excluded]
+    assert nights["reason_code"].tolist() == ["excluded" if is_out else "" for is_out in excluded]
     assert nights["corrected"].tolist() == (~nights["valid"]).tolist() == excluded
 
 
@@ -106,11 +105,11 @@ def test_a_window_holds_its_own_first_moment():
 
 @pytest.mark.parametrize(
     ("correction", "reason"),
-    [(edit("exclude", "2024-06-03"), "excluded on review"), (edit("nonwear", 25, 26), "no long rest was found")],
+    [(edit("exclude", "2024-06-03"), "excluded"), (edit("nonwear", 25, 26), "no_rest")],
 )
 def test_a_night_without_a_window_can_be_corrected_too(correction, reason):
     nights = corrected(correction, windows=[]).nights
-    assert nights[["reason", "corrected"]].to_numpy().tolist() == [[reason, True], ["no long rest was found", False]]
+    assert nights[["reason_code", "corrected"]].to_numpy().tolist() == [[reason, True], ["no_rest", False]]
 
 
 @pytest.mark.parametrize(
@@ -129,7 +128,8 @@ def test_a_correction_outside_the_recording_is_reported(correction, fits):
 
 
 def test_a_stored_verdict_lapses_when_a_span_in_its_night_is_marked():
-    assert corrected(edit("wake", 25, 26), verdict="stored").nights["reason"].tolist() == ["", "stored"]
+    nights = corrected(edit("wake", 25, 26), is_judged=True, reason=Message(Reason.RUNS_INTO_NONWEAR)).nights
+    assert nights["reason_code"].tolist() == ["", "runs_into_nonwear"]
 
 
 def test_a_marked_span_has_no_stage_unless_it_was_sleep_before():

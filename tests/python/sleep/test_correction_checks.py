@@ -2,16 +2,14 @@
 
 import pytest
 
-from constructed import Days, time_at
-from ggir_sleepclass.core.corrections import Action, Correction
-from ggir_sleepclass.sleep.corrections import IN_ANOTHER_ZONE, OUT_OF_ORDER
+from constructed import Action, Correction, Days, time_at
 
 EARLIER, LATER = "2024-07-01T10:00:00+02:00", "2024-07-01T09:00:00+00:00"
 
 
-def checked(check, *rows):
+def checked(code, *rows):
     nights = Days(12, 60).tables([(23, 31), (47, 55)], corrections=rows).nights
-    return nights["check"].str.contains(check, regex=False).tolist()
+    return [code in codes.split(";") for codes in nights["check_codes"]]
 
 
 def row(action, start, end, made):
@@ -31,7 +29,7 @@ def row(action, start, end, made):
     ],
 )
 def test_an_older_edit_that_overrides_a_newer_one(first, second, expected):
-    assert checked(OUT_OF_ORDER, row(*first), row(*second)) == [expected, False]
+    assert checked("edits_out_of_order", row(*first), row(*second)) == [expected, False]
 
 
 @pytest.mark.parametrize(
@@ -48,4 +46,4 @@ def test_an_edit_of_the_page_with_another_offset_than_the_recordings(action, off
     edit = Correction(
         "p", Action(action), f"2024-06-05T02:00:00{offset}", f"2024-06-05T03:00:00{offset}", edited_at=made
     )
-    assert checked(IN_ANOTHER_ZONE, edit) == [False, expected]
+    assert checked("edit_in_another_zone", edit) == [False, expected]

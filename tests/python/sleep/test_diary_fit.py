@@ -1,14 +1,12 @@
 """A diary against the signal. Times are hours from Monday 00:00."""
 
+import re
 from dataclasses import replace
 from datetime import date, timedelta
 
 import pytest
 
-from constructed import STEP, Days
-from ggir_sleepclass.core.diary import Entry
-from ggir_sleepclass.sleep.diary import guided
-from ggir_sleepclass.sleep.tabulate import tabulate
+from constructed import STEP, Days, Entry, apply_diary, tabulate
 
 WEEK = Days(12, 132)
 
@@ -18,29 +16,35 @@ def with_diary(rests, given, **more):
     for bed, wake in given:
         days = (bed - 12) // 24
         entries.append(Entry(date(2024, 6, 3) + timedelta(days), 3600 * (bed - 24 * days), 3600 * (wake - 24 * days)))
-    return guided(WEEK.tables(rests, **more).uncorrected, entries)
+    return apply_diary(WEEK.tables(rests, **more).uncorrected, entries)
+
+
+def diary_checks(states):
+    """Return the code of each of the first night's checks on the diary, with the percentage in its words."""
+    night = tabulate(states).nights.iloc[0]
+    pairs = zip(night["check_codes"].split(";"), night["check"].split("; "), strict=True)
+    return [(code, *re.findall(r"\d+%", words)) for code, words in pairs if code.startswith("diary_")]
 
 
 def checks(given):
-    night = tabulate(with_diary([(23, 31)], [given])).settled_nights[0]
-    return [check for check in night.checks if "diary" in check]
+    return diary_checks(with_diary([(23, 31)], [given]))
 
 
 def test_a_window_that_is_over_half_wake_gets_a_check():
     assert checks((15, 31)) == []
-    assert checks((15 - STEP, 31)) == ["the diary's window is mostly activity: awake for 50% of it"]
+    assert checks((15 - STEP, 31)) == [("diary_mostly_awake", "50%")]
 
 
 def test_a_window_that_misses_over_half_of_the_rest_gets_a_check():
     assert checks((23, 27)) == []
-    assert checks((23, 27 - STEP)) == ["the diary's window misses 50% of the night's rest"]
-    assert checks((23, 25)) == ["the diary's window misses 75% of the night's rest"]
+    assert checks((23, 27 - STEP)) == [("diary_misses_rest", "50%")]
+    assert checks((23, 25)) == [("diary_misses_rest", "75%")]
 
 
 def test_a_window_that_a_correction_set_gets_no_such_check():
     states = with_diary([(23, 31)], [(23, 25)])
     corrected = replace(states, windows=[replace(states.windows[0], guider="correction")])
-    assert not any("diary" in check for check in tabulate(corrected).settled_nights[0].checks)
+    assert diary_checks(corrected) == []
 
 
 def nights(swing_min, count=5):

@@ -2,9 +2,7 @@
 
 import pytest
 
-from constructed import STEP, Days
-from ggir_sleepclass.sleep.rests import Dozing
-from ggir_sleepclass.sleep.windows import find_windows
+from constructed import STEP, Days, Dozing, find_windows
 
 NIGHTS = [(23, 31), (47, 55)]
 

@@ -5,9 +5,7 @@ from datetime import date
 
 import pytest
 
-from constructed import STEP, Days, time_at
-from ggir_sleepclass.core.diary import Entry
-from ggir_sleepclass.sleep import diary as guiding
+from constructed import STEP, Days, Entry, Message, Unused, apply_diary, time_at
 
 DAYS = Days(12, 60)
 FIRST, SECOND = DAYS.window(23, 31), DAYS.window(47, 55)
@@ -18,7 +16,7 @@ def entry(night, bed, wake, **more):
 
 
 def guided(*entries, detected=(FIRST, SECOND)):
-    return guiding.guided(replace(DAYS.tables([]).states, windows=list(detected)), entries).windows
+    return apply_diary(replace(DAYS.tables([]).states, windows=list(detected)), entries).windows
 
 
 def diary(start, stop):
@@ -52,7 +50,7 @@ def test_an_entry_of_half_an_hour_to_18_h_replaces_the_detected_window_of_its_da
         (entry(1, 18, 36 + 1 / 3600), "implausible"),
         (entry(1, 22, None), "incomplete"),
         (entry(1, None, 30), "incomplete"),
-        (entry(1, 22, 30, doubt="its dates differ"), "implausible"),
+        (entry(1, 22, 30, doubt=Message(Unused.DATES_MISFIT)), "implausible"),
     ],
 )
 def test_the_guider_says_why_an_entry_was_not_used(unusable, why):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from ggir_sleepclass.sleep.measures import night_metrics
+from constructed import night_metrics
 
 
 def metrics(night):

@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 
-from constructed import turning, wrist
-from ggir_sleepclass.sleep.movement import angle_changes, coarsened, finest_changes, moving, resolutions
+from constructed import angle_changes, coarsened, finest_changes, moving, resolutions, turning, wrist
 
 
 @pytest.mark.parametrize(("seconds", "expected"), [(1, (5, 30)), (5, (5, 30)), (10, (30,)), (30, (30,)), (60, (60,))])

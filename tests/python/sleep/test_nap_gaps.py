@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from constructed import MIN, Days
-from ggir_sleepclass.sleep.tabulate import tabulate
+from constructed import MIN, Days, tabulate
 
 BREAK = (14 + 10 * MIN, 14 + 12 * MIN)
 

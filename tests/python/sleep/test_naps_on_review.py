@@ -2,8 +2,7 @@
 
 import pytest
 
-from constructed import Days, time_at
-from ggir_sleepclass.core.corrections import Action, Correction
+from constructed import Action, Correction, Days, time_at
 
 
 def naps(*edits):

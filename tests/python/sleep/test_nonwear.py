@@ -3,9 +3,7 @@
 import numpy as np
 import pytest
 
-from constructed import active, minutes_of, still, trembling, wrist
-from ggir_sleepclass.sleep.findings import Findings
-from ggir_sleepclass.sleep.nonwear import nonwear_score
+from constructed import Findings, active, minutes_of, nonwear_score, still, trembling, wrist
 
 BUSY = active(60)
 

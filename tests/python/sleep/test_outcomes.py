@@ -8,11 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from constructed import MIN, STEP, Days, time_at
+from constructed import MIN, STEP, Action, Correction, Days, circular_mean, regularity_index, simulate, time_at
 from ggir_sleepclass import classify
-from ggir_sleepclass.core.corrections import Action, Correction
-from ggir_sleepclass.simulate import simulate
-from ggir_sleepclass.sleep.measures import circular_mean, regularity_index
 
 # Thursday 28 March to Monday 1 April 2024. In London the clocks skip 01:00 to 02:00 on the Sunday.
 SLEEPS = [

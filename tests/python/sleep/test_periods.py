@@ -3,9 +3,7 @@
 import numpy as np
 import pytest
 
-from constructed import STEP, Days
-from ggir_sleepclass.core.series import runs
-from ggir_sleepclass.models.periods import between_events, merged_events, one_window_a_night, sleep_periods
+from constructed import STEP, Days, between_events, merged_events, one_window_a_night, runs, sleep_periods
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from constructed import turning
-from ggir_sleepclass.sleep.rests import find_rests, main_rests
+from constructed import find_rests, main_rests, turning
 
 
 def changes_of(kind, steps, turn):

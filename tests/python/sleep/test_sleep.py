@@ -4,12 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ggir_sleepclass import classify
-from ggir_sleepclass.core.recording import Epochs
-from ggir_sleepclass.core.series import runs
-from ggir_sleepclass.simulate import ASLEEP, simulate
-from ggir_sleepclass.sleep.naps import find_naps
-from ggir_sleepclass.sleep.nonwear import nonwear_score
+from constructed import ASLEEP, find_naps, nonwear_score, runs, simulate
+from ggir_sleepclass import Epochs, classify
 
 HOUR = 720
 

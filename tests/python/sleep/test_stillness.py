@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from constructed import active, minutes_of, still, trembling, turning, wrist
-from ggir_sleepclass.sleep.nonwear import Evidence, cold_steps, stillness_score
+from constructed import Evidence, active, cold_steps, minutes_of, still, stillness_score, trembling, turning, wrist
 
 CALM, BUSY = trembling(60), active(60)
 

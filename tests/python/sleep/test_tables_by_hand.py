@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from constructed import MIN, STEP, Days, time_at
+from constructed import MIN, STEP, Days, note, time_at
 
 
 @pytest.fixture(scope="module")
@@ -17,7 +17,7 @@ def four_nights():
             *[(38, 38.5), (42, 42 + 20 * MIN), (62, 62.25 - STEP), (86, 86.25)],  # the third is too short for a nap
         ],
         nonwear=[(26 + 5 * MIN, 26 + 10 * MIN), (73, 77)],
-        notes=["One.", "Two."],
+        notes=[note("One."), note("Two.")],
     )
 
 
@@ -40,7 +40,9 @@ def test_a_nights_row(four_nights):
         "nonwear_pct": 1.04,
         "valid": True,
         "reason": "",
+        "reason_code": "",
         "check": "",
+        "check_codes": "",
         "corrected": False,
         "midpoint": time_at(27),
         "sleep_period_min": 420,

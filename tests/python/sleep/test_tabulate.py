@@ -5,9 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from constructed import Days, time_at
-from ggir_sleepclass.core.corrections import Action, Correction
-from ggir_sleepclass.core.origin import Origin
+from constructed import Action, Correction, Days, Origin, note, time_at
 
 DAYS = Days(12, 60)
 
@@ -20,7 +18,7 @@ def tables():
         sleep=[(14, 15), (23.5, 31)],
         nonwear=[(47, 55)],
         p_sleep=np.where(DAYS.mask([(23, 27)]), 1, 1 / 3),
-        notes=["A note."],
+        notes=[note("A note.")],
     )
 
 
@@ -51,10 +49,10 @@ def test_an_invalid_night_has_two_empty_events(tables):
 
 
 def test_printing_gives_the_totals_the_nights_and_the_notes(tables):
-    totals, _, first, _, note = repr(tables).splitlines()
+    totals, _, first, _, last = repr(tables).splitlines()
     assert totals == "p: 2.0 days, 1 of 2 nights valid, naps: 1, nonwear: 8.0 h (model m)"
     assert first.split() == ["2024-06-03", "23:30", "07:00", "450.0", "0.0", "93.75", "True"]
-    assert note == "A note."
+    assert last == "A note."
 
 
 def test_corrections_and_a_new_name_keep_each_other_and_the_origin(tables):

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from constructed import START, simulate
 from ggir_sleepclass import classify, read
-from ggir_sleepclass.simulate import START, simulate
 
 HOUR = 720
 METRICS = ["spt_min", "tst_min", "waso_min", "lps_min", "valid"]

@@ -6,14 +6,28 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from constructed import MIN, STEP, Days, active, minutes_of, still, time_at, wrist
+from constructed import (
+    MIN,
+    START,
+    STEP,
+    UNWORN,
+    Action,
+    Correction,
+    Days,
+    Fault,
+    Findings,
+    Samples,
+    active,
+    find_faults,
+    minutes_of,
+    simulate,
+    still,
+    tabulate,
+    time_at,
+    wrist,
+)
 from ggir_sleepclass import classify
-from ggir_sleepclass.core.corrections import Action, Correction
-from ggir_sleepclass.core.recording import Fault, Samples
-from ggir_sleepclass.simulate import START, UNWORN, simulate
-from ggir_sleepclass.sleep.findings import Findings, find_faults
-from ggir_sleepclass.sleep.notes import notes_on_signal
-from ggir_sleepclass.sleep.tabulate import tabulate
+from wearers import epoch_table
 
 
 def with_enmo(enmo, minutes, part):
@@ -78,12 +92,19 @@ def test_stillness_that_runs_into_half_an_hour_without_data_is_no_nap(gap, naps)
     assert len(faulty(Fault.NO_DATA, [gap], sleep=[(14, 15), (23, 31)]).naps) == naps
 
 
-def test_the_cause_stands_in_the_epochs_the_reason_and_the_notes():
+def test_the_cause_stands_in_the_epochs_and_the_reason():
     tables = faulty(Fault.BROKEN_SENSOR, [(24, 28)])
     assert tables.epochs["nonwear_cause"].value_counts().to_dict() == {"": 2400, "broken sensor": 480}
     assert tables.nights["reason"][0] == "nonwear in 50% of the window (broken sensor)"
-    assert notes_on_signal(tables.states)[0].startswith("4.0 h with a broken sensor")
-    assert notes_on_signal(faulty(Fault.NO_DATA, [(14, 14.5)]).states) == ["30 min without data count as nonwear."]
+    assert tables.nights["reason_code"][0] == "mostly_nonwear"
+
+
+@pytest.mark.parametrize(
+    ("plan", "note"),
+    [("w12 b4 w8", "4.0 h with a broken sensor"), ("w2 g0.5 w8", "30 min without data count as nonwear.")],
+)
+def test_the_notes_say_how_long_the_signal_was_unusable(plan, note):
+    assert note in classify(epoch_table(plan)).summary["notes"][0]
 
 
 @pytest.mark.parametrize(

@@ -2,17 +2,17 @@
 
 import pytest
 
-from constructed import MIN, STEP, Days
+from constructed import MIN, STEP, Days, Message, Reason
 
 DAY = Days(12, 40)
-CUT_OFF = "the recording covers only part of the night"
-RUNS_INTO_NONWEAR = "the rest runs into nonwear, so only part of the night was seen"
-AT_AN_END = "the recording begins or ends inside the window"
+CUT_OFF = "cut_off"
+RUNS_INTO_NONWEAR = "runs_into_nonwear"
+AT_AN_END = "touches_an_end"
 
 
 def night(window, days=DAY, **states):
     (row,) = days.tables([window], **states).nights.itertuples()
-    assert row.valid == (row.reason == "")
+    assert row.valid == (row.reason == "") == (row.reason_code == "")
     return row
 
 
@@ -30,9 +30,9 @@ def test_a_night_with_more_nonwear_than_the_limit_is_invalid(off, limit, reason)
     assert night((23, 33), nonwear=[(25, 25 + off)], max_nonwear_pct=limit).reason == reason
 
 
-@pytest.mark.parametrize(("sleep", "reason"), [([(25, 25 + STEP)], ""), ([(22, 23)], "no sleep in the window")])
+@pytest.mark.parametrize(("sleep", "reason"), [([(25, 25 + STEP)], ""), ([(22, 23)], "no_sleep")])
 def test_a_night_needs_some_sleep(sleep, reason):
-    assert night((23, 31), sleep=sleep).reason == reason
+    assert night((23, 31), sleep=sleep).reason_code == reason
 
 
 @pytest.mark.parametrize(("end", "reason"), [(37, ""), (37 + STEP, "the window is over 20 h long")])
@@ -45,9 +45,11 @@ def test_a_piece_of_an_unbroken_rest_is_invalid():
     assert reason == "at rest for over 20 h on end, so the night cannot be told from the day"
 
 
-@pytest.mark.parametrize(("verdict", "sleep"), [("", []), ("as it was stored", [(23, 31)])])
-def test_a_stored_verdict_stands_whatever_the_states(verdict, sleep):
-    assert night((23, 31), sleep=sleep, verdict=verdict).reason == verdict
+@pytest.mark.parametrize(
+    ("stored", "sleep", "code"), [(None, [], ""), (Message(Reason.NO_SLEEP), [(23, 31)], "no_sleep")]
+)
+def test_a_stored_verdict_stands_whatever_the_states(stored, sleep, code):
+    assert night((23, 31), sleep=sleep, is_judged=True, reason=stored).reason_code == code
 
 
 @pytest.mark.parametrize(
@@ -64,7 +66,7 @@ def test_a_stored_verdict_stands_whatever_the_states(verdict, sleep):
 )
 def test_a_night_that_the_recording_begins_or_ends_in_is_invalid_unless_it_is_a_lab_night(start, end, reason, check):
     row = night((23, 31), Days(start, end))
-    assert (row.reason, row.check) == (reason, check)
+    assert (row.reason_code, row.check_codes) == (reason, check)
 
 
 def stir(at):
@@ -85,7 +87,7 @@ def stir(at):
     ],
 )
 def test_a_lab_night_under_6_h_needs_4_h_and_movement_within_5_min_of_each_cut(recorded, window, moving, is_valid):
-    assert night(window, Days(*recorded), moving=moving).reason == ("" if is_valid else CUT_OFF)
+    assert night(window, Days(*recorded), moving=moving).reason_code == ("" if is_valid else CUT_OFF)
 
 
 @pytest.mark.parametrize(
@@ -100,13 +102,13 @@ def test_a_lab_night_under_6_h_needs_4_h_and_movement_within_5_min_of_each_cut(r
 )
 def test_a_window_that_a_person_set_may_reach_15_min_outside_the_recording_in_all(guider, start, end, reason):
     row = night((23, 31), Days(start, end), guider=guider)
-    assert (row.reason, row.check) == (reason, AT_AN_END)
+    assert (row.reason_code, row.check_codes) == (reason, AT_AN_END)
 
 
 @pytest.mark.parametrize("recorded", [(23, 40), (12, 31)])
 def test_one_that_only_reaches_an_end_needs_no_check(recorded):
     row = night((23, 31), Days(*recorded), guider="diary")
-    assert (row.reason, row.check) == ("", "")
+    assert (row.reason_code, row.check_codes) == ("", "")
 
 
 @pytest.mark.parametrize(
@@ -129,26 +131,26 @@ def test_one_that_only_reaches_an_end_needs_no_check(recorded):
     ],
 )
 def test_a_short_rest_beside_2_h_of_nonwear_needs_5_min_of_movement_between_them(nonwear, moving, is_valid):
-    assert night((23, 28), nonwear=[nonwear], moving=moving).reason == ("" if is_valid else RUNS_INTO_NONWEAR)
+    assert night((23, 28), nonwear=[nonwear], moving=moving).reason_code == ("" if is_valid else RUNS_INTO_NONWEAR)
 
 
 @pytest.mark.parametrize(("minutes", "reason"), [(3, ""), (2.5, RUNS_INTO_NONWEAR)])
 def test_a_device_that_is_worn_only_at_night_needs_3_min_on_each_side(minutes, reason):
     moving = [(22.9, 23), (28, 28 + minutes * MIN)]
-    assert night((23, 28), nonwear=[(12, 22.9), (28.1, 36)], moving=moving).reason == reason
+    assert night((23, 28), nonwear=[(12, 22.9), (28.1, 36)], moving=moving).reason_code == reason
 
 
 @pytest.mark.parametrize(
     ("start", "guider", "reason", "check"),
     [
-        (23, "sleepclass", "", "nonwear lies next to the window"),
-        (23 + STEP, "sleepclass", RUNS_INTO_NONWEAR, "nonwear lies next to the window"),
+        (23, "sleepclass", "", "nonwear_nearby"),
+        (23 + STEP, "sleepclass", RUNS_INTO_NONWEAR, "nonwear_nearby"),
         (23 + STEP, "diary", "", ""),
     ],
 )
 def test_a_rest_of_6_h_that_runs_into_nonwear_only_gets_a_check(start, guider, reason, check):
     row = night((start, 29), nonwear=[(29, 32)], guider=guider)
-    assert (row.reason, row.check) == (reason, check)
+    assert (row.reason_code, row.check_codes) == (reason, check)
 
 
 @pytest.mark.parametrize(
@@ -216,5 +218,5 @@ def test_a_restless_short_long_or_partly_unworn_night_gets_a_check_and_stays_val
     ],
 )
 def test_a_night_under_6_h_within_an_hour_of_the_recordings_end_gets_a_check(recorded, window, is_checked):
-    check = night(window, Days(*recorded)).check
-    assert check == ("a short night within an hour of the recording's start or end" if is_checked else "")
+    check = night(window, Days(*recorded)).check_codes
+    assert check == ("short_near_an_end" if is_checked else "")

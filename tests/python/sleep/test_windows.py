@@ -5,8 +5,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
-from constructed import MIN, STEP, Days, minutes_of
-from ggir_sleepclass.sleep.windows import Window, beside, find_windows, in_windows
+from constructed import MIN, STEP, Days, Window, find_windows, in_windows, minutes_of, spans_touching
 
 DAYS = Days(12, 84)
 
@@ -119,7 +118,7 @@ def test_a_piece_lasts_24_h_at_most_when_the_clocks_go_back():
 
 @pytest.mark.parametrize(("span", "is_beside"), [((100, 200), False), ((99, 150), True), ((150, 201), True)])
 def test_a_span_is_beside_a_window_only_if_it_carries_on_outside_it(span, is_beside):
-    assert len(beside(Window(100, 200, "sleepclass"), np.array([span]))) == is_beside
+    assert len(spans_touching(Window(100, 200, "sleepclass"), np.array([span]))) == is_beside
 
 
 def test_what_lies_outside_the_recording_is_in_no_window():

@@ -5,9 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from constructed import MIN, Days
-from ggir_sleepclass.sleep.bedside_nonwear import perhaps_put_down
-from ggir_sleepclass.sleep.tabulate import tabulate
+from constructed import MIN, Days, find_bedside_nonwear, tabulate
 
 DAYS = Days()
 AWAKE = [(12, 23), (31, 36)]
@@ -21,7 +19,7 @@ def doubted(*postures, moving=AWAKE, sleep=((23, 31),), sag=0):
         angle[DAYS.step(hour) :][:steps] = degrees + np.resize([0, sag], steps)
     states = DAYS.tables([(23, 31)], sleep=sleep, moving=moving).states
     states = replace(states, epochs=replace(DAYS.epochs, anglez=angle))
-    return (np.diff(perhaps_put_down(states, slice(DAYS.step(23), DAYS.step(31)))).ravel() / 2).tolist()
+    return (np.diff(find_bedside_nonwear(states, slice(DAYS.step(23), DAYS.step(31)))).ravel() / 2).tolist()
 
 
 @pytest.mark.parametrize(
