@@ -27,11 +27,8 @@ with_own_rows <- function(corrections, names, job) {
 }
 
 ggir_id <- function(name, job) {
-  tryCatch({
-    inspection <- load_rdata(original_file(job$workspace, name))$I
-    header <- GGIR::g.extractheadervars(inspection)
-    trimws(GGIR::extractID(header, job$ggir$parameters$idloc, inspection$filename))[[1]]
-  }, error = function(error) raw_name(name)) # the merge reports that file
+  tryCatch(ggir_id_of(load_rdata(milestone(job$workspace$dir, 1, name))$I, job$ggir$parameters),
+           error = function(error) raw_name(name)) # the merge reports that file
 }
 
 corrections_of <- function(name, job) {

@@ -4,6 +4,7 @@
 # workspace   the folders; see workspace_of()
 # classifier  our Python side; see new_classifier()
 # ggir        what the user asked of GGIR; see ggir_request()
+# own_config  the folder's config file, as the user left it; see config.R
 # corrections see new_corrections()
 # nonwear     whether our nonwear is added to GGIR's invalid time
 # guider      "ggir" or "sleepclass"
@@ -13,21 +14,24 @@
 new_job <- function(dir, given, settings, nonwear, guider, cores, corrections, raw_files = NULL) {
   if (!isTRUE(nonwear) && !isFALSE(nonwear)) fail("nonwear must be TRUE or FALSE.")
   workspace <- workspace_of(absolute_path(dir))
-  ggir <- ggir_request(given, workspace$dir, nonwear, raw_files)
-  check_parameters(ggir, guider)
+  recover_folder(workspace)
+  ggir <- ggir_request(given, own_config(workspace), nonwear, raw_files)
+  check_parameters(ggir)
+  guider <- choose_guider(guider, ggir)
+  if (5 %in% ggir$parts) check_part5_steps()
   warn_of_newer_ggir()
   check_reports_are_closed(workspace)
-  site <- ggir$parameters$sensor.location
-  classifier <- new_classifier(c(settings, if (site != "wrist") list(wear_site = site)), output = "measures")
+  classifier <- new_classifier(c(settings, wear_site_of(ggir$parameters)))
   list(
     workspace = workspace,
     classifier = classifier,
     ggir = ggir,
+    own_config = own_config(workspace),
     corrections = new_corrections(corrections, workspace, classifier$runtime),
     nonwear = nonwear,
     guider = guider,
     cores = cores,
-    style = list(sep = ggir$parameters$sep_reports, dec = ggir$parameters$dec_reports),
+    style = style_of(ggir$parameters),
     stamp = settings_stamp(classifier, ggir, nonwear, guider)
   )
 }
@@ -41,8 +45,9 @@ new_job <- function(dir, given, settings, nonwear, guider, cores, corrections, r
 # batch       f0 and f1, where they count the part-1 files
 # myfun       what part 2 must know of the user's own numeric columns, or NULL
 # raw_files   the raw files, if they are known
-ggir_request <- function(given, dir, nonwear, raw_files) {
-  config <- config_file(given[["configfile"]], dir)
+ggir_request <- function(given, own_config, nonwear, raw_files) {
+  config <- or_else(given[["configfile"]], own_config)
+  if (!is.null(config) && !file.exists(config)) fail(config, ": no such configfile. Check the path.")
   input <- given[!names(given) %in% names(formals(GGIR::GGIR))]
   # Our labels have weighed GGIR's nonwear already. Erasing sleep there again would set part 4 against them.
   if (nonwear && is.null(input[["ignorenonwear"]])) input$ignorenonwear <- FALSE
@@ -65,17 +70,12 @@ ggir_request <- function(given, dir, nonwear, raw_files) {
     # With part 1 in the call, f0 and f1 count the raw files, and have done their work when the merge begins.
     batch = if (is.null(raw_files) || !1 %in% mode) list(first = given[["f0"]], last = given[["f1"]]),
     # Without the function itself, which may drag the user's whole session along to a worker.
-    myfun = if (identical(myfun$outputtype, "numeric")) myfun[!names(myfun) %in% c("FUN", "parameters")],
+    myfun = if (identical(myfun$outputtype, "numeric")) unclass(myfun)[!names(myfun) %in% c("FUN", "parameters")],
     raw_files = raw_files,
     # overwrite = TRUE in a config file tells of the run that wrote it, not of this one.
     overwrite = isTRUE(given[["overwrite"]]),
     verbose = or_else(given[["verbose"]], TRUE)
   )
-}
-
-config_file <- function(named, dir) {
-  if (!is.null(named) && !file.exists(named)) fail(named, ": no such configfile. Check the path.")
-  or_else(named, Find(file.exists, file.path(dir, "config.csv")))
 }
 
 check_argument_names <- function(given) {
@@ -87,14 +87,13 @@ check_argument_names <- function(given) {
 }
 
 settings_stamp <- function(classifier, ggir, nonwear, guider) {
-  parameters <- ggir$parameters[!names(ggir$parameters) %in% c("overwrite", "do.parallel", "maxNcores")]
+  parameters <- ggir$parameters[!names(ggir$parameters) %in% c("overwrite", "do.parallel", "maxNcores", "HASIB.algo")]
   # As text, since a value that has been through config.csv may come back with another type.
   parameters <- Filter(length, lapply(parameters, as.character))
   paths <- Filter(function(path) utils::file_test("-f", path), unlist(parameters))
   facts <- list(classifier$record, nonwear, guider, parameters[order(names(parameters), method = "radix")],
                 checksum(as.character(paths)), ggir$myfun$colnames, format(require_ggir()))
-  scratch <- tempfile()
-  on.exit(unlink(scratch))
+  scratch <- withr::local_tempfile()
   writeLines(jsonlite::toJSON(facts, digits = NA, force = TRUE), scratch)
   checksum(scratch)
 }

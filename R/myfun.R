@@ -1,10 +1,13 @@
 #' The classifier as GGIR's external function
 #'
-#' Give the result to `GGIR()` as `myfun`. GGIR then labels each block of raw data in part 1, and parts 3 to 5 use
-#' that sleep.
+#' Give the result to `GGIR()` as `myfun`. Part 1 then labels each whole recording, and parts 3 to 5 use that sleep.
+#' Our nonwear becomes GGIR's invalid time, and the naps go to `results/sleepclass_naps.csv`.
 #'
-#' With `output = "labels"` the part-1 files gain a text column, and GGIR's part 2 fails on such files unless it is
-#' given the same `myfun`. [sleepclass_ggir()] has no such catch, and also reports naps and nonwear.
+#' The labels are stored in the part-1 files, so later runs of plain GGIR keep them, and need neither `myfun` nor this
+#' package. On a folder whose part 1 was run without the hook, `GGIR()` stops unless it has `overwrite = TRUE`.
+#'
+#' GGIR's own part 4 still finds each night's window. [sleepclass_ggir()] uses ours, and adds our columns to the
+#' reports. Called by itself, the list's `FUN` returns the labels or the features of the block that it is given.
 #'
 #' @param output `"labels"` adds the column `wake_sleep` (Wake, Sleep or Nonwear); `"features"` adds a numeric
 #'   column for each feature.
@@ -26,17 +29,18 @@
 #' @export
 sleepclass_myfun <- function(output = c("labels", "features"), model = "default", set = NULL, threshold = NULL,
                              stages = FALSE) {
-  output <- match.arg(output)
+  output <- one_of(output, c("labels", "features"))
   if (output == "labels" && !is.null(set)) fail("`set` goes with output = \"features\"; a model knows its own set.")
-  new_hook(new_classifier(as_settings(model = model, threshold = threshold, stages = stages), output, set))
+  if (requireNamespace("GGIR", quietly = TRUE)) check_internals()
+  classifier <- new_classifier(as_settings(model = model, threshold = threshold, stages = stages), output, set)
+  structure(new_hook(classifier), class = "sleepclass_hook")
 }
 
 new_hook <- function(classifier) {
   plan <- classifier$hook
   hook <- list(
     FUN = portable(run_hook),
-    parameters = list(runtime = classifier$runtime, settings = classifier$settings, output = plan$output,
-                      sets = I(plan$sets), width = length(plan$columns)),
+    parameters = classifier,
     expected_sample_rate = plan$rate,
     expected_unit = "g",
     minlength = 1,
@@ -49,11 +53,35 @@ new_hook <- function(classifier) {
   c(hook, list(outputtype = "numeric", aggfunction = mean, reporttype = rep("scalar", length(plan$columns))))
 }
 
+# It only stores what the model takes from the raw samples, through GGIR's documented interface. NULL if that is nothing.
+measuring_hook <- function(classifier) {
+  classifier$hook[c("output", "columns")] <- list("measures", classifier$hook$measures)
+  if (length(classifier$hook$columns) > 0) new_hook(classifier)
+}
+
+# In part 1 it returns placeholders, and the whole recording is labelled at the end.
 run_hook <- function(data, parameters) {
+  plan <- parameters$hook
+  frame <- if (plan$output != "measures") part1_frame(parameters)
+  if (is.null(frame)) {
+    return(block_columns(data, parameters, plan$output, plan$columns))
+  }
+  before_saving(frame, function(stored, tz) finish_part1(stored, tz, frame$sleepclass_measures, parameters))
+  if (length(plan$measures) == 0) {
+    return(matrix(0, 1, length(plan$columns))) # GGIR resamples `data` only if it is looked at
+  }
+  measures <- block_columns(data, parameters, "measures", plan$measures)
+  rows <- NROW(frame$sleepclass_measures) + seq_len(nrow(measures))
+  frame$sleepclass_measures <- rbind(frame$sleepclass_measures, measures)
+  matrix(rows, length(rows), length(plan$columns))
+}
+
+block_columns <- function(data, classifier, output, columns) {
   if (!NCOL(data) %in% 3:4) fail("The hook takes the columns x, y and z, or time, x, y and z.")
   xyz <- as.matrix(data[, ncol(data) - 2:0, drop = FALSE])
-  values <- call_python(parameters$runtime, "hook", parameters[c("settings", "output", "sets")], list(xyz = xyz))
-  matrix(values, ncol = parameters$width)
+  arguments <- list(settings = classifier$settings, output = output, sets = classifier$hook$sets)
+  values <- call_python(classifier$runtime, "hook", arguments, list(xyz = xyz))
+  matrix(values, ncol = length(columns))
 }
 
 most_common <- function(values) {

@@ -1,6 +1,7 @@
 # GGIR's parameters that cannot go with our labels are refused before any work, and those that we replace are named.
 
 replaced_parameters <- c("HASIB.algo", "anglethreshold", "timethreshold", "Sadeh_axis", "oakley_threshold")
+guider_parameters <- "^(def[.]noc[.]sleep$|HASPT[.]|HDCZA_|HorAngle_|spt_|guider_cor_|consider_marker_button$)"
 usable_epoch_seconds <- c(1, 2, 3, 5, 6, 10, 15, 30, 60)
 newest_tested_ggir <- "3.3-7"
 
@@ -11,16 +12,14 @@ warn_of_newer_ggir <- function(version = require_ggir()) {
   }
 }
 
-check_parameters <- function(ggir, guider) {
+# `ggir` has all `parameters` in force, and the `input` of the call.
+check_parameters <- function(ggir) {
   parameters <- ggir$parameters
   for (name in c("HASIB.algo", "HASPT.algo")) {
     if ("NotWorn" %in% parameters[[name]]) {
       fail(name, " = \"NotWorn\" takes time off the wrist for sleep, and our labels call it nonwear. ",
            "Use plain GGIR for a study in which the device is off at night.")
     }
-  }
-  if (guider == "sleepclass" && length(parameters$def.noc.sleep) != 1) {
-    fail("def.noc.sleep sets the night's window, and so does guider = \"sleepclass\". Leave one of the two out.")
   }
   if (length(parameters$TimeSegments2ZeroFile) > 0) {
     fail("TimeSegments2ZeroFile turns time off the wrist into rest, and our labels call it nonwear. ",
@@ -29,12 +28,36 @@ check_parameters <- function(ggir, guider) {
   if (parameters$dataFormat != "raw") {
     fail("dataFormat = \"", parameters$dataFormat, "\" has no anglez, which sleep is classified from. Give raw data.")
   }
-  replaced <- intersect(names(ggir$input), replaced_parameters)
+  replaced <- intersect(names(Filter(function(value) !identical(value, our_algorithm), ggir$input)), replaced_parameters)
   if (length(replaced) > 0) {
     warn(toString(replaced), ": this has no effect, since our labels replace GGIR's own sleep detection. ",
          "Choose it with `model` and `threshold`.")
   }
 }
+
+# Ours, unless the user has asked for another of GGIR's guiders, or has tuned it. `asked` is NULL by default.
+choose_guider <- function(asked, ggir) {
+  # A config file also has the defaults of the GGIR that wrote it, so there only the choice of a guider counts.
+  names <- c("def.noc.sleep", "HASPT.algo", "consider_marker_button", grep(guider_parameters, names(ggir$input), value = TRUE))
+  defaults <- GGIR::load_params(topic = "sleep")$params_sleep
+  tuned <- Filter(function(name) !identical(as.character(ggir$parameters[[name]]), as.character(defaults[[name]])), names)
+  if (identical(asked, "sleepclass") && length(tuned) > 0) {
+    if ("def.noc.sleep" %in% tuned) {
+      fail("def.noc.sleep sets the night's window, and so does guider = \"sleepclass\". Leave one of the two out.")
+    }
+    warn(toString(unique(tuned)), ": this has no effect, since guider = \"sleepclass\" replaces GGIR's guider.")
+  }
+  or_else(asked, if (length(tuned) > 0) "ggir" else "sleepclass")
+}
+
+joins_or_splits <- function(parameters) length(c(parameters$maxRecordingInterval, parameters$recording_split_times)) > 0
+
+# As one of our settings.
+wear_site_of <- function(parameters) {
+  if (parameters$sensor.location != "wrist") list(wear_site = parameters$sensor.location)
+}
+
+style_of <- function(parameters) list(sep = parameters$sep_reports, dec = parameters$dec_reports)
 
 # These count only if part 1 is still to run. Part-1 files that exist speak for themselves.
 check_part1_parameters <- function(parameters) {

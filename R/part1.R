@@ -1,69 +1,53 @@
-# From a part-1 file to our labels, and to the copy of it on which GGIR's later parts run.
+# A part-1 file's epochs on their way to Python, and our labels on their way back.
+
+# Where the hook keeps GGIR's own score, so that the recording can be classified again from the same evidence.
+ggir_score_column <- "sleepclass_ggir_score"
 
 # Old versions of GGIR stored numbers as text or factors.
 as_number <- function(values) if (is.numeric(values)) values else suppressWarnings(as.numeric(as.character(values)))
 
-# Writes the signal file. Returns the recording's zone, and the steps in which it lay still.
-classify_part1 <- function(stored, name, job) {
-  meta <- stored$M
+has_epochs <- function(meta) !isTRUE(meta$filecorrupt) && !isTRUE(meta$filetooshort) && NROW(meta$metashort) > 1
+
+# `meta` is the file's M.
+call_with_part1 <- function(classifier, action, meta, name, tz, arguments) {
   if (!is.list(meta)) fail("is not a GGIR part-1 file. Move it out of meta/basic.")
-  if (isTRUE(meta$filecorrupt) || isTRUE(meta$filetooshort) || NROW(meta$metashort) < 2) {
-    fail("GGIR found the recording corrupt or too short, and stored no epochs. Leave it out.")
-  }
+  if (!has_epochs(meta)) fail("GGIR found the recording corrupt or too short, and stored no epochs. Leave it out.")
   if (!"anglez" %in% names(meta$metashort)) {
     fail("has no anglez, which sleep is classified from. Run GGIR part 1 again with do.anglez = TRUE and ",
          "overwrite = TRUE.")
   }
   short <- meta$metashort[grepl("^(anglez$|ENMO$|ZCY$|marker$|sleepclass_)", names(meta$metashort))]
-  long <- meta$metalong[names(meta$metalong) %in% c("nonwearscore", "clippingscore", "temperaturemean", "lightmean")]
-  short_seconds <- meta$windowsizes[1]
-  long_seconds <- meta$windowsizes[2]
-  arguments <- list(
-    settings = job$classifier$settings,
-    id = raw_name(name),
-    times = I(as.character(meta$metashort$timestamp[seq(1, nrow(short), by = long_seconds / short_seconds)])),
-    tz = named_zone(stored$desiredtz_part1, job$ggir),
-    seconds = short_seconds,
-    long_seconds = long_seconds,
-    signal_file = signal_file(job$workspace, name)
+  long <- meta$metalong[grepl("^(nonwearscore$|clippingscore$|(temperature|light)mean$|sleepclass_)", names(meta$metalong))]
+  seconds <- meta$windowsizes
+  arguments$settings <- classifier$settings
+  arguments$part1 <- list(
+    id = raw_name(name), tz = tz, seconds = seconds[1], long_seconds = seconds[2],
+    times = I(as.character(meta$metashort$timestamp[seq(1, nrow(short), by = seconds[2] / seconds[1])]))
   )
-  call_python(job$classifier$runtime, "part1", arguments, lapply(c(short = short, long = long), as_number))
+  call_python(classifier$runtime, action, arguments, lapply(c(short = short, long = long), as_number))
 }
 
-# As in GGIR, the zone of part 1 comes first. Empty if neither names one.
-named_zone <- function(of_part1, ggir) {
-  named <- setdiff(c(of_part1, ggir$input[["desiredtz"]]), "")
-  if (length(named) > 1) {
-    warn("desiredtz = \"", named[2], "\" has no effect on the recordings for which part 1 used \"", named[1], "\".")
-  }
-  c(named, ggir$parameters$desiredtz, "")[1]
-}
-
-# `unworn` are the long epochs that get GGIR's highest nonwear score. The labels come only after part 2, which finds the
-# protocol's masks, and cannot take a text column beside the user's numeric ones.
-save_copy <- function(run, unworn, states = NULL, masked = NULL) {
-  copy <- list2env(as.list(run$part1))
-  meta <- copy$M
-  meta$metashort <- plain_metrics(meta$metashort)
-  is_unworn <- seq_len(nrow(meta$metalong)) %in% unworn
-  meta$metalong$nonwearscore <- replace(as_number(meta$metalong$nonwearscore), is_unworn, 3)
-  if (!is.null(states)) {
-    seconds <- (seq_len(nrow(meta$metashort)) - 1) * meta$windowsizes[1]
-    labels <- replace(at_seconds(states, seconds), at_seconds(masked, seconds, meta$windowsizes[2]), "Nonwear")
-    # GGIR invents a sleeping tail on request, so that the last waking day has an end.
-    labels[length(labels) + 1 - seq_len(max(copy$tail_expansion_log$short, 0))] <- "Sleep"
-    meta$metashort$wake_sleep <- labels
-  }
-  copy$M <- meta
-  save_rdata(copy, milestone(run$dir, 1, run$name))
+# GGIR's nonwear score for each long epoch: its highest for those that we find `unworn`, and none for the `worn`.
+nonwear_scores <- function(metalong, unworn, worn) {
+  scores <- as_number(or_else(metalong[[ggir_score_column]], metalong$nonwearscore))
+  scores[seq_along(scores) %in% worn] <- 0
+  replace(scores, seq_along(scores) %in% unworn, 3)
 }
 
 # The values of a series that are in force so many seconds after the recording's start.
 at_seconds <- function(series, seconds, step_seconds = 30) series[pmin(seconds %/% step_seconds + 1, length(series))]
 
-# A text column, such as the bare hook leaves, would crash part 2.
-plain_metrics <- function(metashort) {
-  is_text <- vapply(metashort, function(values) all(as_number(utils::head(values, 1000)) %in% NA), TRUE)
-  ours <- grepl("^(sleepclass_|wake_sleep$)", names(metashort))
-  metashort[names(metashort) == "timestamp" | !(is_text | ours)]
+# A value for each of GGIR's short epochs.
+on_epochs <- function(series, meta, step_seconds = 30) {
+  at_seconds(series, (seq_len(nrow(meta$metashort)) - 1) * meta$windowsizes[1], step_seconds)
+}
+
+# On request, part 1 adds a sleeping tail, so that the last waking day has an end.
+invented_rows <- function(stored) nrow(stored$M$metashort) + 1 - seq_len(max(stored$tail_expansion_log$short, 0))
+
+# The `myfun` that makes part 2 pass over these columns, and part 3 take its sleep from the first.
+labels_announcement <- function(columns = "wake_sleep") list(colnames = columns, outputtype = "character")
+
+ggir_id_of <- function(inspection, parameters) {
+  trimws(GGIR::extractID(GGIR::g.extractheadervars(inspection), parameters$idloc, inspection$filename))[[1]]
 }

@@ -7,7 +7,7 @@ draw_nights <- function(records, job) {
   if (length(lines) == 0) {
     return(invisible())
   }
-  grDevices::pdf(file.path(job$workspace$output, "results", "visualisation_sleep.pdf"), width = 8.27, height = 11.69)
+  grDevices::pdf(file.path(job$workspace$stage, "results", "visualisation_sleep.pdf"), width = 8.27, height = 11.69)
   on.exit(grDevices::dev.off())
   for (page in split(lines, ceiling(seq_along(lines) / nights_on_a_page))) suppressWarnings(draw_page(page))
 }

@@ -7,11 +7,22 @@ warn <- function(...) warning(warningCondition(.makeMessage(...), class = "sleep
 
 or_else <- function(value, otherwise) if (is.null(value)) otherwise else value
 
+# The first choice if the argument was left at its default.
+one_of <- function(value, choices) {
+  name <- deparse(substitute(value))
+  tryCatch(match.arg(value, choices), error = function(error) {
+    fail(name, " must be ", paste0("\"", choices, "\"", collapse = " or "), ".")
+  })
+}
+
 import_bridge <- function(runtime) {
   if (!isNamespaceLoaded("reticulate")) .libPaths(c(.libPaths(), runtime$libraries))
   start_python(runtime)
+  # It stays on the path, so that Python's own workers find the package too.
+  path <- reticulate::import("sys", convert = FALSE)$path
+  if (!runtime$source %in% reticulate::py_to_r(path)) path$insert(0L, runtime$source)
   bridge <- tryCatch(
-    reticulate::import_from_path("ggir_sleepclass.ggir.bridge", runtime$source),
+    reticulate::import("ggir_sleepclass.ggir.bridge"),
     error = function(error) {
       config <- reticulate::py_config()
       cause <- sub("\n.*", "", conditionMessage(error))
@@ -59,9 +70,12 @@ as_settings <- function(...) {
 # runtime   how to start Python; see python_runtime()
 # settings  with absolute paths, since a worker may start in another folder
 # record    the settings, models and version, as they are saved beside the output
-# hook      what GGIR's external function must deliver for `output`, or NULL if nothing is needed
-new_classifier <- function(settings, output, set = NULL) {
+# hook      for GGIR's external function: its `output` and `columns`, the feature `sets`, their sample `rate`, and the
+#           `measures` that they take from raw samples
+new_classifier <- function(settings, output = "labels", set = NULL) {
   runtime <- python_runtime()
   described <- call_python(runtime, "describe", list(settings = settings, output = output, set = set))
+  described$hook$sets <- I(described$hook$sets)
+  described$hook$measures <- as.character(described$hook$measures)
   list(runtime = runtime, settings = described$settings, record = described$record, hook = described$hook)
 }

@@ -1,4 +1,4 @@
-# GGIR's reports of the whole study, from the recordings' files in the workspace.
+# GGIR's reports of the whole study, from the recordings' files in the stage.
 
 part4_files <- c(
   nights = "QC/part4_nightsummary_sleep_full.csv", summary = "QC/part4_summary_sleep_full.csv",
@@ -8,41 +8,48 @@ part4_files <- c(
 # Returns GGIR's `warnings`, and the `failures` of whole reports.
 write_reports <- function(records, job) {
   workspace <- job$workspace
-  finished <- file.path(workspace$home, "finished")
+  finished_file <- in_home("reports.rds")
+  finished <- read_rds(file.path(workspace$stage, finished_file))
   plan <- list(lapply(records, `[`, c("input", "asked", "failure")), job$ggir$reports)
-  if (!job$ggir$overwrite && identical(read_rds(finished), plan)) {
+  if (!job$ggir$overwrite && identical(finished$plan, plan) && are_intact(finished$files, workspace)) {
+    prune_stage(workspace, records, kept = c(finished_file, names(finished$files)))
     return(list())
   }
-  unlink(finished)
-  results <- files_in(file.path(workspace$output, "results"))
-  unlink(results[!file.path("results", names(results)) %in% unlist(lapply(records, `[[`, "files"))], expand = FALSE)
-  zones <- unlist(lapply(records, `[[`, "tz"))
-  if (length(zones) == 0) {
-    return(list())
-  }
-  tz <- names(which.max(table(zones)))
+  prune_stage(workspace, records, kept = NULL)
+  with_part2 <- list.files(file.path(workspace$stage, "meta", "ms2.out"))
+  link_files(workspace$dir, milestone(".", 1, with_part2), workspace$stage)
+
+  tz <- commonest_fixed(records)$desiredtz
   local_neutral_machine(tz)
   said <- list(attempt(compare_households(job, tz)))
   for (part in job$ggir$reports) said <- c(said, list(attempt(write_report(part, job, tz))))
   if (4 %in% job$ggir$parts && job$ggir$parameters$do.visual) draw_nights(settled(records), job)
+  check_room(workspace$stage)
+  guard_ggir_tables(workspace$stage, c(names(records), unlist(lapply(records, `[[`, "id"))), job$style)
   failures <- as.character(unlist(lapply(said, `[[`, "error")))
-  if (length(failures) == 0) save_rds(plan, finished)
+  if (length(failures) == 0) {
+    files <- checksums(workspace$stage, paths_under(workspace$stage, "results"))
+    save_rds(list(plan = plan, files = files), file.path(workspace$stage, finished_file))
+  }
   names(failures) <- character(length(failures)) # they belong to no file
   list(warnings = unlist(lapply(said, `[[`, "warnings")), failures = failures)
 }
 
+# The zone and the epoch lengths that most recordings have.
+commonest_fixed <- function(records) most_common(lapply(settled(records), `[[`, "fixed"))[[1]]
+
 compare_households <- function(job, tz) {
   if (6 %in% job$ggir$parts && job$ggir$parameters$part6HCA) {
-    study <- list(job = job, dir = job$workspace$output, name = "", fixed = list(desiredtz = tz, do.parallel = FALSE))
+    study <- list(job = job, dir = job$workspace$stage, name = "", fixed = list(desiredtz = tz, do.parallel = FALSE))
     call_part(6, study, list(part6CR = FALSE))
   }
 }
 
 write_report <- function(part, job, tz) {
   parameters <- list(desiredtz = tz, visualreport = FALSE)
-  in_ggirs_words(paste("report of part", part), call_reports(job, job$workspace$output, parameters, part))
+  in_ggirs_words(paste("report of part", part), call_reports(job, job$workspace$stage, parameters, part))
   if (part == 4) {
-    paths <- lapply(part4_files, function(file) file.path(job$workspace$output, "results", file))
+    paths <- lapply(part4_files, function(file) file.path(job$workspace$stage, "results", file))
     add_person_means(paths$summary, paths$nights, job)
     add_person_means(paths$summary_cleaned, paths$nights_cleaned, job)
   }
@@ -62,13 +69,6 @@ add_person_means <- function(people_file, nights_file, job) {
   nights <- cbind(person = key(nights), nights[startsWith(names(nights), "sleepclass_")])
   means <- call_python(job$classifier$runtime, "means", list(people = I(key(people)), nights = nights))
   write_table(cbind(people, as_data_frame(means)), people_file, job$style)
-}
-
-read_report <- function(path, style, ...) {
-  if (!file.exists(path)) {
-    return(data.frame())
-  }
-  utils::read.csv(path, sep = style$sep, dec = style$dec, check.names = FALSE, encoding = "UTF-8", ...)
 }
 
 read_part4 <- function(path, style) {

@@ -30,7 +30,6 @@ python_runtime <- function() {
 }
 
 start_python <- function(runtime) {
-  if (reticulate_provides_python() && is.null(runtime$python)) require_libraries(runtime$source)
   if (reticulate::py_available(initialize = FALSE)) {
     return(invisible())
   }
@@ -42,8 +41,7 @@ start_python <- function(runtime) {
   if (!is.null(runtime$python)) {
     reticulate::use_python(runtime$python, required = TRUE)
   } else if (!nzchar(chosen)) {
-    restore <- set_variables(prefer_a_python_that_works())
-    on.exit(set_variables(restore))
+    withr::local_envvar(prefer_a_python_that_works())
   }
   tryCatch(reticulate::py_config(), error = function(error) {
     fail("Python could not be started (", conditionMessage(error), "). The first start needs the internet. ",
@@ -51,17 +49,12 @@ start_python <- function(runtime) {
   })
 }
 
-require_libraries <- function(source) {
-  py_require <- getExportedValue("reticulate", "py_require")
-  libraries <- readLines(requirements_file(source))
-  if (all(libraries %in% py_require()$packages)) {
-    return(invisible())
-  }
-  if (reticulate::py_available(initialize = FALSE)) {
-    # This adds them if reticulate provided the running Python. If not, the import says what is missing.
-    try(suppressWarnings(py_require(libraries)), silent = TRUE)
-  } else {
-    py_require(libraries, python_version = ">=3.10")
+# reticulate installs what is declared when it starts Python, or at once if it has started one of its own already.
+.onLoad <- function(libname, pkgname) {
+  if (reticulate_provides_python()) {
+    libraries <- readLines(requirements_file(file.path(libname, pkgname, "python")))
+    version <- if (!reticulate::py_available(initialize = FALSE)) ">=3.10"
+    getExportedValue("reticulate", "py_require")(libraries, python_version = version)
   }
 }
 
@@ -74,22 +67,11 @@ prefer_a_python_that_works <- function() {
     reticulate::use_python(python_in(absolute_path(environment)), required = FALSE) # for reticulate before 1.29
     return(c(VIRTUAL_ENV = absolute_path(environment)))
   }
-  if (reticulate_provides_python()) c(RETICULATE_USE_MANAGED_VENV = "yes")
+  if (reticulate_provides_python()) c(RETICULATE_USE_MANAGED_VENV = "yes") else list()
 }
 
 has_our_libraries <- function(environment) {
   test <- shQuote("import numpy, pandas, pyarrow, jinja2, edfio")
   nzchar(environment) && file.exists(python_in(environment)) &&
     suppressWarnings(system2(python_in(environment), c("-c", test), stdout = FALSE, stderr = FALSE)) == 0
-}
-
-# Returns the values that they had, with NA for one that was not set.
-set_variables <- function(values) {
-  if (length(values) == 0) {
-    return(character())
-  }
-  before <- Sys.getenv(names(values), unset = NA, names = TRUE)
-  Sys.unsetenv(names(values))
-  if (!all(is.na(values))) do.call(Sys.setenv, as.list(values[!is.na(values)]))
-  before
 }

@@ -22,9 +22,8 @@ sleepclass_install <- function(python = NULL) {
   # R puts the system's libraries first, which makes a pyenv or conda Python load another's libpython, and lose SSL.
   libraries <- Sys.getenv("LD_LIBRARY_PATH")
   if (nzchar(libraries)) {
-    on.exit(Sys.setenv(LD_LIBRARY_PATH = libraries))
     own <- grep("^/(usr/)?lib", strsplit(libraries, ":")[[1]], invert = TRUE, value = TRUE)
-    Sys.setenv(LD_LIBRARY_PATH = paste(own, collapse = ":"))
+    withr::local_envvar(LD_LIBRARY_PATH = paste(own, collapse = ":"))
   }
   target <- python_in(own_environment())
   if (!is.null(python) || !is_usable_python(target)) {
@@ -72,17 +71,21 @@ sleepclass_check <- function() {
     outcome$ok
   }
   python <- passes("Python", python_runtime()$python) && passes("Classifier", {
-    hook <- sleepclass_myfun()
+    hook <- new_hook(new_classifier(list()))
     labels <- hook$FUN(matrix(c(0, 0, 1), 600, 3, byrow = TRUE), hook$parameters)
     paste("labelled a test block of", nrow(labels), "epochs")
   })
-  ggir <- passes("GGIR", format(require_ggir()))
+  ggir <- passes("GGIR", {
+    check_internals()
+    check_part5_steps()
+    format(require_ggir())
+  })
   invisible(python && ggir)
 }
 
 require_ggir <- function() {
-  if (!requireNamespace("GGIR", quietly = TRUE) || utils::packageVersion("GGIR") < "3.2.0") {
-    fail("GGIR 3.2.0 or later is needed. Run install.packages(\"GGIR\").")
+  if (!requireNamespace("GGIR", quietly = TRUE) || utils::packageVersion("GGIR") < "3.2.10") {
+    fail("GGIR 3.2-10 or later is needed. Run install.packages(\"GGIR\").")
   }
   utils::packageVersion("GGIR")
 }

@@ -11,7 +11,7 @@ sleepclass_ggir(
   ...,
   model = "default",
   nonwear = TRUE,
-  guider = c("ggir", "sleepclass"),
+  guider = c("sleepclass", "ggir"),
   threshold = NULL,
   min_nap_min = 15,
   stages = FALSE,
@@ -26,7 +26,7 @@ sleepclass_merge(
   ...,
   model = "default",
   nonwear = TRUE,
-  guider = c("ggir", "sleepclass"),
+  guider = c("sleepclass", "ggir"),
   threshold = NULL,
   min_nap_min = 15,
   stages = FALSE,
@@ -47,8 +47,9 @@ sleepclass_merge(
 \code{ignorenonwear} is \code{FALSE} unless the call sets it, so that part 4 counts exactly our sleep. If not, GGIR's own
 rules decide on each night.}
 
-\item{guider}{\code{"ggir"} keeps GGIR's guider, and uses ours only where that finds no night. \code{"sleepclass"} always uses
-our rest windows. A sleep log overrides both.}
+\item{guider}{\code{"sleepclass"} finds each night in our rest windows. \code{"ggir"} keeps GGIR's guider, and uses ours only
+where that finds no night. By default it is ours, unless you choose or tune GGIR's with an argument such as
+\code{HASPT.algo} or \code{def.noc.sleep}. A sleep log overrides both.}
 
 \item{threshold}{The probability from which an epoch is Sleep. By default the model's own. With the default
 model it applies to the nights alone; keep it unless you expect a sleep efficiency under 75\%, and then try 0.63.}
@@ -58,8 +59,7 @@ model it applies to the nights alone; keep it unless you expect a sleep efficien
 \item{stages}{Whether the epoch files get a column \code{stage}. It needs the raw data, and is for group averages at
 best; see \code{\link[=sleepclass_myfun]{sleepclass_myfun()}}.}
 
-\item{window_model}{A model file that finds the rest windows in place of the rule. With
-\code{guider = "sleepclass"} it becomes GGIR's guider.}
+\item{window_model}{A model file that finds the rest windows in place of the rule.}
 
 \item{cores}{How many recordings to work on at once. By default it follows \code{do.parallel} and \code{maxNcores}.}
 
@@ -87,13 +87,14 @@ says why one is left out. The night files also gain our own night (\code{sleepcl
 (timing and regularity), \code{sleepclass_naps.csv}, \verb{sleepclass_epochs/}, \code{sleepclass_failures.csv},
 \code{sleepclass_dictionary.csv} and \code{sleepclass_methods.md}.
 
-Part-1 files are only read. The later parts run on copies in \code{meta/sleepclass}, and the reports of plain GGIR are
-moved to \code{meta/sleepclass/replaced_results}. A recording is done again whenever its settings change.
+The results go to GGIR's usual places, and \code{config.csv} names our method. What they replace is kept in
+\code{meta/sleepclass/replaced}, and \code{\link[=sleepclass_unmerge]{sleepclass_unmerge()}} puts it back. A merge changes no part-1 file, and a call that
+fails leaves the earlier results. A recording is done again whenever its settings change.
 }
 \examples{
 \dontrun{
 sleepclass_ggir(datadir = "mystudy", outputdir = "results", desiredtz = "Europe/London")
-merged <- sleepclass_merge("results/output_mystudy", guider = "sleepclass")
+merged <- sleepclass_merge("results/output_mystudy")
 merged$nights$sleepclass_nap_min
 }
 }

@@ -30,12 +30,15 @@ F1 against polysomnography is 0.14 for N1, 0.27 for N2, 0.26 for N3 and 0.21 for
 A list for GGIR's argument \code{myfun}.
 }
 \description{
-Give the result to \code{GGIR()} as \code{myfun}. GGIR then labels each block of raw data in part 1, and parts 3 to 5 use
-that sleep.
+Give the result to \code{GGIR()} as \code{myfun}. Part 1 then labels each whole recording, and parts 3 to 5 use that sleep.
+Our nonwear becomes GGIR's invalid time, and the naps go to \code{results/sleepclass_naps.csv}.
 }
 \details{
-With \code{output = "labels"} the part-1 files gain a text column, and GGIR's part 2 fails on such files unless it is
-given the same \code{myfun}. \code{\link[=sleepclass_ggir]{sleepclass_ggir()}} has no such catch, and also reports naps and nonwear.
+The labels are stored in the part-1 files, so later runs of plain GGIR keep them, and need neither \code{myfun} nor this
+package. On a folder whose part 1 was run without the hook, \code{GGIR()} stops unless it has \code{overwrite = TRUE}.
+
+GGIR's own part 4 still finds each night's window. \code{\link[=sleepclass_ggir]{sleepclass_ggir()}} uses ours, and adds our columns to the
+reports. Called by itself, the list's \code{FUN} returns the labels or the features of the block that it is given.
 }
 \examples{
 hook <- sleepclass_myfun()

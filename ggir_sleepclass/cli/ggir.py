@@ -31,7 +31,7 @@ def ggir(datadir: str, words: tuple[str, ...], out: Path, tz: str | None) -> Non
 
 
 def parse_arguments(words: tuple[str, ...]) -> dict[str, Any]:
-    """NAME=VALUE, --NAME=VALUE or --NAME VALUE."""
+    """Read arguments written as NAME=VALUE, --NAME=VALUE or --NAME VALUE."""
     arguments, rest = {}, iter(words)
     for word in rest:
         name, equals, text = word.removeprefix("--").partition("=")

@@ -170,7 +170,7 @@ class MergeCheck(Code):
     LOG_OVERRIDDEN = "a correction overrides the sleep log's entry", "A correction set the window, and not the log."
     LOG_TOO_LONG = (
         "the sleep log's entry is not used, as it lasts {hours} h",
-        "The sleep log's entry lasts over 18 h, which is taken for a slip.",
+        "The sleep log's entry lasts over 18 h, or over 12 h and is mostly spent awake. It is taken for a slip.",
     )
     LOG_OUTSIDE = (
         "the sleep log's entry is not used, as it has no length or lies outside the recording",

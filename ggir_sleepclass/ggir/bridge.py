@@ -17,8 +17,7 @@ from ggir_sleepclass.core.files import plain
 from ggir_sleepclass.core.ownership import locked
 from ggir_sleepclass.core.recording import local_times
 from ggir_sleepclass.core.zones import zone
-from ggir_sleepclass.feature_sets import feature_set
-from ggir_sleepclass.ggir import hook
+from ggir_sleepclass.ggir.hook import block_columns, hook_plan, whole_recording
 from ggir_sleepclass.ggir.merge import classify_part1, settle, states_for_ggir
 from ggir_sleepclass.ggir.study import correction_rows, own_corrections, paper_files, person_means
 from ggir_sleepclass.ggir.values import Arrays, for_r, method_from, path_from, r_zone
@@ -43,34 +42,16 @@ def call(request: str, payload: bytearray) -> str:
 
 
 def _describe(_: Arrays, settings: dict[str, Any], output: str, set: str | None = None) -> dict[str, Any]:
-    """What R must know before GGIR starts. Wrong settings fail here, and not hours later."""
+    """Check the settings, and return what R must know before GGIR starts."""
     method = method_from(settings)
     method.warn()
-    sets = [feature_set(set)] if set else method.feature_sets
-    if output == "measures":
-        sets = [features for features in sets if features.meter]
     # With absolute paths, as Settings has made them.
     checked = {name: getattr(method.settings, name) for name in dict(settings)}
-    description = {"settings": plain(checked), "record": plain(method.record())}
-    if sets:
-        description["hook"] = {
-            "output": output,
-            "sets": [features.name for features in sets],
-            "rate": hook.rate_for(sets),
-            "columns": hook.column_names(sets, output, method.settings.stages),
-        }
-    return description
-
-
-def _hook(arrays: Arrays, settings: dict[str, Any], output: str, sets: list[str]) -> Any:
-    xyz = arrays["xyz"].reshape(3, -1).T
-    if output == "labels":
-        return hook.block_labels(xyz, method_from(settings)).ravel(order="F").tolist()
-    return np.nan_to_num(hook.block_columns(xyz, list(map(feature_set, sets)), output)).ravel(order="F").tolist()
+    return {"settings": plain(checked), "record": plain(method.record()), "hook": hook_plan(method, output, set)}
 
 
 def _source(arrays: Arrays, path: Sequence[str] = (), text: Any = (), zones: Any = ()) -> Any:
-    """R's paths, or its data frame put together again."""
+    """Return R's paths, or its data frame put together again."""
     if path or not (arrays or text):
         return path[0] if len(path) == 1 else path
     frame = pd.DataFrame({**arrays, **dict(text)})
@@ -90,7 +71,7 @@ def _classify(arrays: Arrays, settings: dict[str, Any], **source: Any) -> dict[s
     result = _with_arguments(api.classify, _source(arrays, **source), settings)
     names = ["epochs", "nights", "naps", "days", "summary", "events", "failures"]
     names += ["diary_entries"] if result.settings["diary"] else []
-    signals = [one.signal for one in result._recordings]
+    signals = [recording.signal for recording in result._recordings]
     angle = np.concatenate([signal.by_step(signal.anglez).mean(axis=1) for signal in signals])
     return {
         "tables": {name: for_r(getattr(result, name)) for name in names},
@@ -107,7 +88,7 @@ _HELD: dict[str, ExitStack] = {}
 
 
 def _lock(_: Arrays, folder: str) -> None:
-    """R has no locks of its own. This one lasts until `_unlock`, or until the process ends."""
+    """Lock the folder until `_unlock`, or until the process ends."""
     held = ExitStack()
     held.enter_context(locked(path_from(folder)))
     _HELD[folder] = held
@@ -129,7 +110,8 @@ _ACTIONS: dict[str, Callable[..., Any]] = {
     "describe": _describe,
     "lock": _lock,
     "unlock": _unlock,
-    "hook": _hook,
+    "hook": block_columns,
+    "finish": whole_recording,
     "part1": classify_part1,
     "states": states_for_ggir,
     "settle": settle,

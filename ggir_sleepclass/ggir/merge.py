@@ -1,19 +1,14 @@
 """The Python end of a merge, for one recording: its labels, and then its nights for GGIR's parts 4 to 6."""
 
 from dataclasses import replace
-from datetime import tzinfo
 from typing import Any
 
-import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from ggir_sleepclass.core.calendar import ggir_dates, night_number
 from ggir_sleepclass.core.corrections import Action, Correction
-from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.files import plain, with_iso_times
-from ggir_sleepclass.core.recording import STEP_S
-from ggir_sleepclass.core.zones import named_zone, offset_at, offset_of_wall_time, zone
+from ggir_sleepclass.ggir.part1 import Part1, wear_by_long_epoch
 from ggir_sleepclass.ggir.part4 import bout_table, nap_table, part4_table
 from ggir_sleepclass.ggir.part5 import part5_series
 from ggir_sleepclass.ggir.settings import FromGgir, part3_columns, protocol_of
@@ -24,8 +19,7 @@ from ggir_sleepclass.outputs.history import night_key
 from ggir_sleepclass.outputs.methods_text import account_of
 from ggir_sleepclass.outputs.signals import read_signal, write_signal
 from ggir_sleepclass.pipeline import classify_recording
-from ggir_sleepclass.readers.parsing.times import Times, parse_times
-from ggir_sleepclass.readers.part1 import at_steps, epochs_from_part1
+from ggir_sleepclass.readers.part1 import at_steps
 from ggir_sleepclass.sleep.corrections import correct
 from ggir_sleepclass.sleep.measures import OUTCOME_COLUMNS
 from ggir_sleepclass.sleep.tabulate import tabulate
@@ -33,49 +27,16 @@ from ggir_sleepclass.sleep.tabulate import tabulate
 Rows = list[dict[str, Any]]
 
 
-def classify_part1(
-    arrays: Arrays,
-    settings: dict[str, Any],
-    id: str,
-    times: list[str],
-    tz: str,
-    seconds: float,
-    long_seconds: float,
-    signal_file: str,
-) -> dict[str, Any]:
-    """Write the signal file, and name the zone. `times` are the first timestamp of each long epoch."""
-    short = {name.removeprefix("short."): values for name, values in arrays.items() if name.startswith("short.")}
-    long = {name.removeprefix("long."): values for name, values in arrays.items() if name.startswith("long.")}
-    stamps = parse_times(pa.array(times), None)
-    where = _zone_of(stamps, tz)
-    start = stamps.seconds[0] - (offset_of_wall_time(stamps.seconds[0], where) if stamps.offsets is None else 0)
-    time = start + seconds * np.arange(max(map(len, short.values()), default=0))
-    epochs = epochs_from_part1(id, "", time, short, long, long_seconds, where)
+def classify_part1(arrays: Arrays, part1: dict[str, Any], settings: dict[str, Any], signal_file: str) -> dict[str, Any]:
+    """Write the signal file. Return the zone, and the steps in which GGIR's own rule finds sleep."""
+    epochs = Part1(**part1).epochs(arrays)
+    path_from(signal_file).parent.mkdir(parents=True, exist_ok=True)
     write_signal(path_from(signal_file), classify_recording(epochs, method_from(settings)))
     still = epochs.by_step(van_hees(epochs.held_angle(), epochs.seconds)).any(axis=1)
     return {
-        "tz": str(where),
+        "tz": str(epochs.tz),
         "still": (still if epochs.ggir_nonwear is None else still & ~epochs.ggir_nonwear).tolist(),
     }
-
-
-def _zone_of(stamps: Times, named: str) -> tzinfo:
-    """The timestamps hold their UTC offsets, so any zone that has those gives the same clock."""
-    if stamps.offsets is None:
-        if not named:
-            raise SleepclassError(
-                'its time zone is not known. Give the zone of the study, as desiredtz = "Europe/London".'
-            )
-        return zone(named)
-    if not named:
-        return named_zone(stamps.seconds, stamps.offsets)
-    for moment, offset in zip(stamps.seconds, stamps.offsets, strict=True):
-        if offset_at(moment, zone(named)) != offset:
-            raise SleepclassError(
-                f"part 1 wrote its times {offset / 3600:+g} h from UTC, which is not the time in {named}. "
-                f'To keep its clock times, merge with desiredtz = "". Else run part 1 again with desiredtz = "{named}".'
-            )
-    return zone(named)
 
 
 def _corrections(rows: Rows) -> list[Correction]:
@@ -83,11 +44,9 @@ def _corrections(rows: Rows) -> list[Correction]:
 
 
 def states_for_ggir(_: Arrays, signal_file: str, corrections: Rows, long_seconds: float) -> dict[str, Any]:
-    """GGIR knows nonwear only by the long epoch. Those that are at least half unworn are listed, counting from 1."""
+    """Return the corrected state of each step, and the wear of GGIR's long epochs."""
     states = correct(read_signal(path_from(signal_file)), _corrections(corrections))[0].with_night_threshold()
-    long_epoch = (np.arange(states.epochs.steps) * STEP_S // long_seconds).astype(int)
-    is_unworn = np.bincount(long_epoch, states.nonwear) >= np.bincount(long_epoch) / 2
-    return {"states": states.labels()["state"].tolist(), "unworn": (1 + np.flatnonzero(is_unworn)).tolist()}
+    return {"states": states.labels()["state"].tolist(), **wear_by_long_epoch(states, long_seconds)}
 
 
 def settle(
@@ -97,14 +56,14 @@ def settle(
     found, ggir, wanted = read_signal(path_from(signal_file)), FromGgir(**from_ggir), _corrections(corrections)
     epochs = found.epochs
     masked, invalid = (at_steps(arrays[name], long_seconds, epochs.steps) == 1 for name in ("masked", "invalid"))
-    protocol = protocol_of(epochs, ggir, masked, invalid, arrays["still"] > 0)
+    corrected = correct(found, wanted)[0]
+    protocol = protocol_of(corrected, ggir, masked, invalid, arrays["still"] > 0)
     tables = tabulate(replace(found, protocol=protocol), wanted)
     write_signal(path_from(signal_file), tables)
 
-    unworn = correct(found, wanted)[0].nonwear
     summary = tables.summary[["valid_nights", "mean_tst_min", *OUTCOME_COLUMNS]]
     shown: dict[str, pd.DataFrame] = {
-        "part4": part4_table(tables, unworn, ggir.parameters, part3_columns(epochs, ggir, protocol)),
+        "part4": part4_table(tables, corrected.nonwear, ggir.parameters, part3_columns(epochs, ggir, protocol)),
         "part5": part5_series(tables),
         "nights": tables.nights[list(FOR_THE_PAPER[1:])].assign(
             key=[night_key(epochs.id, n) for n in plain(tables.nights)]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ggir_sleepclass.core.calendar import clock_hours, local_time, night_number, noon_date, noon_to_noon
+from ggir_sleepclass.core.calendar import clock_hours, local_time, night_number, noon_date, noon_to_noon, step_at
 from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Epochs
 from ggir_sleepclass.core.series import lengths, runs
@@ -37,6 +37,9 @@ _OUR_COLUMNS = (
 _OF_OUR_OWN_NIGHT = ["onset", "wakeup", "tst_min", "waso_min", "midpoint", "sleep_period_min", "weekend"]
 _FOR_TIME_IN_BED = {"guider_onset": "guider_inbedStart", "guider_wakeup": "guider_inbedEnd"}
 
+NAP_HOURS = (12, 18)
+LEAST_HOURS_UP = 10
+
 # GGIR's cleaning codes.
 WITH_LOG, WITHOUT_LOG, TOO_LITTLE_DATA, NO_DATA, NO_NIGHTS, FROM_THE_GUIDER = range(6)
 
@@ -44,7 +47,7 @@ WITH_LOG, WITHOUT_LOG, TOO_LITTLE_DATA, NO_DATA, NO_NIGHTS, FROM_THE_GUIDER = ra
 def part4_table(
     tables: Tables, unworn: Bools, parameters: Mapping[str, Any], by_date: Mapping[date, Mapping[str, Any]]
 ) -> pd.DataFrame:
-    """`unworn` is our own nonwear. `by_date` has what part 3 gave for each night."""
+    """Return part 4's rows. `unworn` is our own nonwear, and `by_date` has what part 3 gave for each night."""
     states, nights, epochs = tables.states, tables.settled_nights, tables.signal
     assert states.protocol is not None
     naps = nap_table(tables)
@@ -65,7 +68,9 @@ def part4_table(
                 row |= _latency_and_efficiency(row, parameters["sleepefficiency.metric"])
         if night.date not in seen:  # a second sleep on one night does not repeat the day's naps
             own = naps.loc[naps["night"] == row["night"], "duration_min"]
-            row |= dict(zip(AVERAGED_COLUMNS, (len(own), own.sum(), unworn[day].sum() / STEPS_PER_MIN), strict=True))
+            row["sleepclass_nonwear_min"] = unworn[day].sum() / STEPS_PER_MIN
+            if _naps_could_be_seen(tables, unworn, night.date):
+                row |= {"sleepclass_nap_count": len(own), "sleepclass_nap_min": own.sum()}
         rows.append(row)
         seen.add(night.date)
     without_nights = Night(date.min, None, reason=Message(MergeReason.NO_NIGHTS))
@@ -82,8 +87,20 @@ def part4_table(
     )
 
 
+def _naps_could_be_seen(tables: Tables, unworn: Bools, day: date) -> bool:
+    """Return whether enough of the day before the night was seen for its naps to be counted."""
+    epochs = tables.signal
+    afternoon = Window(step_at(epochs, day, NAP_HOURS[0]), step_at(epochs, day, NAP_HOURS[1]), "none")
+    in_afternoon = in_windows([afternoon], epochs.steps)
+    up_and_worn = ~tables.states.nonwear & ~tables.epochs["in_window"].to_numpy()
+    return bool(
+        (in_afternoon & ~unworn).sum() >= afternoon.steps / 2
+        and up_and_worn[noon_to_noon(epochs, day)].sum() >= LEAST_HOURS_UP * STEPS_PER_HOUR
+    )
+
+
 def nap_table(tables: Tables) -> pd.DataFrame:
-    """A nap counts for the noon to noon in which it begins."""
+    """Return the naps with their nights. A nap counts for the noon to noon in which it begins."""
     dates = [noon_date(tables.signal, start) for start, _ in runs(tables.epochs["nap"].to_numpy())]
     nights = {
         "night": np.array([night_number(tables.signal, day) for day in dates], dtype=int),
@@ -93,7 +110,7 @@ def nap_table(tables: Tables) -> pd.DataFrame:
 
 
 def bout_table(tables: Tables) -> pd.DataFrame:
-    """For the picture: the sleep of each valid night and of the day around it, in clock hours."""
+    """Return the bouts of each valid night and of the day around it, in clock hours, for the picture."""
     epochs, rows = tables.signal, []
     for night in tables.settled_nights:
         if night.period and not night.reason:
@@ -133,7 +150,7 @@ def _verdict(night: Night) -> dict[str, str]:
 
 
 def _cleaning_code(night: Night, has_entry: bool, epochs: Epochs, protocol: Protocol) -> int:
-    """GGIR's reports go by this code alone, so it lets exactly the valid nights into the cleaned files."""
+    """Return the cleaningcode that lets exactly the valid nights into the cleaned files."""
     if night.reason_code in (None, MergeReason.NO_LOG_ENTRY):
         return WITH_LOG if has_entry else WITHOUT_LOG
     if night.reason_code is MergeReason.GUIDER_EDGES_ONLY:
@@ -146,7 +163,7 @@ def _cleaning_code(night: Night, has_entry: bool, epochs: Epochs, protocol: Prot
 
 
 def _edges(onset: str, wakeup: str, duration: str, span: Window, day: date, epochs: Epochs) -> dict[str, Any]:
-    """Times follow the clock, and lengths are real hours."""
+    """Return the span under these column names. Times follow the clock, and lengths are real hours."""
     columns: dict[str, Any] = {duration: span.steps / STEPS_PER_HOUR}
     for name, step in ((onset, span.start), (wakeup, span.stop)):
         columns |= {name: clock_hours(epochs, day, step), f"{name}_ts": f"{local_time(epochs, step):%H:%M:%S}"}

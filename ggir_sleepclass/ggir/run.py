@@ -23,7 +23,7 @@ _CALLER = """function(files, host) {
     home <- new.env(parent = globalenv())
     for (file in files) sys.source(file, home)
     function(arguments) {
-        for (name in c("jsonlite", "reticulate")) if (!nzchar(system.file(package = name))) {
+        for (name in c("jsonlite", "reticulate", "withr")) if (!nzchar(system.file(package = name))) {
             return(sprintf('{"error": "R lacks the package %s. Install it with install.packages()."}', name))
         }
         told <- character()
@@ -91,7 +91,7 @@ def _r_side() -> tuple[Any, Any]:
 
 @cache
 def _callback() -> Any:
-    """Cached because R holds only a bare pointer to it."""
+    """Return the function through which R calls us. It is cached, as R holds only a bare pointer to it."""
     return import_extra("rpy2.rinterface", "r").rternalize(_answer)
 
 

@@ -26,11 +26,13 @@ from ggir_sleepclass.core.wording import (
 )
 from ggir_sleepclass.sleep.merged_nights import LEAST_SLEEP_MIN
 from ggir_sleepclass.sleep.protocol import Protocol
+from ggir_sleepclass.sleep.states import States
 from ggir_sleepclass.sleep.windows import FIXED_WINDOW, LEAST_ACTIVE, OUR_GUIDER, SLEEP_LOG, Window
 
 Rows = Sequence[Mapping[str, Any]]
 
 LONGEST_ENTRY_HOURS = 18  # a longer one is a slip, such as 10:42 for 22:42, and would take the next night
+DOUBTED_ENTRY_HOURS = 12  # so is a longer one that is mostly spent awake, such as 12:30 for 00:30
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,8 @@ class FromGgir:
     cleaning: Rows  # the data cleaning file's rows for it: night_part4 and relyonguider_part4
 
     def part3_by_date(self, epochs: Epochs) -> dict[date, Mapping[str, Any]]:
-        """Part 3 counts the midnights that it finds, so it lacks a night where the clocks skip one, and repeats one."""
+        """Return part 3's row for each date."""
+        # It counts the midnights that it finds, so it lacks a night where the clocks skip one, and repeats one.
         dates = [day for day in ggir_dates(epochs) for _ in _midnights_after(day, epochs)]
         if dates and first_night(epochs) < local_time(epochs, 0).date() and local_time(epochs, 0).time() != time():
             dates.insert(0, first_night(epochs))
@@ -59,10 +62,10 @@ def _midnights_after(day: date, epochs: Epochs) -> set[float]:
     return {moment for moment in recorded if datetime.fromtimestamp(moment, epochs.tz).time() == time()}
 
 
-def protocol_of(epochs: Epochs, ggir: FromGgir, masked: Bools, invalid: Bools, still: Bools) -> Protocol:
-    """`still` are the steps in which GGIR's own rule finds sleep."""
-    parameters = ggir.parameters
-    entries, remarks = _log_entries(epochs, ggir)
+def protocol_of(states: States, ggir: FromGgir, masked: Bools, invalid: Bools, still: Bools) -> Protocol:
+    """Return the recording's protocol. `still` are the steps in which GGIR's own rule finds sleep."""
+    epochs, parameters = states.epochs, ggir.parameters
+    entries, remarks = _log_entries(states, ggir)
     # At the edges of time in bed, GGIR would drop a bout that crosses them.
     cuts = np.resize(parameters["sib_must_fully_overlap_with_TimeInBed"], 2) & (
         parameters["sleepwindowType"] == "TimeInBed"
@@ -102,8 +105,8 @@ def _listed(ggir: FromGgir, column: str) -> list[int]:
 
 
 def _window(epochs: Epochs, day: date, start: float, hours: float, guider: str) -> Window | None:
-    """As in GGIR, a start before noon lies after the night's midnight. None if the recording holds none of it."""
-    start = start + 24 if start < 12 else start
+    """Return the window of the night of `day`, or None if the recording holds none of it."""
+    start = start + 24 if start < 12 else start  # as in GGIR
     window = Window(step_at(epochs, day, start), step_at(epochs, day, start + hours), guider)
     inside = window.inside(epochs.steps)
     return window if inside.stop > inside.start else None
@@ -125,13 +128,18 @@ def _guiders(epochs: Epochs, ggir: FromGgir) -> dict[int, Window]:
     return windows
 
 
-def _log_entries(epochs: Epochs, ggir: FromGgir) -> tuple[dict[int, Window], dict[int, Message]]:
+def _log_entries(states: States, ggir: FromGgir) -> tuple[dict[int, Window], dict[int, Message]]:
+    """Return the windows of the sleep log's entries that are used, and the remarks on its entries, by night."""
+    epochs = states.epochs
     windows, remarks = {}, {}
     for entry in ggir.log:
         number, (start, end) = int(entry["night"]), (_hours(entry[edge]) for edge in ("start", "end"))
-        if (hours := (end - start) % 24) > LONGEST_ENTRY_HOURS:
+        hours = (end - start) % 24
+        window = _window(epochs, date_of_night(epochs, number), start % 24, hours, SLEEP_LOG)
+        is_mostly_awake = window is not None and states.sleep[window.inside(epochs.steps)].mean() < 0.5
+        if hours > (DOUBTED_ENTRY_HOURS if is_mostly_awake else LONGEST_ENTRY_HOURS):
             remarks[number] = Message(MergeCheck.LOG_TOO_LONG, hours=round(hours, 1))
-        elif window := _window(epochs, date_of_night(epochs, number), start % 24, hours, SLEEP_LOG):
+        elif window:
             windows[number] = window
             if _plain_id(entry["id"]) != _plain_id(ggir.id):
                 remarks[number] = Message(MergeCheck.LOG_OF_ANOTHER_ID, logged=entry["id"], id=ggir.id)
@@ -145,12 +153,13 @@ def _hours(clock: str) -> float:
 
 
 def _plain_id(name: str) -> str:
-    """GGIR also matches ids by their digits alone, which can take c01 for p01."""
+    """Return the id without spelling that does not matter. GGIR matches more loosely, and can take c01 for p01."""
     return name.replace(" ", "").lower().lstrip("0")
 
 
 def _first_and_last(epochs: Epochs, ggir: FromGgir, has_bout: Bools) -> list[int]:
-    """GGIR counts from the first and the last night that has a bout of its own, or an entry in the sleep log."""
+    """Return the nights that excludefirstlast and its relatives leave out."""
+    # GGIR counts from the first and the last night that has a bout of its own, or an entry in the sleep log.
     every = [night_number(epochs, day) for day in ggir_dates(epochs)]
     counted = [number for number in every if has_bout[noon_to_noon(epochs, date_of_night(epochs, number))].any()]
     counted = counted + [int(entry["night"]) for entry in ggir.log] or every
@@ -161,7 +170,7 @@ def _first_and_last(epochs: Epochs, ggir: FromGgir, has_bout: Bools) -> list[int
 
 
 def part3_columns(epochs: Epochs, ggir: FromGgir, protocol: Protocol) -> dict[date, dict[str, Any]]:
-    """The columns of part 4 that come straight from part 3."""
+    """Return the columns of part 4 that come straight from part 3."""
     columns: dict[date, dict[str, Any]] = {day: {} for day in ggir_dates(epochs)}
     for day, found in ggir.part3_by_date(epochs).items():
         window = protocol.guiders.get(night_number(epochs, day))

@@ -20,7 +20,8 @@ def method_from(settings: dict[str, Any]) -> Method:
 
 
 def path_from(text: str) -> Path:
-    """In the C locale of a batch job, Python takes file names for ASCII. Those with an accent are UTF-8 on the disk."""
+    """Return the path that R means."""
+    # In the C locale of a batch job, Python takes file names for ASCII. Those with an accent are UTF-8 on the disk.
     try:
         os.fsencode(text)
     except UnicodeEncodeError:
@@ -29,7 +30,7 @@ def path_from(text: str) -> Path:
 
 
 def for_r(table: pd.DataFrame) -> dict[str, Any]:
-    """Each column with its R type. A time goes as unix seconds, with its zone."""
+    """Return each column with its R type. A time goes as unix seconds, with its zone."""
     columns = {}
     for name, column in table.items():
         if isinstance(column.dtype, pd.DatetimeTZDtype):

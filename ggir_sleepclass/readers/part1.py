@@ -25,6 +25,7 @@ from ggir_sleepclass.readers.rdata import read_rdata
 from ggir_sleepclass.readers.tables.epoch_rows import epochs_from_rows
 
 COLUMN_PREFIX = "sleepclass_"  # of the columns that the hook adds to metashort
+_GGIR_SCORE = "sleepclass_ggir_score"  # where the hook has put our nonwear in the place of GGIR's
 _MOST_CLIPPED = 0.3  # of a long epoch, as in GGIR
 _ROLES = {"anglez": "anglez", "angle": "anglez", "ENMO": "enmo", "ZCY": "zcy", "marker": "marker"}
 
@@ -70,8 +71,8 @@ def epochs_from_part1(
     tz: tzinfo,
 ) -> Epochs:
     """Return the epochs in the columns of `M$metashort` and `M$metalong`."""
-    score = long.get("nonwearscore", np.empty(0))
-    # GGIR marks the tail that it invents (expand_tail_max_hours) with a score of -1.
+    score = long.get(_GGIR_SCORE, long.get("nonwearscore", np.empty(0)))
+    # GGIR marks the tail that it invents (recordingEndSleepHour) with a score of -1.
     invented = np.flatnonzero(score < 0)
     real = time < time[0] + invented[0] * long_seconds if len(invented) else slice(None)
     values = {role: short[column][real] for column, role in _ROLES.items() if column in short}

@@ -33,7 +33,7 @@ LEAST_SLEEP_MIN = 5  # the shortest of GGIR's bouts
 
 
 def final_nights(ours: States, own_nights: Sequence[Night], protocol: Protocol) -> tuple[States, list[Night]]:
-    """The states that the reports count, and the nights. Each of ours is in one of these, and no sleep is in two."""
+    """Return the states that the reports count, and the nights. Each of ours is in one, and no sleep is in two."""
     removed = protocol.masked | (ours.sleep & protocol.invalid & protocol.erases_sleep)
     states = replace(ours, sleep=ours.sleep & ~removed, nonwear=ours.nonwear | removed)
     own_nights = [replace(own, period=own.window and sleep_period(own.window, states)) for own in own_nights]
@@ -52,12 +52,12 @@ def _own_window(night: Night) -> Window | None:
 
 
 def _rank_of_claim(night: Night) -> tuple[bool, ...]:
-    """Windows that a person set have the first claim on the sleep, and nights without one of ours the last."""
+    """Return the night's turn to claim sleep: windows that a person set come first, nights without one of ours last."""
     return night.guider != CORRECTION, night.window is None or night.window.is_detected, _own_window(night) is None
 
 
 def _on_ggirs_dates(own_nights: Sequence[Night], protocol: Protocol, epochs: Epochs) -> tuple[list[Night], list[Night]]:
-    """A draft for each of GGIR's nights, and the nights of ours for which it has no room."""
+    """Return a draft for each of GGIR's nights, and the nights of ours for which it has no room."""
     placed: dict[date, Night] = {}
     without_room = []
     for own in sorted(own_nights, key=lambda own: -own.window.steps if own.window else 0):
@@ -82,7 +82,7 @@ def _on_ggirs_dates(own_nights: Sequence[Night], protocol: Protocol, epochs: Epo
 
 
 def _dates_for(own: Night, protocol: Protocol, epochs: Epochs) -> list[date]:
-    """Best first: a diary entry that overlaps it, the night in which it begins, and the nights on either side."""
+    """Return the dates that one of our nights may take, the best first."""
     if own.window is None:
         return [own.date]
     overlaps = {
@@ -92,6 +92,7 @@ def _dates_for(own: Night, protocol: Protocol, epochs: Epochs) -> list[date]:
     }
     logged = sorted((day for day in overlaps if overlaps[day] > 0), key=lambda day: -overlaps[day])
     start, stop = own.window.dated_by
+    # An entry that overlaps it, the night in which it begins, and the nights on either side.
     return [*logged, noon_date(epochs, start), own.date, noon_date(epochs, stop)]
 
 
@@ -128,7 +129,7 @@ def _relies_on_guider(night: Night, epochs: Epochs, protocol: Protocol) -> bool:
 
 
 def _period(night: Night, free: Bools, epochs: Epochs, protocol: Protocol) -> Window | None:
-    """From the first to the last bout of sleep that meets the guider's window. None if there is no such bout."""
+    """Return the span from the first to the last bout of sleep that meets the guider's window, if there is any."""
     if (window := night.window) is None:
         return None
     bouts = runs(free)
@@ -148,7 +149,7 @@ def _period(night: Night, free: Bools, epochs: Epochs, protocol: Protocol) -> Wi
 
 
 def _with_verdict(night: Night, states: States, protocol: Protocol) -> Night:
-    """The first reason leaves the night out of the cleaned files, and any others become checks."""
+    """Judge the night. Its first reason leaves it out of the cleaned files, and any others become checks."""
     epochs = states.epochs
     left_out, our_reason = protocol.left_out.get(night_number(epochs, night.date)), _our_reason(night, states, protocol)
     reasons = list(filter(None, [left_out, night.reason, our_reason if protocol.applies_our_rules else None]))
@@ -200,7 +201,10 @@ def _disagreements(night: Night, states: States, our_sleep: Bools, protocol: Pro
         found.append(Message(MergeCheck.SLEEP_OUTSIDE_PERIOD, minutes=round(missed)))
     if night.period and (added := _minutes_outside(own, night.period, states.sleep)) >= MISSED_MIN:
         found.append(Message(MergeCheck.SLEEP_OUTSIDE_OUR_NIGHT, minutes=round(added)))
-    doubted = _minutes(our_sleep & protocol.invalid & ~protocol.masked, own)
+    # Unless it erases sleep, GGIR's nonwear is no longer invalid time where we found a wearer.
+    flagged = None if protocol.erases_sleep else states.epochs.ggir_nonwear
+    is_doubted = protocol.invalid if flagged is None else protocol.invalid | flagged
+    doubted = _minutes(our_sleep & is_doubted & ~protocol.masked, own)
     if doubted and protocol.erases_sleep:
         found.append(Message(MergeCheck.SLEEP_ERASED, minutes=round(doubted)))
     elif doubted >= DOUBTED_MIN:

@@ -29,7 +29,8 @@ class Protocol:
     cuts_at_end: bool = False
 
     def invalid_fraction(self, epochs: Epochs, day: date) -> float:
-        """As GGIR takes it: from one epoch after noon, with what lacks to 24 h as invalid."""
+        """Return the night's share of invalid time."""
+        # As GGIR takes it: from one epoch after noon, with what lacks to 24 h as invalid.
         noons = STEP_S * np.array([step_at(epochs, day, 24), step_at(epochs, day, 36)]) - [DAY_S // 2, 0]
         begins, ends = np.clip(noons + self.epoch_seconds, 0, STEP_S * epochs.steps)
         so_far = STEP_S * np.append(0, np.cumsum(self.invalid))
