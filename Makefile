@@ -6,6 +6,7 @@ TESTTHAT := "tests/testthat", package = "ggirsleepclass", load_package = "instal
 OLDEST_PYTHON ?= $(firstword $(wildcard $(HOME)/.pyenv/versions/3.10.*/bin/python) python3.10)
 OLDEST := .venv-oldest/bin/python
 PYTEST := pytest -q -n auto --maxprocesses 4 --dist loadfile
+SITE_PACKAGES := import sysconfig; print(sysconfig.get_path("purelib"))
 BIN := $(CURDIR)/.venv/bin
 export RETICULATE_PYTHON := $(BIN)/python
 export R_LIBS := $(CURDIR)/.rlib$(if $(R_LIBS),:$(R_LIBS))
@@ -32,10 +33,12 @@ lint: .venv/.dev .rlib/.dev
 test-python: .venv/.dev
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/$(PYTEST)
 
-test-r: .venv/.dev .rlib/.dev r-package
+# R gets a Python with our libraries but without our package, as its users have.
+test-r soak: export RETICULATE_PYTHON := $(CURDIR)/.venv-r/bin/python
+test-r: .venv-r/.done r-package
 	Rscript -e 'testthat::test_dir($(TESTTHAT))'
 
-soak: .venv/.dev .rlib/.dev r-package
+soak: .venv-r/.done r-package
 	SLEEPCLASS_SEED=$(SEED) SLEEPCLASS_DRAWS=$(DRAWS) \
 		Rscript -e 'library(GGIR); testthat::test_dir($(TESTTHAT), filter = "generated")'
 
@@ -79,6 +82,11 @@ r-package:
 .venv/.dev: .venv/.base | .rlib/.dev
 	$(BIN)/pip install --quiet $(TORCH)
 	$(BIN)/pip install --quiet --editable '.[dev,r,deep,boost,cluster]'
+	touch $@
+
+.venv-r/.done: .venv/.dev
+	$(BIN)/python -m venv --clear --without-pip .venv-r
+	$(BIN)/python -c '$(SITE_PACKAGES)' >"$$(.venv-r/bin/python -c '$(SITE_PACKAGES)')/libraries.pth"
 	touch $@
 
 # Each library and extra that we declare at its lowest version; then the tests' own tools, which must not raise any.

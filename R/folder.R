@@ -7,13 +7,13 @@
 # replaced/          what the first merge found in its way. Later ones use replaced_2/ and so on
 # output_staged/     the results of a merge that is still running, or was killed; see commit.R
 
-home <- "meta/sleepclass"
+home_folder <- "meta/sleepclass"
 
-in_home <- function(...) file.path(home, ...)
+in_home <- function(...) file.path(home_folder, ...)
 
 # `stage` is a GGIR folder too, so GGIR can write its reports there.
 workspace_of <- function(dir) {
-  list(dir = dir, home = file.path(dir, home), stage = file.path(dir, in_home("output_staged")))
+  list(dir = dir, home = file.path(dir, home_folder), stage = file.path(dir, in_home("output_staged")))
 }
 
 # `name` is a part-1 file's name without "meta_", which is how GGIR names its later files.
@@ -60,7 +60,7 @@ our_files <- function(workspace) {
   }
   ledger <- read_ledger(workspace)
   present <- checksums(workspace$dir, c(names(ledger), in_home("ours.rds")))
-  present[!is.na(present) & (startsWith(names(present), home) | present == ledger[names(present)])]
+  present[!is.na(present) & (startsWith(names(present), home_folder) | present == ledger[names(present)])]
 }
 
 # The files that another program has written or changed, in the places that a merge fills.

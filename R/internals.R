@@ -31,11 +31,12 @@ check_internals <- function() {
 }
 
 # The frame in which part 1 reads one recording with this hook. NULL if FUN was called from anywhere else.
-part1_frame <- function(parameters) {
+part1_frame <- function(classifier) {
   calls <- sys.calls()
   place <- Position(function(call) identical(call[[1]], quote(main_part1)), calls, right = TRUE)
   frame <- if (!is.na(place)) sys.frame(place)
-  is_own <- identical(frame$myfun$parameters, parameters) && identical(frame$myfun$colnames, parameters$hook$columns)
+  is_own <- identical(attr(frame$myfun, "classifier"), classifier) &&
+    identical(frame$myfun$colnames, classifier$hook$columns)
   if (is_own) frame
 }
 
@@ -53,7 +54,8 @@ before_saving <- function(frame, finish) {
 #' @export
 length.sleepclass_hook <- function(x) {
   frame <- parent.frame()
-  if (all(c("metadatadir", "params_sleep", "dopart1") %in% names(frame))) join_ggir_call(frame, x$parameters)
+  is_in_ggir <- all(c("metadatadir", "params_sleep", "dopart1") %in% names(frame))
+  if (is_in_ggir) join_ggir_call(frame, attr(x, "classifier"))
   length(unclass(x))
 }
 

@@ -49,7 +49,7 @@ sleepclass_ggir <- function(datadir, outputdir, ..., model = "default", nonwear 
                             window_model = NULL, cores = NULL, corrections = NULL, nap_gap_min = 0) {
   settings <- as_settings(model = model, threshold = threshold, min_nap_min = min_nap_min, stages = stages,
                           window_model = window_model, nap_gap_min = nap_gap_min)
-  guider <- if (!missing(guider)) one_of(guider, c("sleepclass", "ggir"))
+  guider <- if (!missing(guider)) match_choice(guider, c("sleepclass", "ggir"))
   given <- list(...)
   local_neutral_machine()
   check_argument_names(given)
@@ -75,7 +75,7 @@ sleepclass_merge <- function(dir, ..., model = "default", nonwear = TRUE, guider
                              corrections = NULL, nap_gap_min = 0) {
   settings <- as_settings(model = model, threshold = threshold, min_nap_min = min_nap_min, stages = stages,
                           window_model = window_model, nap_gap_min = nap_gap_min)
-  guider <- if (!missing(guider)) one_of(guider, c("sleepclass", "ggir"))
+  guider <- if (!missing(guider)) match_choice(guider, c("sleepclass", "ggir"))
   local_neutral_machine()
   check_argument_names(list(...))
   merge_folder(new_job(dir, list(...), settings, nonwear, guider, cores, corrections))

@@ -24,7 +24,7 @@ files_of_older_format <- function(workspace) {
   if (length(published) > 0 && is.null(attr(published, "is_complete"))) {
     is_ours <- is_ours | grepl("^results/sleepclass_(epochs/.*|naps|failures|run)[.](csv|json)$", reports)
   }
-  kept <- paths_under(workspace$dir, home)
+  kept <- paths_under(workspace$dir, home_folder)
   is_working_file <- !startsWith(kept, in_home("replaced")) & !startsWith(kept, in_home("output_staged"))
   c(reports[is_ours], kept[is_working_file])
 }

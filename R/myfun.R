@@ -29,7 +29,7 @@
 #' @export
 sleepclass_myfun <- function(output = c("labels", "features"), model = "default", set = NULL, threshold = NULL,
                              stages = FALSE) {
-  output <- one_of(output, c("labels", "features"))
+  output <- match_choice(output, c("labels", "features"))
   if (output == "labels" && !is.null(set)) fail("`set` goes with output = \"features\"; a model knows its own set.")
   if (requireNamespace("GGIR", quietly = TRUE)) check_internals()
   classifier <- new_classifier(as_settings(model = model, threshold = threshold, stages = stages), output, set)
@@ -47,10 +47,13 @@ new_hook <- function(classifier) {
     outputres = 30,
     colnames = plan$columns
   )
-  if (plan$output == "labels") {
-    return(c(hook, outputtype = "character", aggfunction = portable(most_common)))
+  of_output <- if (plan$output == "labels") {
+    list(outputtype = "character", aggfunction = portable(most_common))
+  } else {
+    list(outputtype = "numeric", aggfunction = mean, reporttype = rep("scalar", length(plan$columns)))
   }
-  c(hook, list(outputtype = "numeric", aggfunction = mean, reporttype = rep("scalar", length(plan$columns))))
+  # GGIR refuses elements that it does not know.
+  structure(c(hook, of_output), classifier = classifier)
 }
 
 # It only stores what the model takes from the raw samples, through GGIR's documented interface. NULL if that is nothing.

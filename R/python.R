@@ -8,7 +8,7 @@ warn <- function(...) warning(warningCondition(.makeMessage(...), class = "sleep
 or_else <- function(value, otherwise) if (is.null(value)) otherwise else value
 
 # The first choice if the argument was left at its default.
-one_of <- function(value, choices) {
+match_choice <- function(value, choices) {
   name <- deparse(substitute(value))
   tryCatch(match.arg(value, choices), error = function(error) {
     fail(name, " must be ", paste0("\"", choices, "\"", collapse = " or "), ".")
@@ -18,9 +18,7 @@ one_of <- function(value, choices) {
 import_bridge <- function(runtime) {
   if (!isNamespaceLoaded("reticulate")) .libPaths(c(.libPaths(), runtime$libraries))
   start_python(runtime)
-  # It stays on the path, so that Python's own workers find the package too.
-  path <- reticulate::import("sys", convert = FALSE)$path
-  if (!runtime$source %in% reticulate::py_to_r(path)) path$insert(0L, runtime$source)
+  prepare_for_workers(runtime)
   bridge <- tryCatch(
     reticulate::import("ggir_sleepclass.ggir.bridge"),
     error = function(error) {
@@ -38,6 +36,16 @@ import_bridge <- function(runtime) {
          "Restart R, and call the R functions first.")
   }
   bridge
+}
+
+# Python's own workers start from its executable and its path. So the package stays on that path, and the executable is
+# that of the environment to which reticulate may have moved when it added our libraries.
+prepare_for_workers <- function(runtime) {
+  sys <- reticulate::import("sys", convert = FALSE)
+  if (!runtime$source %in% reticulate::py_to_r(sys$path)) {
+    sys$path$insert(0L, runtime$source)
+    sys$executable <- reticulate::py_config()$python
+  }
 }
 
 # Arrays cross as bytes, because reticulate before 1.38 cannot convert those of NumPy 2.

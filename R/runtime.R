@@ -51,10 +51,17 @@ start_python <- function(runtime) {
 
 # reticulate installs what is declared when it starts Python, or at once if it has started one of its own already.
 .onLoad <- function(libname, pkgname) {
-  if (reticulate_provides_python()) {
-    libraries <- readLines(requirements_file(file.path(libname, pkgname, "python")))
-    version <- if (!reticulate::py_available(initialize = FALSE)) ">=3.10"
-    getExportedValue("reticulate", "py_require")(libraries, python_version = version)
+  if (!reticulate_provides_python()) {
+    return(invisible())
+  }
+  py_require <- getExportedValue("reticulate", "py_require")
+  libraries <- readLines(requirements_file(file.path(libname, pkgname, "python")))
+  if (reticulate::py_available(initialize = FALSE)) {
+    # It would add none of them if one named a library that it has, such as its own numpy, with another version.
+    bare <- function(requirements) sub("[^-_.[:alnum:]].*", "", requirements)
+    py_require(libraries[!bare(libraries) %in% bare(py_require()$packages)])
+  } else {
+    py_require(libraries, python_version = ">=3.10")
   }
 }
 

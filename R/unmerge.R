@@ -45,5 +45,5 @@ files_from_later <- function(workspace, ours, originals) {
   foreign <- foreign_files(workspace, ours, names(originals))
   # Without a ledger, no merge has moved GGIR's milestone data.
   if (is.null(read_ledger(workspace))) foreign <- intersect(foreign, names(originals))
-  c(foreign, grep(paste0("^", in_home("replaced_[0-9]+/")), paths_under(workspace$dir, home), value = TRUE))
+  c(foreign, grep(paste0("^", in_home("replaced_[0-9]+/")), paths_under(workspace$dir, home_folder), value = TRUE))
 }

@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import os
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
@@ -68,6 +69,8 @@ def _with_arguments(function: Callable[..., Any], source: Any, arguments: dict[s
 
 
 def _classify(arrays: Arrays, settings: dict[str, Any], **source: Any) -> dict[str, Any]:
+    # R ends without ending Python, so joblib's watcher clears up after the workers. It need not warn of that.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     result = _with_arguments(api.classify, _source(arrays, **source), settings)
     names = ["epochs", "nights", "naps", "days", "summary", "events", "failures"]
     names += ["diary_entries"] if result.settings["diary"] else []

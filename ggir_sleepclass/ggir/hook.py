@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ggir_sleepclass.core.files import with_iso_times
+from ggir_sleepclass.core.files import plain, with_iso_times
 from ggir_sleepclass.core.recording import STEP_S, Epochs, Floats, Raw, Samples
 from ggir_sleepclass.core.series import runs
 from ggir_sleepclass.feature_sets import feature_set
@@ -44,9 +44,9 @@ def block_columns(arrays: Arrays, settings: dict[str, Any], output: str, sets: l
         return np.concatenate(list(states.labels().values())).tolist()
     if output == "measures":
         values = np.hstack([epochs.measures[features.name] for features in feature_sets if features.meter])
-    else:
-        values = _features(epochs, feature_sets).to_numpy(float)
-    return np.nan_to_num(values).ravel(order="F").tolist()
+        return np.nan_to_num(values).ravel(order="F").tolist()
+    values = _features(epochs, feature_sets).to_numpy()
+    return plain(values.ravel(order="F").tolist())
 
 
 def whole_recording(

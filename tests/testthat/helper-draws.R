@@ -87,9 +87,9 @@ draw_settings <- function(study) {
   settings <- do.call(c, choices[stats::runif(length(choices)) < c(0.4, rep(0.2, length(choices) - 1))])
   if (is.null(settings$loglocation) && sometimes(0.15)) settings$def.noc.sleep <- c(22, 8)
   if (study$is_like_ggir) {
-    return(c(settings, list(model = "vanhees2015", nonwear = FALSE, mode = 2:4)))
+    return(c(settings, list(model = "vanhees2015", nonwear = FALSE, guider = "ggir", mode = 2:4)))
   }
-  if (is.null(settings$def.noc.sleep) && sometimes(0.4)) settings$guider <- "sleepclass"
+  if (is.null(settings$def.noc.sleep) && sometimes(0.4)) settings$guider <- "ggir"
   c(settings, list(nonwear = sometimes(0.8), threshold = one_of(0.5, 0.5, 0.63), mode = one_of(2:4, 2:5, 2:5),
                    timewindow = one_of("WW", "MM", "OO", c("MM", "WW")), part5_agg2_60seconds = sometimes(0.15)))
 }

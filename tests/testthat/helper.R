@@ -64,7 +64,7 @@ quietly <- list(verbose = FALSE, visualreport = FALSE, do.part2.png = FALSE, do.
 
 merge_quietly <- function(dir, ...) do.call(sleepclass_merge, c(list(dir), utils::modifyList(quietly, list(...))))
 
-checksums <- function(dir) tools::md5sum(list.files(dir, recursive = TRUE, full.names = TRUE))
+checksums_of <- function(dir) checksums(dir, list.files(dir, recursive = TRUE, all.files = TRUE))
 
 # Minutes by which SleepDurationInSpt differs from our Sleep epochs inside GGIR's window, for each night.
 spt_discrepancy <- function(nights, dir) {
@@ -135,10 +135,24 @@ read_result <- function(dir, pattern, arguments = list(), ...) {
 
 # Part 5's time series, which part 6 reads.
 time_series <- function(dir, stem = "p1") {
-  series <- file.path(workspace_of(dir)$output, "meta", "ms5.outraw", "40_100_400", paste0(stem, "_sleep.RData"))
+  series <- file.path(dir, "meta", "ms5.outraw", "40_100_400", paste0(stem, "_sleep.RData"))
   load_rdata(series)$mdat
 }
 
 all_lines <- function(path) readLines(path, encoding = "UTF-8")
 
 methods_of <- function(dir) paste(all_lines(file.path(dir, "results", "sleepclass_methods.md")), collapse = " ")
+
+# Until the test ends, GGIR's function has `new` in place of `old` in its code.
+local_changed_ggir <- function(name, old, new, frame = parent.frame()) {
+  real <- changed <- asNamespace("GGIR")[[name]]
+  body(changed) <- str2lang(gsub(old, new, paste(deparse(body(real)), collapse = "\n"), fixed = TRUE))
+  local_binding(asNamespace("GGIR"), name, changed, frame)
+}
+
+local_binding <- function(namespace, name, value, frame = parent.frame()) {
+  real <- namespace[[name]]
+  unlockBinding(name, namespace)
+  assign(name, value, namespace)
+  withr::defer(assign(name, real, namespace), frame)
+}

@@ -3,7 +3,7 @@ test_that("corrections reach parts 3 to 5, and only their recording is redone", 
   dir <- withr::local_tempdir()
   for (name in c("a.csv", "b.csv")) write_part1(dir, name, simulated_metashort(4))
   plain <- merge_quietly(dir)
-  other <- milestone(workspace_of(dir)$output, 4, "b.csv.RData")
+  other <- milestone(dir, 4, "b.csv.RData")
   made <- file.mtime(other)
   writeLines(c("id,action,start,end,note", "a,window,2024-05-07 01:00Z,2024-05-07 05:00Z,",
                "a.csv,sleep,2024-05-07 01:00Z,2024-05-07 05:00Z,", "a,wake,2024-05-07 02:00Z,2024-05-07 02:30Z,",

@@ -27,7 +27,7 @@ expect_one_answer <- function(merged, dir, arguments) {
   expect_match(methods, sprintf("Of %d nights? in 1 recording, %s (was|were) kept", nrow(merged$nights),
                                 if (nrow(cleaned) > 0) nrow(cleaned) else "none"))
   on_page <- reticulate::import("ggir_sleepclass.outputs.signals")$facts_in(
-    reticulate::import("pathlib")$Path(signal_file(workspace_of(dir), "p1.cwa"))
+    reticulate::import("pathlib")$Path(signal_file(dir, "p1.cwa"))
   )$nights
   on_page <- vapply(Filter(function(night) night$valid, on_page), `[[`, 0, "tst_min")
   expect_lt(max(abs(on_page - minutes), 0), 0.1)
@@ -39,8 +39,8 @@ expect_one_answer <- function(merged, dir, arguments) {
   expect_lt(max(abs(asleep - nights$SleepDurationInSpt), 0), 0.001)
   expect_equal(anyDuplicated(c(unlist(periods), which(epochs$nap))), 0)
   expect_equal(sum(merged$naps$duration_min), sum(epochs$nap) / 2)
-  expect_equal(sum(merged$nights$sleepclass_nap_min, na.rm = TRUE),
-               sum(merged$naps$duration_min[merged$naps$night %in% merged$nights$night]))
+  counted <- merged$nights[!is.na(merged$nights$sleepclass_nap_min), ]
+  expect_equal(sum(counted$sleepclass_nap_min), sum(merged$naps$duration_min[merged$naps$night %in% counted$night]))
 }
 
 expect_part5_agrees <- function(merged, dir, arguments) {
@@ -90,7 +90,7 @@ expect_no_trace_of_history <- function(study, fresh, arguments) {
     unlink(other)
   }
   if (study$history == "stopped") {
-    step <- c("save_part4", "write_reports", "publish")[study$seed %% 3 + 1]
+    step <- c("save_part4", "write_reports", "rearrange")[study$seed %% 3 + 1]
     stop_here <- quote(stop(structure(list(), class = c("interrupt", "condition"))))
     suppressMessages(trace(step, stop_here, where = asNamespace("ggirsleepclass"), print = FALSE))
     tryCatch(merge_draw(dir, arguments), interrupt = function(condition) NULL)
@@ -99,7 +99,7 @@ expect_no_trace_of_history <- function(study, fresh, arguments) {
   merge_draw(dir, arguments)
   # A failure names its folder.
   contents <- function(dir) {
-    lapply(files_in(file.path(dir, "results")), function(path) gsub(dir, "", all_lines(path), fixed = TRUE))
+    sapply(paths_under(dir, "results"), function(file) gsub(dir, "", all_lines(file.path(dir, file)), fixed = TRUE))
   }
   expect_identical(contents(dir), contents(fresh))
 }
@@ -109,7 +109,7 @@ expect_ggirs_own_nights <- function(study, merged, arguments) {
   dir <- file.path(withr::local_tempdir(), "output_study")
   write_study(study, dir)
   withr::local_timezone(study$tz)
-  plain <- c(arguments[!names(arguments) %in% c("model", "nonwear", "do.report")], do.report = 4,
+  plain <- c(arguments[!names(arguments) %in% c("model", "nonwear", "guider", "do.report")], do.report = 4,
              list(datadir = "gone/study", outputdir = dirname(dir), windowsizes = c(study$seconds, 900, 3600)))
   said <- attempt(do.call(call_ggir, plain))
   theirs <- read_result(dir, part4_files[["nights"]], arguments)

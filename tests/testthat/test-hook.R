@@ -32,7 +32,7 @@ test_that("the hook's features are those of sleepclass_features(), each with a r
                       z = block[, 3])
   whole <- sleepclass_features(frame, calibrate = FALSE)
   expect_equal(values, unname(as.matrix(whole[-1])), tolerance = 1e-6)
-  expect_equal(hook$colnames, paste0("context_", names(whole)[-1]))
+  expect_equal(hook$colnames, paste0("night_", names(whole)[-1]))
   expect_length(hook$reporttype, ncol(values))
 })
 
@@ -51,4 +51,5 @@ test_that("wrong settings fail before GGIR starts", {
   skip_without_python()
   expect_error(sleepclass_myfun(model = "nonesuch"), "nonesuch: no such model file")
   expect_error(sleepclass_myfun(threshold = 50), "between 0 and 1")
+  expect_error(sleepclass_myfun("lables"), 'output must be "labels" or "features"', class = "sleepclass_error")
 })

@@ -1,54 +1,26 @@
-# The handling of part-1 files, without GGIR.
+# What a merge takes from part-1 files, and how files are written.
 
-# The copy that GGIR's part 3 would get.
-copy_of <- function(dir, name, nonwear = TRUE) {
-  job <- list(workspace = workspace_of(dir), classifier = new_classifier(list(model = "default"), "measures"))
-  part1 <- load_rdata(original_file(job$workspace, name))
-  classify_part1(part1, name, job)
-  run <- list(job = job, name = name, part1 = part1, dir = withr::local_tempdir(), fixed = part1$M["windowsizes"])
-  given <- call_recording(run, "states", list(corrections = list()))
-  save_copy(run, if (nonwear) given$unworn, given$states, masked = FALSE)
-  load_milestone(run, 1)$M
-}
-
-test_that("the copy gets our nonwear and labels, and the original is untouched", {
-  skip_without_python()
-  dir <- withr::local_tempdir()
-  original <- write_part1(dir, "a.csv", cbind(simulated_metashort(3), wake_sleep = "Wake", stage = "W"))
-  before <- checksum(original)
-  copy <- copy_of(dir, "a.csv.RData")
-  expect_named(copy$metashort, c("timestamp", "anglez", "ENMO", "wake_sleep"))
-  expect_equal(which(copy$metalong$nonwearscore == 3), 52 * 4 + 1:12)
-  expect_equal(copy$metashort$wake_sleep, rep(sleepclass_classify(original)$epochs$state, each = 6))
-  expect_setequal(copy_of(dir, "a.csv.RData", nonwear = FALSE)$metalong$nonwearscore, 0)
-  expect_equal(checksum(original), before)
-})
-
-test_that("other epoch lengths are classified, or refused with the way out", {
-  skip_without_python()
+test_that("other epoch lengths are classified, and a file that cannot be used gives its reason", {
+  skip_without_ggir()
   dir <- withr::local_tempdir()
   fine <- simulated_metashort(1)
-  for (seconds in c(10, 60, 180)) write_part1(dir, seconds, fine[seq(1, nrow(fine), seconds / 5), ], seconds)
-  for (name in c("10.RData", "60.RData")) {
-    expect_equal(24 * mean(copy_of(dir, name)$metashort$wake_sleep == "Sleep"), 8, tolerance = 0.03)
-  }
-  expect_error(copy_of(dir, "180.RData"), "the epochs are 180 s long.*windowsizes")
-})
-
-test_that("a file without anglez, or cut short, gives its reason", {
-  skip_without_python()
-  dir <- withr::local_tempdir()
-  write_part1(dir, "flat", simulated_metashort(0.5)[c("timestamp", "ENMO")])
-  cut <- write_part1(dir, "cut", simulated_metashort(0.5))
+  for (seconds in c(10, 60, 180)) write_part1(dir, paste0(seconds, ".cwa"), fine[seq(1, nrow(fine), seconds / 5), ], seconds)
+  write_part1(dir, "flat.cwa", fine[c("timestamp", "ENMO")])
+  cut <- write_part1(dir, "cut.cwa", fine)
   writeBin(readBin(cut, "raw", 2000), cut)
-  expect_error(copy_of(dir, "flat.RData"), "has no anglez.*do.anglez = TRUE")
-  expect_error(copy_of(dir, "cut.RData"), "is cut short")
+  expect_warning(merged <- merge_quietly(dir, mode = 2:4), "3 recording", class = "sleepclass_warning")
+  expect_equal(merged$nights_cleaned$SleepDurationInSpt, c(8, 8), tolerance = 0.03)
+  reasons <- stats::setNames(merged$failures$reason, merged$failures$filename)
+  expect_match(reasons[["180.cwa"]], "the epochs are 180 s long.*windowsizes")
+  expect_match(reasons[["flat.cwa"]], "has no anglez.*do.anglez = TRUE")
+  expect_match(reasons[["cut.cwa"]], "is cut short")
 })
 
 test_that("the zone of part 1 comes first, and a call that names another is told", {
   asked <- list(input = list(desiredtz = "Asia/Tokyo"), parameters = list(desiredtz = "Asia/Tokyo"))
-  expect_equal(named_zone("", asked), "Asia/Tokyo")
-  expect_warning(expect_equal(named_zone("UTC", asked), "UTC"), "Asia/Tokyo.* has no effect")
+  expect_equal(zone_of_part1(list(desiredtz_part1 = ""), asked), "Asia/Tokyo")
+  expect_warning(zone <- zone_of_part1(list(desiredtz_part1 = "UTC"), asked), "Asia/Tokyo.* has no effect")
+  expect_equal(zone, "UTC")
 })
 
 test_that("a GGIR newer than the newest that was tested gets a warning", {
@@ -81,7 +53,9 @@ test_that("a write that is interrupted leaves the old file, and nothing else", {
 })
 
 test_that("csv cells follow GGIR's separators, and hold no formulas", {
-  style <- list(sep = ";", dec = ",")
-  expect_equal(csv_cells(c(1.5, NA), style), c("1,5", ""))
-  expect_equal(csv_cells(c("=1+1", "-0,25", "a;b", "007"), style), c("'=1+1", "-0,25", "\"a;b\"", "007"))
+  skip_if_not_installed("data.table")
+  path <- withr::local_tempfile()
+  table <- data.frame(number = c(1.5, NA, -2, 7, 0), text = c("=1+1", "-0,25", "a;b", "007", ""))
+  write_table(table, path, list(sep = ";", dec = ","))
+  expect_equal(readLines(path), c("number;text", "1,5;'=1+1", ";-0,25", "-2;\"a;b\"", "7;007", "0;"))
 })

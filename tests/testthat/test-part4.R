@@ -108,3 +108,41 @@ test_that("the regularity index and part 5's naps come from our labels", {
   expect_gt(sum(merged$naps$duration_min), 60)
   expect_equal(sum(days$dur_day_nap_min), sum(merged$naps$duration_min))
 })
+
+test_that("our guider is the default, unless the call chooses or tunes GGIR's", {
+  skip_without_ggir()
+  dir <- planned_study("w11 s4.5 w1.3 s2.2 w5")
+  night <- merge_study(dir, HASPT.algo = "HDCZA")$nights_cleaned
+  expect_equal(night$guider, "sleepclass")
+  expect_equal(night$SptDuration, 8, tolerance = 0.05)
+  expect_equal(merge_study(dir, def.noc.sleep = c(22, 8))$nights$guider, "setwindow")
+  expect_equal(merge_study(dir, HDCZA_threshold = 0.5)$nights$guider, "HDCZA")
+})
+
+test_that("a day sleeper's nights are counted beside a night without sleep, and an unseen afternoon has no naps", {
+  skip_without_ggir()
+  merged <- merge_study(planned_study("w10 s8.5 w15.5 s8.5 w20", start = "2024-06-03 19:00"))
+  person <- merged$summary_cleaned
+  expect_equal(person$n_WEnights_daysleeper + person$n_WDnights_daysleeper, 2)
+  expect_equal(merged$nights$sleepclass_nap_count[1:2], c(NA, 0))
+})
+
+test_that("a sleep log's 12:30 for 00:30 sets no night", {
+  skip_without_ggir()
+  merged <- merge_study(planned_study("w2 s1 w9.5 s5.5 w8"), loglocation = csv_file("ID,a1,b1", "p1,12:30:00,06:00:00"))
+  expect_equal(nrow(merged$nights_cleaned), 0)
+  expect_match(merged$nights$sleepclass_check, "entry is not used, as it lasts 17.5 h")
+})
+
+test_that("the tail that part 1 invents changes no Sleep Regularity Index", {
+  skip_without_ggir()
+  regularity <- function(tail_hours) {
+    dir <- planned_study(paste0("w11 s8 w16 s8 w19 s5 w13", if (tail_hours > 0) paste0(" s", tail_hours)))
+    stored <- load_rdata(path <- milestone(dir, 1, "p1.cwa.RData"))
+    stored$M$metalong$nonwearscore[80 * 4 + seq_len(4 * tail_hours)] <- -1
+    if (tail_hours > 0) stored$tail_expansion_log <- list(short = 720 * tail_hours, long = 4 * tail_hours)
+    save_rdata(stored, path)
+    merge_study(dir)$nights$SleepRegularityIndex1
+  }
+  expect_equal(regularity(12), regularity(0))
+})

@@ -37,6 +37,18 @@ test_that("sleepclass_install() refuses what is no Python", {
   expect_error(sleepclass_install(python = "/no/such/python"), "No Python of version 3.10")
 })
 
+test_that("Python's own workers find the package that R carries", {
+  skip_without_python()
+  paths <- file.path(withr::local_tempdir(), c("p1.csv", "p2.csv"))
+  for (path in paths) utils::write.csv(simulated_metashort(0.1, seed = match(path, paths)), path, row.names = FALSE)
+  code <- sprintf("cat(ggirsleepclass::sleepclass_classify(%s, jobs = 2)$summary$id)", deparse1(paths))
+  expect_match(in_fresh_r(code, python_runtime()$python), "p1 p2$")
+})
+
+test_that("the libraries are declared to reticulate when the package is loaded", {
+  skip_if_not(reticulate_provides_python(), "reticulate is older than 1.41")
+  expect_match(in_fresh_r("library(ggirsleepclass); cat(reticulate::py_require()$packages)", NA), "pyarrow")
+})
 
 test_that("an unrelated environment does not take over from ours, but the user's own choice does", {
   skip_without_python()

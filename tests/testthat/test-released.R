@@ -7,10 +7,10 @@ released_arguments <- c(
   sleepclass_features = "x, set = 'night', tz = NULL, ...",
   sleepclass_myfun = "output = c('labels', 'features'), model = 'default', set = NULL, threshold = NULL,
     stages = FALSE",
-  sleepclass_ggir = "datadir, outputdir, ..., model = 'default', nonwear = TRUE, guider = c('ggir', 'sleepclass'),
+  sleepclass_ggir = "datadir, outputdir, ..., model = 'default', nonwear = TRUE, guider = c('sleepclass', 'ggir'),
     threshold = NULL, min_nap_min = 15, stages = FALSE, window_model = NULL, cores = NULL, corrections = NULL,
     nap_gap_min = 0",
-  sleepclass_merge = "dir, ..., model = 'default', nonwear = TRUE, guider = c('ggir', 'sleepclass'), threshold = NULL,
+  sleepclass_merge = "dir, ..., model = 'default', nonwear = TRUE, guider = c('sleepclass', 'ggir'), threshold = NULL,
     min_nap_min = 15, stages = FALSE, window_model = NULL, cores = NULL, corrections = NULL, nap_gap_min = 0",
   sleepclass_review = "dir, browse = interactive(), reviewer = NULL, date_order = NULL"
 )
@@ -62,11 +62,9 @@ test_that("a merge keeps its tables, files and columns", {
   expect_holds(header("sleepclass_epochs/a.csv.csv"), c("nonwear_cause", "enmo"))
   expect_holds(header("sleepclass_summary.csv"), names(merged$outcomes))
 
-  # Merged folder 3. If this changes, raise `workspace_format` and migrate.
-  workspace <- workspace_of(dir)
-  expect_equal(readRDS(file.path(workspace$home, "format.rds")), 3)
-  expect_true(all(file.exists(file.path(workspace$home, c("plan.rds", "published.rds", "signals/a.csv.npz")))))
-  expect_setequal(names(readRDS(file.path(workspace$home, "recordings/a.csv.RData"))),
-                  c("files", "input", "asked", "early", "tables", "tz", "account", "unfitting", "unused", "id",
-                    "log_id", "cleaning_id"))
+  # Merged folder 4. If this changes, raise `folder_format` and migrate.
+  expect_equal(readRDS(file.path(dir, "meta/sleepclass/format.rds")), 4)
+  expect_setequal(list.files(file.path(dir, "meta/sleepclass"), recursive = TRUE),
+                  c("format.rds", "ours.rds", "plan.rds", "reports.rds", "given_config.csv", "signals/a.csv.npz",
+                    "recordings/a.csv.RData"))
 })

@@ -64,13 +64,13 @@ test_that("reports of plain GGIR are moved aside, and the user's own files stay"
   for (file in c(plain, own)) writeLines(file, file.path(dir, "results", file))
   merge_study(dir)
   expect_equal(file.exists(file.path(dir, "results", c(plain, own))), rep(c(FALSE, TRUE), c(3, 2)))
-  kept <- file.path(workspace_of(dir)$home, "replaced_results")
+  kept <- file.path(workspace_of(dir)$home, "replaced", "results")
   expect_equal(vapply(file.path(kept, plain), readLines, ""), plain, ignore_attr = TRUE)
 
   writeLines("another", file.path(dir, "results", plain[2]))
   merge_study(dir)
   expect_equal(readLines(file.path(kept, plain[2])), plain[2])
-  expect_equal(readLines(file.path(kept, "part2_summary_2.csv")), "another")
+  expect_equal(readLines(file.path(workspace_of(dir)$home, "replaced_2", "results", plain[2])), "another")
 })
 
 test_that("a report that cannot be replaced is named before any work", {
