@@ -98,7 +98,7 @@ hooked_naps <- function(name, call) {
   }
   part2 <- milestone(call$dir, 2, name)
   masked <- if (file.exists(part2) && nrow(naps) > 0) which(load_rdata(part2)$IMP$rout$r4 == 1)
-  is_masked <- vapply(seq_len(nrow(naps)), function(row) any(naps$first_long[row]:naps$last_long[row] %in% masked), TRUE)
+  is_masked <- as.logical(Map(function(first, last) any(first:last %in% masked), naps$first_long, naps$last_long))
   naps <- naps[!is_masked, !names(naps) %in% c("first_long", "last_long")]
   with_recording(naps, ggir_id_of(stored$I, call$parameters), name)
 }

@@ -46,8 +46,7 @@ new_job <- function(dir, given, settings, nonwear, guider, cores, corrections, r
 # myfun       what part 2 must know of the user's own numeric columns, or NULL
 # raw_files   the raw files, if they are known
 ggir_request <- function(given, own_config, nonwear, raw_files) {
-  config <- or_else(given[["configfile"]], own_config)
-  if (!is.null(config) && !file.exists(config)) fail(config, ": no such configfile. Check the path.")
+  config <- config_file(given[["configfile"]], own_config)
   input <- given[!names(given) %in% names(formals(GGIR::GGIR))]
   # Our labels have weighed GGIR's nonwear already. Erasing sleep there again would set part 4 against them.
   if (nonwear && is.null(input[["ignorenonwear"]])) input$ignorenonwear <- FALSE
@@ -76,6 +75,11 @@ ggir_request <- function(given, own_config, nonwear, raw_files) {
     overwrite = isTRUE(given[["overwrite"]]),
     verbose = or_else(given[["verbose"]], TRUE)
   )
+}
+
+config_file <- function(named, own_config) {
+  if (!is.null(named) && !file.exists(named)) fail(named, ": no such configfile. Check the path.")
+  or_else(named, own_config)
 }
 
 check_argument_names <- function(given) {

@@ -117,7 +117,10 @@ fill_stage <- function(names, failures, job) {
 
   records <- read_records(workspace)
   failures <- c(failures, failures_in(records))
-  if (length(settled(records)) == 0) fail(paste(utils::head(failures, 10), collapse = "\n"))
+  if (length(settled(records)) == 0) {
+    fail(workspace$dir, ": no recording could be merged, so the results are as they were.\n",
+         paste(utils::head(failures, 10), collapse = "\n"))
+  }
   reports <- write_reports(records, job)
   failures <- c(failures, reports$failures)
   tables <- write_results(records, failures, setdiff(names, names(records)), job)
@@ -126,7 +129,8 @@ fill_stage <- function(names, failures, job) {
     paste0(length(failures), " recording(s) failed; see ", file.path(workspace$dir, "results", failures_file), ". ",
            failures[1])
   }
-  list(tables = tables, warnings = unique(c(failed, unfitting_corrections(records, job), unlist(said), reports$warnings)))
+  warnings <- c(failed, unfitting_corrections(records, job), unlist(said), reports$warnings)
+  list(tables = tables, warnings = unique(warnings))
 }
 
 # As in GGIR, an f0 past the last file means the first, and an f1 of 0 the last.

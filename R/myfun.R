@@ -56,7 +56,7 @@ new_hook <- function(classifier) {
   structure(c(hook, of_output), classifier = classifier)
 }
 
-# It only stores what the model takes from the raw samples, through GGIR's documented interface. NULL if that is nothing.
+# It only stores what the model takes from raw samples, through GGIR's documented interface. NULL if that is nothing.
 measuring_hook <- function(classifier) {
   classifier$hook[c("output", "columns")] <- list("measures", classifier$hook$measures)
   if (length(classifier$hook$columns) > 0) new_hook(classifier)

@@ -1,7 +1,7 @@
 # GGIR's parameters that cannot go with our labels are refused before any work, and those that we replace are named.
 
 replaced_parameters <- c("HASIB.algo", "anglethreshold", "timethreshold", "Sadeh_axis", "oakley_threshold")
-guider_parameters <- "^(def[.]noc[.]sleep$|HASPT[.]|HDCZA_|HorAngle_|spt_|guider_cor_|consider_marker_button$)"
+guider_options <- "^(HASPT[.]|HDCZA_|HorAngle_|spt_|guider_cor_)"
 usable_epoch_seconds <- c(1, 2, 3, 5, 6, 10, 15, 30, 60)
 newest_tested_ggir <- "3.3-7"
 
@@ -28,7 +28,8 @@ check_parameters <- function(ggir) {
   if (parameters$dataFormat != "raw") {
     fail("dataFormat = \"", parameters$dataFormat, "\" has no anglez, which sleep is classified from. Give raw data.")
   }
-  replaced <- intersect(names(Filter(function(value) !identical(value, our_algorithm), ggir$input)), replaced_parameters)
+  given <- Filter(function(value) !identical(value, our_algorithm), ggir$input)
+  replaced <- intersect(names(given), replaced_parameters)
   if (length(replaced) > 0) {
     warn(toString(replaced), ": this has no effect, since our labels replace GGIR's own sleep detection. ",
          "Choose it with `model` and `threshold`.")
@@ -38,14 +39,15 @@ check_parameters <- function(ggir) {
 # Ours, unless the user has asked for another of GGIR's guiders, or has tuned it. `asked` is NULL by default.
 choose_guider <- function(asked, ggir) {
   # A config file also has the defaults of the GGIR that wrote it, so there only the choice of a guider counts.
-  names <- c("def.noc.sleep", "HASPT.algo", "consider_marker_button", grep(guider_parameters, names(ggir$input), value = TRUE))
+  choices <- c("def.noc.sleep", "HASPT.algo", "consider_marker_button")
   defaults <- GGIR::load_params(topic = "sleep")$params_sleep
-  tuned <- Filter(function(name) !identical(as.character(ggir$parameters[[name]]), as.character(defaults[[name]])), names)
+  is_changed <- function(name) !identical(as.character(ggir$parameters[[name]]), as.character(defaults[[name]]))
+  tuned <- Filter(is_changed, union(choices, grep(guider_options, names(ggir$input), value = TRUE)))
   if (identical(asked, "sleepclass") && length(tuned) > 0) {
     if ("def.noc.sleep" %in% tuned) {
       fail("def.noc.sleep sets the night's window, and so does guider = \"sleepclass\". Leave one of the two out.")
     }
-    warn(toString(unique(tuned)), ": this has no effect, since guider = \"sleepclass\" replaces GGIR's guider.")
+    warn(toString(tuned), ": this has no effect, since guider = \"sleepclass\" replaces GGIR's guider.")
   }
   or_else(asked, if (length(tuned) > 0) "ggir" else "sleepclass")
 }

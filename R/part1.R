@@ -17,7 +17,8 @@ call_with_part1 <- function(classifier, action, meta, name, tz, arguments) {
          "overwrite = TRUE.")
   }
   short <- meta$metashort[grepl("^(anglez$|ENMO$|ZCY$|marker$|sleepclass_)", names(meta$metashort))]
-  long <- meta$metalong[grepl("^(nonwearscore$|clippingscore$|(temperature|light)mean$|sleepclass_)", names(meta$metalong))]
+  used <- c("nonwearscore", "clippingscore", "temperaturemean", "lightmean", ggir_score_column)
+  long <- meta$metalong[names(meta$metalong) %in% used]
   seconds <- meta$windowsizes
   arguments$settings <- classifier$settings
   arguments$part1 <- list(

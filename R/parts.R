@@ -47,7 +47,8 @@ run_part1_on_each <- function(raw_files, arguments, job) {
   unlist(lapply(raw_files[!is_done(raw_files)], function(path) {
     said <- attempt(call_ggir(replace(arguments, "datadir", path)))
     words <- trimws(paste(c(said$warnings, said$error), collapse = " "))
-    if (!is_done(path)) stats::setNames(paste0(path, ": GGIR's part 1 gave no result. ", words), basename(path))
+    reason <- paste0(basename(path), ": GGIR's part 1 gave no result. ", words)
+    if (!is_done(path)) stats::setNames(reason, basename(path))
   }))
 }
 

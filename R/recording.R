@@ -21,7 +21,7 @@ merge_recording <- function(name, job) {
   check_room(dirname(run$dir), 2^20 + if (is.null(said$error)) 0 else 20 * file.size(original))
   check_own_columns(run)
   guard_ggir_tables(run$dir, c(name, run$record$id), job$style)
-  failure <- if (!is.null(said$error)) paste0(original, ": ", said$error)
+  failure <- if (!is.null(said$error)) paste0("meta/basic/", basename(original), ": ", said$error)
   record <- c(run$record, list(input = input_of(name, job), asked = asked_of(name, job), early = run$early))
   store_recording(job$workspace, name, c(record, failure = failure), run$dir)
   said$warnings

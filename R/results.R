@@ -42,9 +42,15 @@ account_of_run <- function(done, waiting, reviewers, job) {
   if (length(unused) > 0) message("Not used, as no merged recording has them: ", toString(unused, 300), ".")
   without_day <- without_valid_day(done, job)
   if (length(without_day) > 0) message("Not in part 5's cleaned files: ", toString(without_day, 300), ".")
-  c(job$classifier$record, job[c("nonwear", "guider")], GGIR = format(require_ggir()), corrections = job$corrections$path,
-    list(not_in_part5 = I(without_day), unused = I(unused), not_in_batch = I(raw_name(waiting)), reviewers = I(reviewers),
-         ids = stats::setNames(lapply(done, function(record) trimws(record$id)), raw_name(names(done)))))
+  corrections <- basename(as.character(job$corrections$path))
+  c(job$classifier$record, job[c("nonwear", "guider")], corrections = corrections, list(
+    GGIR = format(require_ggir()),
+    not_in_part5 = I(without_day),
+    unused = I(unused),
+    not_in_batch = I(raw_name(waiting)),
+    reviewers = I(reviewers),
+    ids = stats::setNames(lapply(done, function(record) trimws(record$id)), raw_name(names(done)))
+  ))
 }
 
 # Part 5 drops such a recording without a word. One that failed is among the failures.
@@ -79,7 +85,8 @@ with_recording <- function(rows, id, name) {
 
 failures_in <- function(records) {
   # GGIR drops the dots and the extension from the name of a time series, so p01.cwa and p01.bin have one between them.
-  series <- lapply(records, function(record) grep("^meta/ms(5[.]outraw/.*|6[.]out)/", names(record$files), value = TRUE))
+  files <- lapply(records, function(record) names(record$files))
+  series <- lapply(files, grep, pattern = "^meta/ms(5[.]outraw/.*|6[.]out)/", value = TRUE)
   twice <- unlist(series)[duplicated(unlist(series))]
   namesakes <- names(Filter(function(files) any(files %in% twice), series))
   clashes <- sprintf("%s: GGIR gives its time series the name of another recording's, so part 6 has only one. %s",

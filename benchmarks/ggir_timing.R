@@ -6,17 +6,20 @@ common <- list(datadir = words[2], outputdir = words[3], desiredtz = "UTC", do.p
 run <- function(f, ...) do.call(f, c(common, list(...)))
 elapsed <- function(work) system.time(work)[["elapsed"]]
 
-# Two runs of part 1 differ by more than the hook adds, so only GGIR's calls of the hook are timed.
+# Two runs of part 1 differ by more than the hook adds. So this is one run, less the time in which GGIR reads the file.
 seconds_in_hook <- function() {
-  seconds <- 0
-  apply_hook <- utils::getFromNamespace("applyExtFunction", "GGIR")
-  utils::assignInNamespace("applyExtFunction", ns = "GGIR", function(...) {
-    seconds <<- seconds + elapsed(result <- apply_hook(...))
-    result
-  })
-  starting <- elapsed(hook <- ggirsleepclass::sleepclass_myfun())
-  run(GGIR::GGIR, mode = 1, do.report = NULL, myfun = hook)
-  starting + seconds
+  spent <- c(g.inspectfile = 0, g.calibrate = 0, g.getmeta = 0, applyExtFunction = 0)
+  time_calls <- function(name) {
+    untimed <- utils::getFromNamespace(name, "GGIR")
+    utils::assignInNamespace(name, ns = "GGIR", function(...) {
+      seconds <- elapsed(result <- untimed(...))
+      spent[[name]] <<- spent[[name]] + seconds
+      result
+    })
+  }
+  lapply(names(spent), time_calls)
+  whole <- elapsed(run(GGIR::GGIR, mode = 1, do.report = NULL, myfun = ggirsleepclass::sleepclass_myfun()))
+  whole - sum(spent[c("g.inspectfile", "g.calibrate", "g.getmeta")]) + spent[["applyExtFunction"]]
 }
 
 seconds <- switch(words[1],

@@ -10,7 +10,7 @@ usual <- list(desiredtz = "UTC", do.parallel = FALSE, verbose = FALSE, visualrep
 seconds_of <- function(f, ...) system.time(do.call(f, c(usual, list(...))))[["elapsed"]]
 
 one_round <- function(round) {
-  dirs <- file.path(folder, round, c("plain", "guider", "edited"), "output_study")
+  dirs <- file.path(folder, round, c("plain", "merged", "edited"), "output_study")
   for (dir in dirs) write_part1(dir, "week.bin", metashort)
   after_edit <- function(row) {
     writeLines(c("id,action,start,end", row), file.path(dirs[3], "corrections.csv"))
@@ -18,7 +18,7 @@ one_round <- function(round) {
   }
   c(
     seconds_of(GGIR::GGIR, datadir = "gone/study", outputdir = dirname(dirs[1]), mode = 2:4),
-    seconds_of(ggirsleepclass::sleepclass_merge, dir = dirs[2], mode = 2:4, guider = "sleepclass"),
+    seconds_of(ggirsleepclass::sleepclass_merge, dir = dirs[2], mode = 2:4),
     seconds_of(ggirsleepclass::sleepclass_merge, dir = dirs[3], mode = 2:5),
     after_edit("week,window,2013-11-16 23:00,2013-11-17 07:00"),
     after_edit("week,nonwear,2013-11-17 13:00,2013-11-17 15:00")

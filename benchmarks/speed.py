@@ -181,15 +181,15 @@ def ggir(folder: Path) -> Iterator[Row]:
     (folder / "study").mkdir()
     write_cwa(simulate(7).raw(100), folder / "study" / "week.cwa")
     part1 = seconds_of("part1", "plain")
-    shutil.copytree(folder / "plain", folder / "merged")
     later = seconds_of("later", "plain")
     yield "GGIR part 1, a week of 100 Hz cwa", part1, "s"
     yield "GGIR parts 2 to 4", later, "s"
-    yield "the bare hook: % added to part 1", 100 * seconds_of("hook", "hook") / part1, ""
-    # Part 1 is the very same call in both, so timing it twice would only add noise.
+    hook = seconds_of("hook", "merged")
+    yield "the bare hook: % added to part 1", 100 * hook / part1, ""
+    # Its part 1 is that run with the hook.
     yield (
         "sleepclass_ggir: % added to parts 1 to 4",
-        100 * (seconds_of("merged_later", "merged") - later) / (part1 + later),
+        100 * (hook + seconds_of("merged_later", "merged") - later) / (part1 + later),
         "",
     )
     in_process, whole = in_process_seconds(7), classified(folder / "study", repeat=2)[0]
@@ -199,8 +199,8 @@ def ggir(folder: Path) -> Iterator[Row]:
 
 def merge(folder: Path) -> Iterator[Row]:
     printed = run("Rscript", Path(__file__).with_name("merge_timing.R"), folder)[2]
-    plain, with_our_guider, first, after_window, after_nonwear = map(float, printed.split(","))
-    yield "parts 2 to 4 with our guider: times plain GGIR's", with_our_guider / plain, f"({plain:.1f} s)"
+    plain, merged, first, after_window, after_nonwear = map(float, printed.split(","))
+    yield "a default merge, parts 2 to 4: times plain GGIR's", merged / plain, f"({plain:.1f} s)"
     yield "parts 2 to 5 after a window was set: times the first merge", after_window / first, f"({first:.1f} s)"
     yield "  after nonwear was marked", after_nonwear / first, ""
 

@@ -4,7 +4,9 @@ test_that("other epoch lengths are classified, and a file that cannot be used gi
   skip_without_ggir()
   dir <- withr::local_tempdir()
   fine <- simulated_metashort(1)
-  for (seconds in c(10, 60, 180)) write_part1(dir, paste0(seconds, ".cwa"), fine[seq(1, nrow(fine), seconds / 5), ], seconds)
+  for (seconds in c(10, 60, 180)) {
+    write_part1(dir, paste0(seconds, ".cwa"), fine[seq(1, nrow(fine), seconds / 5), ], seconds)
+  }
   write_part1(dir, "flat.cwa", fine[c("timestamp", "ENMO")])
   cut <- write_part1(dir, "cut.cwa", fine)
   writeBin(readBin(cut, "raw", 2000), cut)

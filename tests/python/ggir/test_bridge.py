@@ -26,9 +26,16 @@ def hook_of(**arguments):
 
 
 def test_describe_tells_r_the_hooks_rate_and_columns():
-    assert hook_of(output="labels") == {"output": "labels", "sets": ["night"], "rate": 10, "columns": ["wake_sleep"]}
+    assert hook_of(output="labels") == {
+        "output": "labels",
+        "sets": ["night"],
+        "rate": 10,
+        "columns": ["wake_sleep"],
+        "measures": [],
+    }
     hook = hook_of(output="labels", settings={"stages": True})
     assert (hook["rate"], hook["columns"]) == (30, ["wake_sleep", "sleep_stage"])
+    assert len(hook["measures"]) == 18 and hook["measures"][0].startswith("sleepclass_sundararajan_")
 
 
 @pytest.mark.parametrize(
@@ -36,7 +43,6 @@ def test_describe_tells_r_the_hooks_rate_and_columns():
     [
         ({"output": "features"}, ["night"], 70),
         ({"output": "features", "set": "chao"}, ["chao"], 61),
-        ({"output": "measures", "settings": {"stages": True}}, ["sundararajan"], 18),
     ],
 )
 def test_the_hook_gives_the_columns_of_the_sets_that_are_needed(arguments, sets, columns):
@@ -44,12 +50,8 @@ def test_the_hook_gives_the_columns_of_the_sets_that_are_needed(arguments, sets,
     assert (hook["sets"], len(hook["columns"])) == (sets, columns)
 
 
-def test_a_model_that_reads_only_epochs_borrows_no_hook():
-    assert hook_of(output="measures") is None
-
-
 def test_describe_gives_back_the_settings_and_passes_on_our_warnings():
-    reply = call("describe", settings={"wear_site": "hip", "min_nap_min": 20}, output="measures")
+    reply = call("describe", settings={"wear_site": "hip", "min_nap_min": 20}, output="labels")
     assert reply["value"]["settings"] == {"wear_site": "hip", "min_nap_min": 20}
     assert reply["value"]["record"]["min_nap_min"] == 20
     (warning,) = reply["warnings"]
