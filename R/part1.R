@@ -28,10 +28,13 @@ call_with_part1 <- function(classifier, action, meta, name, tz, arguments) {
   call_python(classifier$runtime, action, arguments, lapply(c(short = short, long = long), as_number))
 }
 
+# It takes a long epoch for nonwear from a score of 2.
+ggirs_own_scores <- function(metalong) as_number(or_else(metalong[[ggir_score_column]], metalong$nonwearscore))
+
 # GGIR's nonwear score for each long epoch: its highest for those that we find `unworn`, and none for the `worn`.
 nonwear_scores <- function(metalong, unworn, worn) {
-  scores <- as_number(or_else(metalong[[ggir_score_column]], metalong$nonwearscore))
-  scores[seq_along(scores) %in% worn] <- 0
+  scores <- ggirs_own_scores(metalong)
+  scores[which(seq_along(scores) %in% worn & scores >= 2)] <- 0
   replace(scores, seq_along(scores) %in% unworn, 3)
 }
 

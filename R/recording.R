@@ -77,7 +77,8 @@ settle_nights <- function(run) {
     part3 = run$early$guiders, regularity = if (is.data.frame(regularity)) regularity else list(), log = log,
     cleaning = cleaning
   )
-  flags <- list(masked = part2$IMP$rout$r4, invalid = part2$IMP$rout$r5, still = run$early$still)
+  flags <- list(masked = part2$IMP$rout$r4, invalid = part2$IMP$rout$r5, still = run$early$still,
+                cleared = ggirs_own_scores(run$part1$M$metalong) >= 2 & run$early$scores < 2)
   corrections <- corrections_of(run$name, job)
   reply <- call_recording(run, "settle", list(corrections = corrections, from_ggir = from_ggir), flags)
   tables <- lapply(reply$tables, as_data_frame)

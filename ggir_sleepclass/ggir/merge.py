@@ -8,6 +8,7 @@ import pandas as pd
 from ggir_sleepclass.core.calendar import ggir_dates, night_number
 from ggir_sleepclass.core.corrections import Action, Correction
 from ggir_sleepclass.core.files import plain, with_iso_times
+from ggir_sleepclass.core.series import runs
 from ggir_sleepclass.ggir.part1 import Part1, wear_by_long_epoch
 from ggir_sleepclass.ggir.part4 import bout_table, nap_table, part4_table
 from ggir_sleepclass.ggir.part5 import part5_series
@@ -55,9 +56,12 @@ def settle(
     """Store the protocol with the signal, and give every table that shows this recording's nights."""
     found, ggir, wanted = read_signal(path_from(signal_file)), FromGgir(**from_ggir), _corrections(corrections)
     epochs = found.epochs
-    masked, invalid = (at_steps(arrays[name], long_seconds, epochs.steps) == 1 for name in ("masked", "invalid"))
+    masked, invalid, cleared = (
+        at_steps(arrays[name], long_seconds, epochs.steps) == 1 for name in ("masked", "invalid", "cleared")
+    )
     corrected = correct(found, wanted)[0]
     protocol = protocol_of(corrected, ggir, masked, invalid, arrays["still"] > 0)
+    protocol = replace(protocol, cleared=runs(cleared).tolist())
     tables = tabulate(replace(found, protocol=protocol), wanted)
     write_signal(path_from(signal_file), tables)
 

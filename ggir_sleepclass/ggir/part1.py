@@ -65,7 +65,7 @@ def long_epoch_of(steps: Ints, long_seconds: float) -> Ints:
 
 
 def wear_by_long_epoch(states: States, long_seconds: float) -> dict[str, Any]:
-    """List the long epochs that GGIR must take as `unworn`, and those of its nonwear that we find `worn`."""
+    """List the long epochs that GGIR must take as `unworn`, and those that we know were `worn`."""
     places = long_epoch_of(np.arange(states.epochs.steps), long_seconds) - 1
 
     def share(flags: Bools) -> Floats:
@@ -74,6 +74,5 @@ def wear_by_long_epoch(states: States, long_seconds: float) -> dict[str, Any]:
     # GGIR erases sleep in its nonwear, so an epoch that holds any is worn.
     has_sleep, is_mostly_off = share(states.sleep) > 0, share(states.nonwear) >= 0.5
     has_wearer = has_sleep | ((share(states.in_window) > 0) & ~is_mostly_off)
-    is_flagged = False if states.epochs.ggir_nonwear is None else share(states.epochs.ggir_nonwear) > 0
-    lists = {"unworn": is_mostly_off & ~has_sleep, "worn": has_wearer & is_flagged}
+    lists = {"unworn": is_mostly_off & ~has_sleep, "worn": has_wearer}
     return {name: (1 + np.flatnonzero(flags)).tolist() for name, flags in lists.items()}

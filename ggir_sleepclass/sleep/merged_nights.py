@@ -13,7 +13,7 @@ import numpy as np
 from ggir_sleepclass.core.calendar import ggir_dates, night_number, noon_date
 from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.recording import STEPS_PER_MIN, Bools, Epochs
-from ggir_sleepclass.core.series import runs
+from ggir_sleepclass.core.series import paint, runs
 from ggir_sleepclass.core.wording import (
     MergeCheck,
     MergeReason,
@@ -201,10 +201,8 @@ def _disagreements(night: Night, states: States, our_sleep: Bools, protocol: Pro
         found.append(Message(MergeCheck.SLEEP_OUTSIDE_PERIOD, minutes=round(missed)))
     if night.period and (added := _minutes_outside(own, night.period, states.sleep)) >= MISSED_MIN:
         found.append(Message(MergeCheck.SLEEP_OUTSIDE_OUR_NIGHT, minutes=round(added)))
-    # Unless it erases sleep, GGIR's nonwear is no longer invalid time where we found a wearer.
-    flagged = None if protocol.erases_sleep else states.epochs.ggir_nonwear
-    is_doubted = protocol.invalid if flagged is None else protocol.invalid | flagged
-    doubted = _minutes(our_sleep & is_doubted & ~protocol.masked, own)
+    cleared = paint(np.array(protocol.cleared, dtype=int).reshape(-1, 2), len(our_sleep))
+    doubted = _minutes(our_sleep & (protocol.invalid | cleared) & ~protocol.masked, own)
     if doubted and protocol.erases_sleep:
         found.append(Message(MergeCheck.SLEEP_ERASED, minutes=round(doubted)))
     elif doubted >= DOUBTED_MIN:

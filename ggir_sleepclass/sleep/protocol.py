@@ -19,6 +19,7 @@ class Protocol:
     remarks: dict[int, Message] = field(default_factory=dict)  # on the sleep log's entry
     left_out: dict[int, Message] = field(default_factory=dict)  # by the settings, with the reason
     relying: list[int] = field(default_factory=list)  # the cleaning file asks for the guider's edges
+    cleared: list[list[int]] = field(default_factory=list)  # spans of GGIR's nonwear in which we found a wearer
     needs_log: bool = False
     valid_hours: float = 16  # includenightcrit
     epoch_seconds: int = GGIR_EPOCH_S

@@ -67,11 +67,13 @@ test_that("on a real week, part 4's sleep duration is our Sleep inside GGIR's wi
 test_that("sleep that GGIR takes for nonwear counts, unless the call asks GGIR to erase it", {
   skip_without_ggir()
   dir <- withr::local_tempdir()
-  write_part1(dir, "a.csv", simulated_metashort(1), long = list(nonwearscore = rep(c(0, 3, 0), c(56, 4, 36))))
+  write_part1(dir, "a.csv", simulated_metashort(1), long = list(nonwearscore = rep(c(0, 3, 0), c(56, 8, 32))))
   kept <- merge_quietly(dir, mode = 2:4)$nights
   expect_lt(spt_discrepancy(kept, dir), 0.05)
+  expect_equal(kept$fraction_night_invalid, 0)
+  expect_match(kept$sleepclass_check_codes, "sleep_in_invalid_time")
   erased <- merge_quietly(dir, mode = 2:4, ignorenonwear = TRUE)$nights
-  expect_equal(kept$SleepDurationInSpt - erased$SleepDurationInSpt, 1, tolerance = 0.05) # the hour holds a waking
+  expect_equal(kept$SleepDurationInSpt - erased$SleepDurationInSpt, 2, tolerance = 0.05) # less a waking
 })
 
 test_that("an error in any of GGIR's parts is listed in its words, with a warning or an error", {

@@ -82,7 +82,12 @@ def report(sleep=(NIGHT,), ours=(NIGHT,), *, guider=None, diary=None, recorded=(
         for action, *span in given.get("corrections", ())
     ]
     masked = flags(given.get("masked", ()))
-    arrays = {"masked": masked, "invalid": masked | flags(given.get("invalid", ())), "still": asleep | nonwear}
+    arrays = {
+        "masked": masked,
+        "invalid": masked | flags(given.get("invalid", ())),
+        "cleared": np.zeros(1),
+        "still": asleep | nonwear,
+    }
     # Our own checks have tests of their own.
     with tempfile.TemporaryDirectory() as folder, mock.patch("ggir_sleepclass.sleep.nights.things_to_check", no_checks):
         signal = Path(folder) / "signal.npz"

@@ -71,7 +71,7 @@ def test_matrices_cross_a_column_at_a_time_as_r_stores_them():
 
 def test_the_hooks_labels_are_all_states_and_then_all_stages():
     xyz = np.repeat(np.random.default_rng(0).normal(0, 0.6, (3, 120)), 150, axis=1).ravel()
-    reply = call("hook", {"xyz": xyz}, settings={"stages": True}, output="labels", sets=[])
+    reply = call("hook", {"xyz": xyz}, settings={"stages": True}, output="labels", sets=["night", "sundararajan"])
     assert reply["value"] == ["Wake"] * 20 + ["W"] * 20
 
 

@@ -18,14 +18,12 @@ EPOCHS = simulate(1.5).epochs()  # from noon on 6 May 2024
 def labelled(tmp_path):
     """A correction is (action, start, end)."""
 
-    def run(offset="+0000", tz="", corrections=(), real_hours=36, seconds=5, clipping=0.0, flagged=(), **settings):
+    def run(offset="+0000", tz="", corrections=(), real_hours=36, seconds=5, clipping=0.0, **settings):
         times = [(datetime(2024, 5, 6, 12) + timedelta(minutes=15 * n)).isoformat() + offset for n in range(144)]
         arrays = {
             "short.anglez": EPOCHS.anglez[:: seconds // 5].copy(),
             "short.ENMO": EPOCHS.enmo[:: seconds // 5].copy(),
-            "long.nonwearscore": np.where(
-                np.arange(144) < 4 * real_hours, 3.0 * np.isin(np.arange(1, 145), flagged), -1.0
-            ),
+            "long.nonwearscore": np.where(np.arange(144) < 4 * real_hours, 0.0, -1.0),
             "long.clippingscore": np.where(np.arange(144) // 4 == 2, clipping, 0),
         }
         rows = [dict(zip(("action", "start", "end"), row, strict=True)) for row in corrections]
@@ -75,9 +73,9 @@ def test_a_long_epoch_that_is_half_unworn_is_unworn_for_ggir(labelled, end, unwo
     assert reply["unworn"] == unworn and reply["states"][119:121] == ["Wake", "Nonwear"]
 
 
-def test_ggirs_nonwear_is_cleared_only_where_there_was_a_wearer(labelled):
-    at_night, by_day = [57, 58, 59, 60], [9, 10, 11, 12]
-    assert labelled(flagged=at_night + by_day)["worn"] == at_night
+def test_a_wearer_is_known_in_bed_and_not_by_day(labelled):
+    worn = set(labelled()["worn"])
+    assert set(range(49, 73)) <= worn and not worn & set(range(1, 40))
 
 
 def test_ggirs_own_rule_finds_the_night_still_and_the_afternoon_not(labelled):
