@@ -59,7 +59,9 @@ finish_journal <- function(workspace) {
   move_files(at(placed$from), at(placed$to))
   unlink(journal_file(workspace), expand = FALSE)
   discard_stage(workspace)
-  remove_empty_folders(workspace$dir, c(journal$aside$from, journal$removed, journal$placed$from), ggir_folders)
+  emptied <- dirname(c(journal$aside$from, journal$removed))
+  own <- in_home(list.dirs(workspace$home, full.names = FALSE)[-1])
+  remove_empty_folders(workspace$dir, c(emptied, own), ggir_folders)
 }
 
 # Before anything is read from the folder.

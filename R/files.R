@@ -56,13 +56,13 @@ remove_files <- function(paths) {
   if (any(file.exists(paths))) fail_as_open(paths[file.exists(paths)][1])
 }
 
-# Of the folders under `dir` that held `files`, but for those that are `kept`.
-remove_empty_folders <- function(dir, files, kept) {
-  folders <- setdiff(dirname(files), c(".", kept))
+# Of these `folders` under `dir` and those above them, but for those that are `kept`.
+remove_empty_folders <- function(dir, folders, kept) {
+  folders <- setdiff(folders, c(".", kept))
   for (path in file.path(dir, folders)) {
     if (length(list.files(path, all.files = TRUE, no.. = TRUE)) == 0) unlink(path, recursive = TRUE, expand = FALSE)
   }
-  if (length(folders) > 0) remove_empty_folders(dir, folders, kept)
+  if (length(folders) > 0) remove_empty_folders(dir, dirname(folders), kept)
 }
 
 # Also for a path that does not exist yet.

@@ -52,7 +52,7 @@ prune_stage <- function(workspace, records, kept) {
   own <- c(unlist(lapply(records, function(record) names(record$files))), in_home("recordings", names(records)))
   unwanted <- setdiff(paths_under(workspace$stage), c(own, kept, in_home("plan.rds")))
   remove_files(file.path(workspace$stage, unwanted))
-  remove_empty_folders(workspace$stage, unwanted, ggir_folders)
+  remove_empty_folders(workspace$stage, dirname(unwanted), ggir_folders)
 }
 
 # Returns the parts and the reports to make. While the settings stay, those of earlier calls are kept up to date too.
