@@ -29,7 +29,8 @@ check_time_in_bed <- function(parameters) {
 
 # GGIR skips what is done, so a recording that this hook did not label would be reported with other sleep.
 check_finished_recordings <- function(call, classifier) {
-  raw_files <- basename(raw_files_in(call$datadir))
+  paths <- raw_files_in(call$datadir)
+  raw_files <- basename(c(paths, dirname(paths))) # a Movisens recording is named after its folder
   with_sleep <- list.files(file.path(call$dir, "meta", "ms3.out"))
   names <- union(part1_names(call$dir), with_sleep[raw_name(with_sleep) %in% raw_files])
   if (call$runs_part1 && call$parameters$overwrite) names <- names[!raw_name(names) %in% raw_files]
