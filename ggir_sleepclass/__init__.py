@@ -8,6 +8,7 @@ from ggir_sleepclass.ggir.run import run_ggir
 from ggir_sleepclass.models.loading import load_model
 from ggir_sleepclass.models.model import Model
 from ggir_sleepclass.outputs.result import Result
+from ggir_sleepclass.training.own_estimators import model_from, training_data
 from ggir_sleepclass.training.train import train
 from ggir_sleepclass.validation.evaluation import Evaluation, evaluate
 
@@ -24,7 +25,9 @@ __all__ = [
     "evaluate",
     "features",
     "load_model",
+    "model_from",
     "read",
     "run_ggir",
     "train",
+    "training_data",
 ]

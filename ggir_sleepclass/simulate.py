@@ -9,7 +9,7 @@ import numpy as np
 
 from ggir_sleepclass.core.files import PathLike
 from ggir_sleepclass.core.ownership import refuse_foreign
-from ggir_sleepclass.core.recording import DAY_S, GGIR_EPOCH_S, Epochs, Floats, Ints, Raw, Samples
+from ggir_sleepclass.core.recording import DAY_S, GGIR_EPOCH_S, STEP_S, Epochs, Floats, Ints, Raw, Samples
 
 AWAKE, ASLEEP, UNWORN = range(3)
 START = datetime(2024, 5, 6, 12, tzinfo=timezone.utc).timestamp()
@@ -25,6 +25,12 @@ class Simulation:
     heading: Floats
     movement: Floats
     start: float
+
+    def between(self, first_hour: float, last_hour: float) -> "Simulation":
+        """Return the part between so many hours after the start."""
+        rows = slice(round(first_hour * _PER_HOUR), round(last_hour * _PER_HOUR))
+        series = self.truth[rows], self.tilt[rows], self.heading[rows], self.movement[rows]
+        return Simulation(*series, self.start + 3600 * first_hour)
 
     def epochs(self, name: str = "simulated") -> Epochs:
         """Return the simulation as 5 s epochs."""
@@ -107,3 +113,19 @@ def write_example_study(folder: PathLike) -> None:
     Path(folder).mkdir(parents=True, exist_ok=True)
     for seed, path in enumerate(paths):
         write_actigraph_csv(simulate(4, seed, START + 3 * DAY_S).raw(10), path)
+
+
+def write_labelled_study(folder: PathLike, people: int = 4) -> Path:
+    """Write a simulated night of raw samples for each person, with its labels. Return the path of the study's table."""
+    study = Path(folder) / "study.csv"
+    refuse_foreign(study, lambda _: False)
+    study.parent.mkdir(parents=True, exist_ok=True)
+    rows = []
+    for seed in range(people):
+        person, night = f"p{seed + 1:02d}", simulate(1, seed).between(9, 21)
+        write_actigraph_csv(night.raw(10), study.with_name(f"{person}.csv"))
+        stages = np.where(night.truth[:: STEP_S // GGIR_EPOCH_S] == ASLEEP, "Sleep", "W")
+        study.with_name(f"{person}.txt").write_text("\n".join(stages), encoding="utf-8")
+        rows.append(f"{person},{person},{person}.csv,{person}.txt\n")
+    study.write_text("id,person,signal,labels\n" + "".join(rows), encoding="utf-8")
+    return study

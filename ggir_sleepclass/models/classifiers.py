@@ -1,9 +1,10 @@
 """Trained two-class classifiers, run in NumPy.
 
-A classifier is a dict: its `type`, the `features` it reads, their `center` and `scale`, and its weights.
+A classifier is a dict: its `type`, the `features` it reads, their `center` and `scale`, and its weights. It may
+have a `fill` for each missing feature. Trees may have `missing_right` in its place, with each node's way for one.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -27,10 +28,13 @@ def logit(p: Floats) -> Floats:
 
 
 def standardised(classifier: Classifier, table: pd.DataFrame) -> Floats:
-    """Return the classifier's features from `table`, centred and scaled. A missing value becomes the training mean."""
+    """Return the classifier's features from `table`, centred and scaled. By default a missing one gets the center."""
     x = (table[classifier["features"]].to_numpy() - classifier["center"]) / classifier["scale"]
     x = x.astype(np.float32, copy=False)
-    return x if np.isfinite(x).all() else np.nan_to_num(x, posinf=0, neginf=0)
+    if np.isfinite(x).all():
+        return x
+    fill = np.nan if "missing_right" in classifier else classifier.get("fill", 0)
+    return np.where(np.isfinite(x), x, np.float32(fill))
 
 
 def probability(ensemble: Sequence[Classifier], table: pd.DataFrame) -> Floats:
@@ -38,25 +42,39 @@ def probability(ensemble: Sequence[Classifier], table: pd.DataFrame) -> Floats:
     return np.mean([_RUN[member["type"]](member, standardised(member, table)) for member in ensemble], axis=0)
 
 
-def dense_layers(layers: Sequence[Sequence[Floats]], x: Floats) -> Floats:
-    """Apply each layer's weights and biases in turn, with ReLU between the layers."""
+_ACTIVATIONS: dict[str, Callable[[Floats], Floats]] = {
+    "relu": lambda x: np.maximum(x, 0),
+    "tanh": np.tanh,
+    "logistic": logistic,
+    "identity": lambda x: x,
+}
+
+
+def dense_layers(layers: Sequence[Sequence[Floats]], x: Floats, activation: str = "relu") -> Floats:
+    """Apply each layer's weights and biases in turn, with the activation between the layers."""
     for number, (weights, bias) in enumerate(layers):
-        x = (np.maximum(x, 0) if number else x) @ weights + bias
+        x = (_ACTIVATIONS[activation](x) if number else x) @ weights + bias
     return x
 
 
 def _networks(classifier: Classifier, x: Floats) -> Floats:
-    return np.mean([logistic(dense_layers(layers, x)[:, 0].astype(float)) for layers in classifier["networks"]], axis=0)
+    outputs = (dense_layers(layers, x, classifier.get("activation", "relu")) for layers in classifier["networks"])
+    return np.mean([logistic(output[:, 0].astype(float)) for output in outputs], axis=0)
 
 
 def descend(trees: Classifier, x: Floats, nodes: Ints, levels: float = np.inf) -> Ints:
     """Move `nodes`, which has a row a tree and a column a sample, down by `levels` or to the leaves."""
     children, feature, threshold = trees["children"].ravel(), trees["feature"], trees["threshold"]
     values, flat = np.ascontiguousarray(x).ravel(), nodes.astype(np.intp).ravel()
+    has_missing = "missing_right" in trees and np.isnan(values).any()
     active = np.flatnonzero(feature[flat] >= 0)
     node, row = flat[active], active % len(x) * x.shape[1]
     while len(active) and levels > 0:
-        node = children[2 * node + (values[row + feature[node]] > threshold[node])].astype(np.intp)
+        value = values[row + feature[node]]
+        goes_right = value > threshold[node]
+        if has_missing:
+            goes_right |= np.isnan(value) & trees["missing_right"][node]
+        node = children[2 * node + goes_right].astype(np.intp)
         flat[active] = node
         inner = feature[node] >= 0
         active, node, row, levels = active[inner], node[inner], row[inner], levels - 1

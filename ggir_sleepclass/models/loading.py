@@ -1,10 +1,8 @@
 """Find a model by name or path, and refuse one that cannot be trusted to run."""
 
-from collections.abc import Iterator
 from dataclasses import fields
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,7 +14,7 @@ from ggir_sleepclass.feature_sets import feature_set
 from ggir_sleepclass.models.archive import read_archive
 from ggir_sleepclass.models.classifiers import check_trees
 from ggir_sleepclass.models.heuristics import HEURISTICS
-from ggir_sleepclass.models.model import FORMAT, Model
+from ggir_sleepclass.models.model import FORMAT, Model, parts_in
 from ggir_sleepclass.models.predictors import PREDICTORS, predict
 from ggir_sleepclass.sleep.findings import Findings
 
@@ -84,7 +82,7 @@ def _check(model: Model) -> None:
     if model.kind not in PREDICTORS:
         raise SleepclassError(f"is a model of the unknown kind {model.kind!r}. Update ggir_sleepclass.")
     known = feature_set(model.feature_set).names
-    for part in _walk(model.parts):
+    for part in parts_in(model.parts):
         if unknown := set(part.get("features", ())) - set(known):
             raise SleepclassError(
                 f"was trained on other features than the set '{model.feature_set}' has, such as {min(unknown)!r}. "
@@ -99,12 +97,3 @@ def _check(model: Model) -> None:
     blank = pd.DataFrame(np.zeros((trial.steps, len(known))), columns=known)
     if not np.isfinite(predict(model, Findings(trial), blank).p_sleep).all():
         raise ValueError("its output is not finite")
-
-
-def _walk(node: Any) -> Iterator[dict[str, Any]]:
-    """Yield every dict in a tree of dicts and lists."""
-    if isinstance(node, dict):
-        yield node
-    if isinstance(node, dict | list):
-        for item in node.values() if isinstance(node, dict) else node:
-            yield from _walk(item)

@@ -1,7 +1,7 @@
 """A model: its weights, the features it reads, and its card."""
 
 import hashlib
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
@@ -146,6 +146,15 @@ def _lines(facts: dict[str, Any], depth: int) -> list[str]:
             shown = (f"{item:.3f}" if isinstance(item, float) else str(item) for item in items)
             lines.append(f"{label} {', '.join(shown)}")
     return lines
+
+
+def parts_in(node: Any) -> Iterator[dict[str, Any]]:
+    """Yield every dict in a tree of dicts and lists, such as a model's parts."""
+    if isinstance(node, dict):
+        yield node
+    if isinstance(node, dict | list):
+        for item in node.values() if isinstance(node, dict) else node:
+            yield from parts_in(item)
 
 
 def classes_for(questions: Collection[str]) -> list[str]:

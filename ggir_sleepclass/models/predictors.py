@@ -48,6 +48,7 @@ PREDICTORS: dict[str, Predictor] = {
     "night": predict_night,
     "context": _context,
     "tabular": _tabular,
+    "estimator": _tabular,  # a kind of its own, so that a release without fills and activations refuses it
     "heuristic": run_heuristic,
     "sequential": window_finders.sequential,
     "three_class": window_finders.three_class,

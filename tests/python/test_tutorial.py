@@ -11,7 +11,8 @@ DOCS = Path(__file__).parents[2] / "docs"
 
 
 @pytest.mark.parametrize(
-    ("page", "table"), [("tutorial.md", "results/corrections.csv"), ("studies.md", "study/manifest.csv")]
+    ("page", "table"),
+    [("tutorial.md", "results/corrections.csv"), ("studies.md", "study/manifest.csv"), ("own_model.md", None)],
 )
 def test_the_page(cli, tmp_path, monkeypatch, page, table):
     monkeypatch.chdir(tmp_path)

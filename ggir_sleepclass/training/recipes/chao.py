@@ -14,7 +14,7 @@ from ggir_sleepclass.models.classifiers import standardised
 from ggir_sleepclass.models.model import Model
 from ggir_sleepclass.studies.labelled_night import LabelledNight
 from ggir_sleepclass.studies.splits import folds
-from ggir_sleepclass.training.export import as_forest, as_networks, scaler_for
+from ggir_sleepclass.training.export import scaler_for, weights_of
 from ggir_sleepclass.training.recipes import TrainOptions
 from ggir_sleepclass.training.tabular import examples, has_both, thinned
 
@@ -39,8 +39,7 @@ def fit(nights: Sequence[LabelledNight], options: TrainOptions, learner: str) ->
     significant = backward_elimination(x, truth)
     chosen = recursive_elimination(significant, inner, learner, options.seed)
     estimator = _estimator(learner, 20 if options.quick else 100, options.seed).fit(x[:, chosen], truth)
-    weights = as_forest(estimator.estimators_) if learner == "forest" else as_networks([estimator])
-    classifier = scaler_for(table.iloc[:, chosen]) | weights
+    classifier = scaler_for(table.iloc[:, chosen]) | weights_of(estimator)
     card = {
         "method": f"Of {table.shape[1]} features, backward elimination kept {len(significant)} and recursive "
         f"elimination {len(chosen)}, for a {'random forest' if learner == 'forest' else 'logistic regression'}.",

@@ -23,7 +23,7 @@ from ggir_sleepclass.models.model import Model
 from ggir_sleepclass.models.window_finders import ASLEEP, AWAKE_IN_BED, OUT_OF_BED, windows_in_bed
 from ggir_sleepclass.studies.labelled_night import LabelledNight
 from ggir_sleepclass.studies.splits import holdout, monte_carlo
-from ggir_sleepclass.training.export import as_boosted, as_forest, as_networks, scaler_for
+from ggir_sleepclass.training.export import scaler_for, weights_of
 from ggir_sleepclass.training.recipes import TrainOptions
 from ggir_sleepclass.training.tabular import balanced, examples, has_both, thinned
 
@@ -106,9 +106,7 @@ def fit_stage(
             total += [f1_score(expected, called, average="macro") for called in calls]
     best = grid[int(np.argmax(total))]
     estimator = _fitted(learner, best, *for_training(standardised(scaler, table), truth), options.seed)
-    if learner == "xgboost":
-        return scaler | as_boosted(estimator), best
-    return scaler | (as_forest([estimator]) if learner == "tree" else as_networks([estimator])), best
+    return scaler | weights_of(estimator), best
 
 
 def _fitted(learner: str, point: dict[str, Any], x: Floats, y: Bools, seed: int) -> Any:

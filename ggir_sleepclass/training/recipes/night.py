@@ -19,7 +19,7 @@ from ggir_sleepclass.sleep.movement import coarsened
 from ggir_sleepclass.studies.labelled_night import LabelledNight, size_of
 from ggir_sleepclass.studies.splits import folds
 from ggir_sleepclass.training.constructed import DayBuilder
-from ggir_sleepclass.training.export import as_networks, scaler_for
+from ggir_sleepclass.training.export import scaler_for, weights_of
 from ggir_sleepclass.training.recipes import TrainOptions
 from ggir_sleepclass.training.tabular import has_both
 
@@ -89,7 +89,7 @@ def _regression(nights: Sequence[LabelledNight], at_night: bool) -> Classifier:
     scaler = scaler_for(examples)
     for_small_study = max(30_000 / len(examples), 1)  # the penalty would flatten it
     fitted = LogisticRegression(C=(NIGHT_C if at_night else DAY_C) * for_small_study, solver="newton-cholesky")
-    return scaler | as_networks([fitted.fit(standardised(scaler, examples).astype(float), asleep[used])])
+    return scaler | weights_of(fitted.fit(standardised(scaler, examples).astype(float), asleep[used]))
 
 
 def _best_threshold(nights: Sequence[LabelledNight], options: TrainOptions) -> float:

@@ -19,7 +19,7 @@ from ggir_sleepclass.models.model import Model, classes_for
 from ggir_sleepclass.studies.labelled_night import LabelledNight
 from ggir_sleepclass.studies.splits import folds
 from ggir_sleepclass.training.cross_validation import summarise
-from ggir_sleepclass.training.export import as_forest, scaler_for
+from ggir_sleepclass.training.export import scaler_for, weights_of
 from ggir_sleepclass.training.recipes import TrainOptions
 from ggir_sleepclass.training.tabular import balanced, examples, has_both
 from ggir_sleepclass.validation.classes import level_scores
@@ -117,7 +117,7 @@ def _grow(nights: Sequence[LabelledNight], question: str, size: Size, search: Se
         random_state=seed,
         n_jobs=-1,
     ).fit(*balanced(standardised(scaler, table), truth, seed))
-    return Forest(scaler | as_forest(forest.estimators_), pd.Series(forest.feature_importances_, table.columns))
+    return Forest(scaler | weights_of(forest), pd.Series(forest.feature_importances_, table.columns))
 
 
 def _best_size(nights: Sequence[LabelledNight], question: str, search: Search, seed: int) -> Size:

@@ -17,7 +17,7 @@ from ggir_sleepclass.pipeline import prepare
 from ggir_sleepclass.simulate import UNWORN
 from ggir_sleepclass.studies.labelled_night import LabelledNight
 from ggir_sleepclass.studies.relabel import with_nonwear_outside_psg
-from ggir_sleepclass.training.export import as_boosted, as_forest
+from ggir_sleepclass.training.export import weights_of
 from ggir_sleepclass.training.recipes import TrainOptions, sundararajan
 from ggir_sleepclass.training.recipes.chao import backward_elimination
 from ggir_sleepclass.validation.classes import level_scores
@@ -47,7 +47,7 @@ def test_boosted_trees_run_as_in_xgboost():
     rng = np.random.default_rng(0)
     table = pd.DataFrame(rng.integers(0, 9, (500, 3)), columns=list("abc"), dtype="f4")
     fitted = pytest.importorskip("xgboost").XGBClassifier(n_estimators=9).fit(table, table["a"] > rng.normal(6, 2, 500))
-    ours = probability([{"features": list("abc"), "center": 0, "scale": 1} | as_boosted(fitted)], table)
+    ours = probability([{"features": list("abc"), "center": 0, "scale": 1} | weights_of(fitted)], table)
     np.testing.assert_allclose(ours, fitted.predict_proba(table)[:, 1], atol=1e-5)
 
 
@@ -70,7 +70,7 @@ def test_a_packed_forest_and_its_first_trees_vote_as_in_scikit_learn():
     rng = np.random.default_rng(0)
     x = rng.normal(size=(400, 4)).astype(np.float32)
     forest = RandomForestClassifier(6, random_state=0).fit(x[:300], x[:300, 0] + rng.normal(size=300) > 0)
-    whole, two, stumps = sundararajan.truncated_votes(as_forest(forest.estimators_), x, [(6, None), (2, None), (1, 1)])
+    whole, two, stumps = sundararajan.truncated_votes(weights_of(forest), x, [(6, None), (2, None), (1, 1)])
     np.testing.assert_allclose(whole, forest.predict_proba(x)[:, 1], atol=1e-6)
     np.testing.assert_allclose(two, np.mean([t.predict_proba(x)[:, 1] for t in forest.estimators_[:2]], 0), atol=1e-6)
     tree = forest.estimators_[0].tree_
