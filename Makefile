@@ -81,7 +81,8 @@ r-package:
 # rpy2 is built against R, so R comes first. The CPU build of torch is enough.
 .venv/.dev: .venv/.base | .rlib/.dev
 	$(BIN)/pip install --quiet $(TORCH)
-	$(BIN)/pip install --quiet --editable '.[dev,r,deep,boost,cluster]'
+	$(BIN)/pip install --quiet --editable '.[dev,r,deep,boost,cluster]' \
+		"$$(Rscript -e 'cat(if (getRversion() < "4.5") "rpy2<3.6" else "rpy2")')"
 	touch $@
 
 .venv-r/.done: .venv/.dev

@@ -31,7 +31,7 @@
 sleepclass_classify <- function(x, model = "default", tz = NULL, ...) {
   reply <- call_with_source("classify", if (!missing(x)) x, as_settings(model = model, tz = tz, ...))
   tables <- lapply(reply$tables, as_data_frame)
-  structure(tables, class = "sleepclass", anglez = as.numeric(reply$anglez), zones = unlist(reply$zones))
+  structure(tables, class = "sleepclass", anglez = round(reply$anglez, 2), zones = unlist(reply$zones))
 }
 
 #' @rdname sleepclass_classify

@@ -7,7 +7,7 @@
 #' says why one is left out. The night files also gain our own night (`sleepclass_onset`, `sleepclass_wakeup`,
 #' `sleepclass_tst_min`, `sleepclass_waso_min`), the naps and nonwear from noon to noon (`sleepclass_nap_count`,
 #' `sleepclass_nap_min`, `sleepclass_nonwear_min`) and `sleepclass_model`. Beside them lie `sleepclass_summary.csv`
-#' (timing and regularity), `sleepclass_naps.csv`, `sleepclass_epochs/`, `sleepclass_failures.csv`,
+#' (the outcomes of each recording), `sleepclass_flow.csv`, `sleepclass_naps.csv`, `sleepclass_epochs/`, `sleepclass_failures.csv`,
 #' `sleepclass_dictionary.csv` and `sleepclass_methods.md`.
 #'
 #' The results go to GGIR's usual places, and `config.csv` names our method. What they replace is kept in
@@ -36,7 +36,8 @@
 #'   nights, and marks spans as nonwear, wake, sleep or a nap. By default `corrections.csv` in the output folder, as
 #'   [sleepclass_review()] writes it.
 #' @return Invisibly, a list of data frames: part 4's `nights`, `summary`, `nights_cleaned` and `summary_cleaned`,
-#'   and our `outcomes`, `naps` and `failures`. A recording that fails gives a warning, and the rest go on.
+#'   and our `outcomes`, `naps`, `failures` and `flow`. It has [print(), summary() and plot()][sleepclass_merge-methods]
+#'   methods. A recording that fails gives a warning, and the rest go on.
 #' @examples
 #' \dontrun{
 #' sleepclass_ggir(datadir = "mystudy", outputdir = "results", desiredtz = "Europe/London")

@@ -69,11 +69,14 @@ call_part <- function(part, run, parameters = NULL, myfun = NULL,
 call_reports <- function(job, dir, parameters, reports = numeric()) {
   unlink(config_in(dir), expand = FALSE) # or the settings of one call would leak into the next
   input <- job$ggir$input
-  call_ggir(c(parameters, input[!names(input) %in% names(parameters)], list(
-    # With a list of files GGIR names its folder after the study. It opens none of them.
-    datadir = c("none/1.csv", "none/2.csv"), outputdir = dirname(dir), studyname = sub("^output_", "", basename(dir)),
-    mode = numeric(), do.report = reports, configfile = job$ggir$config, verbose = FALSE
-  )))
+  call_ggir(c(parameters, input[!names(input) %in% names(parameters)], without_raw_files(dir),
+              list(mode = numeric(), do.report = reports, configfile = job$ggir$config)))
+}
+
+# The arguments that make GGIR work in `dir`. With a list of files it names its folder after the study, and opens none.
+without_raw_files <- function(dir) {
+  list(datadir = c("none/1.csv", "none/2.csv"), outputdir = dirname(dir),
+       studyname = sub("^output_", "", basename(dir)), verbose = FALSE)
 }
 
 # In parallel, GGIR carries on past a failing file only if it is attached.

@@ -8,8 +8,7 @@ run_part2 <- function(run, corrections) {
   # With ignorenonwear = TRUE the user asks that GGIR's nonwear erases sleep, so it must stand.
   worn <- if (job$nonwear && !job$ggir$parameters$ignorenonwear) found$worn
   scores <- nonwear_scores(meta$metalong, if (job$nonwear) found$unworn, worn)
-  meta$metalong <- replace(meta$metalong, "nonwearscore", scores)[names(meta$metalong) != ggir_score_column]
-  meta$metashort <- plain_metrics(meta$metashort)
+  meta <- plain_meta(meta, scores)
   run$meta <- meta
   save_copy(run, meta)
   if (!identical(scores, run$early$scores)) {
@@ -19,6 +18,13 @@ run_part2 <- function(run, corrections) {
   }
   run$part2 <- load_milestone(run, 2)
   found$states
+}
+
+# A part-1 file's M without what the hook added.
+plain_meta <- function(meta, scores = ggirs_own_scores(meta$metalong)) {
+  meta$metalong <- replace(meta$metalong, "nonwearscore", scores)[names(meta$metalong) != ggir_score_column]
+  meta$metashort <- plain_metrics(meta$metashort)
+  meta
 }
 
 # A text column would crash part 2, and ours would be summarised as accelerations.

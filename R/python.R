@@ -54,15 +54,28 @@ call_python <- function(runtime, action, arguments = list(), arrays = list()) {
   request <- list(action = action, arguments = arguments, sizes = as.list(lengths(arrays)))
   json <- jsonlite::toJSON(request, auto_unbox = TRUE, digits = NA, null = "null", na = "null")
   payload <- writeBin(as.double(unlist(arrays, use.names = FALSE)), raw(), endian = "little")
-  reply <- jsonlite::parse_json(bridge$call(enc2utf8(as.character(json)), payload), simplifyVector = TRUE)
+  pieces <- bridge$call(enc2utf8(as.character(json)), payload)
+  reply <- jsonlite::parse_json(pieces[[1]], simplifyVector = TRUE)
   if (!is.null(reply$error)) fail(reply$error)
   for (text in reply$warnings) warn(text)
-  reply$value
+  with_arrays(reply$value, pieces[-1])
+}
+
+# Puts each of Python's arrays, which come as bytes, where the reply has its number.
+with_arrays <- function(node, arrays) {
+  if (identical(names(node), "$array")) {
+    bytes <- arrays[[node[[1]]]]
+    values <- readBin(bytes, "double", length(bytes) / 8, endian = "little")
+    return(if (anyNA(values)) replace(values, is.na(values), NA) else values) # not NaN
+  }
+  if (is.list(node) && !is.data.frame(node)) lapply(node, with_arrays, arrays) else node
 }
 
 as_data_frame <- function(columns) {
   list2DF(lapply(columns, function(column) {
-    values <- as.vector(unlist(column$values), column$type)
+    values <- column$values
+    if (column$type == "character") values <- c(NA, as.character(unlist(column$levels)))[values + 1]
+    values <- as.vector(values, column$type)
     if (is.null(column$tz)) values else .POSIXct(values, column$tz)
   }))
 }

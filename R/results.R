@@ -17,12 +17,15 @@ write_results <- function(records, failures, waiting, job) {
   paper <- paper_files(records, failures, job)
   write_table(as_data_frame(paper$dictionary), path("sleepclass_dictionary.csv"), job$style)
   write_text(enc2utf8(paper$methods), path("sleepclass_methods.md"), sep = "")
+  tables$flow <- as_data_frame(paper$flow)
+  write_table(tables$flow, path("sleepclass_flow.csv"), job$style)
   run <- account_of_run(done, waiting, paper$reviewers, job)
   write_text(jsonlite::toJSON(run, auto_unbox = TRUE, pretty = TRUE, null = "null"), path("sleepclass_run.json"))
-  c(lapply(part4_files, function(file) read_part4(path(file), job$style)), tables)
+  part4 <- lapply(part4_files, function(file) read_part4(path(file), job$style))
+  structure(c(part4, tables), class = "sleepclass_merge")
 }
 
-# Returns the `methods` paragraph, the `dictionary` of our columns, and the `reviewers`.
+# Returns the `methods` paragraph, the `flow`, the `dictionary` of our columns, and the `reviewers`.
 paper_files <- function(records, failures, job) {
   done <- settled(records)
   call_python(job$classifier$runtime, "paper", list(

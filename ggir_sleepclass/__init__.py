@@ -4,7 +4,7 @@ from ggir_sleepclass._version import __version__
 from ggir_sleepclass.api import classify, features, read
 from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning
 from ggir_sleepclass.core.recording import Epochs, Raw
-from ggir_sleepclass.ggir.run import run_ggir
+from ggir_sleepclass.ggir.run import merge_ggir, run_ggir
 from ggir_sleepclass.models.loading import load_model
 from ggir_sleepclass.models.model import Model
 from ggir_sleepclass.outputs.result import Result
@@ -25,6 +25,7 @@ __all__ = [
     "evaluate",
     "features",
     "load_model",
+    "merge_ggir",
     "model_from",
     "read",
     "run_ggir",

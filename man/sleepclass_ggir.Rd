@@ -73,7 +73,8 @@ nights, and marks spans as nonwear, wake, sleep or a nap. By default \code{corre
 }
 \value{
 Invisibly, a list of data frames: part 4's \code{nights}, \code{summary}, \code{nights_cleaned} and \code{summary_cleaned},
-and our \code{outcomes}, \code{naps} and \code{failures}. A recording that fails gives a warning, and the rest go on.
+and our \code{outcomes}, \code{naps}, \code{failures} and \code{flow}. It has \link[=sleepclass_merge-methods]{print(), summary() and plot()}
+methods. A recording that fails gives a warning, and the rest go on.
 }
 \description{
 \code{sleepclass_ggir()} stands in for \code{GGIR()}. \code{sleepclass_merge()} does the same for output that already exists,
@@ -84,7 +85,7 @@ Each night is settled once, and parts 4 to 6 and our own files all show that nig
 says why one is left out. The night files also gain our own night (\code{sleepclass_onset}, \code{sleepclass_wakeup},
 \code{sleepclass_tst_min}, \code{sleepclass_waso_min}), the naps and nonwear from noon to noon (\code{sleepclass_nap_count},
 \code{sleepclass_nap_min}, \code{sleepclass_nonwear_min}) and \code{sleepclass_model}. Beside them lie \code{sleepclass_summary.csv}
-(timing and regularity), \code{sleepclass_naps.csv}, \verb{sleepclass_epochs/}, \code{sleepclass_failures.csv},
+(the outcomes of each recording), \code{sleepclass_flow.csv}, \code{sleepclass_naps.csv}, \verb{sleepclass_epochs/}, \code{sleepclass_failures.csv},
 \code{sleepclass_dictionary.csv} and \code{sleepclass_methods.md}.
 
 The results go to GGIR's usual places, and \code{config.csv} names our method. What they replace is kept in

@@ -1,4 +1,4 @@
-"""The command that runs GGIR."""
+"""The commands that run GGIR."""
 
 import re
 import sys
@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 import click
+import pandas as pd
 
 from ggir_sleepclass.cli.common import FOLDER, main
-from ggir_sleepclass.ggir.run import run_ggir
+from ggir_sleepclass.ggir.run import merge_ggir, run_ggir
 
 
 @main.command(context_settings={"ignore_unknown_options": True})
@@ -21,7 +22,23 @@ def ggir(datadir: str, words: tuple[str, ...], out: Path, tz: str | None) -> Non
 
     Further arguments go to GGIR or to sleepclass_ggir(), as in: mode=1:4 do.cal=FALSE windowsizes=5,900,3600
     """
-    tables = run_ggir(datadir, out, **({"desiredtz": tz} if tz else {}) | parse_arguments(words))
+    _report(run_ggir(datadir, out, **({"desiredtz": tz} if tz else {}) | parse_arguments(words)), out)
+
+
+@main.command(context_settings={"ignore_unknown_options": True})
+@click.argument("folder", type=click.Path(path_type=Path))
+@click.argument("words", nargs=-1, metavar="[NAME=VALUE]...", type=click.UNPROCESSED)
+@click.option("--tz", metavar="ZONE", help="GGIR's desiredtz, if part 1 ran without one.")
+def merge(folder: Path, words: tuple[str, ...], tz: str | None) -> None:
+    """Merge our labels into GGIR's output folder. Needs R and GGIR, and no raw files.
+
+    Further arguments go to GGIR or to sleepclass_merge(), as in: mode=2:4 loglocation=sleeplog.csv guider=ggir
+    """
+    _report(merge_ggir(folder, **({"desiredtz": tz} if tz else {}) | parse_arguments(words)), folder)
+
+
+def _report(tables: dict[str, pd.DataFrame], out: Path) -> None:
+    """Print how it went, and exit with 1 if a recording failed."""
     failures = list(tables["failures"].get("reason", ())) if tables else []
     for reason in failures:
         click.echo(f"Failed: {reason}", err=True)

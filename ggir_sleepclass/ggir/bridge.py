@@ -18,17 +18,18 @@ from ggir_sleepclass.core.files import plain
 from ggir_sleepclass.core.ownership import locked
 from ggir_sleepclass.core.recording import local_times
 from ggir_sleepclass.core.zones import zone
+from ggir_sleepclass.ggir.comparison import agreement
 from ggir_sleepclass.ggir.hook import block_columns, hook_plan, whole_recording
 from ggir_sleepclass.ggir.merge import classify_part1, settle, states_for_ggir
 from ggir_sleepclass.ggir.study import correction_rows, own_corrections, paper_files, person_means
-from ggir_sleepclass.ggir.values import Arrays, for_r, method_from, path_from, r_zone
+from ggir_sleepclass.ggir.values import Arrays, encoded, for_r, method_from, path_from, r_zone
 from ggir_sleepclass.review.apart import serving_apart
 
 VERSION = __version__
 
 
-def call(request: str, payload: bytearray) -> str:
-    """Run `request["action"]`. The reply holds its `value` and `warnings`, or an `error`."""
+def call(request: str, payload: bytearray) -> list[Any]:
+    """Run `request["action"]`. The reply holds its `value` and `warnings`, or an `error`; see `encoded`."""
     asked = json.loads(request)
     sizes = dict(asked["sizes"])
     pieces = np.split(np.frombuffer(payload, dtype="<f8"), np.cumsum(list(sizes.values()), dtype=int))
@@ -37,9 +38,9 @@ def call(request: str, payload: bytearray) -> str:
         try:
             value = _ACTIONS[asked["action"]](dict(zip(sizes, pieces, strict=False)), **dict(asked["arguments"]))
         except SleepclassError as error:
-            return json.dumps({"error": str(error)})
+            return encoded({"error": str(error)})
     told = [str(warning.message) for warning in caught if warning.category is SleepclassWarning]
-    return json.dumps({"value": value, "warnings": told})
+    return encoded({"value": value, "warnings": told})
 
 
 def _describe(_: Arrays, settings: dict[str, Any], output: str, set: str | None = None) -> dict[str, Any]:
@@ -78,7 +79,7 @@ def _classify(arrays: Arrays, settings: dict[str, Any], **source: Any) -> dict[s
     angle = np.concatenate([signal.by_step(signal.anglez).mean(axis=1) for signal in signals])
     return {
         "tables": {name: for_r(getattr(result, name)) for name in names},
-        "anglez": plain(angle.round(2)),
+        "anglez": angle,
         "zones": {signal.id: r_zone(signal.tz) for signal in signals},
     }
 
@@ -119,6 +120,7 @@ _ACTIONS: dict[str, Callable[..., Any]] = {
     "states": states_for_ggir,
     "settle": settle,
     "means": person_means,
+    "agreement": agreement,
     "corrections": correction_rows,
     "own_corrections": own_corrections,
     "paper": paper_files,

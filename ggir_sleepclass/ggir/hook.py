@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ggir_sleepclass.core.files import plain, with_iso_times
+from ggir_sleepclass.core.files import with_iso_times
 from ggir_sleepclass.core.recording import STEP_S, Epochs, Floats, Raw, Samples
 from ggir_sleepclass.core.series import runs
 from ggir_sleepclass.feature_sets import feature_set
@@ -35,18 +35,17 @@ def hook_plan(method: Method, output: str, set_name: str | None) -> dict[str, An
     }
 
 
-def block_columns(arrays: Arrays, settings: dict[str, Any], output: str, sets: list[str]) -> list[Any]:
+def block_columns(arrays: Arrays, settings: dict[str, Any], output: str, sets: list[str]) -> list[str] | Floats:
     """Return the labels, features or measures of one block of calibrated samples, column after column."""
     feature_sets = list(map(feature_set, sets))
     epochs = _block_epochs(arrays["xyz"].reshape(3, -1).T, feature_sets)
     if output == "labels":
         states = label(Findings(epochs), method_from(settings)).with_night_threshold()
-        return np.concatenate(list(states.labels().values())).tolist()
+        return [str(label) for column in states.labels().values() for label in column]
     if output == "measures":
         values = np.hstack([epochs.measures[features.name] for features in feature_sets if features.meter])
-        return np.nan_to_num(values).ravel(order="F").tolist()
-    values = _features(epochs, feature_sets).to_numpy()
-    return plain(values.ravel(order="F").tolist())
+        return np.nan_to_num(values).ravel(order="F")
+    return _features(epochs, feature_sets).to_numpy().ravel(order="F")
 
 
 def whole_recording(

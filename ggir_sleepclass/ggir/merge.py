@@ -16,13 +16,13 @@ from ggir_sleepclass.ggir.settings import FromGgir, part3_columns, protocol_of
 from ggir_sleepclass.ggir.study import FOR_THE_PAPER
 from ggir_sleepclass.ggir.values import Arrays, for_r, method_from, path_from
 from ggir_sleepclass.models.heuristics import van_hees
+from ggir_sleepclass.outputs.dictionary import MERGED_SUMMARY_COLUMNS
 from ggir_sleepclass.outputs.history import night_key
 from ggir_sleepclass.outputs.methods_text import account_of
 from ggir_sleepclass.outputs.signals import read_signal, write_signal
 from ggir_sleepclass.pipeline import classify_recording
 from ggir_sleepclass.readers.part1 import at_steps
 from ggir_sleepclass.sleep.corrections import correct
-from ggir_sleepclass.sleep.measures import OUTCOME_COLUMNS
 from ggir_sleepclass.sleep.tabulate import tabulate
 
 Rows = list[dict[str, Any]]
@@ -65,7 +65,7 @@ def settle(
     tables = tabulate(replace(found, protocol=protocol), wanted)
     write_signal(path_from(signal_file), tables)
 
-    summary = tables.summary[["valid_nights", "mean_tst_min", *OUTCOME_COLUMNS]]
+    summary = tables.summary[list(MERGED_SUMMARY_COLUMNS)]
     shown: dict[str, pd.DataFrame] = {
         "part4": part4_table(tables, corrected.nonwear, ggir.parameters, part3_columns(epochs, ggir, protocol)),
         "part5": part5_series(tables),

@@ -2,10 +2,12 @@
 
 import json
 import os
+import re
 import sys
 import warnings
 from collections.abc import Iterable, Sequence
 from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -22,9 +24,9 @@ _CALLER = """function(files, host) {
     options(ggirsleepclass.host = host)
     home <- new.env(parent = globalenv())
     for (file in files) sys.source(file, home)
-    function(arguments) {
-        for (name in c("jsonlite", "reticulate", "withr")) if (!nzchar(system.file(package = name))) {
-            return(sprintf('{"error": "R lacks the package %s. Install it with install.packages()."}', name))
+    function(name, arguments) {
+        for (needed in c("jsonlite", "reticulate", "withr")) if (!nzchar(system.file(package = needed))) {
+            return(sprintf('{"error": "R lacks the package %s. Install it with install.packages()."}', needed))
         }
         told <- character()
         reply <- tryCatch(withCallingHandlers({
@@ -32,7 +34,7 @@ _CALLER = """function(files, host) {
             known <- c(names(formals(GGIR::GGIR)), unlist(lapply(GGIR::load_params(), names)))
             spelt <- match(names(arguments), gsub(".", "_", known, fixed = TRUE))
             names(arguments)[!is.na(spelt)] <- known[spelt[!is.na(spelt)]]
-            list(tables = do.call(home$sleepclass_ggir, arguments))
+            list(tables = unclass(do.call(home[[name]], arguments)))
         }, warning = function(w) {
             told <<- c(told, conditionMessage(w))
             invokeRestart("muffleWarning")
@@ -58,25 +60,54 @@ def run_ggir(datadir: PathLike | Sequence[PathLike], outputdir: PathLike, **argu
     Returns
     -------
     dict of DataFrame
-        Part 4's `nights`, `summary`, `nights_cleaned` and `summary_cleaned`, and our `naps` and `failures`.
+        Part 4's `nights`, `summary`, `nights_cleaned` and `summary_cleaned`, and our `outcomes`, `naps`, `failures`
+        and `flow`.
 
     Examples
     --------
     >>> run_ggir("mystudy", "results", desiredtz="Europe/London", do_cal=False)["nights"]  # doctest: +SKIP
     """
+    return _call_r("sleepclass_ggir", {"datadir": datadir, "outputdir": outputdir, **arguments}, datadir)
+
+
+def merge_ggir(folder: PathLike, **arguments: Any) -> dict[str, pd.DataFrame]:
+    """Merge our labels into GGIR's output folder, as R's sleepclass_merge() does. It needs what `run_ggir` needs.
+
+    Parameters
+    ----------
+    folder : path
+        GGIR's output folder, such as "results/output_mystudy". The raw files are not needed.
+    **arguments
+        Any argument of GGIR or of sleepclass_merge(). Write its dots as underscores.
+
+    Returns
+    -------
+    dict of DataFrame
+        The tables that `run_ggir` returns. `outcomes` has a row for each recording.
+
+    Examples
+    --------
+    >>> merge_ggir("results/output_mystudy", loglocation="sleeplog.csv")["outcomes"]  # doctest: +SKIP
+    """
+    return _call_r("sleepclass_merge", {"dir": folder, **arguments})
+
+
+def _call_r(function: str, arguments: dict[str, Any], *places: Any) -> dict[str, pd.DataFrame]:
+    """Call one of the R package's functions, and return its tables. An error is given these `places`."""
     caller, r = _r_side()
-    values = {"datadir": datadir, "outputdir": outputdir, **arguments}
-    reply = json.loads(caller(r.ListVector({name: _to_r(value, r) for name, value in values.items()}))[0])
+    values = r.ListVector({name: _to_r(value, r) for name, value in arguments.items()})
+    reply = json.loads(caller(function, values)[0])
     for text in reply.get("warnings", ()):
-        warnings.warn(text, SleepclassWarning, 2)
+        warnings.warn(text, SleepclassWarning, 3)
     if "error" in reply:
-        raise SleepclassError(f"{reply['error']}", datadir)
+        raise SleepclassError(reply["error"], *places)
     return {name: pd.DataFrame(columns) for name, columns in reply.get("tables", {}).items()}
 
 
 @cache
 def _r_side() -> tuple[Any, Any]:
     os.environ["RETICULATE_PYTHON"] = sys.executable  # for R's parallel workers
+    _check_versions(import_extra("rpy2.situation", "r").r_version_from_subprocess() or "", version("rpy2"))
     try:
         r = import_extra("rpy2.robjects", "r")
     except SleepclassError:
@@ -89,6 +120,16 @@ def _r_side() -> tuple[Any, Any]:
     return r.r(_CALLER)(r.StrVector(sorted(map(str, folder.glob("*.R")))), r.ListVector(host)), r
 
 
+def _check_versions(about_r: str, rpy2: str) -> None:
+    """Refuse an rpy2 that cannot load this R. `about_r` is the first line of what `R --version` prints."""
+    r, found = (tuple(map(int, re.findall(r"\d+", text)[:3])) for text in (about_r, rpy2))
+    wanted = (
+        "rpy2<3.6" if r < (4, 5) and found >= (3, 6) else "rpy2>=3.6.7" if r >= (4, 6) and found < (3, 6, 7) else ""
+    )
+    if r and wanted:
+        raise SleepclassError(f'rpy2 {rpy2} does not go with R {".".join(map(str, r))}. Run: pip install "{wanted}"')
+
+
 @cache
 def _callback() -> Any:
     """Return the function through which R calls us. It is cached, as R holds only a bare pointer to it."""
@@ -96,15 +137,17 @@ def _callback() -> Any:
 
 
 def _answer(request: Any, payload: Any) -> Any:
-    from rpy2.rinterface import StrSexpVector
+    from rpy2.rinterface import ByteSexpVector, ListSexpVector, StrSexpVector
 
     from ggir_sleepclass.ggir.bridge import call
 
     try:
-        reply = call(request[0], bytearray(np.asarray(payload)) if len(payload) else bytearray())
+        text, *arrays = call(request[0], bytearray(np.asarray(payload)) if len(payload) else bytearray())
     except Exception as error:  # rpy2 would hand R a NULL and carry on
-        reply = json.dumps({"error": f"Python failed unexpectedly ({type(error).__name__}: {error})."})
-    return StrSexpVector([reply])
+        text, arrays = json.dumps({"error": f"Python failed unexpectedly ({type(error).__name__}: {error})."}), []
+    return ListSexpVector(
+        [StrSexpVector([text]), *(ByteSexpVector.from_memoryview(memoryview(array)) for array in arrays)]
+    )
 
 
 def _to_r(value: Any, r: Any) -> Any:

@@ -10,6 +10,7 @@ from ggir_sleepclass.core.errors import SleepclassWarning
 from ggir_sleepclass.ggir.part4 import AVERAGED_COLUMNS
 from ggir_sleepclass.ggir.values import Arrays, for_r, path_from
 from ggir_sleepclass.outputs.dictionary import merged_dictionary
+from ggir_sleepclass.outputs.flow import flow_table
 from ggir_sleepclass.outputs.gathering import doubted_corrections, remarks
 from ggir_sleepclass.outputs.given_corrections import keep_given
 from ggir_sleepclass.outputs.history import with_reviews
@@ -63,4 +64,5 @@ def paper_files(
     for line in remarks(doubted_corrections(table)):
         warnings.warn(line, SleepclassWarning, 1)
     methods = methods_text(Run(record, recordings, failed, table, reviewers, ggir))
-    return {"methods": methods, "dictionary": for_r(merged_dictionary()), "reviewers": reviewers}
+    flow = flow_table(table, len(recordings), failed)
+    return {"methods": methods, "flow": for_r(flow), "dictionary": for_r(merged_dictionary()), "reviewers": reviewers}

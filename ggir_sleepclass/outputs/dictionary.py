@@ -20,6 +20,13 @@ from ggir_sleepclass.sleep.measures import OUTCOME_COLUMNS
 from ggir_sleepclass.sleep.tables import SUMMARY_COLUMNS
 
 DICTIONARY_COLUMNS = ("file", "column", "unit", "description")
+_NO_OUTCOMES = ("id", "start", "end", "model", "calibration", "cal_error_before_mg", "cal_error_after_mg",
+                "damaged_blocks", "notes", "source", "version")  # fmt: skip
+_FIRST_IN_A_MERGE = ("valid_nights", "mean_tst_min", *OUTCOME_COLUMNS)
+MERGED_SUMMARY_COLUMNS = (
+    *_FIRST_IN_A_MERGE,
+    *(name for name in SUMMARY_COLUMNS if name not in (*_FIRST_IN_A_MERGE, *_NO_OUTCOMES)),
+)
 _MERGED_FILES = ("part 4's night files", "sleepclass_summary.csv")
 _KINDS_OF_CODE: dict[str, type[Code]] = {
     "Codes of reasons": Reason,
@@ -36,7 +43,7 @@ def _columns() -> pd.DataFrame:
 
 
 def dictionary(copied: Iterable[str] = ()) -> pd.DataFrame:
-    """`copied` are the columns that a manifest adds to summary.csv."""
+    """Return the rows of dictionary.csv. `copied` are the columns that a manifest adds to summary.csv."""
     ours = _columns().loc[~_columns()["file"].isin(_MERGED_FILES), list(DICTIONARY_COLUMNS)]
     added = [("summary.csv", name, "", "As the manifest has it.") for name in copied]
     return pd.concat([ours, pd.DataFrame(added + _code_rows(Reason, Check), columns=DICTIONARY_COLUMNS)])
@@ -47,27 +54,29 @@ def _code_rows(*kinds: type[Code]) -> list[tuple[str, str, str, str]]:
 
 
 def copied_columns(rows: Iterable[Mapping[str, str]]) -> dict[str, str]:
-    """What summary.csv calls each of a manifest's columns."""
+    """Return what summary.csv calls each of a manifest's columns."""
     names = dict.fromkeys(name for row in rows for name in row)
     return {name: f"manifest_{name}" if name in SUMMARY_COLUMNS else name for name in names}
 
 
 def merged_dictionary() -> pd.DataFrame:
-    """For the files that a merge adds to GGIR's results."""
+    """Return the dictionary of the files that a merge adds to GGIR's results."""
     ours = dictionary()
-    outcomes = ours[ours["column"].isin(OUTCOME_COLUMNS)].assign(file="sleepclass_summary.csv")
+    is_outcome = (ours["file"] == "summary.csv") & ours["column"].isin(MERGED_SUMMARY_COLUMNS[2:])
+    outcomes = ours[is_outcome].assign(file="sleepclass_summary.csv")
+    flow = ours[ours["file"] == "flow.csv"].assign(file="sleepclass_flow.csv")
     epochs = ours[ours["file"] == "epochs/<id>.csv"].assign(file="sleepclass_epochs/<file>.csv")
     naps = ours[(ours["file"] == "naps.csv") & ~ours["column"].isin(["id", "version"])].assign(
         file="sleepclass_naps.csv"
     )
     codes = pd.DataFrame(_code_rows(Reason, MergeReason, Check, MergeCheck), columns=DICTIONARY_COLUMNS)
     return pd.concat(
-        [_columns().loc[_columns()["file"].isin(_MERGED_FILES), list(ours)], outcomes, naps, epochs, codes]
+        [_columns().loc[_columns()["file"].isin(_MERGED_FILES), list(ours)], outcomes, flow, naps, epochs, codes]
     )
 
 
 def headings(file: str) -> dict[str, str]:
-    """Plain words with the unit, for each column."""
+    """Return plain words with the unit, for each column."""
     rows = _columns()[_columns()["file"] == file].itertuples()
     return {row.column: row.heading + ("" if row.unit in ("", "count", "date") else f" ({row.unit})") for row in rows}
 

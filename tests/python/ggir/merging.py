@@ -95,9 +95,17 @@ def report(sleep=(NIGHT,), ours=(NIGHT,), *, guider=None, diary=None, recorded=(
         reply = settle({name: 1.0 * one for name, one in arrays.items()}, str(signal), corrections, 30, from_ggir)
         reply["on_the_page"] = facts_in(signal)["nights"]
     for name, table in reply.pop("tables").items():
-        rows = zip(*(column["values"] for column in table.values()), strict=True)
+        rows = zip(*map(as_r_reads, table.values()), strict=True)
         reply[name] = [dict(zip(table, row, strict=True)) for row in rows]
     return reply
+
+
+def as_r_reads(column):
+    """A column of `for_r`, with None for NA."""
+    if column["type"] == "character":
+        return [[None, *column["levels"]][int(number)] for number in column["values"]]
+    convert = {"double": float, "integer": int, "logical": bool}[column["type"]]
+    return [None if np.isnan(value) else convert(value) for value in column["values"]]
 
 
 def no_checks(*_):

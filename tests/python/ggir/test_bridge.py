@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+from merging import as_r_reads
 
 from ggir_sleepclass import classify, features
 from ggir_sleepclass.ggir import bridge
@@ -18,7 +19,15 @@ def call(action, arrays=None, **arguments):
     arrays = arrays or {}
     request = {"action": action, "sizes": {name: len(x) for name, x in arrays.items()} or [], "arguments": arguments}
     payload = b"".join(np.asarray(values, dtype="<f8").tobytes() for values in arrays.values())
-    return json.loads(bridge.call(json.dumps(request), bytearray(payload)))
+    text, *pieces = bridge.call(json.dumps(request), bytearray(payload))
+
+    def decoded(node):
+        if list(node) == ["$array"]:
+            return np.frombuffer(pieces[node["$array"] - 1]).tolist()
+        is_column = "type" in node and "values" in node
+        return {key: node[key] for key in node if key != "levels"} | {"values": as_r_reads(node)} if is_column else node
+
+    return json.loads(text, object_hook=decoded)
 
 
 def hook_of(**arguments):
@@ -81,7 +90,7 @@ def test_a_data_frame_is_put_together_again_and_classified():
     epochs = value["tables"]["epochs"]
     assert epochs["time"] == {"type": "double", "tz": "Etc/GMT-9", "values": [START + 30 * n for n in range(288)]}
     assert epochs["p_sleep"]["values"] == classify(EPOCHS.to_frame(), threshold=0.3).epochs["p_sleep"].tolist()
-    assert value["anglez"] == EPOCHS.anglez.reshape(288, 6).mean(axis=1).round(2).tolist()
+    assert value["anglez"] == EPOCHS.anglez.reshape(288, 6).mean(axis=1).tolist()
 
 
 def test_one_path_gives_the_features_of_that_file(tmp_path):

@@ -13,7 +13,7 @@ def upright(size):
 
 
 def columns_of(xyz, output, *sets, **settings):
-    return block_columns({"xyz": xyz.T.ravel()}, settings, output, list(sets))
+    return list(block_columns({"xyz": xyz.T.ravel()}, settings, output, list(sets)))
 
 
 @pytest.mark.parametrize(("samples", "steps"), [(1, 1), (449, 1), (451, 2), (599, 2), (600, 2), (749, 2), (751, 3)])
@@ -44,7 +44,7 @@ def test_the_columns_of_several_sets_lie_side_by_side():
 
 def test_a_feature_that_is_blank_is_missing_and_not_zero():
     names = hook_plan(method_from({}), "features", None)["columns"]
-    assert dict(zip(names, columns_of(upright(300), "features", "night"), strict=True))["night_night_level"] is None
+    assert np.isnan(columns_of(upright(300), "features", "night")[names.index("night_night_level")])
 
 
 def test_a_set_that_needs_the_clock_has_no_features_for_a_block_but_has_its_measures():

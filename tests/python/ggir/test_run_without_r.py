@@ -50,7 +50,7 @@ def replying(monkeypatch, reply):
     """R will give this reply. The list fills with what it is asked."""
     asked = []
 
-    def caller(arguments):
+    def caller(_function, arguments):
         asked.append(arguments)
         return [json.dumps(reply)]
 
@@ -77,16 +77,29 @@ def test_an_error_in_r_is_raised_with_the_folders_name(monkeypatch):
 @pytest.fixture
 def answer(monkeypatch):
     """What R gets when it calls back into Python."""
-    monkeypatch.setitem(sys.modules, "rpy2.rinterface", SimpleNamespace(StrSexpVector=list))
-    return lambda request, payload: json.loads(*run._answer([json.dumps(request)], payload))
+    as_doubles = SimpleNamespace(from_memoryview=lambda view: np.frombuffer(view).tolist())
+    rinterface = SimpleNamespace(
+        StrSexpVector=lambda text: json.loads(*text), ListSexpVector=list, ByteSexpVector=as_doubles
+    )
+    monkeypatch.setitem(sys.modules, "rpy2.rinterface", rinterface)
+    return lambda request, payload: run._answer([json.dumps(request)], payload)
 
 
 def test_r_calls_back_with_its_bytes(answer):
     arguments = {"settings": [], "output": "measures", "sets": ["spread"]}
     payload = np.array([0.5, 0, 1], dtype="<f8").view(np.uint8)
     reply = answer({"action": "hook", "sizes": {"xyz": 3}, "arguments": arguments}, payload)
-    assert reply["value"] == [0.5, 0, 1, 0.25, 0, 1]
+    assert reply == [{"value": {"$array": 1}, "warnings": []}, [0.5, 0, 1, 0.25, 0, 1]]
 
 
 def test_an_unexpected_failure_reaches_r_as_an_error_and_not_as_null(answer):
-    assert answer({}, []) == {"error": "Python failed unexpectedly (KeyError: 'sizes')."}
+    assert answer({}, []) == [{"error": "Python failed unexpectedly (KeyError: 'sizes')."}]
+
+
+@pytest.mark.parametrize(
+    ("r", "rpy2", "wanted"),
+    [("4.2.2", "3.6.9", "rpy2<3.6"), ("4.6.0", "3.5.17", "rpy2>=3.6.7"), ("4.6.1", "3.6.6", "rpy2>=3.6.7")],
+)
+def test_an_rpy2_that_cannot_load_this_r_is_named(r, rpy2, wanted):
+    with pytest.raises(SleepclassError, match=f'rpy2 {rpy2} does not go with R {r}. Run: pip install "{wanted}"'):
+        run._check_versions(f'R version {r} (2025-10-31) -- "Name"', rpy2)

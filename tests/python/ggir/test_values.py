@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 import pytest
+from merging import as_r_reads
 
 from ggir_sleepclass.ggir.values import for_r
 
@@ -19,8 +20,9 @@ from ggir_sleepclass.ggir.values import for_r
         (["a", None], "character", ["a", None]),
     ],
 )
-def test_a_column_goes_with_its_r_type_and_blanks_as_null(given, kind, values):
-    assert for_r(pd.DataFrame({"x": given})) == {"x": {"type": kind, "values": values}}
+def test_a_column_goes_with_its_r_type_and_blanks_as_na(given, kind, values):
+    column = for_r(pd.DataFrame({"x": given}))["x"]
+    assert (column["type"], as_r_reads(column)) == (kind, values)
 
 
 @pytest.mark.parametrize(
@@ -37,4 +39,5 @@ def test_a_column_goes_with_its_r_type_and_blanks_as_null(given, kind, values):
 )
 def test_a_time_goes_as_unix_seconds_with_a_zone_that_r_knows(tz, name):
     times = pd.to_datetime(["1970-01-02T00:00:01.5Z", None], utc=True).tz_convert(tz)
-    assert for_r(pd.DataFrame({"t": times})) == {"t": {"type": "double", "tz": name, "values": [86401.5, None]}}
+    column = for_r(pd.DataFrame({"t": times}))["t"]
+    assert (column["tz"], as_r_reads(column)) == (name, [86401.5, None])
