@@ -2,12 +2,12 @@
 
 from ggir_sleepclass._version import __version__
 from ggir_sleepclass.api import classify, features, read
+from ggir_sleepclass.batch.result import Result
 from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning
 from ggir_sleepclass.core.recording import Epochs, Raw
 from ggir_sleepclass.ggir.run import run_ggir
 from ggir_sleepclass.models.loading import load_model
 from ggir_sleepclass.models.model import Model
-from ggir_sleepclass.outputs.result import Result
 from ggir_sleepclass.training.train import train
 from ggir_sleepclass.validation.evaluation import Evaluation, evaluate
 

@@ -1,49 +1,49 @@
 """The Python functions for reading and classifying."""
 
-import hashlib
 import os
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from ggir_sleepclass.batch.cohort import attempt, process_died
-from ggir_sleepclass.batch.identities import check_study, people_of, scope_of, with_namesakes_marked
+from ggir_sleepclass.batch import jobs as work
+from ggir_sleepclass.batch.cohort import Found, find
+from ggir_sleepclass.batch.contents import SeenFiles, member_in_memory
+from ggir_sleepclass.batch.jobs import Outcome
+from ggir_sleepclass.batch.members import named, people_of, refuse_shared_entries
+from ggir_sleepclass.batch.options import as_files, settings_in, with_whole_paths
+from ggir_sleepclass.batch.result import Result
 from ggir_sleepclass.batch.workers import run_jobs
-from ggir_sleepclass.core.corrections import Correction, by_recording
+from ggir_sleepclass.core.corrections import Correction
 from ggir_sleepclass.core.diary import Diary
 from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning, listed, naming
 from ggir_sleepclass.core.files import PathLike, plain
 from ggir_sleepclass.core.messages import Message
-from ggir_sleepclass.core.names import unique_names
-from ggir_sleepclass.core.origin import Origin
 from ggir_sleepclass.core.recording import Epochs, Raw, local_times
 from ggir_sleepclass.core.wording import Remark
 from ggir_sleepclass.feature_sets import DEFAULT_SET, feature_set
 from ggir_sleepclass.method import Method
 from ggir_sleepclass.models.model import Model
-from ggir_sleepclass.outputs.correcting import correction_facts
 from ggir_sleepclass.outputs.diary_entries import accounts_of, as_read, diary_warnings
-from ggir_sleepclass.outputs.gathering import doubted_corrections, remarks
-from ggir_sleepclass.outputs.pieces import likely_pieces
-from ggir_sleepclass.outputs.result import Result
-from ggir_sleepclass.pipeline import classify_recording, prepare
+from ggir_sleepclass.outputs.remarks import doubted_corrections, likely_pieces, remarks
+from ggir_sleepclass.outputs.study import Record
+from ggir_sleepclass.outputs.updating import corrections_by_id, with_record
+from ggir_sleepclass.pipeline import prepare
 from ggir_sleepclass.readers.corrections import read_corrections
-from ggir_sleepclass.readers.inventory import find_sources, find_study
+from ggir_sleepclass.readers.inventory import find_sources
 from ggir_sleepclass.readers.options import ReadOptions
 from ggir_sleepclass.readers.sources import Source
 from ggir_sleepclass.readers.tables.columns import frame_columns
 from ggir_sleepclass.readers.tables.signal_table import SignalTable, series_in
 from ggir_sleepclass.settings import Settings
 from ggir_sleepclass.sleep.findings import Findings
-from ggir_sleepclass.sleep.tabulate import Tables
 
 Input: TypeAlias = PathLike | pd.DataFrame | Raw | Epochs
-Failed: TypeAlias = tuple[Origin, Message]
 Readable = TypeVar("Readable", Source, SignalTable)
 _IN_MEMORY = "the data frame"
 
@@ -95,8 +95,13 @@ def read(
 
 def _frame_tables(frame: pd.DataFrame, options: ReadOptions) -> list[SignalTable]:
     """Return a table for each recording in the data frame."""
-    names: list[str | None] = [*series_in(frame_columns(frame))] or [None]
-    return [SignalTable(frame_columns(frame), name or "recording", "", options, name) for name in names]
+    columns = frame_columns(frame)
+    if not (names := series_in(columns)):
+        return [SignalTable(columns, "recording", "", options)]
+    # Each table gets its own rows alone, or every recording would go through all the others.
+    ids = pa.chunked_array([block["series"].cast(pa.string()) for block in columns.blocks(["series"])])
+    rows = frame.groupby(pc.utf8_trim_whitespace(ids).to_numpy(), sort=False).indices
+    return [SignalTable(frame_columns(frame.iloc[rows[name]]), name, "", options, name) for name in names]
 
 
 def _pick_recording(candidates: Sequence[Readable], wanted: str | None) -> Readable:
@@ -119,9 +124,9 @@ def classify(
     tz: str | None = None,
     device_tz: str | None = None,
     date_order: str | None = None,
-    diary: PathLike | None = None,
+    diary: PathLike | pd.DataFrame | None = None,
     diary_columns: str | None = None,
-    corrections: PathLike | None = None,
+    corrections: PathLike | pd.DataFrame | None = None,
     stages: bool = False,
     threshold: float | None = None,
     min_nap_min: float = 15,
@@ -156,14 +161,14 @@ def classify(
         The zone that the device's clock was set to, if that was not `tz`.
     date_order : {"dmy", "mdy", "ymd"}, optional
         How to read a date such as 01/02/2024, where the file does not settle it.
-    diary : path, optional
+    diary : path or DataFrame, optional
         A sleep diary, as csv or xlsx. A whole entry sets that night's rest window.
     diary_columns : str, optional
         The diary's headers, if they are not recognised: "id=record_id,date=evening,bed=q1,wake=q7". Write `morning=`
         in place of `date=` if the date is that of waking, `bed_date=` if it changes at midnight, and `day=` if a row
         has that morning's waking and that evening's bedtime. It also takes
         `clock=12` or `24`, `numbers=clock`, `hours` or `days`, and `first=` for the number of the first night.
-    corrections : path, optional
+    corrections : path or DataFrame, optional
         A table of id, action, start, end and note that sets windows, excludes nights, and marks spans as nonwear, wake,
         sleep or a nap. The review page writes one.
     stages : bool, default False
@@ -200,84 +205,103 @@ def classify(
     >>> result.nights.query("valid")[["id", "calendar_date", "tst_min"]]  # doctest: +SKIP
     >>> result.save("results")  # doctest: +SKIP
     """
-    settings = Settings(
-        model=model,
-        window_model=window_model,
-        wear_site=wear_site,
-        tz=tz,
-        device_tz=device_tz,
-        date_order=date_order,
-        diary=diary,
-        diary_columns=diary_columns,
-        stages=stages,
-        threshold=threshold,
-        min_nap_min=min_nap_min,
-        nap_gap_min=nap_gap_min,
-        max_nonwear_pct=max_nonwear_pct,
-        calibrate=calibrate,
-    )
-    method = Method.load(settings)
-    method.warn()
-    corrections_file = None if corrections is None else Path(corrections).expanduser()
-    wanted = read_corrections(corrections_file, date_order) if corrections_file else []
-    copied: dict[str, dict[str, str]] = {}
-    scopes: dict[str, str | None] = {}
-    if isinstance(source, pd.DataFrame | Raw | Epochs):
-        if manifest is not None or id_pattern is not None:
+    given = {
+        "manifest": manifest, "id_pattern": id_pattern, "model": model, "window_model": window_model,
+        "wear_site": wear_site, "tz": tz, "device_tz": device_tz, "date_order": date_order, "diary": diary,
+        "diary_columns": diary_columns, "corrections": corrections, "stages": stages, "threshold": threshold,
+        "min_nap_min": min_nap_min, "nap_gap_min": nap_gap_min, "max_nonwear_pct": max_nonwear_pct,
+        "calibrate": calibrate,
+    }  # fmt: skip
+    if isinstance(manifest, pd.DataFrame):
+        raise SleepclassError("The manifest must be the path of a csv or xlsx file. Save the table as one.")
+    named_options = with_whole_paths({name: value for name, value in given.items() if not _is_default(name, value)})
+    with as_files(named_options) as options:
+        method = Method.load(settings_in(options))
+        method.warn()
+        edits = read_corrections(options["corrections"], date_order) if "corrections" in options else []
+        if not isinstance(source, pd.DataFrame | Raw | Epochs):
+            inputs = [source] if isinstance(source, str | os.PathLike) else source
+            found, outcomes = _classify_files(inputs, options, method, jobs)
+        elif manifest is None and id_pattern is None:
+            found, outcomes = _classify_in_memory(source, method)
+        else:
             raise SleepclassError("A manifest and an id pattern are for files. Give their paths, or leave these out.")
-        done, failed = _classify_in_memory(source, method), list[Failed]()
-        facts = _diary_facts(method.diary, {tables.id: "" for tables in done})
-    else:
-        inputs = [source] if isinstance(source, str | os.PathLike) else source
-        study = find_study(
-            inputs, [path for path in (diary, corrections_file) if path], manifest, id_pattern, settings.read_options()
-        )
-        check_study(study.sources, method)
-        done, failed = _classify_files(with_namesakes_marked(study.sources), settings, jobs)
-        facts = _diary_facts(method.diary, people_of(study.sources)) | study.facts()
-        copied = {found.id: dict(found.visit.columns) for found in study.sources if found.visit}
-        scopes = {str(path): scope_of(found) for found in study.sources for path in found.paths}
-    done, unfitting = _with_corrections(done, wanted)
-    facts |= correction_facts(corrections_file, wanted, unfitting)
+    found = replace(found, facts=found.facts | _diary_facts(method.diary, people_of(found.members)))
+    found, outcomes, unfitting = _with_corrections(found, outcomes, edits)
     if unfitting:
         rows = listed(list(map(str, unfitting)))
-        warnings.warn(f"{corrections_file}: these corrections fit no recording: {rows}.", SleepclassWarning, 2)
-    diary_rows = as_read(method.diary)
-    doubted = doubted_corrections(pd.concat([tables.nights[["id", "calendar_date", "check_codes"]] for tables in done]))
-    pieces = likely_pieces(plain(tables.summary)[0] for tables in done) if len(done) > 1 and not manifest else []
-    told = doubted | {"pieces": pieces, "files_without_row": facts.get("files_without_row")}
-    for line in remarks(diary_warnings(diary_rows, accounts_of(done)) | told):
+        warnings.warn(
+            f"{options['corrections'].name}: these corrections fit no recording: {rows}.", SleepclassWarning, 2
+        )
+    done, diary_rows = [outcome.tables for outcome in outcomes.values()], as_read(method.diary)
+    told = diary_warnings(diary_rows, accounts_of(done))
+    refuse_shared_entries(found.members, told["diary_used_twice"])
+    told |= doubted_corrections(pd.concat([tables.nights[["id", "calendar_date", "check_codes"]] for tables in done]))
+    told |= {key: found.facts.get(key, []) for key in ("files_without_row", "copies")}
+    if len(done) > 1 and not manifest:
+        told["pieces"] = likely_pieces(plain(tables.summary)[0] for tables in done)
+    for line in remarks(told):
         warnings.warn(line, SleepclassWarning, 2)
-    return Result(done, failed, method.record(), facts, diary_rows, copied, scopes)
+    return Result(outcomes, found, method.record(), named_options, diary_rows)
+
+
+def _is_default(option: str, value: object) -> bool:
+    """Return whether an option of `classify` has its default value."""
+    default = getattr(Settings, option, None)
+    return value is default or (isinstance(value, str | int | float) and value == default)
 
 
 def _with_corrections(
-    recordings: Sequence[Tables], corrections: Sequence[Correction]
-) -> tuple[list[Tables], list[Correction]]:
-    """Return the recordings with their corrections applied, and the corrections that fit none of them."""
-    wanted = by_recording(corrections, {tables.id: () for tables in recordings})
-    done = [tables.with_corrections(wanted[tables.id]) if tables.id in wanted else tables for tables in recordings]
-    unfitting = [row for own in [wanted.get("", []), *(tables.unfitting for tables in done)] for row in own]
-    return done, sorted(unfitting, key=lambda correction: correction.row)
+    found: Found, outcomes: Mapping[str, Outcome], corrections: Sequence[Correction]
+) -> tuple[Found, dict[str, Outcome], list[Correction]]:
+    """Return the recordings and their outcomes with the corrections applied, and the corrections that fit none."""
+    own = corrections_by_id([member for member in found.members if not member.failure], corrections)
+    corrected = {
+        name: Outcome(tables.with_corrections(own[name]) if own[name] else tables, epochs)
+        for name, (tables, epochs) in outcomes.items()
+    }
+    members = [member if member.failure else with_record(member, own[member.id]) for member in found.members]
+    unfitting = [*own.get("", []), *(row for outcome in corrected.values() for row in outcome.tables.unfitting)]
+    return replace(found, members=members), corrected, sorted(unfitting, key=lambda correction: correction.row)
 
 
-def _classify_files(sources: Sequence[Source], settings: Settings, jobs: int) -> tuple[list[Tables], list[Failed]]:
-    """Return the tables of the recordings that could be classified, and the failures of the others."""
-    outcomes = run_jobs(partial(attempt, settings=settings), sources, process_died, jobs)
-    names = unique_names([source.id for source in sources], [str(source.path) for source in sources])
-    done, failed = [], []
-    for name, source, outcome in zip(names, sources, outcomes, strict=True):
+def _classify_files(
+    inputs: Sequence[PathLike], options: Record, method: Method, jobs: int
+) -> tuple[Found, dict[str, Outcome]]:
+    """Return the recordings in the inputs, and the outcome of each that could be classified."""
+    seen = SeenFiles({})
+    inventory, roots, facts = find(inputs, options, method, seen)
+    members, copies = named(list(map(seen.member, inventory.sources)))
+    members = work.with_signals(members, method)
+    attempts = run_jobs(partial(work.attempt, settings=method.settings), members, work.process_died, jobs)
+    outcomes, failures = {}, {}
+    for member, outcome in zip(members, attempts, strict=True):
         if isinstance(outcome, Message):
-            failed.append((Origin(name, str(source.path)), outcome))
+            failures[member.id] = outcome
         else:
-            done.append(outcome if outcome.id == name else outcome.renamed(name))
-    if not done:
-        raise SleepclassError("\n".join(str(failure) for _, failure in failed[:10]))
-    for line in remarks({"renamed": [name for name, source in zip(names, sources, strict=True) if name != source.id]}):
-        warnings.warn(line, SleepclassWarning, 3)
-    if failed:
-        warnings.warn(f"{len(failed)} of {len(sources)} recordings failed; see .failures.", SleepclassWarning, 3)
-    return done, failed
+            outcomes[member.id] = outcome
+    if not outcomes:
+        raise SleepclassError("\n".join(list(map(str, failures.values()))[:10]))
+    if failures:
+        warnings.warn(f"{len(failures)} of {len(members)} recordings failed; see .failures.", SleepclassWarning, 3)
+    members = [work.failed(member, failures[member.id]) if member.id in failures else member for member in members]
+    return Found(members, roots, facts | {"copies": copies}), outcomes
+
+
+def _classify_in_memory(source: pd.DataFrame | Raw | Epochs, method: Method) -> tuple[Found, dict[str, Outcome]]:
+    """Return the recordings in a data frame or in what `read` gave, and their outcomes."""
+    settings = method.settings
+    with naming(_IN_MEMORY if isinstance(source, pd.DataFrame) else source.source or source.id):
+        if isinstance(source, pd.DataFrame):
+            recordings = [table.read() for table in _frame_tables(source, settings.read_options())]
+        else:
+            recordings = [read(source, tz=settings.tz)]
+        signals = [prepare(recording, method.feature_sets, settings.calibrate) for recording in recordings]
+        members = work.with_signals(named(list(map(member_in_memory, signals)))[0], method)
+        outcomes = {
+            member.id: work.classified(member, epochs, method) for member, epochs in zip(members, signals, strict=True)
+        }
+    return Found(members), outcomes
 
 
 def _diary_facts(diary: Diary | None, recordings: Mapping[str, str]) -> dict[str, Any]:
@@ -288,18 +312,6 @@ def _diary_facts(diary: Diary | None, recordings: Mapping[str, str]) -> dict[str
     for line in remarks(told):
         warnings.warn(line, SleepclassWarning, 3)
     return facts | ({"diary_layout": diary.layout} if diary else {})
-
-
-def _classify_in_memory(source: pd.DataFrame | Raw | Epochs, method: Method) -> list[Tables]:
-    settings = method.settings
-    with naming(_IN_MEMORY if isinstance(source, pd.DataFrame) else source.source or source.id):
-        if isinstance(source, pd.DataFrame):
-            recordings = [table.read() for table in _frame_tables(source, settings.read_options())]
-        else:
-            recordings = [read(source, tz=settings.tz)]
-        results = [classify_recording(recording, method) for recording in recordings]
-    signatures = (hashlib.sha256(tables.signal.anglez.tobytes()).hexdigest()[:16] for tables in results)
-    return [replace(tables, origin=Origin(tables.id, tables.signal.source, next(signatures))) for tables in results]
 
 
 def features(

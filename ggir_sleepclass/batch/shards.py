@@ -1,142 +1,136 @@
-"""Job arrays: each task classifies its share, and `gather` makes the tables once all are in."""
+"""Job arrays: each task adds its share to the store, and `gather` commits the study once all are in."""
 
-import hashlib
 import shutil
-from collections import Counter
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ggir_sleepclass.batch.identities import files_of
+from ggir_sleepclass.batch.cohort import Found, Run, Tally, find, tally_of
+from ggir_sleepclass.batch.members import named
+from ggir_sleepclass.batch.options import Request
 from ggir_sleepclass.core.errors import SleepclassError, listed
-from ggir_sleepclass.core.files import atomic, write_json
-from ggir_sleepclass.core.origin import Origin
-from ggir_sleepclass.core.ownership import locked
-from ggir_sleepclass.core.wording import (
-    stored_message,
-)
-from ggir_sleepclass.outputs import gathering
-from ggir_sleepclass.outputs.correcting import apply_corrections, correction_facts
-from ggir_sleepclass.outputs.diary_entries import diary_file
-from ggir_sleepclass.outputs.folder import CHANGES, OutputFolder
-from ggir_sleepclass.outputs.migration import FORMAT
-from ggir_sleepclass.outputs.records import Record, read_record
-from ggir_sleepclass.readers.corrections import FILE_NAME, read_corrections
-from ggir_sleepclass.readers.sources import Source
-
-_ALIKE_IN_ALL: dict[str, Callable[[Record], object]] = {
-    "other recordings or files": lambda receipt: receipt["study"],
-    "other corrections": lambda receipt: receipt["facts"].get("correction_rows"),
-}
+from ggir_sleepclass.core.files import PathLike, atomic, write_json
+from ggir_sleepclass.core.names import short_hash
+from ggir_sleepclass.outputs import migration
+from ggir_sleepclass.outputs.edits import CorrectionFile, Given
+from ggir_sleepclass.outputs.store import Shelf, Store
+from ggir_sleepclass.outputs.study import Member, Record, Study
+from ggir_sleepclass.outputs.updating import update_tables
 
 
 class Shard(NamedTuple):
-    number: int  # from 1
+    """One task of a job array. `number` counts from 1."""
+
+    number: int
     total: int
 
 
-def receipt_file(folder: Path, shard: Shard) -> Path:
-    return folder / "shards" / f"{shard.number}-of-{shard.total}.json"
-
-
-def write_receipt(
-    folder: OutputFolder,
-    shard: Shard,
-    own: Mapping[str, Source],
-    failed: Collection[str],
-    study: Sequence[Source],
-    facts: dict[str, Any],
-) -> None:
-    listing = repr([(one.id, list(map(_name_and_size, [*one.paths, *one.logs])), one.visit) for one in study])
-    receipt = {
-        "format": FORMAT,
-        "shard": shard,
-        "settings": folder.settings,
-        "report": folder.report,
-        "study": hashlib.sha256(listing.encode(errors="replace")).hexdigest()[:16],
-        "has_manifest": any(one.visit for one in study),
-        "names": list(own),
-        "failed": list(failed),
-        "files": sorted(files_of(own.values())),
-        "facts": facts,
-    }
-    write_json(receipt_file(folder.path, shard), receipt)
+def classify_shard(run: Run, inputs: Sequence[PathLike], shard: Shard) -> Tally:
+    """Classify one share of the inputs, and leave a receipt for `gather`. The tables stay as they are."""
+    inventory, roots, facts = find(inputs, run.options, run.method, run.seen, run.store.path)
+    # Every shard names all recordings, so that they agree, but reads only its own. So only `gather` can tell copies.
+    everyone, _ = named(list(map(Member, inventory.sources)))
+    own = [
+        replace(member, contents=run.seen.member(member.source).contents)
+        for member in everyone[shard.number - 1 :: shard.total]
+    ]
+    files = {str(path) for member in own for path in member.paths}
+    listing = [(member.id, list(map(_name_and_size, member.paths)), member.source.visit) for member in everyone]
+    share = f"{shard.number}-of-{shard.total}"
+    with run.store.locked(share):
+        run.store.receipt_file(share).unlink(missing_ok=True)
+        study, done = run.fill(run.planned(own), {})
+        seen = {path: known for path, known in study.seen_files.items() if path in files}
+        receipt = {
+            "format": migration.FORMAT,
+            "shard": shard,
+            "settings": study.settings,
+            "study": short_hash(listing),
+            "share": replace(study, facts=facts, diary_rows=[], seen_files=seen).as_plain(run.store.path),
+            "forget": list(run.request.forget),
+            "roots": roots,
+        }
+        write_json(run.store.receipt_file(share), receipt)
+    return tally_of(study, done, own, facts)
 
 
 def _name_and_size(path: Path) -> tuple[str, int]:
-    """What is the same on every machine, and quick to ask for a whole study."""
+    """Return what is the same of a file on every machine, and quick to ask for a whole study."""
     return path.name, path.stat().st_size if path.is_file() else 0
 
 
 def gather(folders: Sequence[Path], out: Path) -> Record:
-    """The shards may have written to one folder or to several."""
-    files = sorted((f for folder in folders for f in folder.glob("shards/*.json")), key=lambda f: f.stat().st_mtime_ns)
-    receipts = [(file.parents[1], receipt) for file in files if (receipt := read_record(file))]
+    """Commit the study that the shards have classified, in one folder or in several. Return what run.json holds."""
+    receipts = _whole_set([Shelf(folder) for folder in folders])
+    newest = receipts[-1][1]
+    if "share" not in newest:
+        return _publish_as_it_is(receipts, out)
+    shares = [(shelf, Study.from_plain(receipt["share"], shelf.path)) for shelf, receipt in receipts]
+    last = shares[-1][1]
+    run = Run(out, Request(last.options, newest["forget"], last.has_pages))
+    run.seen.remember({path: known for _, share in shares for path, known in share.seen_files.items()})
+    members = [_as_it_is_now(member, run) for _, share in shares for member in share.members]
+    return run.settle(
+        Found(members, list(map(Path, newest["roots"])), last.facts), lambda store: _bring(shares, store)
+    ).run
+
+
+def _as_it_is_now(member: Member, run: Run) -> Member:
+    """Return a shard's recording with today's contents, if its files can be reached from here."""
+    return replace(member, contents=run.seen.member(member.source).contents) if member.has_its_files else member
+
+
+def _whole_set(shelves: Sequence[Shelf]) -> list[tuple[Shelf, Record]]:
+    """Return a receipt of each shard of the newest job array, with the newest last. Refuse if one is lacking."""
+    files = [(file, shelf) for shelf in shelves for file in shelf.path.glob("shards/*.json")]
+    files.sort(key=lambda pair: pair[0].stat().st_mtime_ns)
+    receipts = [(shelf, receipt) for file, shelf in files if (receipt := migration.read_stored(file))]
     if not receipts:
-        raise SleepclassError("holds no finished shard. Run classify with --shard I/N first.", folders[0])
-    newest_folder, newest = receipts[-1]
-    count = Shard(*newest["shard"]).total
+        raise SleepclassError("holds no finished shard. Run classify with --shard I/N first.", shelves[0].path)
+    newest = receipts[-1][1]
+    total = Shard(*newest["shard"]).total
     matching = {
-        Shard(*receipt["shard"]).number: (folder, receipt)
-        for folder, receipt in receipts
-        if Shard(*receipt["shard"]).total == count and receipt["settings"] == newest["settings"]
+        Shard(*receipt["shard"]).number: (shelf, receipt)
+        for shelf, receipt in receipts
+        if Shard(*receipt["shard"]).total == total and receipt["settings"] == newest["settings"]
     }
-    if missing := [str(number) for number in range(1, count + 1) if number not in matching]:
+    if missing := [str(number) for number in range(1, total + 1) if number not in matching]:
         raise SleepclassError(
-            f"of {count} shards, these are unfinished or have other settings: {', '.join(missing)}. "
+            f"of {total} shards, these are unfinished or have other settings: {', '.join(missing)}. "
             "Run them, and gather again.",
-            folders[0],
+            shelves[0].path,
         )
-    for what, mark_of in _ALIKE_IN_ALL.items():
-        if stale := [str(number) for number, (_, one) in matching.items() if mark_of(one) != mark_of(newest)]:
-            raise SleepclassError(f"these shards had {what}: {listed(stale)}. Run them, and gather again.", folders[0])
-    target = OutputFolder(out, newest["settings"], newest["report"])
-    everyone = Counter(name for _, receipt in matching.values() for name in receipt["names"])
-    if twice := [name for name in everyone if everyone[name] > 1]:
+    if stale := [str(number) for number, (_, own) in matching.items() if own.get("study") != newest.get("study")]:
         raise SleepclassError(
-            f"two shards have a recording named {listed(twice)}. Run the shards into new folders.", folders[0]
+            f"these shards had other recordings or files: {listed(stale)}. Run them, and gather again.", shelves[0].path
         )
-    target.check_writable(everyone)
-    with locked(target.path):
-        facts = newest["facts"] | {
-            key: list(dict.fromkeys(row for _, receipt in matching.values() for row in receipt["facts"].get(key, ())))
-            for key in ("corrections_without_recording", *CHANGES)
-        }
-        its_files = {path for _, receipt in matching.values() for path in receipt["files"]}
-        facts |= target.make_room(everyone, its_files).facts(newest["has_manifest"])
-        for folder, receipt in matching.values():
-            if folder.resolve() != out.resolve():
-                for name in receipt["names"]:
-                    _copy(name, OutputFolder(folder, target.settings, target.report), target)
-        if diary := read_record(diary_file(newest_folder, target.settings)):
-            write_json(diary_file(target.path, target.settings), diary)
-        facts |= _apply_the_review(target, facts.get("corrections"))
-        failed = {name for _, receipt in matching.values() for name in receipt["failed"]}
-        target.forget_failures(failed, facts.get("manifest"))
-        return gathering.gather(target, facts)
+    return sorted(matching.values(), key=lambda pair: pair[1] is newest)
 
 
-def _apply_the_review(folder: OutputFolder, given: str | None) -> Record:
-    """The gathered folder's own corrections hold, unless the shards were `given` others."""
-    own = folder.path / FILE_NAME
-    if not own.is_file() or given not in (None, str(own)):
-        return {}
-    corrections = read_corrections(own, folder.settings["date_order"])
-    return correction_facts(own, corrections, apply_corrections(folder, corrections)[1])
+def _bring(shares: Sequence[tuple[Shelf, Study]], store: Store) -> None:
+    """Copy into the store the results that shards wrote into folders of their own."""
+    for shelf, share in shares:
+        for member in share.classified:
+            for file, copy in zip(shelf.files_of(member), store.files_of(member), strict=True):
+                if file.is_file() and not copy.exists():
+                    with atomic(copy) as scratch:
+                        shutil.copyfile(file, scratch)
 
 
-def _copy(name: str, source: OutputFolder, target: OutputFolder) -> None:
-    new, old = (read_record(folder.files_of(name).record) for folder in (source, target))
-    if new is None:
-        raise SleepclassError(f"the record of {name} is missing. Run that shard again.", source.path)
-    if old and not any(old["origin"][key] == new["origin"][key] for key in ("source", "signature")):
-        raise SleepclassError(f"already holds another recording named {name}. Gather into a new folder.", target.path)
-    if "rows" not in new:
-        target.store(name, Origin(**new["origin"]), stored_message(new["reason"]))
-        return
-    for file, copy in reversed(list(zip(source.files_of(name), target.files_of(name), strict=True))):
-        if file.is_file():
-            with atomic(copy) as scratch:
-                shutil.copyfile(file, scratch)
-    if not source.files_of(name).report.is_file():
-        target.remove_page(target.files_of(name).report)
+def _publish_as_it_is(receipts: Sequence[tuple[Shelf, Record]], out: Path) -> Record:
+    """Make the tables from shards whose receipts hold no study, as an earlier release's do not."""
+    store, shelves = Store(out), {shelf.path: shelf for shelf, _ in receipts}
+    shares = [(shelf, migration.earlier_study(shelf.path, receipts[-1][1])) for shelf in shelves.values()]
+    members = {
+        member.id: member for study in (store.study, *(share for _, share in shares)) for member in study.members
+    }
+    study = replace(shares[-1][1], members=sorted(members.values(), key=lambda member: member.id))
+    if store.study.members and store.study.settings != study.settings and store.path not in shelves:
+        raise SleepclassError("was classified with other settings than these shards. Gather into a new folder.", out)
+    edits = CorrectionFile(store.path, study.settings["date_order"])
+    given = migration.corrections_of_a_receipt(receipts[-1][1])
+    with store.locked():
+        _bring(shares, store)
+        edits.take_in(given and Given(*given))
+        return update_tables(store, study, edits, edits.with_given(None))

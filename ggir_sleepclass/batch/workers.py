@@ -26,7 +26,7 @@ def run_jobs(
     processes: int = 1,
     scheduler: str | None = None,
 ) -> list[Done]:
-    """The outcomes in the order of the jobs. `crashed` stands in for a job that takes its process down."""
+    """Return the outcomes in the order of the jobs. `crashed` stands in for a job that takes its process down."""
     outcomes: Iterator[Done]
     if scheduler:
         outcomes = _on_dask(work, jobs, crashed, scheduler)
@@ -40,6 +40,7 @@ def run_jobs(
 def _in_processes(
     work: Callable[[Job], Done], jobs: Sequence[Job], crashed: Callable[[Job], Done], processes: int
 ) -> Iterator[Done]:
+    """Yield the outcomes from several processes."""
     from joblib import Parallel, delayed
 
     tied = partial(Parallel, initializer=_start_worker, initargs=(os.getpid(),))
@@ -59,7 +60,7 @@ def _in_processes(
 
 
 def _start_worker(parent_pid: int) -> None:
-    """A worker whose parent was killed must not go on writing."""
+    """Make a worker end with its parent, so that it does not go on writing after a kill."""
     import psutil
 
     reuse_large_blocks()
@@ -77,7 +78,7 @@ def _start_worker(parent_pid: int) -> None:
 def _on_dask(
     work: Callable[[Job], Done], jobs: Sequence[Job], crashed: Callable[[Job], Done], address: str
 ) -> Iterator[Done]:
-    """Dask itself hands the jobs of a lost worker to another."""
+    """Yield the outcomes from a Dask cluster, which hands the jobs of a lost worker to another."""
     distributed = import_extra("distributed", "cluster")
     try:
         client = distributed.Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)

@@ -6,22 +6,23 @@ from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from ggir_sleepclass import api
 from ggir_sleepclass.batch import shards
-from ggir_sleepclass.batch.cohort import Tally, classify_cohort
+from ggir_sleepclass.batch.cohort import Run, Tally
+from ggir_sleepclass.batch.options import OPTIONS, Request, flag
 from ggir_sleepclass.batch.shards import Shard
-from ggir_sleepclass.cli.common import FILE, FOLDER, checking_the_call, main, reading_options
+from ggir_sleepclass.cli.common import FILE, FOLDER, main, reading_options
+from ggir_sleepclass.core.errors import listed
 from ggir_sleepclass.core.files import write_csv
 from ggir_sleepclass.core.messages import add_note
 from ggir_sleepclass.core.ownership import header_of, refuse_foreign
 from ggir_sleepclass.core.wording import Note
 from ggir_sleepclass.feature_sets import DEFAULT_SET, PUBLIC_SETS, feature_set
-from ggir_sleepclass.method import Method
 from ggir_sleepclass.models.loading import load_model
-from ggir_sleepclass.outputs.gathering import remarks
-from ggir_sleepclass.readers.corrections import read_corrections
-from ggir_sleepclass.settings import Settings
+from ggir_sleepclass.outputs import updating
+from ggir_sleepclass.outputs.remarks import remarks
 from ggir_sleepclass.simulate import simulate, write_example_study
 
 
@@ -73,7 +74,7 @@ def demo(out: Path, study: Path | None) -> None:
 @click.option("--wear-site", metavar="SITE", help="Where the device was worn; warns if the model is for elsewhere.")
 @click.option("--diary", type=FILE, help="A sleep diary that guides the windows, as csv or xlsx.")
 @click.option("--diary-columns", metavar="id=...,date=...,bed=...,wake=...", help="The diary's headers and habits.")
-@click.option("--corrections", type=FILE, help="Windows, exclusions and spans; else OUT/corrections.csv, if it exists.")
+@click.option("--corrections", type=FILE, help="Windows, exclusions and spans, to put into OUT/corrections.csv.")
 @click.option("--stages", is_flag=True, cls=_StagesOption)
 @reading_options
 @click.option(
@@ -89,31 +90,53 @@ def demo(out: Path, study: Path | None) -> None:
 @click.option("--report/--no-report", default=True, help="Write the html pages (default).")
 @click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler whose workers see the same files.")
 @click.option("--shard", metavar="I/N", callback=_shard, help="Do the I-th of N shares, from 1; then run `gather`.")
+@click.option(
+    "--keep-missing", is_flag=True, help="Keep the recordings whose files have gone; else that stops the run."
+)
+@click.option(
+    "--forget",
+    metavar="OPTION",
+    type=click.Choice(list(map(flag, OPTIONS))),
+    multiple=True,
+    help="Clear an option that OUT remembers, such as diary. May be repeated.",
+)
 def classify(
     inputs: tuple[str, ...],
     out: Path,
     jobs: int,
     report: bool,
-    scheduler: str,
-    shard: Shard,
-    corrections: Path | None,
-    manifest: Path | None,
-    id_pattern: str | None,
+    scheduler: str | None,
+    shard: Shard | None,
+    forget: tuple[str, ...],
     **options: Any,
 ) -> None:
-    """Classify device files, tables, GGIR output, or folders of these."""
+    """Classify device files, tables, GGIR output, or folders of these.
+
+    OUT remembers its recordings and options, so a later run needs to name only what is new.
+    """
     if any(Path(path).resolve() == out.resolve() for path in inputs):
         raise click.UsageError(f"{out} is an input too. Give the output a folder of its own.")
-    with checking_the_call():
-        method = Method.load(Settings(**options))
-        if corrections:
-            read_corrections(corrections, method.settings.date_order)
-    method.warn()
-    if method.diary:
-        click.echo(method.diary.layout)
-    _conclude(
-        classify_cohort(inputs, out, method, jobs, report, scheduler, shard, corrections, manifest, id_pattern), out
-    )
+    source_of = click.get_current_context().get_parameter_source
+    named = {name: value for name, value in options.items() if source_of(name) is not ParameterSource.DEFAULT}
+    run = Run(out, Request(named, [name.replace("-", "_") for name in forget], report, jobs, scheduler))
+    run.method.warn()
+    if run.method.diary:
+        click.echo(run.method.diary.layout)
+    if remembered := [flag(name) for name in run.options if name not in named]:
+        click.echo(f"As in the earlier runs: {', '.join(remembered)}.")
+    _conclude(shards.classify_shard(run, inputs, shard) if shard else run.classify(inputs), out)
+
+
+@main.command()
+@click.argument("out", metavar="OUT", type=FOLDER)
+@click.argument("ids", metavar="ID...", nargs=-1, required=True)
+def remove(out: Path, ids: tuple[str, ...]) -> None:
+    """Erase recordings from an output folder, with their edits and their history. Input files are not touched."""
+    removed = updating.remove(out, ids)
+    click.echo(f"Removed from {out}: {listed([member.id for member in removed])}.")
+    if left := [str(path) for member in removed for path in member.paths if path.exists()]:
+        click.echo(f"These input files are still there, and come back if you classify them again: {listed(left)}.")
+    click.echo("Take their rows out of any diary, manifest or corrections file that you give.")
 
 
 @main.command()
@@ -135,7 +158,9 @@ def _conclude(tally: Tally, out: Path) -> None:
         click.echo(line, err=True)
     click.echo(f"{tally.classified} classified, {tally.skipped} already done, {len(tally.failures)} failed.")
     if tally.run.get("corrections"):
-        click.echo(f"Corrections were read from {tally.run['corrections']}; {tally.corrected} recording(s) changed.")
+        click.echo(
+            f"Corrections were read from {out / tally.run['corrections']}; {tally.corrected} recording(s) changed."
+        )
     if "diary_entries" in tally.run:
         used = f"{tally.run['diary_entries_used']} of {tally.run['diary_entries']}"
         click.echo(f"Diary entries used: {used}. {out / 'diary_entries.csv'} shows how each row was read.")

@@ -3,10 +3,12 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime, timezone
 from enum import Enum
 from typing import Any
 
 from ggir_sleepclass.core.diary import Place
+from ggir_sleepclass.core.names import normal_id
 
 COLUMNS = ("id", "action", "start", "end", "note", "reviewer", "edited_at", "edit_id")
 
@@ -45,7 +47,8 @@ class Correction:
 
     `start` and `end` are ISO 8601. Without a UTC offset they are on the recording's local clock.
 
-    To an exclusion, a date alone names the night of that evening. `row` and `sheet` are its place in the file.
+    To an exclusion, a date alone names the night of that evening. `row` and `sheet` are its place in the file,
+    and `own_columns` are its cells in the columns that the user added.
     """
 
     id: str
@@ -56,8 +59,18 @@ class Correction:
     row: int = field(default=0, compare=False)
     sheet: str = field(default="", compare=False)
     reviewer: str = ""
-    edited_at: str = ""
+    edited_at: str = field(default="", compare=False)
     edit_id: str = ""
+    own_columns: Mapping[str, str] = field(default_factory=dict, compare=False)
+
+    @property
+    def made_at(self) -> datetime | None:
+        """Return when the edit was made, if its row says so. A time without an offset is taken as UTC."""
+        try:
+            moment = datetime.fromisoformat(self.edited_at.replace("Z", "+00:00"))
+        except ValueError:
+            return None
+        return moment.replace(tzinfo=moment.tzinfo or timezone.utc)
 
     @property
     def effect(self) -> list[str]:
@@ -75,6 +88,19 @@ class Correction:
 
     def __str__(self) -> str:
         return f"{Place(self.sheet, self.row)} ({self.id}, {self.action.value}, {self.start})"
+
+
+def in_order_of_making(corrections: Sequence[Correction]) -> list[Correction]:
+    """Return each recording's edits that have a time sorted by it. A row without a time keeps its place."""
+    timed: dict[str, list[tuple[datetime, int]]] = {}
+    for place, correction in enumerate(corrections):
+        if made_at := correction.made_at:
+            timed.setdefault(correction.id, []).append((made_at, place))
+    ordered = list(corrections)
+    for rows in timed.values():
+        for (_, place), (_, earlier_place) in zip(rows, sorted(rows), strict=True):
+            ordered[place] = corrections[earlier_place]
+    return ordered
 
 
 def effect_of(corrections: Iterable[Correction]) -> list[list[str]]:
@@ -97,10 +123,10 @@ def by_recording(corrections: Iterable[Correction], names: Mapping[str, Sequence
     owners: dict[str, dict[int, list[str]]] = {}
     for recording, others in names.items():
         for rank, name in enumerate([recording, *others]):
-            owners.setdefault(name, {}).setdefault(rank, []).append(recording)
+            owners.setdefault(normal_id(name), {}).setdefault(rank, []).append(recording)
     grouped: dict[str, list[Correction]] = {}
     for correction in corrections:
-        by_rank = owners.get(correction.id, {0: [""]})
+        by_rank = owners.get(normal_id(correction.id), {0: [""]})
         for recording in by_rank[min(by_rank)]:
             grouped.setdefault(recording, []).append(correction)
     return grouped

@@ -3,9 +3,11 @@
 import json
 import os
 import re
+import shutil
+import time
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -18,6 +20,7 @@ from ggir_sleepclass.core.messages import Message
 
 PathLike = str | os.PathLike[str]
 
+_WAITS_S = (0.01, 0.05, 0.2, 0.5, 1, 1, 0)  # for a virus scanner to let go of a file
 _FORMULA = re.compile(r"^(?=\s*[=+\-@]|[\t\r])(?![+-][\d.,]+([eE][+-]?\d+)?\Z)")  # a number with its sign is none
 
 
@@ -37,20 +40,63 @@ def check_closed(path: Path) -> None:
             raise _in_use_error(path) from None
 
 
+def _patiently(change: Callable[[], object], path: Path) -> None:
+    """Make a change to a file, and try again for a moment while another program holds it."""
+    for wait_s in _WAITS_S:
+        try:
+            change()
+            return
+        except PermissionError:
+            time.sleep(wait_s)
+    raise _in_use_error(path)
+
+
+def _move(source: Path, target: Path) -> None:
+    _patiently(lambda: os.replace(source, target), target)
+
+
+def scratch_in(folder: Path) -> Path:
+    """Return a new name for a hidden file in this folder, which is made if need be."""
+    folder.mkdir(parents=True, exist_ok=True)
+    return folder / f".{uuid.uuid4().hex}.part"
+
+
 @contextmanager
 def atomic(path: PathLike) -> Iterator[Path]:
     """Yield a scratch path, which replaces `path` once the block ends well."""
-    target = Path(path)
-    target.parent.mkdir(parents=True, exist_ok=True)
-    scratch = target.with_name(f".{uuid.uuid4().hex}.part")
+    scratch = scratch_in(Path(path).parent)
     try:
         yield scratch
-        try:
-            os.replace(scratch, target)
-        except PermissionError:
-            raise _in_use_error(target) from None
+        _move(scratch, Path(path))
     finally:
         scratch.unlink(missing_ok=True)
+
+
+class Transaction(ExitStack):
+    """Changes to several files, which are all taken back if the block fails.
+
+    What the files held stays in the folder `aside`, as scratch files that the caller clears away.
+    """
+
+    def __init__(self, aside: Path) -> None:
+        super().__init__()
+        self._aside = aside
+
+    def replace(self, source: Path, target: Path) -> None:
+        """Move `source` to `target`, which is never absent meanwhile."""
+        target.parent.mkdir(exist_ok=True)
+        earlier = Path(shutil.copy2(target, scratch_in(self._aside))) if target.exists() else None
+        _move(source, target)
+        self._on_failure(lambda: _move(earlier, target) if earlier else target.unlink())
+
+    def delete(self, target: Path) -> None:
+        """Delete a file."""
+        earlier = scratch_in(self._aside)
+        _patiently(lambda: os.replace(target, earlier), target)
+        self._on_failure(lambda: _move(earlier, target))
+
+    def _on_failure(self, undo: Callable[[], None]) -> None:
+        self.push(lambda failure, *_: undo() if failure else None)
 
 
 def write_text(path: PathLike, text: str) -> None:
@@ -81,8 +127,13 @@ def csv_text(table: pd.DataFrame, header: bool = True) -> str:
     """Return the table as csv, with ISO 8601 times, and with no text that a spreadsheet would run as a formula."""
     # By hand, as DataFrame.to_csv makes `features` over 50% slower, and pyarrow spells cells otherwise (480, true).
     rows = zip(*(_cells(column) for _, column in table.items()), strict=True)
-    top = [[_quoted(str(name)) for name in table]] if header else []
+    top = [[_as_text(str(name)) for name in table]] if header else []
     return "".join([",".join(row) + "\n" for row in chain(top, rows)])
+
+
+def csv_row(texts: Iterable[str]) -> str:
+    """Return the texts as one line of csv, with none that a spreadsheet would run as a formula."""
+    return ",".join(map(_as_text, texts)) + "\n"
 
 
 def _cells(column: "pd.Series[Any]") -> list[str]:
@@ -90,11 +141,13 @@ def _cells(column: "pd.Series[Any]") -> list[str]:
     if isinstance(column.dtype, pd.DatetimeTZDtype):
         return [time or "" for time in iso_times(column)]
     places, distinct = pd.factorize(column)
-    spelt = [_quoted(_FORMULA.sub("'", v)) if isinstance(v, str) else str(v) for v in distinct.to_numpy()]
+    spelt = [_as_text(v) if isinstance(v, str) else str(v) for v in distinct.to_numpy()]
     return list(np.array([*spelt, ""], dtype=object)[places])  # a missing value has the place -1
 
 
-def _quoted(text: str) -> str:
+def _as_text(text: str) -> str:
+    """Return the text as a csv cell that a spreadsheet shows, and does not run."""
+    text = _FORMULA.sub("'", text)
     return '"' + text.replace('"', '""') + '"' if re.search(r'[,"\r\n]', text) else text
 
 

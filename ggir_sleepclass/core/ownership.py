@@ -1,5 +1,6 @@
 """No file is replaced unless we wrote it, and no two runs write into one folder."""
 
+import errno
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -11,6 +12,7 @@ from ggir_sleepclass.core.errors import NothingDoneError, SleepclassWarning
 
 PAGE_MARK = "<footer>ggir_sleepclass "
 _FOLDER_LOCK = ".lock"
+_NO_LOCKS = (errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP, errno.ENOLCK)
 _SHARD_WAIT_S = 20  # other shards hold the folder's lock only for a moment
 
 
@@ -52,19 +54,19 @@ def locked(folder: Path, share: str | None = None) -> Iterator[None]:
     """Hold the folder, or one `share` of it. The system frees a lock when its process dies."""
     folder.mkdir(parents=True, exist_ok=True)
     with ExitStack() as held:
-        whole = _acquired(folder / _FOLDER_LOCK, _SHARD_WAIT_S if share else 0)
+        whole = acquired(folder / _FOLDER_LOCK, _SHARD_WAIT_S if share else 0)
         held.callback(whole.release)
         if share:
-            held.callback(_acquired(folder / f"{_FOLDER_LOCK}-{share}").release)
+            held.callback(acquired(folder / f"{_FOLDER_LOCK}-{share}").release)
             whole.release()
         else:
             for path in folder.glob(f"{_FOLDER_LOCK}-*"):
-                _acquired(path).release()
+                acquired(path).release()
         yield
 
 
-def _acquired(path: Path, wait_s: float = 0) -> BaseFileLock:
-    """Acquire and return the lock at `path`, or raise an error if another run holds it."""
+def acquired(path: Path, wait_s: float = 0) -> BaseFileLock:
+    """Acquire and return the lock at `path`, or raise an error if another run holds it. Some disks have none."""
     lock = FileLock(path, thread_local=False)
     try:
         lock.acquire(wait_s)
@@ -72,6 +74,8 @@ def _acquired(path: Path, wait_s: float = 0) -> BaseFileLock:
         raise NothingDoneError(
             "another run is writing into this folder. Wait until it ends, or give another folder.", path.parent
         ) from None
-    except NotImplementedError:
+    except (NotImplementedError, OSError) as error:
+        if isinstance(error, OSError) and error.errno not in _NO_LOCKS:
+            raise
         warnings.warn(f"{path.parent}: this disk has no locks. Start one run at a time.", SleepclassWarning, 2)
     return lock

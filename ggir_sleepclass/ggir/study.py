@@ -10,10 +10,10 @@ from ggir_sleepclass.core.errors import SleepclassWarning
 from ggir_sleepclass.ggir.part4 import AVERAGED_COLUMNS
 from ggir_sleepclass.ggir.values import Arrays, for_r, path_from
 from ggir_sleepclass.outputs.dictionary import merged_dictionary
-from ggir_sleepclass.outputs.gathering import doubted_corrections, remarks
-from ggir_sleepclass.outputs.given_corrections import keep_given
+from ggir_sleepclass.outputs.edits import keep_given
 from ggir_sleepclass.outputs.history import with_reviews
 from ggir_sleepclass.outputs.methods_text import Run, methods_text
+from ggir_sleepclass.outputs.remarks import doubted_corrections, remarks
 from ggir_sleepclass.readers.corrections import read_corrections
 
 Rows = list[dict[str, Any]]

@@ -2,71 +2,48 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
-from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from ggir_sleepclass.core.diary import Diary, Entry, Place
-from ggir_sleepclass.core.files import plain, write_csv, write_json
+from ggir_sleepclass.core.files import plain
 from ggir_sleepclass.core.messages import Message
-from ggir_sleepclass.core.ownership import has_columns
-from ggir_sleepclass.core.wording import (
-    Reason,
-    Unused,
-    stored_message,
-)
-from ggir_sleepclass.outputs.migration import FORMAT
-from ggir_sleepclass.outputs.records import Record, read_record
+from ggir_sleepclass.core.wording import Reason, Unused, stored_message
+from ggir_sleepclass.outputs.study import Record
 from ggir_sleepclass.sleep.tabulate import Tables
 from ggir_sleepclass.sleep.windows import DIARY
 
 FILE_NAME = "diary_entries.csv"
 COLUMNS = ("sheet", "row", "cell", "id", "calendar_date", "bed", "wake", "used", "reason", "recording")
-is_ours = has_columns(COLUMNS)
 
 
 def as_read(diary: Diary | None) -> list[Record]:
-    """A row for each entry, and for each sheet or row that is none."""
+    """Return a row for each entry, and for each sheet or row that is none."""
     rows = []
-    for one in diary.rows if diary else ():
+    for row in diary.rows if diary else ():
         told: Record = (
-            one.shown() if isinstance(one, Entry) else {"reason": plain(one.reason), "has_times": one.has_times}
+            row.shown() if isinstance(row, Entry) else {"reason": plain(row.reason), "has_times": row.has_times}
         )
-        rows.append({"place": one.place, "id": one.id, **told})
+        rows.append({"place": row.place, "id": row.id, **told})
     return rows
 
 
-def diary_file(folder: Path, settings: dict[str, Any]) -> Path:
-    """Where the rows as read are kept, so that the table can be made again without the diary."""
-    return folder / "recordings" / "diaries" / f"{settings.get('diary')}.json"
-
-
-def keep(rows: Sequence[Record], folder: Path, settings: dict[str, Any]) -> None:
-    if rows:
-        write_json(diary_file(folder, settings), {"format": FORMAT, "rows": rows})
-
-
-def write_entries(folder: Path, settings: dict[str, Any], accounts: list[Record], failed: Collection[str]) -> Record:
-    """Returns what run.json says of them. A run without a diary takes an earlier run's table away."""
-    path, kept = folder / FILE_NAME, read_record(diary_file(folder, settings))
-    if kept is None:
-        if path.is_file() and is_ours(path):
-            path.unlink()
-        return {}
-    table = entry_table(kept["rows"], accounts, failed)
-    write_csv(path, table)
+def entry_counts(table: pd.DataFrame) -> dict[str, int]:
+    """Return how many entries the table has, and how many of them were used."""
     entries = table[table["cell"] != ""].groupby(["sheet", "cell"])["used"].any()
-    counts = {"diary_entries": len(entries), "diary_entries_used": int(entries.sum())}
-    return counts | diary_warnings(kept["rows"], accounts)
+    return {"diary_entries": len(entries), "diary_entries_used": int(entries.sum())}
 
 
 def diary_account(tables: Tables) -> Record:
-    """What a recording's record keeps: the fate of its entries, after the corrections."""
+    """Return what a recording's record keeps of the diary: the fate of its entries, after the corrections."""
     use = tables.states.diary
     if use is None:
         return {}
-    nights = {(n.window.start, n.window.stop): n for n in tables.settled_nights if n.window and n.guider == DIARY}
+    nights = {
+        (night.window.start, night.window.stop): night
+        for night in tables.settled_nights
+        if night.window and night.guider == DIARY
+    }
     dates = {str(night.date) for night in tables.settled_nights}
     entries = []
     for entry in use.entries:
@@ -83,22 +60,23 @@ def diary_account(tables: Tables) -> Record:
 
 
 def accounts_of(recordings: Iterable[Tables]) -> list[Record]:
+    """Return the diary account of each recording that has one."""
     return [account["diary"] for account in map(diary_account, recordings) if account]
 
 
 def entry_table(rows: Sequence[Record], accounts: Iterable[Record], failed: Collection[str]) -> pd.DataFrame:
-    """An entry is shown with each recording that used it, or else with one of its id that has its night."""
+    """Return the table. An entry is shown with each recording that used it, or else with one that has its night."""
     fates: dict[Place, list[Record]] = {}
     for entry in (entry for account in accounts for entry in account["entries"]):
         fates.setdefault(Place(*entry["place"]), []).append(entry)
     table = []
     for row in rows:
         place = Place(*row["place"])
-        own = [] if "reason" in row else sorted(fates.get(place, []), key=lambda one: not one.get("has_night"))
+        own = [] if "reason" in row else sorted(fates.get(place, []), key=lambda fate: not fate.get("has_night"))
         unmet = {
             "reason": plain(Message(Unused.RECORDING_FAILED if row["id"] in failed else Unused.NO_RECORDING))
         } | row
-        for fate in [one for one in own if not one["reason"]] or own[:1] or [unmet]:
+        for fate in [fate for fate in own if not fate["reason"]] or own[:1] or [unmet]:
             where = {"sheet": place.sheet, "row": place.row or None, "cell": place.cell}
             table.append(row | fate | where | {"used": not fate["reason"], "reason": _worded(fate)})
     frame = pd.DataFrame(table, columns=list(COLUMNS)).astype({"row": "Int64", "used": bool})
@@ -107,10 +85,12 @@ def entry_table(rows: Sequence[Record], accounts: Iterable[Record], failed: Coll
 
 
 def _worded(entry: Record) -> str:
+    """Return why an entry was not used, in words."""
     return str(stored_message(entry["reason"])) if entry["reason"] else ""
 
 
 def diary_warnings(rows: Sequence[Record], accounts: Sequence[Record]) -> dict[str, list[str]]:
+    """Return what the user must know of the diary's use, under the codes of the remarks."""
     entries = [entry for account in accounts for entry in account["entries"]]
     used = [(Place(*entry["place"]), entry["recording"]) for entry in entries if not entry["reason"]]
     of_any_visit = plain(Message(Unused.OF_ANY_VISIT))

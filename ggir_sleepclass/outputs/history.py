@@ -1,35 +1,38 @@
-"""All that reviewers did in a folder, as lines of JSON. The file is only ever added to."""
+"""All that reviewers did in a folder, as lines of JSON. It is a log: corrections.csv says what is in force."""
 
 import json
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from filelock import FileLock, Timeout
 
 from ggir_sleepclass.core.corrections import Correction
-from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.files import write_durably
+from ggir_sleepclass.core.names import normal_id
+from ggir_sleepclass.core.ownership import acquired
 
 FILE_NAME = "review_history.jsonl"
 ADDED, REMOVED, SEEN = "added", "removed", "seen"
 _LOCK_WAIT_S = 10
+_KEY_WORDS = 8  # of a night's key, after its id
 
 Event = dict[str, Any]
 Nights = Sequence[Mapping[str, Any]]
 
 
 def night_key(name: str, night: Mapping[str, Any]) -> str:
-    """A night with its numbers, from its row as text or as plain values. Once these change, nobody has seen it."""
+    """Return a key for a night with its numbers. Once these change, nobody has seen it."""
     times = [night.get(column) or "-" for column in ("calendar_date", "window_start", "window_end", "onset", "wakeup")]
     minutes = [f"{float(night.get(column) or 0):g}" for column in ("tst_min", "waso_min")]
     return " ".join([name, *times, *minutes, str(night["valid"])])
 
 
 def now() -> str:
+    """Return the local time in ISO 8601."""
     return datetime.now().astimezone().isoformat(timespec="seconds")
 
 
@@ -38,16 +41,18 @@ class History:
 
     def __init__(self, folder: Path) -> None:
         self.path = folder / FILE_NAME
-        self._lock = FileLock(folder / ".review.lock", thread_local=False)
+        self._is_locked = False
         self._forget()
 
     def _forget(self) -> None:
+        """Start again from the file's first line."""
         self.events: list[Event] = []
         self.seen: dict[str, set[str]] = {}
         self.sources: set[str | None] = set()  # the files that events were taken from
         self._read_bytes, self._last_line = 0, b""
 
     def read(self) -> "History":
+        """Take in the lines that were added since the last call."""
         with suppress(FileNotFoundError), self.path.open("rb") as file:
             file.seek(self._read_bytes - len(self._last_line))
             if file.read(len(self._last_line)) != self._last_line:  # it is another file now
@@ -62,6 +67,7 @@ class History:
         return self
 
     def _take_in(self, event: Event) -> None:
+        """Note one event."""
         if event["event"] == SEEN:
             self.seen.setdefault(event["night"], set()).add(event["by"])
         elif "edit" in event:
@@ -70,21 +76,17 @@ class History:
 
     @contextmanager
     def locked(self) -> Iterator[None]:
-        """Between all reviews of the folder, also on other computers."""
-        try:
-            self._lock.acquire(_LOCK_WAIT_S)
-        except Timeout:
-            raise SleepclassError("another review has been saving for long. Try again.", self.path.parent) from None
-        except NotImplementedError:
-            raise SleepclassError("this disk has no locks. Review on another one.", self.path.parent) from None
-        try:
+        """Keep all other reviews of the folder from writing, also on other computers. It may be nested."""
+        with ExitStack() as held:
+            if not self._is_locked:
+                held.callback(acquired(self.path.with_name(".review.lock"), _LOCK_WAIT_S).release)
+                held.callback(setattr, self, "_is_locked", False)
+                self._is_locked = True
             self.read()
             yield
-        finally:
-            self._lock.release()
 
     def add(self, events: Sequence[Event]) -> None:
-        """While it is locked."""
+        """Append events to the file. Call it while the history is `locked`."""
         if events:
             lines = "".join(json.dumps({"at": now()} | event, ensure_ascii=False) + "\n" for event in events)
             with self.path.open("ab") as file:
@@ -93,9 +95,24 @@ class History:
                 os.fsync(file.fileno())
             self.read()
 
+    def erase(self, ids: Collection[str]) -> None:
+        """Take out every line about these recordings. Call it while the history is `locked`."""
+
+        def is_about_them(line: str) -> bool:
+            with suppress(ValueError):
+                event = json.loads(line)
+                name = event["edit"]["id"] if "edit" in event else event["night"].rsplit(" ", _KEY_WORDS)[0]
+                return normal_id(name) in ids
+            return False
+
+        if self.path.exists():
+            lines = self.path.read_text(encoding="utf-8", errors="replace").split("\n")
+            write_durably(self.path, "\n".join(line for line in lines if not is_about_them(line)))
+            self.read()
+
 
 def with_reviews(nights: pd.DataFrame, folder: Path, correctors: Iterable[str]) -> tuple[pd.DataFrame, list[str]]:
-    """The nights with a column `reviewed`, from their `key` and `corrected`; and everyone who had a part in them."""
+    """Return the nights with a column `reviewed`, from their `key` and `corrected`, and all who had a part in them."""
     seen = History(folder).read().seen
     reviewers = {*correctors, *(name for key in nights["key"] for name in seen.get(key, ()) if name)}
     return nights.assign(reviewed=nights["key"].isin(list(seen)) | nights["corrected"]), sorted(reviewers)

@@ -71,14 +71,15 @@ class Run:
 
 
 def account_of(tables: Tables) -> dict[str, Any]:
-    """What the paragraph must know of how one recording's tables came about."""
-    spans = [one.action for one in tables.corrections if one.action.sets_state and one not in tables.unfitting]
+    """Return what the paragraph must know of how one recording's tables came about."""
+    spans = [row.action for row in tables.corrections if row.action.sets_state and row not in tables.unfitting]
     facts = asdict(tables.states.provenance) | {"spans_set": len(spans), "naps_set": spans.count(Action.NAP)}
     facts["is_cut"] = has_code(tables.states.provenance.notes, Note.CUT_TO_VISIT)
     return {name: facts[name] for name in FOR_THE_METHODS}
 
 
 def methods_text(run: Run) -> str:
+    """Return the text of methods.md."""
     versions = " and ".join(sorted({row["version"] for row in run.recordings})) or __version__
     guiders = run.nights["guider"].fillna("").astype(str).str.replace(r" \(.*", "", regex=True)
     made_for, worn_on = run.settings["models"]["sleep"]["wear_site"], run.settings["wear_site"] or ""
@@ -100,6 +101,7 @@ def methods_text(run: Run) -> str:
 
 
 def _recording_counts(rows: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    """Count the recordings by what the paragraph says of them."""
     thresholds = Counter((row["threshold"], row.get("threshold_by_day") or 0) for row in rows if row.get("threshold"))
     return {
         "all": len(rows),
@@ -117,6 +119,7 @@ def _recording_counts(rows: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
 
 
 def _night_counts(nights: pd.DataFrame, guiders: pd.Series) -> dict[str, int]:
+    """Count the nights by what became of them."""
     excluded = nights["reason_code"] == Reason.EXCLUDED.key
     return {
         "all": len(nights),
@@ -132,6 +135,7 @@ def _night_counts(nights: pd.DataFrame, guiders: pd.Series) -> dict[str, int]:
 
 
 def _window_source(guider: str, run: Run) -> str:
+    """Return in words where a guider's windows came from."""
     if guider in _SET_BY_A_PERSON:
         return _SET_BY_A_PERSON[guider]
     if guider not in ("sleepclass", "model"):
@@ -144,13 +148,16 @@ def _window_source(guider: str, run: Run) -> str:
 
 
 def _sealed(text: str) -> str:
+    """Return the text with a last line that holds its hash."""
     return text + _SEAL.format(hashlib.sha256(text.encode()).hexdigest()[:12])
 
 
 def is_unedited(path: Path) -> bool:
+    """Return whether a methods file still fits the hash in its last line."""
     content = path.read_text(encoding="utf-8", errors="replace")
     return content == _sealed(content.rpartition("\n<!--")[0])
 
 
 def cited_in(text: str) -> list[str]:
+    """Return the references that the text cites."""
     return [work for (authors, year), work in _WORKS.items() if re.search(rf"{re.escape(authors)}(, | \(){year}", text)]

@@ -1,6 +1,6 @@
 """The html page of a recording, and of a cohort."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 from urllib.parse import quote
 
@@ -10,7 +10,6 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ggir_sleepclass.core.files import plain
-from ggir_sleepclass.core.names import safe_name
 from ggir_sleepclass.outputs.actogram import actogram
 from ggir_sleepclass.outputs.dictionary import headings
 from ggir_sleepclass.outputs.style import BLUE, render
@@ -19,7 +18,7 @@ from ggir_sleepclass.sleep.tabulate import Tables
 
 
 def doubts(summary: Mapping[str, Any], nights_to_check: int) -> list[str]:
-    """Reasons to look at a recording before using it, from its summary row."""
+    """Return the reasons to look at a recording before using it, from its summary row."""
     invalid, sleep = summary["nights"] - summary["valid_nights"], summary["mean_tst_min"]
     checks = [
         (summary["valid_nights"] == 0, "no valid night"),
@@ -34,10 +33,12 @@ def doubts(summary: Mapping[str, Any], nights_to_check: int) -> list[str]:
 
 
 def _to_check(nights: pd.DataFrame) -> pd.DataFrame:
+    """Return the valid nights that have a check."""
     return nights[nights["valid"].astype(bool) & (nights["check_codes"].fillna("") != "")]
 
 
 def recording_page(result: Tables, settings: Mapping[str, Any]) -> str:
+    """Return the html page of one recording."""
     summary = plain(result.summary)[0]
     names = headings("summary.csv")
     facts = [
@@ -66,17 +67,18 @@ def recording_page(result: Tables, settings: Mapping[str, Any]) -> str:
 def cohort_page(
     summaries: Sequence[Mapping[str, Any]],
     nights: pd.DataFrame,
-    with_page: Collection[str],
+    page_of: Mapping[str, str],
     failures: pd.DataFrame,
     remarks: list[str],
     settings: Mapping[str, Any],
 ) -> str:
+    """Return the html page of a cohort. `page_of` has the stem of each recording's own page."""
     to_check = _to_check(nights)["id"].value_counts()
     rows = [
         {
             **row,
             "doubts": doubts(row, to_check.get(row["id"], 0)),
-            "link": quote(safe_name(row["id"])) if row["id"] in with_page else None,
+            "link": quote(page_of.get(row["id"], "")),
         }
         for row in summaries
     ]
@@ -87,6 +89,7 @@ def cohort_page(
 
 
 def _distributions(nights: pd.DataFrame) -> Figure:
+    """Draw histograms of the nights' sleep time, onset and waking."""
     figure = Figure(figsize=(11, 2.6), layout="constrained")
     duration, *timing = figure.subplots(1, 3)
     duration.hist(nights["tst_min"] / 60, np.arange(0, max(nights["tst_min"].max() / 60, 12) + 0.6, 0.5), color=BLUE)

@@ -2,7 +2,8 @@
 
 import json
 import zipfile
-from dataclasses import asdict
+import zlib
+from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +13,8 @@ from ggir_sleepclass.core.corrections import effect_of
 from ggir_sleepclass.core.diary import DiaryUse
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.files import atomic, plain
-from ggir_sleepclass.core.ownership import head_of
 from ggir_sleepclass.core.recording import STEP_S, Epochs
-from ggir_sleepclass.core.wording import (
-    stored_message,
-)
+from ggir_sleepclass.core.wording import stored_message
 from ggir_sleepclass.core.zones import zone_as_plain, zone_from_plain
 from ggir_sleepclass.outputs.migration import FORMAT, upgraded_signal_facts
 from ggir_sleepclass.sleep.protocol import Protocol
@@ -25,12 +23,14 @@ from ggir_sleepclass.sleep.tabulate import DECIMALS, Tables
 from ggir_sleepclass.sleep.windows import Window
 
 _FACTS = "sleepclass_facts"
+_MEASURES = "measures of "
 _PROBABILITIES = ("p_sleep", "p_nonwear")
 _AS_THEY_ARE = ("sleep", "nonwear", "moving", "restless", "sleep_at_night", "stages", "faults")
 _PER_ONE = 10**DECIMALS  # probabilities are kept as whole millionths, as the epoch file shows them
 
 
 def write_signal(path: Path, tables: Tables) -> None:
+    """Write a recording's states as they were before any correction."""
     states, epochs = tables.uncorrected, tables.signal
     channels = epochs.channels()
     facts = {
@@ -59,28 +59,47 @@ def write_signal(path: Path, tables: Tables) -> None:
         np.savez_compressed(file, **{name: array for name, array in arrays.items() if array is not None})
 
 
-def is_signal(path: Path) -> bool:
-    return _FACTS in head_of(path, 80)
+def write_epochs(path: Path, epochs: Epochs) -> None:
+    """Write all that a model sees of a recording, exactly, so that it can be classified again without its file."""
+    values = {field.name: getattr(epochs, field.name) for field in fields(epochs)}
+    values |= {_MEASURES + name: measured for name, measured in values.pop("measures").items()}
+    arrays: dict[str, Any] = {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
+    facts = {name: value for name, value in values.items() if name not in arrays} | {"tz": zone_as_plain(epochs.tz)}
+    arrays[_FACTS] = json.dumps(plain(facts))
+    with atomic(path) as scratch, scratch.open("wb") as file:
+        np.savez(file, **arrays)  # packing them would take longer than classifying them
+
+
+def read_epochs(path: Path) -> Epochs:
+    """Read the epochs that `write_epochs` wrote."""
+    arrays = _load(path)
+    facts = json.loads(str(arrays.pop(_FACTS)))
+    facts |= {"tz": zone_from_plain(facts["tz"]), "notes": list(map(stored_message, facts["notes"]))}
+    measures = {name.removeprefix(_MEASURES): arrays.pop(name) for name in list(arrays) if name.startswith(_MEASURES)}
+    return Epochs(**facts, **arrays, measures=measures)
 
 
 def _load(path: Path, only: str | None = None) -> dict[str, Any]:
+    """Return a file's arrays, or `only` one of them."""
     try:
         with path.open("rb") as file, np.load(file) as stored:
             return {name: stored[name] for name in stored.files if only in (None, name)}
-    except (OSError, ValueError, EOFError, zipfile.BadZipFile):
+    except (OSError, ValueError, EOFError, zipfile.BadZipFile, zlib.error):
         raise SleepclassError("is missing or damaged. Delete it, and classify that recording again.", path) from None
 
 
 def facts_in(path: Path) -> dict[str, Any]:
-    """Among them the `nights`, and the `corrections` that those were made with."""
+    """Return a signal file's facts: among them its `nights`, and the `corrections` that those were made with."""
     return _facts(_load(path, _FACTS), path)
 
 
 def _facts(arrays: dict[str, Any], path: Path) -> dict[str, Any]:
+    """Return the facts among the arrays, in today's form."""
     return upgraded_signal_facts(json.loads(str(arrays[_FACTS])), path)
 
 
 def read_signal(path: Path) -> States:
+    """Read the states that `write_signal` wrote."""
     arrays = _load(path)
     facts = _facts(arrays, path)
     epochs = Epochs(
@@ -105,18 +124,22 @@ def read_signal(path: Path) -> States:
 
 
 def _with_reason(stored: dict[str, Any]) -> dict[str, Any]:
+    """Return what was stored, with its reason as a message."""
     return stored | {"reason": stored["reason"] and stored_message(stored["reason"])}
 
 
 def _window(stored: dict[str, Any]) -> Window:
+    """Return a stored window."""
     return Window(**_with_reason(stored))
 
 
 def _diary_use(stored: dict[str, Any]) -> DiaryUse:
+    """Return what was stored of the diary's entries."""
     return DiaryUse(list(map(_with_reason, stored["entries"])), stored["rests"], stored["misfit"])
 
 
 def _protocol(stored: dict[str, Any], arrays: dict[str, Any]) -> Protocol:
+    """Return a merge's stored protocol."""
     by_night: dict[str, Any] = {
         name: {int(number): stored_message(value) for number, value in stored[name].items()}
         for name in ("remarks", "left_out")

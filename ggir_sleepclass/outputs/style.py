@@ -17,7 +17,7 @@ COLOURS = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, "black")
 
 
 def _picture(figure: Any) -> str:
-    """The figure as a data URL, so that a page is one file."""
+    """Return the figure as a data URL, so that a page is one file."""
     png = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the page's own title shows such an id properly
@@ -26,6 +26,8 @@ def _picture(figure: Any) -> str:
 
 
 def _table(table: pd.DataFrame) -> Markup:
+    """Return the table as html, with its values rounded and escaped."""
+
     def shown(value: Any) -> str:
         if pd.isna(value):
             return ""
@@ -46,4 +48,5 @@ _TEMPLATES.filters.update(picture=_picture, table=_table)
 
 
 def render(template: str, **values: Any) -> str:
+    """Fill in one of our templates."""
     return _TEMPLATES.get_template(template).render(version=__version__, **values)

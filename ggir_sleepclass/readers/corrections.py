@@ -4,11 +4,13 @@ import re
 import unicodedata
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta, timezone, tzinfo
 from itertools import chain
 from pathlib import Path
 
-from ggir_sleepclass.core.corrections import Action, Correction
+from ggir_sleepclass.core.corrections import Action, Correction, in_order_of_making
 from ggir_sleepclass.core.diary import Place, Skipped
 from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning, listed, naming
 from ggir_sleepclass.core.messages import Message
@@ -18,7 +20,7 @@ from ggir_sleepclass.readers.diaries.cells import Cell, is_missing, looks_like_d
 from ggir_sleepclass.readers.diaries.clock import Clock, is_time, runs_round_the_clock
 from ggir_sleepclass.readers.diaries.headers import NAMES, ZONE_NAMES
 from ggir_sleepclass.readers.diaries.table import Table, join_halves_of_day, tables_in
-from ggir_sleepclass.readers.parsing.sheet import read_sheets
+from ggir_sleepclass.readers.parsing.sheet import Sheet, read_sheets
 from ggir_sleepclass.readers.parsing.text import column_key, match_columns
 from ggir_sleepclass.readers.tables.units import zone_of
 
@@ -44,11 +46,11 @@ Row = dict[str, Cell]  # the cells that are filled in, by role
 
 
 def read_corrections(path: Path, date_order: str | None = None) -> list[Correction]:
-    """Read the corrections in a csv or xlsx file, and warn of the rows and sheets that are none."""
+    """Read a csv or xlsx file's corrections in the order in which they apply, and warn of rows that are none."""
     with naming(path):
         tables, skipped = [], []
         for sheet in read_sheets(path):
-            found, outside = tables_in(sheet, _fit)
+            found, outside = tables_in(_with_hashes_as_text(sheet), _fit)
             tables += found
             skipped += (
                 [row for row in outside if row.has_times]
@@ -58,21 +60,32 @@ def read_corrections(path: Path, date_order: str | None = None) -> list[Correcti
         if not tables:
             raise SleepclassError("has no header with the columns id, action, start, end and note. Add or rename them.")
         rows = []
-        for place, row in chain.from_iterable(map(_rows, tables)):
+        for place, row, own_columns in chain.from_iterable(map(_rows, tables)):
             if not _is_comment(row):
-                rows.append((place, row))
+                rows.append((place, row, own_columns))
             elif not _fit([cell.text for cell in row.values()]):
                 skipped.append(Skipped(place, Message(Unused.NO_ACTION)))
-        texts = [cell.text for _, row in rows for role, cell in row.items() if role.startswith(("start", "end"))]
+        texts = [cell.text for _, row, _ in rows for role, cell in row.items() if role.startswith(("start", "end"))]
         order = date_order or order_of(texts)
         clock = Clock(texts, order)
         # A workbook cannot tell a date from its midnight. If it has no other time, it has dates.
         has_times = any(not looks_like_date(text) for text in texts)
-        corrections = [_correction(place, row, clock, order, has_times) for place, row in rows]
+        corrections = [
+            replace(_correction(place, row, clock, order, has_times), own_columns=own) for place, row, own in rows
+        ]
     if skipped:
         message = f"{path}: these were not read as corrections: {listed(list(map(str, skipped)))}."
         warnings.warn(message, SleepclassWarning, 1)
-    return corrections
+    return in_order_of_making(corrections)
+
+
+def _with_hashes_as_text(sheet: Sheet) -> Sheet:
+    """Return the sheet with an apostrophe before ids such as #12, which would else make their rows comments."""
+    rows = dict(sheet.rows)
+    for number, (first, *others) in sheet.rows.items():
+        if first.startswith("#") and _ACTIONS.keys() & set(map(column_key, others)):
+            rows[number] = [f"'{first}", *others]
+    return replace(sheet, rows=rows)
 
 
 def _fit(row: Sequence[str]) -> int:
@@ -82,9 +95,11 @@ def _fit(row: Sequence[str]) -> int:
     return 1 + ("id" in found) if "action" in found and found & {"start", "start_date"} else 0
 
 
-def _rows(table: Table) -> list[tuple[Place, Row]]:
+def _rows(table: Table) -> list[tuple[Place, Row, dict[str, str]]]:
+    """Return each row's place, its cells in our columns, and its texts in the user's own."""
     places = match_columns(table.header, _COLUMNS)
-    join_halves_of_day(table, places)
+    ours = {*places.values(), *join_halves_of_day(table, places)}
+    own = {_as_typed(name): at for at, name in enumerate(table.header) if name and at not in ours}
     rows = []
     for number in table.rows:
         place = Place(table.sheet, number)
@@ -92,7 +107,8 @@ def _rows(table: Table) -> list[tuple[Place, Row]]:
         if "zone" not in row and "start" in places and (declared := zone_of(table.header[places["start"]])):
             row["zone"] = Cell(str(declared), place)
         is_filled = {role: c.text if role in _TEXTS else not is_missing(c.text) for role, c in row.items()}
-        rows.append((place, {role: cell for role, cell in row.items() if is_filled[role]}))
+        own_columns = {name: _as_typed(table.rows[number][at]) for name, at in own.items()}
+        rows.append((place, {role: cell for role, cell in row.items() if is_filled[role]}, own_columns))
     return rows
 
 
@@ -118,6 +134,8 @@ def _correction(place: Place, row: Row, clock: Clock, order: str | None, has_tim
         if action is Action.EXCLUDE:
             start = _naming_a_night(start, row.get("start"), has_times)
             end = end and _naming_a_night(end, row.get("end"), has_times)
+        if action.needs_end and end:
+            start, end = _first_moment(start), _moment_after(end, has_times)
         if "zone" in row:
             where = declared_zone(row["zone"].text) or zone(row["zone"].text)
             start, end = _in_zone(start, where), end and _in_zone(end, where)
@@ -126,13 +144,35 @@ def _correction(place: Place, row: Row, clock: Clock, order: str | None, has_tim
         if action is Action.WINDOW and end and "start" in row:
             _refuse_twelve_hours(start, end, row["start"])
     texts = {role: _as_typed(row[role].text) for role in _TEXTS if role in row}
+    if "edited_at" in row:
+        texts["edited_at"] = _time_of_making(row["edited_at"], order)
     times = {"start": start.isoformat(), "end": end.isoformat() if end else ""}
-    return Correction(action=action, row=place.row, sheet=place.sheet, **texts, **times)
+    return Correction(action=action, row=place.row, sheet=place.sheet, own_columns={}, **texts, **times)
+
+
+def _first_moment(start: date) -> datetime:
+    """Return the moment at which a span begins. A date alone is its midnight."""
+    return start if isinstance(start, datetime) else datetime.combine(start, time())
+
+
+def _moment_after(end: date, has_times: bool) -> datetime:
+    """Return the moment at which a span ends. A date alone includes that day."""
+    if isinstance(end, datetime) and has_times:
+        return end
+    return _first_moment(end) + timedelta(days=end.toordinal() < date.max.toordinal())
+
+
+def _time_of_making(cell: Cell, order: str | None) -> str:
+    """Return an edit's time in ISO 8601, also if a spreadsheet has respelt it. Other text stays as it is."""
+    if not re.match(r"\d{4}-\d\d-\d\d", cell.text) and re.search(r"\d:\d\d", cell.text):
+        with suppress(SleepclassError):
+            return _with_offset(*timestamp_in(cell, order)).isoformat()
+    return _as_typed(cell.text)
 
 
 def _as_typed(text: str) -> str:
     """Return the text without the apostrophe that keeps a spreadsheet from running it as a formula."""
-    return re.sub(r"^'(?=\s*[=+\-@])", "", text)
+    return re.sub(r"^'(?=\s*[=+\-@#])", "", text)
 
 
 def _moment(row: Row, role: str, clock: Clock, order: str | None) -> date | None:

@@ -9,17 +9,19 @@ from dataclasses import dataclass, field, replace
 from datetime import timedelta, tzinfo
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 from ggir_sleepclass.core.errors import NothingDoneError, SleepclassError
 from ggir_sleepclass.core.files import PathLike
 from ggir_sleepclass.core.messages import Message
+from ggir_sleepclass.core.names import normal_id
 from ggir_sleepclass.core.wording import Failure
 from ggir_sleepclass.readers.manifest import Listed, read_manifest
 from ggir_sleepclass.readers.options import ReadOptions
 from ggir_sleepclass.readers.sources import Source, is_recording, series_of
 
 _MOST_BETWEEN_ZONES = timedelta(hours=26)
+
+SeriesOf = Callable[[Path], list[str | None]]
 
 
 @dataclass
@@ -31,14 +33,22 @@ class Inventory:
 
     sources: list[Source] = field(default_factory=list)
     ignored: list[Path] = field(default_factory=list)
-    unlisted: list[str] = field(default_factory=list)
-    manifest: str | None = None
+    unlisted: list[Source] = field(default_factory=list)
 
-    def facts(self) -> dict[str, Any]:
-        """Return what run.json says of the files that were passed over, and of the manifest."""
+    def facts(self, roots: Sequence[Path]) -> dict[str, list[str]]:
+        """Return what run.json says of the files that were passed over. Each is named from the root that holds it."""
+
+        def shown(path: Path) -> str:
+            root = next((root for root in roots if root in path.parents), path.parent)
+            return path.relative_to(root).as_posix()
+
         logs = {log for source in self.sources for log in source.logs}
-        ignored = [str(path) for path in self.ignored if path.absolute() not in logs]
-        return {"ignored_files": ignored, "files_without_row": self.unlisted, "manifest": self.manifest}
+        return {
+            "ignored_files": [shown(path) for path in self.ignored if path not in logs],
+            "files_without_row": [
+                " in ".join(filter(None, [source.series, shown(source.path)])) for source in self.unlisted
+            ],
+        }
 
 
 def find_study(
@@ -47,10 +57,11 @@ def find_study(
     manifest: PathLike | None = None,
     id_pattern: str | None = None,
     options: ReadOptions | None = None,
+    series_in: SeriesOf = series_of,
 ) -> Inventory:
     """Find a study's recordings, by a manifest, by a pattern for their ids, or one for each file or series.
 
-    A wrong manifest or pattern stops the call before any work.
+    A wrong manifest or pattern stops the call before any work. `series_in` may know files from an earlier run.
     """
     try:
         if manifest is not None and id_pattern is not None:
@@ -61,21 +72,23 @@ def find_study(
             raise SleepclassError("The manifest must be the path of a csv or xlsx file. Save the table as one.")
         if manifest is not None:
             path = Path(manifest).expanduser().absolute()
-            return _of_manifest(path, inputs, [*leave_out, path], options or ReadOptions())
+            return _of_manifest(path, inputs, [*leave_out, path], options or ReadOptions(), series_in)
         pattern = None if id_pattern is None else _compiled(id_pattern)
     except SleepclassError as error:
         raise NothingDoneError(error.cause, *error.places) from None
-    found = find_sources(inputs, leave_out)
+    found = find_sources(inputs, leave_out, series_in)
     return replace(found, sources=named_by(pattern, found.sources)) if pattern else found
 
 
-def find_sources(inputs: Iterable[PathLike], leave_out: Collection[PathLike] = ()) -> Inventory:
+def find_sources(
+    inputs: Iterable[PathLike], leave_out: Collection[PathLike] = (), series_in: SeriesOf = series_of
+) -> Inventory:
     """Find the recordings in these files and folders, one for each file or series.
 
     A path that cannot be read is listed all the same, so that it fails where failures are recorded.
     """
     files, ignored = _files(inputs, leave_out)
-    return Inventory([Source(path, name) for path in files for name in series_of(path)], ignored)
+    return Inventory([Source(path, name) for path in files for name in series_in(path)], ignored)
 
 
 def _files(inputs: Iterable[PathLike], leave_out: Collection[PathLike]) -> tuple[list[Path], list[Path]]:
@@ -84,12 +97,16 @@ def _files(inputs: Iterable[PathLike], leave_out: Collection[PathLike]) -> tuple
     found: dict[Path, Path] = {}
     ignored: list[Path] = []
     for given in (Path(path).expanduser() for path in inputs):
-        files: list[Path] = []
+        files: dict[Path, Path] = {}
         for path in _walk(given, left_out) if given.is_dir() else ():
-            if path.resolve() not in left_out:
-                (files if is_recording(path) else ignored).append(path)
-        for path in files or [given]:
-            found.setdefault(path.resolve(), path.absolute())
+            if (resolved := path.resolve()) in left_out:
+                continue
+            if is_recording(path):
+                files[resolved] = files.get(resolved, path)
+            else:
+                ignored.append(Path(os.path.abspath(path)))
+        for resolved, path in (files or {given.resolve(): given}).items():
+            found.setdefault(resolved, Path(os.path.abspath(path)))
     return list(found.values()), ignored
 
 
@@ -103,7 +120,7 @@ def _walk(folder: Path, leave_out: Collection[Path]) -> Iterator[Path]:
             folders[:], files = ["meta"], []
         elif here.name == "meta" and "basic" in folders:
             folders[:], files = ["basic"], []
-        elif "recordings" in folders and ("run.json" in files or "shards" in folders) and here != folder:
+        elif "recordings" in folders and {"run.json", "shards", "signals"} & {*files, *folders} and here != folder:
             folders[:], files = [], []  # our own output
         folders[:] = sorted(name for name in folders if name[0] != "." and (here / name).resolve() not in passed)
         yield from (here / name for name in sorted(files) if name[0] != ".")
@@ -126,7 +143,8 @@ def named_by(pattern: re.Pattern[str], sources: Sequence[Source]) -> list[Source
     """Give each source the id that the pattern finds in its name, and join a folder's files that get one id."""
     named: dict[object, Source] = {}
     for source in sources:
-        match = pattern.search(source.series or source.path.name.removeprefix("meta_" if source.is_part1 else ""))
+        own_name = source.series or source.path.name.removeprefix("meta_" if source.is_part1 else "")
+        match = pattern.search(normal_id(own_name))
         name = match and match["id" if "id" in pattern.groupindex else min(pattern.groups, 1)]
         if not name:
             code = Failure.SERIES_MISFITS if source.series else Failure.NAME_MISFITS
@@ -135,16 +153,16 @@ def named_by(pattern: re.Pattern[str], sources: Sequence[Source]) -> list[Source
         elif (earlier := named.get(key := (source.path.parent, name, source.series))) is None:
             named[key] = replace(source, name=name)
         else:
-            first, *others = sorted([*earlier.paths, source.path])
+            first, *others = sorted([*earlier.paths, *source.paths], key=Path.as_posix)
             named[key] = replace(earlier, path=first, others=tuple(others))
     return list(named.values())
 
 
 def _of_manifest(
-    path: Path, inputs: Sequence[PathLike], leave_out: Collection[PathLike], options: ReadOptions
+    path: Path, inputs: Sequence[PathLike], leave_out: Collection[PathLike], options: ReadOptions, series_of: SeriesOf
 ) -> Inventory:
     rows = read_manifest(path, options.date_order)
-    series_in = cache(_series_in)  # it reads a whole column, and many rows may name one file
+    series_in = cache(lambda file: list(filter(None, series_of(file))))  # many rows may name one file
     sources = [_source(path, row, leave_out, series_in) for row in rows]
     _refuse_shared_files(path, rows, sources, options)
     people = Counter(source.person for source in sources)
@@ -159,20 +177,16 @@ def _of_manifest(
     is_near = [Path(folder).resolve().is_relative_to(path.parent.resolve()) for folder in around]
     files, ignored = _files(inputs or (around if all(is_near) else sorted(set(folders))), leave_out)
     listed |= {Path(file).resolve() for file in leave_out}
-    unlisted = [str(file) for file in files if not file.is_dir() and file.resolve() not in listed]
+    unlisted = [Source(file) for file in files if not file.is_dir() and file.resolve() not in listed]
     used = {(file, source.series) for source in sources if source.series for file in source.paths}
-    for file in sorted({file for file, _ in used}):
-        unlisted += [f"{name} in {file}" for name in series_in(file) if (file, name) not in used]
-    return Inventory(sources, ignored, unlisted, str(path))
+    for file in sorted({file for file, _ in used}, key=Path.as_posix):
+        unlisted += [Source(file, name) for name in series_in(file) if (file, name) not in used]
+    return Inventory(sources, ignored, unlisted)
 
 
 def _is_one_visit(source: Source) -> bool:
     """Return whether the manifest calls it one visit of a person, whose others may be in another manifest."""
     return source.person != source.id and bool(source.visit and dict(source.visit.columns).get("visit"))
-
-
-def _series_in(file: Path) -> list[str]:
-    return [name for name in series_of(file) if name]
 
 
 def _source(
@@ -189,10 +203,15 @@ def _source(
         found = [file for file in _files(paths, leave_out)[0] if not file.is_dir() and file.resolve() not in left_out]
         if not (own := [file for file in found if file == exact or is_recording(file)]):
             code = Failure.NO_FILE_FITS if typed else Failure.NO_FILE_NAMED
-            problem = Message(code, file=str(manifest), place=str(place), pattern=typed)
+            problem = Message(
+                code,
+                file=str(manifest),
+                place=str(place),
+                pattern=Path(pattern).name if os.path.isabs(pattern) else typed,
+            )
             return Source(exact, name=row.id, visit=row.visit, problem=problem)
         files += own
-    first, *others = sorted(set(files))
+    first, *others = sorted(set(files), key=Path.as_posix)
     shared = {file: names for file in (first, *others) if len(names := series_in(file)) > 1}
     if lacking := [file.name for file, names in shared.items() if row.id not in names]:
         raise SleepclassError(f"{lacking[0]} holds several recordings, and none has this id.", manifest, row.place)

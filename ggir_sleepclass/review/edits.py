@@ -9,8 +9,8 @@ from ggir_sleepclass.core.corrections import Action, Correction
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.recording import STEPS_PER_HOUR
 from ggir_sleepclass.core.wording import Reason
+from ggir_sleepclass.outputs.edits import CorrectionFile
 from ggir_sleepclass.outputs.history import ADDED, REMOVED
-from ggir_sleepclass.review.store import CorrectionStore
 from ggir_sleepclass.review.view import nights_of, slots
 from ggir_sleepclass.sleep.nights import Night
 from ggir_sleepclass.sleep.tabulate import Tables
@@ -36,7 +36,7 @@ class Edits:
 
     name: str
     tables: Tables
-    store: CorrectionStore
+    store: CorrectionFile
     reviewer: str
 
     def mark(self, action: str, start: int, end: int, note: str = "", shown: Sequence[int] | None = None) -> Change:

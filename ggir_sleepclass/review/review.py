@@ -1,6 +1,7 @@
 """What the page can ask for and do. Every number comes from the code that makes the tables."""
 
 import getpass
+import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -11,17 +12,19 @@ from typing import Any
 from ggir_sleepclass.core.corrections import Action, Correction, by_recording, effect_of
 from ggir_sleepclass.core.errors import SleepclassError, listed
 from ggir_sleepclass.core.files import plain
-from ggir_sleepclass.outputs.gathering import remarks
-from ggir_sleepclass.outputs.history import SEEN, night_key, now
+from ggir_sleepclass.outputs.edits import CorrectionFile, identity
+from ggir_sleepclass.outputs.history import SEEN, night_key
 from ggir_sleepclass.outputs.migration import take_over_review_marks
-from ggir_sleepclass.readers.corrections import read_corrections
+from ggir_sleepclass.outputs.remarks import remarks
+from ggir_sleepclass.outputs.store import STUDY_FILE, Store
+from ggir_sleepclass.outputs.updating import update_tables
 from ggir_sleepclass.review import view
-from ggir_sleepclass.review.cohorts import Listing, OwnCohort, cohort_in, outside_corrections_file, run_files
+from ggir_sleepclass.review.cohorts import Listing, OwnCohort, cohort_in, run_files
 from ggir_sleepclass.review.edits import KINDS, Edits, RefusedError
-from ggir_sleepclass.review.store import CorrectionStore, identity
 from ggir_sleepclass.sleep.tabulate import Tables, tabulate
 
 Reply = dict[str, Any]
+_WORKED_OUT_AT_ONCE = 10  # recordings, so that a large study's list comes at once
 
 
 class Review:
@@ -30,19 +33,16 @@ class Review:
     def __init__(self, folder: Path, reviewer: str | None = None, date_order: str | None = None) -> None:
         self._folder = folder.expanduser().absolute()
         self._reviewer = reviewer or _login_name()
-        self._run_stamp = _stamp(run_files(self._folder))
+        self._run_stamp = _stamp([*run_files(self._folder), self._folder / STUDY_FILE])
         self._open_cohort()
-        order = date_order or self._cohort.run["settings"].get("date_order")
-        self._store = CorrectionStore(self._folder, order)
+        self._file = CorrectionFile(self._folder, date_order or self._cohort.settings.get("date_order"))
+        self._is_unsettled = False  # then the stamp keeps changing, and the page keeps asking for the list
         if date_order:
-            self._store.respell()
-        if (outside := outside_corrections_file(self._cohort)) and not (
-            self._store.path.exists() or self._store.history.path.exists()
-        ):
-            self._store.take_over_given((str(outside), read_corrections(outside, order)))
+            self._file.respell()
+        self._file.take_in(None)
         self._corrections()
         take_over_review_marks(
-            self._store.history, lambda name: self._listing(name).nights if name in self._listed else []
+            self._file.history, lambda name: self._listing(name).nights if name in self._listed else []
         )
 
     def _open_cohort(self) -> None:
@@ -52,26 +52,31 @@ class Review:
 
     def _corrections(self) -> dict[str, list[Correction]]:
         """Return each recording's corrections, as the folder has them now."""
-        if (stamp := _stamp(run_files(self._folder))) != self._run_stamp:
+        if (stamp := _stamp([*run_files(self._folder), self._folder / STUDY_FILE])) != self._run_stamp:
             self._open_cohort()
             self._run_stamp = stamp
-        self._store.take_over_given()
-        return by_recording(self._store.corrections(), self._cohort.names)
+        return by_recording(self._file.corrections(), self._cohort.names)
 
     def stamp(self) -> Reply:
         """Return a stamp that changes with anything that the page shows."""
-        return {"stamp": _stamp([self._store.path, self._store.history.path, *run_files(self._folder)])}
+        stamp = _stamp([self._file.path, self._file.history.path, *run_files(self._folder)])
+        return {"stamp": f"{stamp} {time.monotonic()}" if self._is_unsettled else stamp}
 
     def cohort(self) -> Reply:
         """Return the list of all nights, with those that need a look first, and the notices on the folder."""
         corrections = self._corrections()
-        seen = self._store.history.seen
-        nights = [
-            row for name in list(self._listed) for row in view.list_rows(name, self._listing(name, corrections), seen)
-        ]
+        seen = self._file.history.seen
+        outdated = [name for name in self._listed if not self._is_listed(name, corrections)]
+        for name in outdated[:_WORKED_OUT_AT_ONCE]:
+            self._tabulate(name, corrections)
+        waiting = outdated[_WORKED_OUT_AT_ONCE:]
+        self._is_unsettled = bool(waiting)
+        listings = self._listed | {name: view.marked(self._listed[name], corrections.get(name, [])) for name in waiting}
+        nights = [row for name, listing in listings.items() for row in view.list_rows(name, listing, seen)]
         nights.sort(key=lambda night: (not night["flagged"], not night["check"], night["valid"]))
         strangers = sorted({edit.id for edit in corrections.get("", [])})
         notices = [f"These ids in the corrections fit no recording: {listed(strangers)}."] if strangers else []
+        notices += [f"The edits of {len(waiting)} recordings are still being worked into this list."] if waiting else []
         return {
             "title": self._folder.name,
             "reviewer": self._reviewer,
@@ -95,26 +100,29 @@ class Review:
         reviewer = " ".join(reviewer.split()) or self._reviewer
         if kind not in KINDS:
             raise RefusedError(f"{kind} is no kind of edit.")
-        with self._store.locked():
+        with self._file.locked():
             before = self._tabulate(id, self._corrections())
-            is_repeated = bool(self._store.made_by(change))
+            is_repeated = bool(self._file.made_by(change))
             if revision and revision[0] != _revision(before)[0] and not is_repeated:
                 raise RefusedError(f"{id} was classified again meanwhile, so this edit was not made. Look at it anew.")
             if not is_repeated:
-                add, remove = getattr(Edits(id, before, self._store, reviewer), kind)(**details)
-                signed = [_signed(edit, reviewer, identity(change, place)) for place, edit in enumerate(add)]
+                add, remove = getattr(Edits(id, before, self._file, reviewer), kind)(**details)
+                signed = [
+                    _signed(edit, reviewer, self._file.next_time(), identity(change, place))
+                    for place, edit in enumerate(add)
+                ]
                 if add or remove:
-                    self._store.change(signed, remove, {"by": reviewer, "change": change})
+                    self._file.change(signed, remove, {"by": reviewer, "change": change})
             after = self._tabulate(id, self._corrections())
         was_stale = bool(revision) and list(revision) != _revision(before) and not is_repeated
-        return self._findings(id, after) | {"wasStale": was_stale, "hasChanged": bool(self._store.made_by(change))}
+        return self._findings(id, after) | {"wasStale": was_stale, "hasChanged": bool(self._file.made_by(change))}
 
     def accept(self, id: str, key: str, reviewer: str = "") -> Reply:
         """Record that the reviewer has seen a night. `key` has the numbers that they saw."""
-        with self._store.locked():
+        with self._file.locked():
             if key not in [night_key(id, night) for night in self._listing(id).nights]:
                 raise RefusedError("This night was changed meanwhile, so it was not accepted. Look at it anew.")
-            self._store.history.add([{"event": SEEN, "by": " ".join(reviewer.split()) or self._reviewer, "night": key}])
+            self._file.history.add([{"event": SEEN, "by": " ".join(reviewer.split()) or self._reviewer, "night": key}])
         return {}
 
     def update_tables(self) -> Reply:
@@ -122,23 +130,23 @@ class Review:
         self._corrections()
         if not isinstance(self._cohort, OwnCohort):
             raise SleepclassError("is GGIR's folder. Call sleepclass_merge() on it again in R.", self._folder)
-        by_hand = self._changes_by_hand()
-        run = self._cohort.update_tables(self._store.path, self._store.corrections())
-        done = f"The tables are up to date; {len(run['redone'])} recording(s) changed."
-        return {
-            "message": " ".join(
-                [done, *by_hand, *remarks({key: run[key] for key in run if key.startswith("corrections")})]
-            )
-        }
+        by_hand, store = self._changes_by_hand(), Store(self._folder)
+        with store.locked():
+            run = update_tables(store, store.study, self._file, self._file.corrections())
+        told = [f"The tables are up to date; {len(run['redone'])} recording(s) changed.", *by_hand]
+        told += remarks({key: run[key] for key in run if key.startswith("corrections") or key == "from_other_versions"})
+        if failed := [member.id for member in store.study.members if member.failure]:
+            told.append(f"They lack {listed(failed)}; see failures.csv.")
+        return {"message": " ".join(told)}
 
     def _changes_by_hand(self) -> list[str]:
         """Return notices of the edits that vanished from the file, or came back, since the tables were made."""
-        made = max(path.stat().st_mtime for path in run_files(self._folder) if path.exists())
+        made = max((path.stat().st_mtime for path in run_files(self._folder) if path.exists()), default=0)
         by_hand = {
             "These edits are no longer in corrections.csv: {}. If that was not meant, restore them.":
-                self._store.vanished_since(made),
+                self._file.vanished_since(made),
             "These edits were removed, but are in corrections.csv again: {}. If that was not meant, remove them.":
-                self._store.returned_since(made),
+                self._file.returned_since(made),
         }  # fmt: skip
         return [
             told.format(listed([f"{edit.id} ({edit.action.value}, {edit.start[:16]})" for edit in edits]))
@@ -146,10 +154,13 @@ class Review:
             if edits
         ]
 
-    def _listing(self, name: str, corrections: dict[str, list[Correction]] | None = None) -> Listing:
+    def _is_listed(self, name: str, corrections: dict[str, list[Correction]]) -> bool:
+        """Return whether a recording's listing follows its present corrections."""
+        return name in self._listed and self._listed[name].made_with == _effects_and_flags(corrections.get(name, []))
+
+    def _listing(self, name: str) -> Listing:
         """Return a recording's nights, worked out again if its corrections have changed."""
-        corrections = self._corrections() if corrections is None else corrections
-        if name not in self._listed or self._listed[name].made_with != _effects_and_flags(corrections.get(name, [])):
+        if not self._is_listed(name, corrections := self._corrections()):
             self._tabulate(name, corrections)
         return self._listed[name]
 
@@ -163,15 +174,15 @@ class Review:
         return tables
 
     def _findings(self, name: str, tables: Tables) -> Reply:
-        removals = self._store.removed()
+        removals = self._file.removed()
         own = by_recording((event["edit"] for event in removals.values()), self._cohort.names).get(name, [])
-        rows = view.list_rows(name, self._listed[name], self._store.history.seen)
+        rows = view.list_rows(name, self._listed[name], self._file.history.seen)
         return view.findings(tables, rows, [removals[edit.edit_id] for edit in own]) | {"revision": _revision(tables)}
 
 
-def _signed(edit: Correction, reviewer: str, edit_id: str) -> Correction:
+def _signed(edit: Correction, reviewer: str, made_at: str, edit_id: str) -> Correction:
     """Return the edit with its maker, time and identity. One that is restored keeps those that it has."""
-    return edit if edit.edit_id else replace(edit, reviewer=reviewer, edited_at=now(), edit_id=edit_id)
+    return edit if edit.edit_id else replace(edit, reviewer=reviewer, edited_at=made_at, edit_id=edit_id)
 
 
 def _effects_and_flags(corrections: Sequence[Correction]) -> list[list[str]]:

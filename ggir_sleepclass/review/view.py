@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,23 @@ def list_rows(name: str, listing: Listing, seen: Mapping[str, Collection[str]]) 
         | {flag: str(night.get(flag)) == "True" for flag in ("valid", "corrected", "flagged")}
         for slot, night in zip(slots([night["calendar_date"] for night in nights]), nights, strict=True)
     ]
+
+
+def marked(listing: Listing, edits: Sequence[Correction]) -> Listing:
+    """Return saved nights with the marks of the edits that lie on their dates, until their numbers are worked out."""
+    nights = [dict(night) for night in listing.nights]
+    for edit in edits:
+        first, last = _evening_of(edit.start), _evening_of(edit.end or edit.start)
+        for night in (night for night in nights if first <= night["calendar_date"] <= last):
+            night |= {"corrected": True} if edit.action.has_effect else {}
+            night |= {"valid": False} if edit.action is Action.EXCLUDE else {}
+            night |= {"flagged": True} if edit.action is Action.FLAG else {}
+    return listing._replace(nights=nights)
+
+
+def _evening_of(moment: str) -> str:
+    """Return the date of the night that a date or a time most likely belongs to."""
+    return (datetime.fromisoformat(moment) - timedelta(hours=16)).date().isoformat() if "T" in moment else moment
 
 
 def traces(tables: Tables) -> Row:

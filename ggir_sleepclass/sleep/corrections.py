@@ -1,10 +1,8 @@
-"""Lay a person's corrections over a recording's states and nights. A later row overrides an earlier one."""
+"""Lay a person's corrections over a recording's states and nights. A later one overrides an earlier one."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime
-from itertools import combinations
 
 import numpy as np
 
@@ -127,12 +125,10 @@ def with_correction_checks(nights: Sequence[Night], corrections: Sequence[Correc
     spans = [span_of(row, epochs) for row in corrections if row.action is Action.WINDOW]
     in_force = {night.window for night in nights}
     lost = [span for span in spans if span not in in_force]
-    doubted = [(row, Check.EDITS_OUT_OF_ORDER) for row in _out_of_order(corrections, epochs)]
-    doubted += [(row, Check.EDIT_IN_ANOTHER_ZONE) for row in corrections if _is_in_another_zone(row, epochs)]
-    placed = [(nights_holding(row.start, nights, epochs)[1], check) for row, check in doubted]
+    moved = [nights_holding(row.start, nights, epochs)[1] for row in corrections if _is_in_another_zone(row, epochs)]
     checked = []
     for night in nights:
-        checks = [check for own, check in placed if night in own]
+        checks = [Check.EDIT_IN_ANOTHER_ZONE for own in moved if night in own]
         if night.window and night.guider == CORRECTION and _has_overridden(night.window, lost, epochs):
             checks.append(Check.TWO_WINDOWS)
         checked.append(night.with_checks(*map(Message, checks)))
@@ -149,21 +145,11 @@ def _has_overridden(window: Window, lost: Sequence[Window], epochs: Epochs) -> b
     return any(_shared_steps(span, window) < min(span.steps, window.steps) / 2 for span in own)
 
 
-def _out_of_order(corrections: Sequence[Correction], epochs: Epochs) -> Iterator[Correction]:
-    """Yield the edits that override a newer one, as after a spreadsheet has sorted the rows."""
-    dated = []
-    for row in (row for row in corrections if row.action.needs_end):
-        with suppress(ValueError):  # a row that was typed by hand has no time
-            dated.append((datetime.fromisoformat(row.edited_at).timestamp(), row, span_of(row, epochs)))
-    for (made, earlier, span), (later_made, later, later_span) in combinations(dated, 2):
-        are_rivals = earlier.action.sets_state == later.action.sets_state and _shared_steps(span, later_span) > 0
-        if are_rivals and later_made < made:
-            yield later
-
-
 def _is_in_another_zone(correction: Correction, epochs: Epochs) -> bool:
     """Return whether the edit was made on the review page while the recording had another UTC offset."""
     # The page writes the recording's own UTC offset. A signal without offsets moves with its zone.
     start = datetime.fromisoformat(correction.start)
-    is_of_the_page = correction.action.has_effect and bool(correction.edited_at) and start.tzinfo is not None
+    is_of_the_page = (
+        correction.action.has_effect and bool(correction.edited_at and correction.reviewer) and start.tzinfo is not None
+    )
     return is_of_the_page and start.utcoffset() != start.astimezone(epochs.tz).utcoffset()

@@ -1,0 +1,185 @@
+"""Which recordings a study has, and their ids. Both follow from the files, never from their order."""
+
+import os
+import warnings
+from collections import Counter
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from ggir_sleepclass.batch.contents import opening_of, unpacked
+from ggir_sleepclass.core.errors import NothingDoneError, SleepclassWarning, listed
+from ggir_sleepclass.core.messages import Message
+from ggir_sleepclass.core.names import normal_id, telling_ends
+from ggir_sleepclass.core.visit import Visit
+from ggir_sleepclass.core.wording import Failure
+from ggir_sleepclass.method import Method
+from ggir_sleepclass.outputs.study import Member
+from ggir_sleepclass.readers.sources import Source
+
+
+def _grouped(members: Sequence[Member], key: Callable[[Member], Hashable]) -> Iterable[list[int]]:
+    """Return the places of the members, in groups with equal keys."""
+    groups: dict[Hashable, list[int]] = {}
+    for place, member in enumerate(members):
+        groups.setdefault(key(member), []).append(place)
+    return groups.values()
+
+
+def _identity(member: Member) -> Hashable:
+    """Return what is equal for a recording and its copies: the content, and the part of it that is meant."""
+    visit = member.source.visit or Visit()
+    if not member.contents or member.source.problem:
+        return member.source
+    return tuple(sorted(map(unpacked, member.contents))), member.source.series, visit.start, visit.end
+
+
+def _own_id(member: Member) -> str:
+    """Return the id that a recording asks for."""
+    return normal_id(member.source.id)
+
+
+def named(found: Sequence[Member]) -> tuple[list[Member], list[str]]:
+    """Return the members with their ids and labels, and the labels of the copies that were left out.
+
+    Of several copies, the one with the shortest path counts. A copy under another id fails, as it may have been meant
+    for somebody else.
+    """
+    originals: dict[int, int] = {}
+    for places in _grouped(found, _identity):
+        first, *others = sorted(places, key=lambda place: _shortness(found[place]))
+        originals |= dict.fromkeys(others, first)
+    repeats = {place for place, first in originals.items() if _own_id(found[place]) == _own_id(found[first])}
+    counted = [place for place in range(len(found)) if place not in repeats]
+    members = dict(zip(counted, _with_labels(_with_ids([found[place] for place in counted])), strict=True))
+    for place in originals.keys() - repeats:
+        cause = f"is a copy of {members[originals[place]].label}, which counts once. Check whose recording it is."
+        members[place] = replace(
+            members[place], failure=Message(Failure.UNUSABLE_INPUT, file=members[place].label, cause=cause)
+        )
+    copies = [telling_ends([found[place].source.path, found[originals[place]].source.path])[0] for place in repeats]
+    return list(members.values()), sorted(copies)
+
+
+def _shortness(member: Member) -> tuple[bool, int, int, str, str]:
+    """Return a key that puts an original before its copies."""
+    path = member.source.path
+    return not member.has_its_files, len(path.parts), len(path.name), path.as_posix(), _own_id(member)
+
+
+def _with_ids(members: Sequence[Member]) -> list[Member]:
+    """Return the members with their ids. Namesakes take in the folders, or else the file names, that part them."""
+    ids = list(map(_own_id, members))
+    namesakes: set[int] = set()
+    for places in (places for places in _grouped(members, _own_id) if len(places) > 1):
+        namesakes.update(places)
+        files = [place for place in places if not members[place].is_in_memory]
+        ends = dict(zip(files, telling_ends([members[place].source.path for place in files]), strict=True))
+        folders = {place: end.rpartition("/")[0] for place, end in ends.items()}
+        in_folder = Counter(folders.values())
+        for place in files:
+            series = members[place].source.series
+            words = [folders[place], ids[place]] if in_folder[folders[place]] == 1 else [ends[place], series]
+            ids[place] = normal_id("/".join(filter(None, words)))
+    if shared := sorted(name for name, count in Counter(ids).items() if count > 1):
+        raise NothingDoneError(
+            f"Different recordings have the id {listed(shared)}. Rename a file, or give a table a column series_id. "
+            "If one is to replace another in an output folder, remove the earlier one first."
+        )
+    return [
+        replace(member, id=ids[place], source=_marked(member.source, place in namesakes))
+        for place, member in enumerate(members)
+    ]
+
+
+def _marked(source: Source, has_namesakes: bool) -> Source:
+    """Return the source, saying whether another recording asks for its id."""
+    return source if source.has_namesakes == has_namesakes else replace(source, has_namesakes=has_namesakes)
+
+
+def _with_labels(members: Sequence[Member]) -> list[Member]:
+    """Return the members with the names of their files. Files of one name have the folders that part them in front."""
+    labels: dict[int, str] = {}
+    for places in _grouped(members, lambda member: member.source.path.name):
+        labels |= dict(zip(places, telling_ends([members[place].source.path for place in places]), strict=True))
+    return [replace(member, label=labels[place]) for place, member in enumerate(members)]
+
+
+class Lineage(NamedTuple):
+    """What became of a folder's recordings: each that was found again with what it is now, and the `missing`."""
+
+    pairs: list[tuple[Member, Member]]
+    missing: list[Member]
+
+
+def lineage(earlier: Sequence[Member], found: Sequence[Member]) -> Lineage:
+    """Match a folder's recordings with those that were found: by content, or else by a part of it or its place."""
+    present = [
+        member for member in found if member.contents or member.is_in_memory or any(map(os.path.isfile, member.paths))
+    ]
+    same = {_identity(member): member for member in sorted(present, key=lambda member: not member.failure)}
+    pairs = [(member, same[identity]) for member in earlier if (identity := _identity(member)) in same]
+    changed = [member for member in earlier if _identity(member) not in same]
+    known = {new.id for _, new in pairs}
+    akin = {mark: member for member in present if changed and member.id not in known for mark in _marks(member)}
+    missing = []
+    for member in changed:
+        if new := next((akin[mark] for mark in _marks(member) if mark in akin), None):
+            pairs.append((member, new))
+        else:
+            missing.append(member)
+    return Lineage(pairs, missing)
+
+
+def _marks(member: Member) -> list[Hashable]:
+    """Return what a recording may keep when its files are joined, cut, edited or added to. The surest come first."""
+    series = None if member.is_in_memory else member.source.series
+    marks: list[Hashable] = [(unpacked(content), series) for content in member.contents]
+    marks += [(path, series) for path in member.paths]
+    marks += [(opening_of(content), _own_id(member)) for content in member.contents]
+    return marks + ([member.id] if member.source.visit or not member.contents else [])
+
+
+def has_lost_a_piece(earlier: Member, now: Member) -> bool:
+    """Return whether one of the files that were joined for a recording has gone."""
+    pieces = zip(earlier.paths, earlier.contents, strict=False) if len(earlier.paths) > 1 else ()
+    held = set(map(unpacked, now.contents))
+    return any(unpacked(content) not in held and not path.exists() for path, content in pieces)
+
+
+def lies_in(member: Member, places: Collection[Path]) -> bool:
+    """Return whether one of a recording's files is one of these places, or lies under one."""
+    return any(place in places for path in member.paths for place in (path, *path.parents))
+
+
+def people_of(members: Sequence[Member]) -> dict[str, str]:
+    """Return each recording's id, with the other name by which a diary may know it."""
+    return {member.id: _own_id(member) if member.source.has_namesakes else member.source.person for member in members}
+
+
+def check_study(sources: Sequence[Source], method: Method) -> None:
+    """Refuse, or warn of, what the manifest, the diary and the settings show only together."""
+    people = {source.id: source.person for source in sources}
+    known = set(people.values())
+    diary_ids = method.diary.entries if method.diary else ()
+    if unclear := [name for name in diary_ids if name in known and people.get(name, name) != name]:
+        raise NothingDoneError(
+            f"In the manifest, the diary's ids {listed(unclear)} are both a person and somebody else's recording. "
+            "If the diary names recordings, rename the column person. If it names people, give ids such as 1_visit1."
+        )
+    options = {source.id: source.options(method.settings.read_options()) for source in sources if source.visit}
+    has_any_tz = any(source.visit and source.visit.tz for source in sources)
+    without_zone = [name for name, own in options.items() if not (own.tz if has_any_tz else own.study_zone)]
+    if 0 < len(without_zone) < len(sources):
+        message = f"The manifest has no tz for {listed(without_zone)}, so their files' own times are shown."
+        warnings.warn(f"{message} Fill it in, or give --tz.", SleepclassWarning, 3)
+
+
+def refuse_shared_entries(members: Sequence[Member], used_twice: Collection[str]) -> None:
+    """Refuse a diary whose entry two namesakes took, since they may be two people."""
+    if unclear := [member.id for member in members if member.source.has_namesakes and member.id in used_twice]:
+        raise NothingDoneError(
+            f"The diary does not tell {listed(unclear)} apart, and they share nights. "
+            "Write these ids in it. If they are one person, give a manifest with a column person."
+        )
