@@ -15,7 +15,7 @@ from ggir_sleepclass.batch import jobs as work
 from ggir_sleepclass.batch.cohort import Found, find
 from ggir_sleepclass.batch.contents import SeenFiles, member_in_memory
 from ggir_sleepclass.batch.jobs import Outcome
-from ggir_sleepclass.batch.members import named, people_of, refuse_shared_entries
+from ggir_sleepclass.batch.members import named, people_of, refuse_shared_entries, renamed
 from ggir_sleepclass.batch.options import as_files, settings_in, with_whole_paths
 from ggir_sleepclass.batch.result import Result
 from ggir_sleepclass.batch.workers import run_jobs
@@ -237,7 +237,7 @@ def classify(
     told = diary_warnings(diary_rows, accounts_of(done))
     refuse_shared_entries(found.members, told["diary_used_twice"])
     told |= doubted_corrections(pd.concat([tables.nights[["id", "calendar_date", "check_codes"]] for tables in done]))
-    told |= {key: found.facts.get(key, []) for key in ("files_without_row", "copies")}
+    told |= {key: found.facts.get(key, []) for key in ("files_without_row", "copies", "renamed")}
     if len(done) > 1 and not manifest:
         told["pieces"] = likely_pieces(plain(tables.summary)[0] for tables in done)
     for line in remarks(told):
@@ -285,7 +285,7 @@ def _classify_files(
     if failures:
         warnings.warn(f"{len(failures)} of {len(members)} recordings failed; see .failures.", SleepclassWarning, 3)
     members = [work.failed(member, failures[member.id]) if member.id in failures else member for member in members]
-    return Found(members, roots, facts | {"copies": copies}), outcomes
+    return Found(members, roots, facts | {"copies": copies, "renamed": renamed(members)}), outcomes
 
 
 def _classify_in_memory(source: pd.DataFrame | Raw | Epochs, method: Method) -> tuple[Found, dict[str, Outcome]]:

@@ -4,6 +4,7 @@ import hashlib
 import zlib
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from ggir_sleepclass.core.errors import SleepclassError
@@ -12,17 +13,12 @@ from ggir_sleepclass.outputs.study import Member, Record
 from ggir_sleepclass.readers.parsing.text import first_bytes
 from ggir_sleepclass.readers.sources import Source, series_of
 
-_OPENING_BYTES, _OPENING_EPOCHS, _BLOCK_BYTES = 1 << 16, 720, 1 << 20
+_OPENING_BYTES, _BLOCK_BYTES = 1 << 16, 1 << 20
 
 
 def _digits(content: bytes) -> str:
     """Return 16 hexadecimal digits that stand for the bytes."""
     return hashlib.sha256(content).hexdigest()[:16]
-
-
-def opening_of(content: str) -> str:
-    """Return the part of a content's mark that stays as it is when the recording grows."""
-    return content[:16]
 
 
 def unpacked(content: str) -> str:
@@ -49,7 +45,7 @@ def content_of(path: Path) -> str:
 
 def member_in_memory(epochs: Epochs) -> Member:
     """Return the member for a recording that was given as a table, or as what `read` returned."""
-    content = _digits(epochs.anglez[:_OPENING_EPOCHS].tobytes()) + _digits(epochs.anglez.tobytes())
+    content = _digits(epochs.anglez.tobytes())
     return Member(Source(Path(Path(epochs.source).name), series=epochs.id), (content,), is_in_memory=True)
 
 
@@ -80,6 +76,10 @@ class SeenFiles:
         if "series" not in (facts := self._facts(path)):
             facts["series"] = series_of(path)
         return list(facts["series"])
+
+    def refreshed(self, member: Member) -> Member:
+        """Return the member with today's contents, if its files can be reached from here."""
+        return replace(member, contents=self.member(member.source).contents) if member.has_its_files else member
 
     def member(self, source: Source) -> Member:
         """Return the member for a source. It has no contents if a file cannot be read, which classifying reports."""

@@ -15,7 +15,7 @@ from ggir_sleepclass.core.wording import Failure
 from ggir_sleepclass.method import Method
 from ggir_sleepclass.outputs.signals import read_epochs, write_epochs
 from ggir_sleepclass.outputs.store import Shelf, stored_name
-from ggir_sleepclass.outputs.study import Member, Record
+from ggir_sleepclass.outputs.study import Member
 from ggir_sleepclass.pipeline import classify_recording, prepare
 from ggir_sleepclass.readers.sources import Source
 from ggir_sleepclass.settings import Settings
@@ -51,7 +51,9 @@ def with_signals(members: Sequence[Member], method: Method) -> list[Member]:
         source, visit = _as_classified(member, method), member.source.visit or Visit()
         own = member.source.options(options)
         reading = {
-            "zones": [own.tz, str(own.device_zone)],
+            "tz": own.tz,
+            "device_zone": str(own.device_zone),
+            "has_device_tz": bool(own.device_tz),
             "limits": [str(visit.start), str(visit.end)],
             "date_order": own.date_order,
             "calibrate": method.settings.calibrate,
@@ -60,12 +62,6 @@ def with_signals(members: Sequence[Member], method: Method) -> list[Member]:
         terms = member.contents, member.source.series, member.label, reading, visit.free_days, visit.tz, diary, settings
         named.append(replace(member, reading=reading, signal=stored_name(member.id, *terms)))
     return named
-
-
-def is_read_alike(earlier: Record, now: Record) -> bool:
-    """Return whether epochs that were read in the `earlier` way are what reading now would give."""
-    # Dates that needed no order are read alike with any.
-    return bool(earlier) and earlier | {"date_order": earlier["date_order"] or now["date_order"]} == now
 
 
 def _as_classified(member: Member, method: Method) -> Source:

@@ -1,14 +1,11 @@
 """Which recordings a study has, and their ids. Both follow from the files, never from their order."""
 
-import os
 import warnings
 from collections import Counter
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from dataclasses import replace
-from pathlib import Path
-from typing import NamedTuple
 
-from ggir_sleepclass.batch.contents import opening_of, unpacked
+from ggir_sleepclass.batch.contents import unpacked
 from ggir_sleepclass.core.errors import NothingDoneError, SleepclassWarning, listed
 from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.names import normal_id, telling_ends
@@ -27,7 +24,7 @@ def _grouped(members: Sequence[Member], key: Callable[[Member], Hashable]) -> It
     return groups.values()
 
 
-def _identity(member: Member) -> Hashable:
+def identity_of(member: Member) -> Hashable:
     """Return what is equal for a recording and its copies: the content, and the part of it that is meant."""
     visit = member.source.visit or Visit()
     if not member.contents or member.source.problem:
@@ -47,7 +44,7 @@ def named(found: Sequence[Member]) -> tuple[list[Member], list[str]]:
     for somebody else.
     """
     originals: dict[int, int] = {}
-    for places in _grouped(found, _identity):
+    for places in _grouped(found, identity_of):
         first, *others = sorted(places, key=lambda place: _shortness(found[place]))
         originals |= dict.fromkeys(others, first)
     repeats = {place for place, first in originals.items() if _own_id(found[place]) == _own_id(found[first])}
@@ -106,56 +103,14 @@ def _with_labels(members: Sequence[Member]) -> list[Member]:
     return [replace(member, label=labels[place]) for place, member in enumerate(members)]
 
 
-class Lineage(NamedTuple):
-    """What became of a folder's recordings: each that was found again with what it is now, and the `missing`."""
-
-    pairs: list[tuple[Member, Member]]
-    missing: list[Member]
-
-
-def lineage(earlier: Sequence[Member], found: Sequence[Member]) -> Lineage:
-    """Match a folder's recordings with those that were found: by content, or else by a part of it or its place."""
-    present = [
-        member for member in found if member.contents or member.is_in_memory or any(map(os.path.isfile, member.paths))
-    ]
-    same = {_identity(member): member for member in sorted(present, key=lambda member: not member.failure)}
-    pairs = [(member, same[identity]) for member in earlier if (identity := _identity(member)) in same]
-    changed = [member for member in earlier if _identity(member) not in same]
-    known = {new.id for _, new in pairs}
-    akin = {mark: member for member in present if changed and member.id not in known for mark in _marks(member)}
-    missing = []
-    for member in changed:
-        if new := next((akin[mark] for mark in _marks(member) if mark in akin), None):
-            pairs.append((member, new))
-        else:
-            missing.append(member)
-    return Lineage(pairs, missing)
-
-
-def _marks(member: Member) -> list[Hashable]:
-    """Return what a recording may keep when its files are joined, cut, edited or added to. The surest come first."""
-    series = None if member.is_in_memory else member.source.series
-    marks: list[Hashable] = [(unpacked(content), series) for content in member.contents]
-    marks += [(path, series) for path in member.paths]
-    marks += [(opening_of(content), _own_id(member)) for content in member.contents]
-    return marks + ([member.id] if member.source.visit or not member.contents else [])
-
-
-def has_lost_a_piece(earlier: Member, now: Member) -> bool:
-    """Return whether one of the files that were joined for a recording has gone."""
-    pieces = zip(earlier.paths, earlier.contents, strict=False) if len(earlier.paths) > 1 else ()
-    held = set(map(unpacked, now.contents))
-    return any(unpacked(content) not in held and not path.exists() for path, content in pieces)
-
-
-def lies_in(member: Member, places: Collection[Path]) -> bool:
-    """Return whether one of a recording's files is one of these places, or lies under one."""
-    return any(place in places for path in member.paths for place in (path, *path.parents))
-
-
 def people_of(members: Sequence[Member]) -> dict[str, str]:
     """Return each recording's id, with the other name by which a diary may know it."""
     return {member.id: _own_id(member) if member.source.has_namesakes else member.source.person for member in members}
+
+
+def renamed(members: Sequence[Member]) -> list[str]:
+    """Return the ids that took in a part of their path, as another recording has the same name."""
+    return [member.id for member in members if member.id != _own_id(member)]
 
 
 def check_study(sources: Sequence[Source], method: Method) -> None:

@@ -26,8 +26,6 @@ from ggir_sleepclass.sleep.tabulate import Tables
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_OF_THE_FOLDER = ("with_other_files", "with_other_device_zone")  # remarks that `classify` cannot make
-
 
 @dataclass(repr=False)
 class Result:
@@ -154,7 +152,9 @@ class Result:
                     store.add(member, tables, self.settings, [".csv", ".html"] if report else [".csv"], is_new=True)
 
         tally = run.settle(self._found, bring)
-        told = {key: tally.run.get(key) for key in _OF_THE_FOLDER}
+        told = {key: tally.run.get(key) for key in ("with_other_files", "with_other_device_zone")}
+        if tally.run["recordings"] > len(self._outcomes):  # then there is more to say than `classify` could know
+            told |= {key: tally.run.get(key) for key in ("renamed", "diary_of_any_visit", "diary_used_twice")}
         if run.method.record() != self.settings or "corrections" in remembered:
             warnings.warn(
                 f"{out}: its tables also follow the {listed(remembered)} that it remembers.", SleepclassWarning, 3

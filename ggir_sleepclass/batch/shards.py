@@ -70,15 +70,10 @@ def gather(folders: Sequence[Path], out: Path) -> Record:
     last = shares[-1][1]
     run = Run(out, Request(last.options, newest["forget"], last.has_pages))
     run.seen.remember({path: known for _, share in shares for path, known in share.seen_files.items()})
-    members = [_as_it_is_now(member, run) for _, share in shares for member in share.members]
+    members = [run.seen.refreshed(member) for _, share in shares for member in share.members]
     return run.settle(
         Found(members, list(map(Path, newest["roots"])), last.facts), lambda store: _bring(shares, store)
     ).run
-
-
-def _as_it_is_now(member: Member, run: Run) -> Member:
-    """Return a shard's recording with today's contents, if its files can be reached from here."""
-    return replace(member, contents=run.seen.member(member.source).contents) if member.has_its_files else member
 
 
 def _whole_set(shelves: Sequence[Shelf]) -> list[tuple[Shelf, Record]]:

@@ -78,11 +78,11 @@ class CorrectionFile:
         self._save(rows)
         self.history.add(_events(add, remove, who))
 
-    def next_time(self) -> str:
+    def next_time(self) -> datetime:
         """Return the time for a new edit: now, but after every other, as two computers' clocks may differ."""
         now = datetime.now().astimezone()
         others = (made_at + timedelta(milliseconds=1) for row in self._in_the_file() if (made_at := row.made_at))
-        return max([now, *others]).astimezone(now.tzinfo).isoformat(timespec="milliseconds")
+        return max([now, *others]).astimezone(now.tzinfo)
 
     def with_given(self, given: Given | None) -> list[Correction]:
         """Return the corrections that are in force once these are taken in. Nothing is written.
@@ -187,7 +187,7 @@ class CorrectionFile:
     def _save(self, corrections: Sequence[Correction]) -> None:
         """Write the file anew."""
         self.check_closed()
-        corrections = _with_times(in_order_of_making(corrections))
+        corrections = _with_times(in_order_of_making(corrections), self.next_time())
         text, content = _as_csv(corrections), self._cached[0]
         if content and content != _as_csv(self._cached[1]).encode():
             self._keep_copy(content)
@@ -238,21 +238,20 @@ def _differences(before: Sequence[Correction], after: Sequence[Correction], who:
     return _events([edit for edit in after if edit not in old], [edit for edit in before if edit not in new], who)
 
 
-def _with_times(corrections: Sequence[Correction]) -> list[Correction]:
-    """Return the corrections with a time for each typed span among a recording's timed edits, right beside theirs.
+def _with_times(corrections: Sequence[Correction], now: datetime) -> list[Correction]:
+    """Return the corrections with a time for each typed span of a recording that has timed edits too.
 
-    Sorting the file then cannot change which overrides which.
+    It is just before that of the next row, or `now`. Sorting the file then cannot change which overrides which.
     """
-    rows = list(corrections)
-    for places, tick in ((range(len(rows)), _TICK), (range(len(rows))[::-1], -_TICK)):
-        last: dict[str, datetime] = {}
-        for place in places:
-            row = rows[place]
-            if row.action.needs_end and not row.edited_at and row.id in last:
-                rows[place] = row = replace(row, edited_at=(last[row.id] + tick).isoformat())
-            if made_at := row.made_at:
-                last[row.id] = made_at
-    return rows
+    next_times = {row.id: now for row in corrections if row.made_at}
+    rows = []
+    for row in reversed(corrections):
+        if row.action.needs_end and not row.edited_at and row.id in next_times:
+            row = replace(row, edited_at=(next_times[row.id] - _TICK).isoformat())
+        if made_at := row.made_at:
+            next_times[row.id] = made_at
+        rows.append(row)
+    return rows[::-1]
 
 
 def _identified(corrections: Sequence[Correction]) -> list[Correction]:

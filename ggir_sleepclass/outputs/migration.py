@@ -263,7 +263,7 @@ def with_todays_contents(earlier: Sequence[Member], found: Sequence[Member]) -> 
         return list(earlier)
     alike: dict[object, list[Member]] = {}
     for member in found:
-        marks = [member.contents[0][16:]] if member.is_in_memory else [member.source.signature(), member.source.path]
+        marks = member.contents if member.is_in_memory else [member.source.signature(), member.source.path]
         for mark in marks:
             alike.setdefault(mark, []).append(member)
     upgraded = []

@@ -59,10 +59,11 @@ def likely_pieces(summaries: Iterable[Mapping[str, Any]]) -> list[str]:
     return sorted(name for name in starts if starts[name] in all_seams or seams[name] & all_starts)
 
 
-def likely_doubles(summaries: Iterable[Mapping[str, Any]]) -> list[str]:
-    """Return the recordings with the same times and numbers as another, as when one was saved in two formats."""
+def likely_doubles(summaries: Iterable[Mapping[str, Any]], own_ids: Mapping[str, str]) -> list[str]:
+    """Return the recordings with the numbers of another, as in a second format, or with its name and its start."""
     alike: dict[tuple[object, ...], list[str]] = {}
     for row in summaries:
+        alike.setdefault((own_ids[row["id"]], row["start"]), []).append(row["id"])
         if row["sleep_min"]:
             alike.setdefault(tuple(row[name] for name in _TELLING_NUMBERS), []).append(row["id"])
-    return sorted(name for names in alike.values() if len(names) > 1 for name in names)
+    return sorted({name for names in alike.values() if len(names) > 1 for name in names})

@@ -29,6 +29,8 @@ class Member:
         What each of its files holds, by which it is known under any name. It is empty if none could be read.
     is_in_memory
         Whether it was given as a table or as epochs, and so has no file.
+    manifest
+        The manifest that last had its row, if any.
     id, label
         Its name in the tables, and that of its file.
     reading
@@ -42,6 +44,7 @@ class Member:
     source: Source
     contents: tuple[str, ...] = ()
     is_in_memory: bool = False
+    manifest: str = ""
     id: str = ""
     label: str = ""
     reading: Record = field(default_factory=dict)

@@ -62,7 +62,7 @@ def study_views(store: Store, study: Study, corrections: Sequence[Correction]) -
         "recordings": len(members),
         "failed": len(failures),
         "pieces": likely_pieces(row for row in summaries if row["id"] not in of_a_manifest),
-        "doubles": likely_doubles(summaries),
+        "doubles": likely_doubles(summaries, {member.id: member.source.id for member in members}),
         "from_other_versions": [name for name, record in records.items() if record["version"] != __version__],
         "corrections": "corrections.csv" if corrections else None,
         "corrections_without_recording": list(map(str, unfitting)),

@@ -108,7 +108,7 @@ class Review:
             if not is_repeated:
                 add, remove = getattr(Edits(id, before, self._file, reviewer), kind)(**details)
                 signed = [
-                    _signed(edit, reviewer, self._file.next_time(), identity(change, place))
+                    _signed(edit, reviewer, self._file.next_time().isoformat(), identity(change, place))
                     for place, edit in enumerate(add)
                 ]
                 if add or remove:

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 
 import pandas as pd
 import pytest
@@ -14,7 +15,7 @@ from ggir_sleepclass.review.review import Review
 def test_a_narrow_default_encoding_and_spawned_workers(three_days, tmp_path):
     """Any file that is opened without an encoding is an error here."""
     three_days[:2000].to_parquet(tmp_path / "a.parquet")
-    three_days[:2000].to_parquet(tmp_path / "b.parquet")
+    three_days[:2100].to_parquet(tmp_path / "b.parquet")
     (tmp_path / "study.csv").write_text("id,file,site\n患者1,a.parquet,Łódź\nb,b.parquet,", encoding="utf-8")
     start = "import multiprocessing as m; m.set_start_method('spawn'); from ggir_sleepclass.cli import main; main()"
     strict = ["-X", "warn_default_encoding", "-W", "error::EncodingWarning:ggir_sleepclass"]
@@ -38,9 +39,10 @@ def test_a_file_that_is_open_elsewhere_is_named_and_stays_as_it_was(three_days, 
         raise PermissionError(13, "The process cannot access the file")
 
     monkeypatch.setattr(os, "replace", refuse)
+    monkeypatch.setattr(time, "sleep", lambda _: None)
     with pytest.raises(SleepclassError, match=r"corrections\.csv: cannot be replaced\. Close it"):
         review.edit("recording", "exclude", "two", nights=["2024-05-06"])
-    with pytest.raises(SleepclassError, match=r"csv: cannot be replaced\. Close it"):
+    with pytest.raises(SleepclassError, match=r": cannot be replaced\. Close it"):
         review.update_tables()
     assert before == {path: path.read_bytes() for path in tmp_path.iterdir() if path.is_file()}
     assert [one["action"] for one in review.recording("recording")["edits"]] == ["flag"]

@@ -21,6 +21,11 @@ REVIEWED = ["reviewed-0.2.0", "reviewed-0.3.0"]
 EXPECTED = pd.read_csv(STORED / "p_sleep.csv")
 
 
+def without_folders(table):
+    """The releases wrote each file's whole path."""
+    return pd.read_csv(table, dtype=str).replace(r"^/?\S*simulated/(\S*/)?", "", regex=True)
+
+
 @pytest.mark.parametrize("name", EXPECTED.columns)
 def test_a_stored_model_gives_what_it_gave(name):
     p_sleep = classify(short_night(99).raw(10), model=STORED / f"{name}.sleepmodel").epochs["p_sleep"]
@@ -42,7 +47,7 @@ def test_a_stored_output_folder_gives_the_same_tables_again(cli, tmp_path, folde
     (out / "nights.csv").unlink()
     assert (cli("review", out, "--update") if folder in REVIEWED else cli("gather", out)).exit_code == 0
     for name in ("nights", "naps", "days", "summary", "events"):
-        stored = pd.read_csv(STORED / folder / f"{name}.csv", dtype=str)
+        stored = without_folders(STORED / folder / f"{name}.csv")
         pd.testing.assert_frame_equal(pd.read_csv(out / f"{name}.csv", dtype=str)[list(stored)], stored)
 
 
@@ -53,7 +58,7 @@ def test_the_sentences_of_a_stored_folder_get_their_codes(cli, tmp_path, edits):
     write_lines(out / "corrections.csv", "id,action,start,end", *edits)
     assert cli("review", out, "--update").exit_code == 0
     for name in ("nights", "summary", "failures", "diary_entries"):
-        stored = pd.read_csv(STORED / "checked-0.3.0" / f"{name}.csv", dtype=str)
+        stored = without_folders(STORED / "checked-0.3.0" / f"{name}.csv")
         pd.testing.assert_frame_equal(pd.read_csv(out / f"{name}.csv", dtype=str)[list(stored)], stored)
     nights = pd.read_csv(out / "nights.csv", keep_default_na=False)
     assert nights["reason_code"].tolist() == ["cut_off", "mostly_nonwear", ""]

@@ -45,9 +45,9 @@ def ids(out, table="summary.csv"):
 def test_every_file_is_accounted_for(run, tmp_path):
     done = run("out")
     assert done.exit_code == 1 and "4 classified, 0 already done, 1 failed" in done.output
-    assert sorted(ids(tmp_path / "out")) == ["A_2", "a", "b", "c"]
+    assert ids(tmp_path / "out") == ["A", "a", "b", "c"]
     assert ids(tmp_path / "out", "failures.csv") == ["broken"]
-    assert json.loads((tmp_path / "out/run.json").read_text())["ignored_files"] == [str(tmp_path / "in/README.txt")]
+    assert json.loads((tmp_path / "out/run.json").read_text())["ignored_files"] == ["README.txt"]
     assert len({path.read_text() for path in (tmp_path / "out/epochs").iterdir()}) == 4
     assert run("parallel", "--jobs", 2).exit_code == 1
     assert tables(tmp_path / "parallel") == tables(tmp_path / "out")
@@ -55,10 +55,8 @@ def test_every_file_is_accounted_for(run, tmp_path):
 
 def test_python_gives_the_same_for_a_folder(run, folder, tmp_path):
     run("out")
-    with pytest.warns(SleepclassWarning) as told:
+    with pytest.warns(SleepclassWarning, match="1 of 5 recordings failed"):
         classify(folder).save(tmp_path / "saved", report=False)
-    renamed, failed = (str(warning.message) for warning in told)
-    assert renamed.endswith("same id: A_2") and failed.startswith("1 of 5 recordings failed")
     assert tables(tmp_path / "saved") == tables(tmp_path / "out")
 
 
@@ -70,18 +68,10 @@ def test_a_rerun_does_only_what_changed(run, folder, tmp_path):
     (tmp_path / "out/epochs/c.csv").unlink()
     (folder / "broken.cwa").unlink()
     again = run("out")
-    assert again.exit_code == 0 and "2 classified, 2 already done" in again.output
+    assert again.exit_code == 0 and "1 classified, 3 already done" in again.output
+    assert (tmp_path / "out/epochs/c.csv").exists()
     assert ids(tmp_path / "out", "failures.csv") == []
     assert "4 classified" in run("out", "--model", "vanhees2015").output
-
-
-def test_a_later_run_keeps_earlier_recordings_and_never_mixes_settings(cli, folder, tmp_path):
-    out = tmp_path / "out"
-    for path in (folder / "visit2/A.parquet", folder / "a.parquet"):
-        cli("classify", path, "--out", out, "--no-report")
-    assert ids(out) == ["A_2", "a"]
-    other = cli("classify", folder / "b.parquet", "--out", out, "--no-report", "--threshold", 0.5)
-    assert ids(out) == ["b"] and other.output.index("A_2, a had other settings") < other.output.index("1 classified")
 
 
 @pytest.mark.parametrize("name", ["empty", "absent"])

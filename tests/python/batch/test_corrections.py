@@ -25,12 +25,12 @@ ROWS = (
 def run(cli, three_days, tmp_path):
     (tmp_path / "in").mkdir()
     for name in "ab":
-        three_days.to_parquet(tmp_path / f"in/{name}.parquet")
+        three_days.assign(device=name).to_parquet(tmp_path / f"in/{name}.parquet")
 
-    def classified(rows=None):
+    def classified(rows=None, *more):
         (tmp_path / "fix.csv").write_text(HEADER + (rows or ""))
         words = () if rows is None else ("--corrections", tmp_path / "fix.csv")
-        return cli("classify", tmp_path / "in", "--out", tmp_path / "out", "--no-report", *words)
+        return cli("classify", tmp_path / "in", "--out", tmp_path / "out", "--no-report", *words, *more)
 
     return classified
 
@@ -39,7 +39,7 @@ def table(tmp_path, name):
     return pd.read_csv(tmp_path / "out" / f"{name}.csv")
 
 
-def test_the_tables_follow_and_come_back(run, tmp_path):
+def test_the_tables_follow_and_come_back(cli, run, tmp_path):
     run()
     before = {name: table(tmp_path, name) for name in ("nights", "days", "summary", "events", "epochs/a")}
     untouched = (tmp_path / "out/epochs/b.csv").stat().st_mtime_ns
@@ -57,7 +57,10 @@ def test_the_tables_follow_and_come_back(run, tmp_path):
 
     in_python = classify(tmp_path / "in", corrections=tmp_path / "fix.csv")
     assert in_python.nights["tst_min"].tolist() == table(tmp_path, "nights")["tst_min"].tolist()
-    assert "those of a are taken back" in run().output
+    (tmp_path / "fix.csv").rename(tmp_path / "gone.csv")
+    cli("classify", "--out", tmp_path / "out", "--no-report")
+    assert table(tmp_path, "nights")["corrected"].sum() == 2
+    run(None, "--forget", "corrections")
     for name, expected in before.items():
         pd.testing.assert_frame_equal(table(tmp_path, name), expected)
 

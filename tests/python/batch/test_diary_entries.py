@@ -45,7 +45,7 @@ CORRECTED = REASONS | {
 def run(cli, three_days, tmp_path):
     (tmp_path / "in").mkdir()
     for name in "ab":
-        three_days.to_parquet(tmp_path / f"in/{name}.parquet")
+        three_days.assign(device=name).to_parquet(tmp_path / f"in/{name}.parquet")
     (tmp_path / "diary.csv").write_text(DIARY)
 
     def classified(*words, out="out", source="in"):
@@ -106,7 +106,7 @@ def test_a_failed_recording_is_named_as_the_reason(run, tmp_path):
 
 def test_it_goes_with_the_diary_and_replaces_nobodys_file(run, cli, tmp_path):
     run()
-    cli("classify", tmp_path / "in", "--out", tmp_path / "out", "--no-report")
+    cli("classify", tmp_path / "in", "--out", tmp_path / "out", "--no-report", "--forget", "diary")
     assert not (tmp_path / "out/diary_entries.csv").exists()
     (tmp_path / "out/diary_entries.csv").write_text(DIARY)
     assert run().exit_code == 2 and (tmp_path / "out/diary_entries.csv").read_text() == DIARY

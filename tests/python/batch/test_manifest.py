@@ -16,7 +16,7 @@ def study(three_days, tmp_path):
     later = simulate(3, 2, START + 70 * 86400).epochs().to_frame()
     for name, frame in (("visit1/p01", three_days), ("visit2/p01", later), ("visit1/p02", three_days)):
         (tmp_path / "study" / name).parent.mkdir(parents=True, exist_ok=True)
-        frame.to_parquet(tmp_path / "study" / f"{name}.parquet")
+        frame.assign(device=name).to_parquet(tmp_path / "study" / f"{name}.parquet")
     return tmp_path / "study"
 
 
@@ -187,7 +187,7 @@ def test_a_row_without_a_file_stays_a_failure_until_its_own_manifest_drops_it(ru
     assert table(tmp_path, "failures").empty
 
 
-def test_gather_forgets_a_failure_once_the_file_is_back(cli, run, study, tmp_path):
+def test_gather_stops_until_a_file_that_has_gone_is_back(cli, run, study, tmp_path):
     def gathered():
         run("--manifest", path, "--shard", "1/1")
         return cli("gather", tmp_path / "out").exit_code
@@ -195,7 +195,7 @@ def test_gather_forgets_a_failure_once_the_file_is_back(cli, run, study, tmp_pat
     path, file = manifest(study, "id,file", "a,visit1/p01*", "b,visit1/p02*"), study / "visit1/p02.parquet"
     assert gathered() == 0
     away = file.rename(tmp_path / "away")
-    assert gathered() == 1
+    assert gathered() == 2
     away.rename(file)
     assert gathered() == 0 and table(tmp_path, "failures").empty
 
@@ -211,10 +211,9 @@ def test_save_forgets_the_failure_of_a_file_that_is_gone(study, tmp_path):
 
 def test_a_pattern_takes_the_id_from_the_name_and_names_the_files_that_do_not_fit(run, study, tmp_path):
     (study / "visit1/p01.parquet").rename(study / "visit1/p01_left wrist_048331_2024-05-06.parquet")
-    run(study / "visit1")
+    run(*study.glob("visit1/p01*"))
     said = run(study / "visit1", "--id-pattern", "^([^_]+)_")
-    assert table(tmp_path, "summary")["id"].tolist() == ["p01", "p02"]
-    assert "p02.parquet: its name does not fit" in said.output and "now belong to another id: p01_left" in said.output
+    assert table(tmp_path, "summary")["id"].tolist() == ["p01"] and "p02.parquet: its name does not fit" in said.output
     with pytest.raises(SleepclassError, match="no regular expression"):
         classify(study, id_pattern="(")
 
@@ -226,10 +225,10 @@ def test_the_order_of_runs_decides_neither_the_ids_nor_the_use_of_an_undated_dia
     (diary := tmp_path / "diary.csv").write_text("id,night,bed,wake\np01,1,01:00,05:00\np02,1,01:00,05:00")
     for folders in runs:
         said = run(*(study / folder for folder in folders), "--diary", diary)
-    assert "could be another visit's. Add dates for: p01, p01_2" in said.output
+    assert "could be another visit's. Add dates for: visit1/p01, visit2/p01" in said.output
     summary, nights = table(tmp_path, "summary"), table(tmp_path, "nights")
     assert dict(zip(summary["id"], summary["start"].str[:7], strict=True)) == {
-        "p01": "2024-05", "p01_2": "2024-07", "p02": "2024-05",
+        "visit1/p01": "2024-05", "visit2/p01": "2024-07", "p02": "2024-05",
     }  # fmt: skip
     assert nights.query("guider == 'diary'")["id"].tolist() == ["p02"]
 
@@ -242,15 +241,15 @@ def test_the_order_of_runs_does_not_decide_the_ids_of_visits_in_pieces(run, stud
             rows.to_parquet(pieces / f"p01_{day}.parquet")
         run(pieces, "--id-pattern", "^([^_]+)_")
     summary = table(tmp_path, "summary").set_index("id")
-    assert summary["start"].str[:7].to_dict() == {"p01": "2024-05", "p01_2": "2024-07"}
+    assert summary["start"].str[:7].to_dict() == {"visit1/p01": "2024-05", "visit2/p01": "2024-07"}
     assert summary["recorded_days"].tolist() == [3, 3]
 
 
-def test_a_manifest_may_give_the_names_that_an_earlier_run_made_up(run, study, tmp_path):
+def test_a_manifest_may_give_the_ids_that_came_from_the_paths(run, study, tmp_path):
     assert "counts twice" not in run(study / "visit1/p01.parquet", study / "visit2").output
-    (tmp_path / "out/corrections.csv").write_text("id,action,start\np01_2,exclude,2024-07-15")
-    run("--manifest", manifest(study, "id,file", "p01,visit1/p01*", "p01_2,visit2/p01*"))
-    assert table(tmp_path, "summary")[["id", "valid_nights"]].to_numpy().tolist() == [["p01", 3], ["p01_2", 2]]
+    (tmp_path / "out/corrections.csv").write_text("id,action,start\nvisit2/p01,exclude,2024-07-15")
+    run("--manifest", manifest(study, "id,file", "p01,visit1/p01*", "visit2/p01,visit2/p01*"))
+    assert table(tmp_path, "summary")[["id", "valid_nights"]].to_numpy().tolist() == [["p01", 3], ["visit2/p01", 2]]
 
 
 def test_a_file_that_has_moved_and_grown_is_not_counted_twice_in_silence(run, three_days, tmp_path):
@@ -258,34 +257,27 @@ def test_a_file_that_has_moved_and_grown_is_not_counted_twice_in_silence(run, th
     three_days[:34560].to_parquet(tmp_path / "old/p.parquet")
     run(tmp_path / "old")
     three_days.to_parquet((tmp_path / "old").rename(tmp_path / "new") / "p.parquet")
-    assert "moved, use a new folder: p, p_2" in run(tmp_path / "new").output
+    assert "p had a file, or a row in the manifest, that has gone" in run(tmp_path / "new").output
 
 
-def test_nor_is_a_file_that_was_renamed(run, study):
-    run(study / "visit2")
-    (study / "visit2/p01.parquet").rename(study / "visit2/p10.parquet")
-    assert "moved, use a new folder: p01, p10" in run(study / "visit2").output
-
-
-def test_saving_one_visit_after_another_tells_of_their_ids_and_a_shared_diary(study, tmp_path):
+def test_saving_one_visit_after_another_tells_of_their_ids_and_an_undated_diary(study, tmp_path):
     (diary := tmp_path / "diary.csv").write_text("id,night,bed,wake\np01,1,01:00,05:00")
-    files = [study / visit / "p01.parquet" for visit in ("visit1", "visit2")]
-    classify(files[0], diary=diary).save(tmp_path / "out", report=False)
+    classify(study / "visit1/p01.parquet", diary=diary).save(tmp_path / "out", report=False)
     with pytest.warns(SleepclassWarning) as told:
-        classify(files[1], diary=diary).save(tmp_path / "out", report=False)
-    assert [str(warning.message)[:25] for warning in told] == ["Renamed, as another recor", "These took the same diary"]
-    with pytest.warns(SleepclassWarning):
-        classify(files).save(tmp_path / "out", report=False)
-    assert table(tmp_path, "summary")["id"].tolist() == ["p01", "p01_2"]
+        classify(study / "visit2/p01.parquet", diary=diary).save(tmp_path / "out", report=False)
+    assert [str(warning.message)[:20] for warning in told] == ["Renamed, as another ", "The diary's numbered"]
+    assert table(tmp_path, "summary")["id"].tolist() == ["visit1/p01", "visit2/p01"]
 
 
-def test_a_recording_that_was_corrected_keeps_its_id(run, study, tmp_path):
+def test_corrections_must_follow_an_id_that_changes(run, study, tmp_path):
     run(study / "visit2")
     Review(tmp_path / "out").edit("p01", "exclude", "one", nights=["2024-07-15"])
+    assert "p01 is now visit2/p01, but the corrections" in run(study / "visit1").output
+    edits = tmp_path / "out/corrections.csv"
+    edits.write_text(edits.read_text().replace("p01", "visit2/p01"))
     run(study / "visit1")
-    assert table(tmp_path, "nights").query("corrected")[["id", "calendar_date"]].to_numpy().tolist() == [
-        ["p01", "2024-07-15"]
-    ]
+    corrected = table(tmp_path, "nights").query("corrected")
+    assert corrected[["id", "calendar_date"]].to_numpy().tolist() == [["visit2/p01", "2024-07-15"]]
 
 
 def test_a_dated_diary_may_name_the_person(study, tmp_path):
@@ -371,7 +363,7 @@ def test_series_are_taken_from_each_file_of_a_row_and_those_without_a_row_are_na
         rows = three_days[17280 * day :][:17280]
         both = pd.concat([rows.assign(series_id="a"), rows.assign(series_id="b", anglez=0.0)])
         both.to_parquet(tmp_path / f"day{day}.parquet")
-    with pytest.warns(SleepclassWarning, match=r"no row for them: b in \S+day0.parquet, b in"):
+    with pytest.warns(SleepclassWarning, match=r"no row for them: b in day0.parquet, b in"):
         nights = classify(manifest=manifest(tmp_path, "id,file", "a,day*")).nights
     assert nights["tst_min"].tolist() == classify(three_days[: 2 * 17280]).nights["tst_min"].tolist()
 
@@ -386,29 +378,32 @@ def test_shards_in_folders_of_their_own_follow_a_changed_manifest(cli, run, stud
     gathered(1, 2)
     manifest(study, "id,file", "a,visit2/p01*", "b,visit1/p01*", "d,visit1/p02*")
     assert "other recordings or files: 2" in gathered(1).output
-    assert "now belong to another id: c" in gathered(2).output
+    gathered(2)
     assert table(tmp_path, "summary")["id"].tolist() == ["a", "b", "d"]
 
 
-def test_what_a_changed_manifest_does_to_earlier_results_is_said(run, study, tmp_path):
+def test_a_recording_whose_row_or_file_has_gone_stops_the_run_or_is_kept(run, study, tmp_path):
     run("--manifest", manifest(study, "id,file", "a,visit1/p01*", "b,visit2/p01*", "c,visit1/p02*"))
-    said = run("--manifest", manifest(study, "id,file", "b,visit1/p01*", "a,visit2/p01*")).output
-    assert "still belong to them: b, a" in said and "omits them): c" in said and "Taken out" not in said
+    manifest(study, "id,file,group", "b,visit1/p01*,x", "a,visit2/p01*,y")
+    assert "c had a file, or a row" in run().output
+    assert "are gone: c" in run("--keep-missing").output
     starts = table(tmp_path, "summary").set_index("id")["start"].str[:7].to_dict()
     assert starts == {"a": "2024-07", "b": "2024-05", "c": "2024-05"}
     shutil.rmtree(study / "visit2")
-    assert "earlier result is kept: a" in run("--manifest", study / "manifest.csv").output
-    assert table(tmp_path, "summary")["id"].tolist() == ["a", "b", "c"]
+    manifest(study, "id,file,group", "b,visit1/p01*,x", "a,visit2/p01*,z")
+    assert run("--threshold", 0.7).exit_code == 0
+    assert table(tmp_path, "summary")[["id", "group"]].to_numpy().tolist() == [["a", "z"], ["b", "x"], ["c", ""]]
 
 
-def test_pieces_stay_one_recording_when_the_first_is_gone(run, three_days, tmp_path):
+def test_a_recording_does_not_shrink_when_a_piece_is_gone(run, three_days, tmp_path):
     (pieces := tmp_path / "pieces").mkdir()
     for day in range(3):
         three_days[17280 * day :][:17280].to_parquet(pieces / f"p_{day}.parquet")
     run(pieces, "--id-pattern", "^p")
     (pieces / "p_0.parquet").unlink()
-    run(pieces, "--id-pattern", "^p")
-    assert table(tmp_path, "summary")[["id", "valid_nights"]].to_numpy().tolist() == [["p", 2]]
+    assert run(pieces).exit_code == 2
+    run(pieces, "--keep-missing", "--min-nap-min", 20)
+    assert table(tmp_path, "summary")[["id", "valid_nights"]].to_numpy().tolist() == [["p", 3]]
 
 
 @pytest.mark.parametrize("is_raw", [False, True])
@@ -501,7 +496,8 @@ def test_a_diary_id_of_an_earlier_batch_is_not_said_to_lack_a_recording(run, stu
     rows = (f"{person},2024-05-06,23:00,07:00\n" for person in "PQR")
     (diary := tmp_path / "diary.csv").write_text("id,date,bed,wake\n" + "".join(rows))
     run("--manifest", manifest(study, "id,file,person", "a,visit1/p01*,P"), "--diary", diary)
-    said = run("--manifest", manifest(study, "id,file,person", "b,visit1/p02*,Q"), "--diary", diary).output
+    (second := study / "second.csv").write_text("id,file,person\nb,visit1/p02*,Q")
+    said = run("--manifest", second).output
     assert "Diary ids without a recording: R\n" in said
 
 
@@ -584,12 +580,13 @@ def test_numbered_nights_are_not_guessed_if_the_data_begin_a_night_after_the_sta
     assert ("manifest's start" in result.diary_entries["reason"][0]) == (dated is None)
 
 
-def test_an_entry_that_two_recordings_take_is_named_and_counted_once(study, run, tmp_path):
-    shutil.copy(study / "visit1/p01.parquet", study / "visit2/p01.parquet")
+def test_two_namesakes_do_not_take_one_entry(study, run, tmp_path):
+    shutil.move(study / "visit1/p02.parquet", study / "visit2/p01.parquet")
     (diary := tmp_path / "diary.csv").write_text("id,date,bed,wake\np01,2024-05-07,23:00,07:00")
-    printed = run(study, "--diary", diary).output
-    assert "an id of its own: p01, p01_2\n" in printed
-    assert "Diary entries used: 1 of 1." in printed
+    assert "does not tell visit1/p01, visit2/p01 apart" in run(study, "--diary", diary).output
+    diary.write_text("id,date,bed,wake\nvisit2/p01,2024-05-07,23:00,07:00")
+    assert "Diary entries used: 1 of 1." in run(study, "--diary", diary).output
+    assert table(tmp_path, "nights").query("guider == 'diary'")["id"].tolist() == ["visit2/p01"]
 
 
 def test_the_diary_of_a_person_whose_recording_failed_says_so(study, run, tmp_path):
@@ -607,33 +604,26 @@ def test_saving_a_file_under_a_new_id_takes_its_old_rows_out(study, tmp_path):
         classify(study / "visit2", manifest=manifest(study, "id,file", *rows)).save(tmp_path / "out", report=False)
 
     save("a,visit2/p01*", "b,visit1/p02*")
-    with pytest.warns(SleepclassWarning) as told:
-        save("new,visit2/p01*")
-    assert [str(warning.message).rpartition(": ")[2] for warning in told] == ["a", "b"]  # taken out, and kept
+    save("new,visit2/p01*", "b,visit1/p02*")
     assert table(tmp_path, "summary")["id"].tolist() == ["b", "new"]
 
 
-def test_shards_with_other_corrections_are_not_gathered(cli, run, study, tmp_path):
-    def gathered(*shards):
-        for shard in shards:
-            run(study / "visit1", "--shard", f"{shard}/2", "--corrections", fixes)
-        return cli("gather", tmp_path / "out").output
-
+def test_gather_applies_the_corrections_as_they_are_now(cli, run, study, tmp_path):
     (fixes := tmp_path / "fixes.csv").write_text("id,action,start\np02,exclude,2024-05-06")
-    gathered(1, 2)
+    for shard in ("1/2", "2/2"):
+        run(study / "visit1", "--shard", shard, "--corrections", fixes)
     fixes.write_text("id,action,start\np02,exclude,2024-05-07")
-    assert "other corrections: 2" in gathered(1)
-    gathered(2)
+    cli("gather", tmp_path / "out")
     assert table(tmp_path, "nights").query("id == 'p02'")["valid"].tolist() == [True, False, True]
 
 
-def test_saving_tells_of_corrections_and_files_that_it_replaces(run, study, tmp_path):
+def test_saving_tells_of_other_files_under_corrections(run, study, tmp_path):
     (fixes := tmp_path / "fixes.csv").write_text("id,action,start\na,exclude,2024-05-06")
     run("--manifest", manifest(study, "id,file", "a,visit1/p02*"), "--corrections", fixes)
     with pytest.warns(SleepclassWarning) as told:
         classify(manifest=manifest(study, "id,file", "a,visit2/p01*")).save(tmp_path / "out", report=False)
-    taken_back, replaced = (str(warning.message) for warning in told)
-    assert "those of a are taken back" in taken_back and "other files than before" in replaced
+    remembered, replaced = (str(warning.message) for warning in told)
+    assert "also follow the corrections" in remembered and "other files than before" in replaced
 
 
 def test_columns_that_are_nearly_ours_are_named(run, study):
@@ -665,14 +655,6 @@ def test_a_shard_whose_file_has_grown_since_is_not_gathered(cli, run, study, thr
     assert "other recordings or files: 2" in cli("gather", tmp_path / "out").output
 
 
-def test_shards_that_gave_one_name_to_two_recordings_are_not_gathered(cli, run, study, tmp_path):
-    run(study / "visit2", out="two")
-    for shard, out in (("1/2", "one"), ("2/2", "two")):
-        run(study / "visit1/p01.parquet", study / "visit2", "--shard", shard, out=out)
-    said = cli("gather", tmp_path / "one", tmp_path / "two", "--out", tmp_path / "all")
-    assert "two shards have a recording named p01" in said.output and not (tmp_path / "all").exists()
-
-
 @pytest.mark.parametrize("is_saved", [False, True])
 def test_another_zone_of_the_device_under_corrections_is_said(run, study, tmp_path, is_saved):
     def told(device_tz):
@@ -689,12 +671,13 @@ def test_another_zone_of_the_device_under_corrections_is_said(run, study, tmp_pa
     assert said == [False, False, True]
 
 
-def test_a_rerun_that_forgets_the_manifest_or_some_pieces_says_so(run, three_days, tmp_path):
+def test_a_manifest_holds_until_it_is_forgotten(run, three_days, tmp_path):
     for name, rows in (("p", three_days[:17280]), ("p_b", three_days[17280:])):
         rows.to_parquet(tmp_path / f"{name}.parquet")
-    assert "had a row" not in run("--manifest", manifest(tmp_path, "id,file", "p,p*.parquet")).output
-    said = run(tmp_path / "p.parquet").output
-    assert "had a row in a manifest" in said and "other files than before" in said
+    run("--manifest", manifest(tmp_path, "id,file", "a,p*.parquet"))
+    for words, ids in (([tmp_path / "p.parquet"], ["a"]), (["--forget", "manifest"], ["p", "p_b"])):
+        run(*words)
+        assert table(tmp_path, "summary")["id"].tolist() == ids
 
 
 def test_a_start_with_an_offset_needs_the_recordings_zone(three_days, tmp_path):

@@ -1,6 +1,5 @@
 """No file is replaced that we did not write, and no good result is lost."""
 
-import json
 import os
 import shutil
 import subprocess
@@ -37,7 +36,7 @@ def test_inputs_that_lie_where_outputs_go(cli, signal):
     assert contents(signal.parents[1]) == before
 
 
-@pytest.mark.parametrize("name", ["summary.csv", "index.html", "run.json", "recordings/a.json", "reports/a.html"])
+@pytest.mark.parametrize("name", ["summary.csv", "index.html", "run.json", "reports/a.html"])
 def test_a_users_own_file_stops_the_run(cli, signal, tmp_path, name):
     write_text(tmp_path / "out" / name, '{"mine": 1}')
     assert cli("classify", signal, "--out", tmp_path / "out").exit_code == 2
@@ -60,11 +59,11 @@ def test_a_failed_rerun_keeps_the_results(cli, signal, tmp_path):
     out = tmp_path / "out"
     cli("classify", signal, "--out", out, "--no-report")
     good = {name: (out / name).read_text() for name in ("nights.csv", "summary.csv", "epochs/a.csv")}
-    assert cli("classify", signal, "--out", out, "--no-report", "--stages").exit_code == 1
+    assert cli("classify", signal, "--out", out, "--no-report", "--stages").exit_code == 2
     assert {name: (out / name).read_text() for name in good} == good
     signal.unlink()
     moved = cli("classify", signal, "--out", out, "--no-report")
-    assert moved.exit_code == 1 and "earlier result is kept: a" in moved.output
+    assert moved.exit_code == 2 and "a had a file" in moved.output
     assert {name: (out / name).read_text() for name in good} == good
 
 
@@ -91,13 +90,15 @@ def test_workers_end_with_a_killed_run(tmp_path):
     assert len(workers) >= 2 and all(worker.status() == psutil.STATUS_ZOMBIE for worker in lingering)
 
 
-def test_a_folder_of_the_first_release_takes_one_more_recording(cli, signal, tmp_path):
+def test_rows_of_the_first_release_never_stand_beside_new_ones(cli, signal, tmp_path):
     out = shutil.copytree(STORED, tmp_path / "out")
-    assert cli("classify", signal, "--out", out, "--no-report", "--model", "vanhees2015").exit_code == 0
-    for table in ("summary", "days"):
-        rows = pd.read_csv(out / f"{table}.csv")
-        assert dict(zip(rows["id"], rows["version"], strict=True)) == {"a": __version__, "night": "0.1.0"}
-    assert json.loads((out / "run.json").read_text())["left_out"] == []
+    before = contents(out)
+    refused = cli("classify", signal, "--out", out, "--no-report")
+    assert refused.exit_code == 2 and "night must be classified again" in refused.output and contents(out) == before
+    assert cli("remove", out, "night").exit_code == cli("classify", signal, "--out", out, "--no-report").exit_code == 0
+    summary = pd.read_csv(out / "summary.csv")
+    assert summary[["id", "model", "version"]].to_numpy().tolist() == [["a", "vanhees2015", __version__]]
+    assert not list(out.rglob("night.*"))
 
 
 def test_windows_names_and_open_files(tmp_path, monkeypatch):
@@ -107,5 +108,6 @@ def test_windows_names_and_open_files(tmp_path, monkeypatch):
         raise PermissionError
 
     monkeypatch.setattr(os, "replace", held_by_excel)
+    monkeypatch.setattr(time, "sleep", lambda _: None)
     with pytest.raises(SleepclassError, match=r"nights\.csv: .*open in Excel"):
         write_text(tmp_path / "nights.csv", "")

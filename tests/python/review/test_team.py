@@ -157,22 +157,22 @@ def run(cli, three_days, tmp_path):
     return lambda *words: cli("classify", tmp_path / "p.parquet", "--out", tmp_path / "run", "--no-report", *words)
 
 
-def test_a_given_row_that_was_removed_stays_away_and_a_run_without_the_review_says_so(run, tmp_path):
+def test_a_given_row_that_was_removed_stays_away_and_saving_keeps_the_rest(run, tmp_path):
     given = ("--corrections", tmp_path / "fix.csv")
     run(*given)
     moved = shutil.move(tmp_path / "fix.csv", tmp_path / "elsewhere.csv")
     edit(Review(tmp_path / "run"), "include", night=NIGHTS[1])
     assert validity(Review(tmp_path / "run")) == [False, True, True]
     shutil.move(moved, tmp_path / "fix.csv")
-    assert "differs from the review's" in run(*given).output
+    run(*given)
+    assert table(tmp_path / "run", "nights")["valid"].tolist() == [False, True, True]
     assert validity(Review(tmp_path / "run")) == [False, True, True]
     (tmp_path / "fix.csv").write_text(HEADER + "p,exclude,2024-05-08,,\n")
     run(*given)
     assert validity(Review(tmp_path / "run")) == [True, True, False]
-    with pytest.warns(SleepclassWarning) as told:
+    with pytest.warns(SleepclassWarning, match="also follow the corrections"):
         classify(tmp_path / "p.parquet").save(tmp_path / "run", report=False)
-    taken_back, lacking = (str(warning.message) for warning in told)
-    assert "are taken back" in taken_back and "lack the edits in the review's" in lacking
+    assert table(tmp_path / "run", "nights")["valid"].tolist() == [True, True, False]
 
 
 def test_a_copy_reads_and_writes_nothing_in_the_old_place(out, tmp_path):
@@ -208,7 +208,7 @@ def test_a_night_is_seen_only_while_it_has_the_numbers_that_were_seen(run, tmp_p
         review.accept("p", first["nights"][0]["key"])
     with pytest.raises(SleepclassError, match="classified again"):
         edit(review, "flag", night=NIGHTS[0], revision=first["revision"])
-    run()
+    run("--forget", "threshold")
     assert seen(review) == NIGHTS[:1]
 
 
@@ -252,8 +252,10 @@ def test_a_changed_note_in_a_given_file_changes_no_number_and_brings_nothing_bac
     assert Review(out).recording("p")["nights"] == before
     assert table(out, "corrections")[["action", "note"]].to_numpy().tolist() == [["wake", "Ill"], ["sleep", ""]]
     (tmp_path / "other.csv").write_text(HEADER + "p,exclude,2024-05-08,,")
-    run("--corrections", tmp_path / "other.csv")
-    assert [row["action"] for row in Review(out).recording("p")["edits"]] == ["exclude", "wake", "sleep"]
+    assert (
+        "replaces the corrections that were given before, of p" in run("--corrections", tmp_path / "other.csv").output
+    )
+    assert [row["action"] for row in Review(out).recording("p")["edits"]] == ["exclude"]
 
 
 def test_an_old_copy_that_is_saved_over_the_file_is_pointed_out(out):
@@ -291,6 +293,6 @@ def test_edits_that_another_zone_may_have_moved_are_pointed_out(out, three_days)
     edit(Review(out), "mark", action="wake", start=1600, end=1700)
     assert "another time zone" not in Review(out).update_tables()["message"]
     on_the_clock = three_days.assign(series_id="p", timestamp=three_days["timestamp"].dt.tz_localize(None))
-    with pytest.warns(SleepclassWarning, match="another time zone"):
+    with pytest.warns(SleepclassWarning, match="another time zone|zone has changed"):
         classify(on_the_clock, tz="Europe/Berlin", corrections=out / "corrections.csv").save(out, report=False)
     assert "look at it again: p on 2024-05-06" in Review(out).update_tables()["message"]
