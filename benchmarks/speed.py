@@ -110,10 +110,13 @@ def scaling(folder: Path) -> Iterator[Row]:
     for count in (10, 100):
         (folder / str(count)).mkdir()
         for number in range(count):
-            shutil.copy(week, folder / str(count) / f"{number}.csv")
+            # A further digit at the end, as copies would count once.
+            (folder / str(count) / f"{number}.csv").write_bytes(week.read_bytes().rstrip() + b"%d\n" % number)
         found[count] = classified(folder / str(count), repeat=2)
     yield "ten times the files: times the time", found[100][0] / found[10][0], f"({found[100][0] / 100:.2f} s a file)"
     yield "ten times the files: times the memory", found[100][1] / found[10][1], f"({found[100][1]:.0f} MB)"
+    run(*CLASSIFY, folder / "100", "--out", folder / "out")
+    yield "one more file into that folder", run(*CLASSIFY, week, "--out", folder / "out")[0], "s"
     yield (
         "100 files: 2 jobs, times faster than 1",
         found[100][0] / classified(folder / "100", "--jobs", 2, repeat=2)[0],

@@ -119,6 +119,7 @@ class Run:
                 refuse_shared_entries(study.members, diary_warnings([], accounts)["diary_used_twice"])
             self._warn_of_corrections_taken_back()
             run = publish(self.store, study, self._edits, self._corrections, self._given)
+            self.store.clear_away(study)
         return tally_of(study, done, found.members, run)
 
     def _study_with(self, found: Found) -> tuple[Study, list[lineage.Pair]]:
@@ -152,6 +153,7 @@ class Run:
                 member for member in failed if member.id not in ids and given.isdisjoint(member.paths)
             ]
             return [*(replace(member, manifest=manifest) for member in found), *of_other_manifests]
+        given |= {path for path in self.options.values() if isinstance(path, Path)}  # a diary is no recording
         files = dict.fromkeys(path for member in earlier for path in member.paths if path not in given)
         sources = [member.source for member in found if not member.is_in_memory]
         sources += [
@@ -186,11 +188,14 @@ class Run:
         store, shelf = self.store, Shelf(self.store.path)
         views, own = store.views_to_make(study), corrections_by_id(study.members, self._corrections)
         to_do = []
-        for member in study.classified:
+        for member in sorted(study.classified, key=lambda member: str(member.source.path)):  # a file's series together
             is_classified = store.signal_file(member).is_file()
-            if not is_classified or member.id in views or not store.record(member):
-                needs = own[member.id], views.get(member.id, []), is_classified, stand_ins.get(member.id)
-                to_do.append(jobs.Job(member, self.method.settings, shelf, *needs))
+            has_rows = is_classified and store.record(member) is not None
+            if not has_rows or member.id in views:
+                job = jobs.Job(member, self.method.settings, shelf, own[member.id], views.get(member.id, []))
+                to_do.append(
+                    replace(job, is_classified=is_classified, has_rows=has_rows, earlier=stand_ins.get(member.id))
+                )
         outcomes = run_jobs(jobs.work, to_do, jobs.crashed, self.request.jobs, self.request.scheduler)
         failures = {job.member.id: failure for job, failure in zip(to_do, outcomes, strict=True) if failure}
         members = [
@@ -219,7 +224,7 @@ def tally_of(study: Study, done: Sequence[jobs.Job], given: Sequence[Member], ru
     return Tally(
         classified=len(classified),
         skipped=sum(not member.failure and member.id not in classified for member in own),
-        corrected=sum(job.is_classified or bool(job.corrections) for job in done),
+        corrected=sum(job.is_corrected for job in done),
         failures=[member.failure for member in own if member.failure],
         run=run,
     )

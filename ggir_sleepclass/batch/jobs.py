@@ -19,6 +19,7 @@ from ggir_sleepclass.outputs.study import Member
 from ggir_sleepclass.pipeline import classify_recording, prepare
 from ggir_sleepclass.readers.sources import Source
 from ggir_sleepclass.settings import Settings
+from ggir_sleepclass.sleep.states import States
 from ggir_sleepclass.sleep.tabulate import Tables, tabulate
 
 
@@ -38,8 +39,14 @@ class Job:
     shelf: Shelf
     corrections: Sequence[Correction]
     views: Sequence[str]
-    is_classified: bool
-    earlier: Member | None
+    is_classified: bool = False
+    has_rows: bool = False
+    earlier: Member | None = None
+
+    @property
+    def is_corrected(self) -> bool:
+        """Return whether the work applies corrections, or takes them back."""
+        return not self.has_rows and (self.is_classified or bool(self.corrections))
 
 
 def with_signals(members: Sequence[Member], method: Method) -> list[Member]:
@@ -116,8 +123,8 @@ def failed(member: Member, failure: Message) -> Member:
 def work(job: Job) -> Message | None:
     """Add to the store what it lacks of one recording. Return why that failed, if it did."""
     member, shelf = job.member, job.shelf
-    if job.is_classified:
-        tables = tabulate(shelf.states(member), job.corrections)
+    if states := _stored_states(job):
+        tables = tabulate(states, job.corrections)
     else:
         stored = read_epochs(shelf.epochs_file(job.earlier)) if job.earlier else None
         outcome = attempt(member, job.settings, stored)
@@ -125,8 +132,18 @@ def work(job: Job) -> Message | None:
             return outcome
         write_epochs(shelf.epochs_file(member), outcome.epochs)
         tables = outcome.tables.with_corrections(job.corrections) if job.corrections else outcome.tables
-    shelf.add(member, tables, Method.load(job.settings).record(), job.views, is_new=not job.is_classified)
+    shelf.add(member, tables, Method.load(job.settings).record(), job.views, is_new=states is None)
     return None
+
+
+def _stored_states(job: Job) -> States | None:
+    """Return the recording's stored states, or None if it must be classified."""
+    try:
+        return job.shelf.states(job.member) if job.is_classified else None
+    except SleepclassError:  # they are damaged
+        if job.member.has_its_files:
+            return None
+        raise
 
 
 def crashed(job: Job) -> Message | None:

@@ -33,7 +33,7 @@ def lineage(earlier: Sequence[Member], found: Sequence[Member]) -> tuple[list[Pa
     matches = [(member, same.get(identity_of(member))) for member in earlier]
     if not all(new for _, new in matches):
         taken = {new.id for _, new in matches if new}
-        akin = {mark: member for member in present if member.id not in taken for mark in _marks(member)}
+        akin = {mark: member for member in present if member.id not in taken for mark in (*_marks(member), member.id)}
         matches = [(old, new or next(filter(None, map(akin.get, _marks(old))), None)) for old, new in matches]
     return [Pair(old, new) for old, new in matches if new], [old for old, new in matches if not new]
 

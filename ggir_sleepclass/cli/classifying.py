@@ -133,7 +133,7 @@ def classify(
 def remove(out: Path, ids: tuple[str, ...]) -> None:
     """Erase recordings from an output folder, with their edits and their history. Input files are not touched."""
     removed = updating.remove(out, ids)
-    click.echo(f"Removed from {out}: {listed([member.id for member in removed])}.")
+    click.echo(f"Removed from {out}: {listed(ids)}.")
     if left := [str(path) for member in removed for path in member.paths if path.exists()]:
         click.echo(f"These input files are still there, and come back if you classify them again: {listed(left)}.")
     click.echo("Take their rows out of any diary, manifest or corrections file that you give.")

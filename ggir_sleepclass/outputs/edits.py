@@ -97,11 +97,13 @@ class CorrectionFile:
         as_given = {event["edit"] for event in last.values() if "file" in event and event["event"] == ADDED}
         rows = {edit.edit_id: edit for edit in before if edit not in as_given}
         first, in_force = [], set(before)
+        typed_here = {edit.edit_id: edit.own_columns for edit in before}
         for edit in _identified(given.rows):
             event = last.get(edit.edit_id)
             is_untouched = not event or ("file" in event and (event["event"] == REMOVED or event["edit"] in in_force))
             if edit.edit_id in rows or is_untouched:
-                first.append(rows.pop(edit.edit_id, edit))
+                own_columns = {**typed_here.get(edit.edit_id, {}), **edit.own_columns}
+                first.append(rows.pop(edit.edit_id, replace(edit, own_columns=own_columns)))
         return in_order_of_making([*first, *rows.values()])
 
     def _left_outside(self) -> Given | None:

@@ -31,6 +31,11 @@ def night_key(name: str, night: Mapping[str, Any]) -> str:
     return " ".join([name, *times, *minutes, str(night["valid"])])
 
 
+def _id_in(key: str) -> str:
+    """Return the recording's id in a night's key."""
+    return key.rsplit(" ", _KEY_WORDS)[0]
+
+
 def now() -> str:
     """Return the local time in ISO 8601."""
     return datetime.now().astimezone().isoformat(timespec="seconds")
@@ -95,14 +100,18 @@ class History:
                 os.fsync(file.fileno())
             self.read()
 
+    def ids(self) -> set[str]:
+        """Return the recordings that the history tells of."""
+        self.read()
+        return set(map(normal_id, [*(event["edit"].id for event in self.events), *map(_id_in, self.seen)]))
+
     def erase(self, ids: Collection[str]) -> None:
         """Take out every line about these recordings. Call it while the history is `locked`."""
 
         def is_about_them(line: str) -> bool:
             with suppress(ValueError):
                 event = json.loads(line)
-                name = event["edit"]["id"] if "edit" in event else event["night"].rsplit(" ", _KEY_WORDS)[0]
-                return normal_id(name) in ids
+                return normal_id(event["edit"]["id"] if "edit" in event else _id_in(event["night"])) in ids
             return False
 
         if self.path.exists():

@@ -37,6 +37,7 @@ from ggir_sleepclass.readers.corrections import read_corrections
 from ggir_sleepclass.readers.parsing.text import find_delimiter
 from ggir_sleepclass.readers.parsing.times import parse_times
 from ggir_sleepclass.readers.sources import Source
+from ggir_sleepclass.settings import Settings
 from ggir_sleepclass.sleep.corrections import step_of
 from ggir_sleepclass.sleep.states import Provenance, States
 from ggir_sleepclass.sleep.tables import TABLES
@@ -202,7 +203,7 @@ def earlier_study(folder: Path, receipt: Stored | None = None) -> Study:
 
 def _options(settings: Stored, facts: Stored, members: Sequence[Member]) -> tuple[Stored, list[str]]:
     """Return the options that an earlier run had, and the names of those whose values it did not record."""
-    options = {name: settings[name] for name in _SETTINGS_THAT_ARE_OPTIONS if settings[name] is not None}
+    options = {name: settings[name] for name in _SETTINGS_THAT_ARE_OPTIONS if settings[name] != getattr(Settings, name)}
     options |= {name: Path(facts[name]) for name in ("manifest", "corrections") if facts.get(name)}
     if "corrections" in options and (_is_a_review(options["corrections"]) or not options["corrections"].is_file()):
         del options["corrections"]

@@ -260,21 +260,21 @@ class Store(Shelf):
         for path in self.path.glob("shards/[0-9]*-of-[0-9]*.json"):
             path.unlink()
 
-    def clear_away(self, study: Study) -> None:
-        """After a commit, delete the scratch files, and all that the study does not use."""
-        signals: set[str] = set()
-        records = {path.name for path in study.options.values() if isinstance(path, Path)}
+    def clear_away(self, study: Study, keep_waiting: bool = False) -> None:
+        """After a commit, delete the scratch files and all that the study does not use.
+
+        With `keep_waiting`, what shards or a stopped run have added stays, and only the earlier study's files go.
+        """
+        used = {path for path in study.options.values() if isinstance(path, Path)}
         for member in study.members:
-            signals |= {f"{member.signal}.npz", f"{member.signal}.epochs.npz"}
-            records |= {f"{member.record}.json"}
-        unused = migration.leftovers(self.path, self.study)
-        for folder in (self.path / "recordings", self.path / "signals"):
-            stored = [name for name in (os.listdir(folder) if folder.is_dir() else []) if _STORED_NAME.fullmatch(name)]
-            unused += [folder / name for name in stored if name not in signals and name not in records]
-        for path in unused:
-            if path.name not in (signals if path.parent.name == "signals" else records):
-                with suppress(OSError):  # the next run tries again
-                    path.unlink()
+            used |= {self.signal_file(member), self.epochs_file(member), self.record_file(member)}
+        stored = [path for name in ("recordings", "signals") for path in (self.path / name).glob("*")]
+        ours = {path for path in stored if _STORED_NAME.fullmatch(path.name)}
+        if keep_waiting:
+            ours = {path for path in ours if path.suffix == ".part"} | set(map(self.record_file, self.study.classified))
+        for path in ours.union(migration.leftovers(self.path, self.study)) - used:
+            with suppress(OSError):  # the next run tries again
+                path.unlink()
 
 
 def _hash_of(path: Path) -> str:

@@ -30,10 +30,11 @@ def with_record(member: Member, corrections: Sequence[Correction]) -> Member:
 
 def take_over_review_marks(store: Store) -> None:
     """Add the nights that were accepted with an earlier release to the history, while they still have their numbers."""
+    members = {member.id: member for member in store.study.classified}
 
     def nights(name: str) -> list[dict[str, str]]:
-        records = (store.record(member) for member in store.study.classified if member.id == name)
-        return [night for record in records if record for night in nights_of(record)]
+        record = store.record(members[name]) if name in members else None
+        return nights_of(record) if record else []
 
     migration.take_over_review_marks(History(store.path), nights)
 
@@ -47,11 +48,12 @@ def publish(
     texts, run = study_views(store, study, corrections)
     edits.take_in(given)
     store.commit(study, texts)
-    store.clear_away(study)
     return run
 
 
-def update_tables(store: Store, study: Study, edits: CorrectionFile, corrections: Sequence[Correction]) -> Record:
+def update_tables(
+    store: Store, study: Study, edits: CorrectionFile, corrections: Sequence[Correction], keep_waiting: bool = True
+) -> Record:
     """Apply the corrections to the stored states, and publish. Return run.json, with the changed ids as `redone`."""
     own = corrections_by_id(study.members, corrections)
     redone = {
@@ -67,7 +69,9 @@ def update_tables(store: Store, study: Study, edits: CorrectionFile, corrections
         if member.id in redone or member.id in views:
             tables = tabulate(store.states(member), own[member.id])
             store.add(member, tables, study.settings, views.get(member.id, []), is_new=False)
-    return publish(store, study, edits, corrections, None) | {"redone": sorted(redone)}
+    run = publish(store, study, edits, corrections, None)
+    store.clear_away(study, keep_waiting)
+    return run | {"redone": sorted(redone)}
 
 
 def remove(folder: Path, ids: Collection[str]) -> list[Member]:
@@ -75,16 +79,18 @@ def remove(folder: Path, ids: Collection[str]) -> list[Member]:
     store, wanted = Store(folder), set(map(normal_id, ids))
     study = store.study
     removed = [member for member in study.members if normal_id(member.id) in wanted]
-    if unknown := sorted(wanted - {normal_id(member.id) for member in removed}):
+    edits = CorrectionFile(store.path, study.settings.get("date_order"))
+    # The history may still know a recording by an id that it no longer has.
+    known = {normal_id(member.id) for member in removed} | (edits.history.ids() if study.settings else set())
+    if unknown := sorted(wanted - known):
         raise NothingDoneError(f"holds no recording {listed(unknown)}. Give ids as summary.csv has them.", folder)
-    edits = CorrectionFile(store.path, study.settings["date_order"])
     with store.locked():
         corrections = [row for row in edits.with_given(None) if row.id not in wanted]
         study = _without(study, removed)
         store.check(study)
         take_over_review_marks(store)
         edits.check_closed()
-        update_tables(store, study, edits, corrections)
+        update_tables(store, study, edits, corrections, keep_waiting=False)
         edits.erase(wanted)
         migration.erase_review_marks(store.path)
         store.drop_receipts()

@@ -3,6 +3,7 @@
 import glob
 import os
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -198,7 +199,7 @@ def _source(
     for place, typed in row.patterns.items():
         pattern = os.path.expanduser(typed.replace("\\", "/"))
         exact = Path(os.path.normpath(manifest.parent / pattern))
-        matches = [pattern] if exact.exists() else glob.glob(pattern, root_dir=manifest.parent, recursive=True)
+        matches = [pattern] if exact.exists() else _matches(pattern, manifest.parent)
         paths = [Path(os.path.normpath(manifest.parent / match)) for match in matches if typed]
         found = [file for file in _files(paths, leave_out)[0] if not file.is_dir() and file.resolve() not in left_out]
         if not (own := [file for file in found if file == exact or is_recording(file)]):
@@ -216,6 +217,12 @@ def _source(
     if lacking := [file.name for file, names in shared.items() if row.id not in names]:
         raise SleepclassError(f"{lacking[0]} holds several recordings, and none has this id.", manifest, row.place)
     return Source(first, row.id if shared else None, row.id, tuple(others), row.visit)
+
+
+def _matches(pattern: str, folder: Path) -> list[str]:
+    """Return the paths that fit a pattern, also if macOS has stored their accents apart from their letters."""
+    spellings = dict.fromkeys([pattern, unicodedata.normalize("NFD", pattern)])
+    return [match for spelling in spellings for match in glob.glob(spelling, root_dir=folder, recursive=True)]
 
 
 def _refuse_shared_files(
