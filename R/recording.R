@@ -21,7 +21,7 @@ merge_recording <- function(name, job) {
   check_room(dirname(run$dir), 2^20 + if (is.null(said$error)) 0 else 20 * file.size(original))
   check_own_columns(run)
   guard_ggir_tables(run$dir, c(name, run$record$id), job$style)
-  failure <- if (!is.null(said$error)) paste0(original, ": ", said$error)
+  failure <- if (!is.null(said$error)) paste0("meta/basic/", basename(original), ": ", said$error)
   record <- c(run$record, list(input = input_of(name, job), asked = asked_of(name, job), early = run$early))
   store_recording(job$workspace, name, c(record, failure = failure), run$dir)
   said$warnings
@@ -77,7 +77,8 @@ settle_nights <- function(run) {
     part3 = run$early$guiders, regularity = if (is.data.frame(regularity)) regularity else list(), log = log,
     cleaning = cleaning
   )
-  flags <- list(masked = part2$IMP$rout$r4, invalid = part2$IMP$rout$r5, still = run$early$still)
+  flags <- list(masked = part2$IMP$rout$r4, invalid = part2$IMP$rout$r5, still = run$early$still,
+                cleared = ggirs_own_scores(run$part1$M$metalong) >= 2 & run$early$scores < 2)
   corrections <- corrections_of(run$name, job)
   reply <- call_recording(run, "settle", list(corrections = corrections, from_ggir = from_ggir), flags)
   tables <- lapply(reply$tables, as_data_frame)
