@@ -9,7 +9,6 @@ with pandas below 2.2. `ggir` and `merge` need GGIR and this R package. `merge` 
 
 import compileall
 import os
-import shutil
 import subprocess
 import sys
 import tempfile

@@ -136,8 +136,8 @@ class Run:
         facts = {"copies": copies} | found.facts | lineage.changes_under_edits(self._corrections, pairs)
         facts["renamed"] = renamed(study.members)
         facts["manifest"] = self.options["manifest"].name if "manifest" in self.options else None
-        if self.options.get("keep_missing"):
-            facts["kept_without_file"] = [member.id for member in kept if not member.is_in_memory]
+        is_kept = self.options.get("keep_missing")
+        facts["kept_without_row"] = [member.id for member in kept if is_kept and not member.is_in_memory]
         if diary := self.method.diary:
             facts |= diary.mismatches(people_of(study.members)) | {"diary_layout": diary.layout}
         return replace(study, facts=facts), pairs

@@ -108,9 +108,9 @@ def people_of(members: Sequence[Member]) -> dict[str, str]:
     return {member.id: _own_id(member) if member.source.has_namesakes else member.source.person for member in members}
 
 
-def renamed(members: Sequence[Member]) -> list[str]:
-    """Return the ids that took in a part of their path, as another recording has the same name."""
-    return [member.id for member in members if member.id != _own_id(member)]
+def renamed(members: Sequence[Member]) -> dict[str, str]:
+    """Return the ids that took in a part of their path, as another recording has that name, with their files."""
+    return {member.id: member.label for member in members if member.id != _own_id(member)}
 
 
 def check_study(sources: Sequence[Source], method: Method) -> None:

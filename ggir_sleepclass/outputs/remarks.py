@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 
 from ggir_sleepclass.core.errors import listed
-from ggir_sleepclass.core.messages import Code
 from ggir_sleepclass.core.wording import Check, Remark
 
 _LONGEST_PIECE_DAYS = 2
@@ -20,17 +19,9 @@ _CORRECTION_CHECKS = {
 }
 
 
-class StudyRemark(Code):
-    """What to know about the recordings of a study. Each stands before a list of names, as a `Remark` does."""
-
-    COPIES = "Copies of other files, so they count once"
-    KEPT_WITHOUT_FILE = "Kept, though their files or their rows in the manifest are gone"
-
-
 def remarks(run: Mapping[str, Any], most: int = 10) -> list[str]:
     """Return a line for each list in run.json that is not empty."""
-    codes: list[Code] = [*StudyRemark, *Remark]
-    return [f"{code.wording}: {listed(list(run[code.key]), most)}" for code in codes if run.get(code.key)]
+    return [f"{code.wording}: {listed(list(run[code.key]), most)}" for code in Remark if run.get(code.key)]
 
 
 def doubted_corrections(nights: pd.DataFrame) -> dict[str, list[str]]:

@@ -103,6 +103,11 @@ def _without(study: Study, removed: Sequence[Member]) -> Study:
     def names_of(members: Sequence[Member]) -> set[str]:
         return {name for member in members for name in (member.id, member.source.id, member.columns.get("person", ""))}
 
+    def without_mention(fact: object) -> object:
+        if isinstance(fact, dict):
+            return {name: file for name, file in fact.items() if name not in gone}
+        return [entry for entry in fact if not mention.search(entry)] if isinstance(fact, list) else fact
+
     members = [member for member in study.members if member not in removed]
     gone = names_of(removed) - names_of(members) - {""}
     mention = re.compile("|".join(rf"(?<![^\W_]){re.escape(name)}(?![^\W_])" for name in gone) or "(?!)")
@@ -111,10 +116,7 @@ def _without(study: Study, removed: Sequence[Member]) -> Study:
         study,
         members=members,
         diary_rows=[row for row in study.diary_rows if row["id"] not in gone],
-        facts={
-            key: [entry for entry in fact if not mention.search(entry)] if isinstance(fact, list) else fact
-            for key, fact in study.facts.items()
-        },
+        facts={key: without_mention(fact) for key, fact in study.facts.items()},
         seen_files={
             path: seen
             for path, seen in study.seen_files.items()

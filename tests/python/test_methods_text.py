@@ -105,7 +105,7 @@ def test_it_names_the_models_that_found_windows_and_stages(methods):
 
 def test_it_describes_only_the_outcomes_that_the_run_has(methods):
     assert not any(name in methods() for name in ("Wittmann", "Phillips"))
-    text = methods(epoch_table("w11 s8 w5 " * 7, tz="UTC"))
+    text = methods(epoch_table("w11 s8 w5 " * 7, tz="UTC").assign(series_id="week"))
     assert [text.count(name) for name in ("Wittmann", "Phillips")] == [2, 2]
 
 

@@ -10,6 +10,10 @@ from public_surface import RELEASED, public_surface
 # NEWS.md gives the upgrade step for each.
 WITHDRAWN_OR_CHANGED = {
     ("models", "default-0.1"),
+    *(
+        ("classify/run.json", key)
+        for key in ("left_out", "kept_after_failure", "replaced", "without_manifest", "corrections_out_of_order")
+    ),
     ("features()", "set, at 1, default 'context'"),  # now "night", also in the command
     ("train()", "recipe, at 1, default 'context'"),  # now "night", also in the command
     ("ggir-sleepclass train", "--recipe context"),
@@ -27,6 +31,7 @@ def today():
 @pytest.fixture(scope="module")
 def released():
     surface = json.loads((RELEASED / "0.3.0.json").read_text())
+    del surface["classify/signals/raw.npz"]  # the store names its files by what they were made from
     # The file also notes each column's place, which is free to change.
     return {where: [re.sub(r", at \d+$", "", name) for name in names] for where, names in surface.items()}
 

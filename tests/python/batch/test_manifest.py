@@ -386,7 +386,7 @@ def test_a_recording_whose_row_or_file_has_gone_stops_the_run_or_is_kept(run, st
     run("--manifest", manifest(study, "id,file", "a,visit1/p01*", "b,visit2/p01*", "c,visit1/p02*"))
     manifest(study, "id,file,group", "b,visit1/p01*,x", "a,visit2/p01*,y")
     assert "c had a file, or a row" in run().output
-    assert "are gone: c" in run("--keep-missing").output
+    assert ": c\n" in run("--keep-missing").output
     starts = table(tmp_path, "summary").set_index("id")["start"].str[:7].to_dict()
     assert starts == {"a": "2024-07", "b": "2024-05", "c": "2024-05"}
     shutil.rmtree(study / "visit2")

@@ -3,6 +3,7 @@
 import errno
 import gzip
 import itertools
+import json
 import os
 import random
 import shutil
@@ -231,7 +232,8 @@ def test_a_copy_counts_once_and_a_change_in_the_middle_is_no_copy(run, study, ou
     (study / "p03 - Copy.csv").write_bytes(content)
     middle = content.index(b"\n", len(content) // 2) - 1
     (study / "p04.csv").write_bytes(content[:middle] + bytes([content[middle] ^ 1]) + content[middle + 1 :])
-    assert "count once: backup/p03.csv.gz" in run(study).output
+    run(study)
+    assert json.loads((out / "run.json").read_text())["copies"] == ["backup/p03.csv.gz"]
     assert table(out, "summary")["id"].tolist() == ["p01", "p02", "p03", "p04"]
     assert "is a copy of p03.csv" in table(out, "failures").set_index("id")["reason"]["p03 - Copy"]
 
@@ -358,3 +360,19 @@ def test_a_long_list_of_edited_recordings_comes_at_once_and_then_settles(out):
         listed = review.cohort()
         assert not any(night["valid"] for night in listed["nights"])
         assert (not listed["notices"], review.stamp() == review.stamp()) == (is_settled, is_settled)
+
+
+@pytest.mark.parametrize(
+    ("made", "state"),
+    [
+        (["2024-07-01T09:00:00Z", "2024-07-01T10:00:00+02:00"], "Wake"),
+        (["2024-07-01T10:00:00+02:00", "2024-07-01T09:00:00Z"], "Sleep"),
+        (["15/07/2024 09:20", "15/07/2024 09:00"], "Wake"),
+        (["2024-07-01T09:00:00Z", ""], "Sleep"),
+    ],
+)
+def test_an_edits_time_says_which_is_later_and_else_its_row(made, state):
+    span = {"id": "recording", "start": "2024-05-07 01:00", "end": "2024-05-07 02:00"}
+    edits = pd.DataFrame({"action": ["wake", "sleep"], "edited_at": made} | span)
+    epochs = classify(life(0), corrections=edits).epochs.set_index("time")
+    assert epochs["state"].asof(pd.Timestamp("2024-05-07 01:30Z")) == state
