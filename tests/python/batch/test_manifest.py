@@ -261,7 +261,7 @@ def test_a_file_that_has_moved_and_grown_is_not_counted_twice_in_silence(run, th
 
 
 def test_saving_one_visit_after_another_tells_of_their_ids_and_an_undated_diary(study, tmp_path):
-    (diary := tmp_path / "diary.csv").write_text("id,night,bed,wake\np01,1,01:00,05:00")
+    (diary := tmp_path / "diary.csv").write_text("id,night,bed,wake\np01,1,00:00,06:30")
     classify(study / "visit1/p01.parquet", diary=diary).save(tmp_path / "out", report=False)
     with pytest.warns(SleepclassWarning) as told:
         classify(study / "visit2/p01.parquet", diary=diary).save(tmp_path / "out", report=False)
