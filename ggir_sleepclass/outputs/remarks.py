@@ -35,11 +35,11 @@ def doubted_corrections(nights: pd.DataFrame) -> dict[str, list[str]]:
 
 
 def likely_pieces(summaries: Iterable[Mapping[str, Any]]) -> list[str]:
-    """Return the short recordings whose ids differ only in digits, where one starts as another ends."""
+    """Return the short recordings whose ids differ only in digits or folders, where one starts as another ends."""
     short = [row for row in summaries if row["source"] and row["recorded_days"] <= _LONGEST_PIECE_DAYS]
 
     def place(row: Mapping[str, Any], edge: str) -> tuple[str, int]:
-        return re.sub(r"[\d_]+", "", row["id"]), round(datetime.fromisoformat(row[edge]).timestamp() / 60)
+        return re.sub(r".*/|[\d_]+", "", row["id"]), round(datetime.fromisoformat(row[edge]).timestamp() / 60)
 
     starts = {row["id"]: place(row, "start") for row in short}
     seams = {}
