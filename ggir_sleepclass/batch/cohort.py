@@ -132,7 +132,8 @@ class Run:
             lineage.refuse_stale([member for member in kept if not member.reading])
             members, copies = named(lineage.beside(present, list(map(self.seen.refreshed, kept))))
         study = self.planned(members)
-        pairs, _ = lineage.lineage(earlier, study.members)
+        pairs, displaced = lineage.lineage(earlier, study.members)
+        lineage.refuse_stale(displaced)
         facts = {"copies": copies} | found.facts | lineage.changes_under_edits(self._corrections, pairs)
         facts["renamed"] = renamed(study.members)
         facts["manifest"] = self.options["manifest"].name if "manifest" in self.options else None
@@ -205,11 +206,8 @@ class Run:
 
     def _warn_of_corrections_taken_back(self) -> None:
         """Warn if rows leave the folder's file because another corrections file takes the place of theirs."""
-        if (
-            self._given
-            and self._given.rows
-            and self.options["corrections"] != self.store.study.options.get("corrections")
-        ):
+        earlier_file = self.store.study.options.get("corrections")
+        if self._given and self.options.get("corrections") not in (None, earlier_file):
             dropped = set(self._edits.with_given(None)) - set(self._corrections)
             if ids := sorted({correction.id for correction in dropped}):
                 message = f"{self._given.file} replaces the corrections that were given before, of {listed(ids)}."

@@ -78,7 +78,12 @@ def kept_as_they_are(
             f"{listed([member.id for member in doubted], _MOST_NAMED)} had a file, or a row in the manifest, that has "
             f"gone. If they withdrew, {_ERASE}. To keep their results, add --keep-missing. Nothing was changed."
         )
-    return [*missing, *(old for old, _ in cut)]
+    # A file that now holds something else is of no more use to its earlier recording, which goes on without one.
+    files = {path for member in members for path in member.paths} if missing else set()
+    detached = [
+        replace(old, is_in_memory=True) if files & set(old.paths) and old.has_its_files else old for old in missing
+    ]
+    return [*detached, *(old for old, _ in cut)]
 
 
 def _expected(
@@ -97,16 +102,15 @@ def _expected(
     folders = {*roots, *(old.source.path.parent for old in met)}
     manifests = {str(manifest), *(old.manifest for old in met)} if manifest else set()
     new_ids = {normal_id(member.source.id) for member in members if member.id not in known}
-    return [
-        member
-        for member in missing
-        if not member.is_in_memory
-        and (
-            member.manifest in manifests
-            or normal_id(member.source.id) in new_ids
-            or (not manifest if member.has_its_files else bool(folders & _places_of([member])))
-        )
-    ]
+
+    def was_expected(member: Member) -> bool:
+        if member.manifest in manifests or normal_id(member.source.id) in new_ids:
+            return True
+        if member.has_its_files:
+            return not manifest  # its file was read, and no longer holds it
+        return bool(folders & _places_of([member]))
+
+    return [member for member in missing if not member.is_in_memory and was_expected(member)]
 
 
 def beside(found: Sequence[Member], kept: Sequence[Member]) -> list[Member]:

@@ -48,28 +48,12 @@ def telling_ends(paths: Sequence[PurePath]) -> list[str]:
     return ["/".join(path.parts[shared:]) or path.name for path in paths]
 
 
-def unique_names(
-    ids: Sequence[str],
-    files: Sequence[str] = (),
-    settled: Sequence[str | None] | None = None,
-    taken: Collection[str] = (),
-) -> list[str]:
-    """Return a name for each id: the `settled` one, else the id, else id_2, id_3... in the order of the files.
-
-    `taken` are names in use. A suffix never takes what another recording has as its own id.
-    """
-    used = {file_key(name) for name in taken}
-    wanted = {file_key(own) for own in ids}
-    names = [name or "" for name in settled or [None] * len(ids)]
-    for at in sorted(range(len(ids)), key=lambda at: PurePath(files[at]).parts if files else ()):
-        if not names[at]:
-            names[at] = ids[at] if file_key(ids[at]) not in used else _with_suffix(ids[at], used | wanted)
-        used.add(file_key(names[at]))
-    return names
-
-
-def _with_suffix(name: str, unavailable: Collection[str]) -> str:
-    has_room = len(safe_name(name).encode()) <= _LONGEST_BYTES - 10
-    stem = name if has_room else name[:45]
-    candidates = (f"{stem}_{number}" for number in itertools.count(2))
-    return next(candidate for candidate in candidates if file_key(candidate) not in unavailable)
+def unique_names(names: Sequence[str]) -> list[str]:
+    """Return the names, with _2, _3... after those that came before. A suffix never takes another of the names."""
+    wanted, used, unique = set(map(file_key, names)), set[str](), []
+    for name in names:
+        numbered = (f"{name[:45]}_{number}" for number in itertools.count(2))
+        free = (other for other in numbered if file_key(other) not in used | wanted)
+        unique.append(next(free) if file_key(name) in used else name)
+        used.add(file_key(unique[-1]))
+    return unique

@@ -67,15 +67,16 @@ def locked(folder: Path, share: str | None = None) -> Iterator[None]:
 
 def acquired(path: Path, wait_s: float = 0) -> BaseFileLock:
     """Acquire and return the lock at `path`, or raise an error if another run holds it. Some disks have none."""
-    lock = FileLock(path, thread_local=False)
+    # A soft lock is a file that a killed run, or a run on another disk, would leave behind for good.
+    lock = FileLock(path, thread_local=False, fallback_to_soft=False)
     try:
         lock.acquire(wait_s)
     except Timeout:
         raise NothingDoneError(
             "another run is writing into this folder. Wait until it ends, or give another folder.", path.parent
         ) from None
-    except (NotImplementedError, OSError) as error:
-        if isinstance(error, OSError) and error.errno not in _NO_LOCKS:
+    except OSError as error:
+        if error.errno not in _NO_LOCKS:
             raise
         warnings.warn(f"{path.parent}: this disk has no locks. Start one run at a time.", SleepclassWarning, 2)
     return lock

@@ -42,7 +42,7 @@ _MOVEMENT_CAP_G = 0.3
 
 
 def actogram(result: Tables) -> Figure:
-    """A row for each day, from noon to noon by the local clock."""
+    """Draw a recording, with a row for each day, from noon to noon by the local clock."""
     table, signal = result.epochs, result.signal
     shifted = table["time"].dt.tz_localize(None) - pd.Timedelta(hours=12)
     dates = shifted.dt.normalize()
@@ -96,12 +96,13 @@ def actogram(result: Tables) -> Figure:
 
 
 def _as_shares(name: str, values: Floats) -> Floats:
-    """From the recording's lowest value to its highest. Light is on a log scale."""
+    """Return the values from 0 at their lowest to 1 at their highest. Light is on a log scale."""
     shown = pd.Series(np.log1p(values.clip(0)) if name == "light" else values)
     return np.asarray((shown - shown.min()) / (shown.max() - shown.min() or 1))
 
 
 def _band(axes: Axes, hours: Floats, mask: Bools, floor: float, label: str) -> None:
+    """Draw the runs of a mask as bars in one day's row."""
     bottom, height, style = _BANDS[label]
     if bars := [(hours[start], (stop - start) * STEP_S / 3600) for start, stop in runs(mask)]:
         axes.broken_barh(bars, (floor + bottom, height), linewidth=0, **style)

@@ -28,7 +28,7 @@ class Member:
     contents
         What each of its files holds, by which it is known under any name. It is empty if none could be read.
     is_in_memory
-        Whether it was given as a table or as epochs, and so has no file.
+        Whether it has no file: it was given as a table, or its file has come to hold something else.
     manifest
         The manifest that last had its row, if any.
     id, label

@@ -51,6 +51,13 @@ def test_a_stored_output_folder_gives_the_same_tables_again(cli, tmp_path, folde
         pd.testing.assert_frame_equal(pd.read_csv(out / f"{name}.csv", dtype=str)[list(stored)], stored)
 
 
+@pytest.mark.parametrize("change", [lambda text: text.replace("425.5", "430"), lambda text: text.replace("\n", ",x\n")])
+def test_a_stored_table_that_was_changed_is_not_replaced(cli, tmp_path, change):
+    nights = shutil.copytree(STORED / "reviewed-0.3.0", tmp_path / "out") / "nights.csv"
+    nights.write_text(mine := change(nights.read_text()))
+    assert cli("review", nights.parent, "--update").exit_code == 2 and nights.read_text() == mine
+
+
 @pytest.mark.parametrize("edits", [[], ["p01,wake,2024-03-31 14:00,2024-03-31 14:10"]], ids=["as stored", "redone"])
 def test_the_sentences_of_a_stored_folder_get_their_codes(cli, tmp_path, edits):
     """It has a night that a manifest cuts, a gap at a clock change, a diary and a failure, but no epoch file."""

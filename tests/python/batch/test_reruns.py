@@ -224,6 +224,30 @@ def test_keeping_missing_files_is_remembered(run, study, out):
     assert run(study, "--forget", "keep-missing").exit_code == 2
 
 
+def test_a_series_that_has_left_its_file_stops_the_run_or_is_kept(run, tmp_path, out):
+    def classified(seeds, *words):
+        pd.concat(life(seed).assign(series_id=f"s{seed}") for seed in seeds).to_parquet(tmp_path / "all.parquet")
+        return run(tmp_path / "all.parquet", *words).exit_code
+
+    assert [classified([0, 1]), classified([0, 2]), classified([0, 2], "--keep-missing", "--threshold", 0.8)] == [
+        0,
+        2,
+        0,
+    ]
+    kept = table(out, "summary").set_index("id")["sleep_min"]
+    assert (
+        list(kept.index) == ["s0", "s1", "s2"]
+        and kept["s1"] == classify(life(1), threshold=0.8).summary["sleep_min"][0]
+    )
+
+
+def test_a_review_does_not_clear_away_what_shards_have_done(cli, run, study, out):
+    run(study)
+    run(study, "--threshold", 0.8, "--shard", "1/1")
+    cli("review", out, "--update")
+    assert "0 classified, 2 already done" in run(study, "--threshold", 0.8).output
+
+
 def test_a_copy_counts_once_and_a_change_in_the_middle_is_no_copy(run, study, out):
     life(5).to_csv(study / "p03.csv", index=False)
     content = (study / "p03.csv").read_bytes()
@@ -263,11 +287,12 @@ def test_a_file_that_is_held_is_waited_for_or_else_nothing_changes(run, study, o
     assert (run("--threshold", 0.9).exit_code, shown(out) == before) == ((0, False) if refusals == 1 else (1, True))
 
 
-@pytest.mark.parametrize("number", [errno.ENOTSUP, errno.ENOLCK])
+@pytest.mark.parametrize("number", [errno.ENOSYS, errno.ENOTSUP, errno.ENOLCK])
 def test_a_disk_without_locks_is_classified_into_and_reviewed(run, study, out, monkeypatch, number):
     def refuse(*_):
         raise OSError(number, os.strerror(number))
 
+    run(study / "p01.parquet")
     monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", refuse)
     assert run(study).exit_code == 0
     with pytest.warns(SleepclassWarning, match="no locks"):
