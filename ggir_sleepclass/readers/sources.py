@@ -26,6 +26,7 @@ from ggir_sleepclass.readers.part1 import read_part1, zone_of_part1
 from ggir_sleepclass.readers.tables.actigraph import declared_date_order
 from ggir_sleepclass.readers.tables.columns import Columns, parquet_columns, text_columns
 from ggir_sleepclass.readers.tables.epoch_rows import without_imputed
+from ggir_sleepclass.readers.tables.series import columns_of_series
 from ggir_sleepclass.readers.tables.signal_table import SignalTable, series_in, start_times
 
 _TABLES = ("csv", "tsv", "txt", "parquet", "pq")
@@ -124,7 +125,10 @@ class Source:
                 return read_part1(path, self.id, options)
             if kind in _NOT_READ:
                 raise SleepclassError(f"{_NOT_READ[kind]}.")
-            return SignalTable(_columns(path), self.id, str(path), options, self.series, bool(self.others)).read()
+            columns = _columns(path)
+            if self.series and not self.others:
+                columns = columns_of_series(columns, path, self.series)
+            return SignalTable(columns, self.id, str(path), options, self.series, bool(self.others)).read()
 
     def _joined(self, options: ReadOptions) -> Raw | Epochs:
         def read(at: int) -> Raw | Epochs:

@@ -1,13 +1,12 @@
 """From a recording's states and a person's corrections to its tables. Every way in comes through here."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from ggir_sleepclass.core.corrections import Correction
-from ggir_sleepclass.core.origin import Origin
 from ggir_sleepclass.core.recording import Bools, Epochs, Ints
 from ggir_sleepclass.core.series import paint
 from ggir_sleepclass.sleep.corrections import correct, exclude, with_correction_checks
@@ -22,7 +21,7 @@ DECIMALS = 6
 
 @dataclass(repr=False)
 class Tables:
-    """The tables of one recording, and what they were made from. `origin` tells its file from others with its id."""
+    """The tables of one recording, and what they were made from."""
 
     epochs: pd.DataFrame
     nights: pd.DataFrame
@@ -35,7 +34,6 @@ class Tables:
     unfitting: list[Correction]
     states: States
     settled_nights: list[Night]
-    origin: Origin = field(default_factory=lambda: Origin("", ""))
 
     @property
     def signal(self) -> Epochs:
@@ -52,14 +50,9 @@ class Tables:
         """Return the notes on the recording, in words."""
         return list(map(str, self.states.provenance.notes))
 
-    def renamed(self, name: str) -> "Tables":
-        """Return the same tables under another id."""
-        found = replace(self.uncorrected, epochs=replace(self.signal, id=name))
-        return replace(tabulate(found, self.corrections), origin=self.origin)
-
     def with_corrections(self, corrections: Sequence[Correction]) -> "Tables":
         """Return the tables with these corrections in place of the present ones."""
-        return replace(tabulate(self.uncorrected, corrections), origin=self.origin)
+        return tabulate(self.uncorrected, corrections)
 
     def __repr__(self) -> str:
         row = self.summary.iloc[0]

@@ -16,7 +16,6 @@ from ggir_sleepclass.core.diary import Entry
 from ggir_sleepclass.core.files import csv_text, write_text
 from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.names import safe_name
-from ggir_sleepclass.core.origin import Origin
 from ggir_sleepclass.core.ownership import locked
 from ggir_sleepclass.core.recording import Fault, Samples
 from ggir_sleepclass.core.series import WindowMeans, close_gaps, paint, runs

@@ -70,7 +70,7 @@ def tables_in(sheet: Sheet, fit: Fit) -> tuple[list[Table], list[Skipped]]:
 
     Each time that the header comes again, a new table begins.
     """
-    rows = {number: row for number, row in sheet.rows.items() if not row[0].startswith("#")}
+    rows = {number: row for number, row in sheet.rows.items() if not _is_comment(row)}
     fits = {number: fit(row) for number, row in rows.items() if not _is_data(row)}
     best = max(fits.values(), default=0)
     headers: list[int] = []
@@ -102,7 +102,7 @@ def turned_table(sheet: Sheet, fit: Fit) -> list[Table]:
 
 def unnamed_table(sheet: Sheet) -> tuple[list[Table], list[Skipped]]:
     """Return the table of a sheet without known headers, and the rows outside it."""
-    rows = {number: row for number, row in sheet.rows.items() if not row[0].startswith("#")}
+    rows = {number: row for number, row in sheet.rows.items() if not _is_comment(row)}
     first = next((number for number, row in rows.items() if _is_data(row)), 0)
     above = [number for number in rows if number < first and sum(map(bool, rows[number])) >= 3]
     start = max(above, key=lambda number: any(rank(name, "id") is not None for name in rows[number]), default=0)
@@ -116,7 +116,7 @@ def _outside(sheet: Sheet, tables: list[Table], headers: list[int]) -> list[Skip
     skipped = []
     for number, row in ((number, row) for number, row in sheet.rows.items() if number not in inside):
         place = Place(sheet.name, number)
-        if row[0].startswith("#"):
+        if _is_comment(row):
             skipped.append(Skipped(place, Message(Unused.A_COMMENT)))
         elif number in headers:
             skipped.append(Skipped(place, Message(Unused.A_HEADER)))
@@ -148,6 +148,11 @@ def _refuse_stray_delimiters(body: Rows, width: int) -> None:
             is_time(t) or looks_like_date(t) for t in row[width:]
         ):
             raise SleepclassError(f"row {number} has more values than the header. Check it for stray delimiters.")
+
+
+def _is_comment(row: Sequence[str]) -> bool:
+    """Return whether a row begins with #, and is no row of times under an id such as #12 or # 12."""
+    return row[0].startswith("#") and not (re.match(r"#(\S| \d)", row[0]) and _has_values(row[1:]))
 
 
 def _is_data(row: Sequence[str]) -> bool:

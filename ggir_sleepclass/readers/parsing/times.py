@@ -66,8 +66,10 @@ def _from_timestamps(column: pa.Array) -> Times:
     seconds = np.asarray(column.cast(pa.int64())) / {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}[column.type.unit]
     if column.type.tz is None:
         return Times(seconds, absolute=False)
-    shown = _from_timestamps(pc.local_timestamp(column)).seconds
-    return Times(seconds, True, np.rint(shown - seconds).astype(int))
+    # By pandas, as Arrow before version 24 has no zone database on Windows.
+    local = pd.DatetimeIndex(column.to_pandas())
+    offsets = (local.tz_localize(None) - local.tz_convert(None)).to_numpy()
+    return Times(seconds, True, offsets.astype("timedelta64[s]").astype(int))
 
 
 def _from_numbers(values: Floats) -> Times:

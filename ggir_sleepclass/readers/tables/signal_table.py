@@ -41,7 +41,7 @@ def series_in(columns: Columns) -> list[str]:
         return []
     found: dict[str, None] = {}
     for block in columns.blocks(["series"]):
-        distinct = _series_ids(block).unique()
+        distinct = series_ids(block).unique()
         if not found and len(distinct) > max(len(block["series"]) / 2, 1):
             return []  # the column numbers the rows
         found |= dict.fromkeys(distinct.to_pylist())
@@ -80,7 +80,8 @@ def start_times(openings: Sequence[Opening], order: str | None) -> Floats:
     return np.array([parse_times(opening.time, order).seconds[0] for opening in openings])
 
 
-def _series_ids(block: Block) -> pa.Array:
+def series_ids(block: Block) -> pa.Array:
+    """Return the id of each row's recording."""
     return pc.utf8_trim_whitespace(block["series"].cast(pa.string()))
 
 
@@ -158,7 +159,7 @@ class SignalTable:
                 block["time"] = _joined(block.pop("date"), block.get("time"))
             keep = pc.invert(is_blank(block["time"]))
             if self.series:
-                keep = pc.and_(keep, pc.equal(_series_ids(block), self.series).fill_null(False))
+                keep = pc.and_(keep, pc.equal(series_ids(block), self.series).fill_null(False))
             begins_file |= FIRST_ROW in block and block[FIRST_ROW].true_count > 0
             if keep.true_count:
                 own = block if keep.false_count == 0 else {role: rows.filter(keep) for role, rows in block.items()}

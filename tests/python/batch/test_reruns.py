@@ -401,3 +401,18 @@ def test_an_edits_time_says_which_is_later_and_else_its_row(made, state):
     edits = pd.DataFrame({"action": ["wake", "sleep"], "edited_at": made} | span)
     epochs = classify(life(0), corrections=edits).epochs.set_index("time")
     assert epochs["state"].asof(pd.Timestamp("2024-05-07 01:30Z")) == state
+
+
+def test_a_diary_may_have_an_id_with_a_hash_beside_a_comment(tmp_path):
+    enrol(tmp_path / "#12.parquet", 0)
+    (diary := tmp_path / "diary.csv").write_text(DIARY.format("#12") + "# checked,2024-06-01")
+    assert classify(tmp_path / "#12.parquet", diary=diary).nights["guider"].tolist() == ["diary"]
+
+
+@pytest.mark.parametrize("ending", ["csv", "parquet"])
+def test_each_series_of_a_file_gives_what_it_gives_alone(tmp_path, ending):
+    lives = {f"s{seed}": life(seed) for seed in range(3)}
+    mixed = pd.concat(rows.assign(series_id=name) for name, rows in lives.items()).sort_values("timestamp")
+    getattr(mixed, f"to_{ending}")(tmp_path / f"all.{ending}", index=False)
+    found = classify(tmp_path / f"all.{ending}").summary.set_index("id")["sleep_min"].to_dict()
+    assert found == {name: classify(rows).summary["sleep_min"][0] for name, rows in lives.items()}

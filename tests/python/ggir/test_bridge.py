@@ -103,7 +103,7 @@ def test_one_path_gives_the_features_of_that_file(tmp_path):
 def test_several_paths_are_classified_together(tmp_path):
     paths = [str(tmp_path / f"{name}.csv") for name in ("p01", "p02")]
     for path in paths:
-        EPOCHS.to_frame().to_csv(path, index=False)
+        EPOCHS.to_frame().assign(device=path).to_csv(path, index=False)
     value = call("classify", settings={"model": "default"}, path=paths)["value"]
     assert (value["tables"]["summary"]["id"]["values"], len(value["anglez"])) == (["p01", "p02"], 2 * 288)
 

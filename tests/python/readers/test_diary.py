@@ -77,7 +77,7 @@ def test_7_is_not_007(guided):
 
 def test_unmatched_and_duplicate_ids_are_listed(cli, tmp_path, three_days):
     for name in "ab":
-        three_days.to_parquet(tmp_path / f"{name}.parquet")
+        three_days.assign(device=name).to_parquet(tmp_path / f"{name}.parquet")
     (tmp_path / "diary.csv").write_text(FORMS["plain"].format("a") + "\na,2024-05-06,21:00,06:00\nc,2024-05-06,,")
     run = cli("classify", tmp_path, "--diary", tmp_path / "diary.csv", "--out", tmp_path / "out", "--no-report")
     assert run.exit_code == 0 and "Duplicate diary ids: a" in run.output

@@ -2,6 +2,7 @@
 
 import io
 import random
+import re
 import tarfile
 from dataclasses import replace
 
@@ -368,7 +369,7 @@ def test_an_early_restart_off_the_first_grid_is_read(three_days):
 
 def test_the_hint_names_the_pieces_of_all_who_wore_a_device_on_the_same_days(three_days, tmp_path):
     for name in ("p1_d0", "p1_d1", "p2_d0", "p2_d1"):
-        three_days[17280 * int(name[-1]) :][:17280].to_parquet(tmp_path / f"{name}.parquet")
+        three_days[17280 * int(name[-1]) :][:17280].assign(device=name).to_parquet(tmp_path / f"{name}.parquet")
     with pytest.warns(SleepclassWarning, match="p1_d0, p1_d1, p2_d0, p2_d1"):
         classify(tmp_path)
 
@@ -492,4 +493,4 @@ def test_pieces_that_a_pattern_leaves_apart_in_their_folders_get_a_hint(three_da
         rows.to_parquet(tmp_path / f"{name}.parquet")
     with pytest.warns(SleepclassWarning) as told:
         joined(tmp_path)
-    assert str(told[-1].message).startswith("These may be pieces") and str(told[-1].message).endswith("p, p_2")
+    assert any(re.fullmatch("These may be pieces.*: mon/p, tue/p", str(warning.message)) for warning in told)

@@ -1,11 +1,9 @@
 """The table of epochs, the events, and the result as a whole. Times are hours from Monday 00:00."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
-from constructed import Action, Correction, Days, Origin, note, time_at
+from constructed import Days, note, time_at
 
 DAYS = Days(12, 60)
 
@@ -53,10 +51,3 @@ def test_printing_gives_the_totals_the_nights_and_the_notes(tables):
     assert totals == "p: 2.0 days, 1 of 2 nights valid, naps: 1, nonwear: 8.0 h (model m)"
     assert first.split() == ["2024-06-03", "23:30", "07:00", "450.0", "0.0", "93.75", "True"]
     assert last == "A note."
-
-
-def test_corrections_and_a_new_name_keep_each_other_and_the_origin(tables):
-    corrections = [Correction("p", Action.EXCLUDE, "2024-06-03")]
-    changed = replace(tables, origin=Origin("p", "", "abc")).with_corrections(corrections).renamed("q")
-    assert (changed.id, changed.origin.signature) == ("q", "abc")
-    assert changed.summary[["id", "valid_nights"]].to_numpy().tolist() == [["q", 0]]
