@@ -4,6 +4,7 @@
 # recordings/        a record of each recording; see records.R
 # signals/           each recording's labels and signal, for the review
 # given_config.csv   the user's own config.csv, from which each merge starts
+# given_corrections.csv   corrections from outside the folder, until a review takes them in
 # replaced/          what the first merge found in its way. Later ones use replaced_2/ and so on
 # output_staged/     the results of a merge that is still running, or was killed; see commit.R
 

@@ -26,7 +26,7 @@ files_of_older_format <- function(workspace) {
   }
   kept <- paths_under(workspace$dir, home_folder)
   is_working_file <- !startsWith(kept, in_home("replaced")) & !startsWith(kept, in_home("output_staged"))
-  c(reports[is_ours], kept[is_working_file])
+  c(reports[is_ours], kept[is_working_file], intersect("corrections_given.json", list.files(workspace$dir)))
 }
 
 # The reports of plain GGIR that those merges kept aside, named by the place that each had.

@@ -19,13 +19,17 @@ write_results <- function(records, failures, waiting, job) {
   write_text(enc2utf8(paper$methods), path("sleepclass_methods.md"), sep = "")
   tables$flow <- as_data_frame(paper$flow)
   write_table(tables$flow, path("sleepclass_flow.csv"), job$style)
+  if (!is.null(paper$given_corrections)) {
+    write_text(enc2utf8(paper$given_corrections), file.path(job$workspace$stage, in_home("given_corrections.csv")), "")
+  }
   run <- account_of_run(done, waiting, paper$reviewers, job)
   write_text(jsonlite::toJSON(run, auto_unbox = TRUE, pretty = TRUE, null = "null"), path("sleepclass_run.json"))
   part4 <- lapply(part4_files, function(file) read_part4(path(file), job$style))
   structure(c(part4, tables), class = "sleepclass_merge")
 }
 
-# Returns the `methods` paragraph, the `flow`, the `dictionary` of our columns, and the `reviewers`.
+# Returns the `methods` paragraph, the `flow`, the `dictionary` of our columns, the `reviewers`, and the
+# `given_corrections` if they came from outside the folder.
 paper_files <- function(records, failures, job) {
   done <- settled(records)
   call_python(job$classifier$runtime, "paper", list(

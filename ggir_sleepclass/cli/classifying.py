@@ -15,7 +15,7 @@ from ggir_sleepclass.batch.options import OPTIONS, Request, flag
 from ggir_sleepclass.batch.shards import Shard
 from ggir_sleepclass.cli.common import FILE, FOLDER, main, reading_options
 from ggir_sleepclass.core.errors import listed
-from ggir_sleepclass.core.files import write_csv
+from ggir_sleepclass.core.files import write_measurements
 from ggir_sleepclass.core.messages import add_note
 from ggir_sleepclass.core.ownership import header_of, refuse_foreign
 from ggir_sleepclass.core.wording import Note
@@ -182,7 +182,7 @@ def features(source: str, out: Path, **options: Any) -> None:
         raise click.UsageError(f"{out} is the input. Give another name to --out.")
     refuse_foreign(out, _holds_features)
     table = api.features(source, **options)
-    write_csv(out, table)
+    write_measurements(out, table)
     click.echo(f"{len(table)} rows of {table.shape[1] - 1} features written to {out}.")
 
 

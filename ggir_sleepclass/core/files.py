@@ -123,9 +123,20 @@ def write_csv(path: PathLike, table: pd.DataFrame) -> None:
     write_text(path, csv_text(table))
 
 
+def write_measurements(path: PathLike, table: pd.DataFrame) -> None:
+    """Write a table of times and numbers as csv. Arrow spells so many distinct numbers far faster than `csv_text`."""
+    import pyarrow as pa
+    from pyarrow import csv
+
+    columns = pa.Table.from_pandas(with_iso_times(table), preserve_index=False, nthreads=1)
+    with atomic(path) as scratch, scratch.open("wb") as file:
+        file.write(csv_row(table.columns).encode())
+        csv.write_csv(columns, file, csv.WriteOptions(include_header=False, quoting_style="none"))
+
+
 def csv_text(table: pd.DataFrame, header: bool = True) -> str:
     """Return the table as csv, with ISO 8601 times, and with no text that a spreadsheet would run as a formula."""
-    # By hand, as DataFrame.to_csv makes `features` over 50% slower, and pyarrow spells cells otherwise (480, true).
+    # By hand, as DataFrame.to_csv is slower, and pyarrow spells cells otherwise (480, true).
     rows = zip(*(_cells(column) for _, column in table.items()), strict=True)
     top = [[_as_text(str(name)) for name in table]] if header else []
     return "".join([",".join(row) + "\n" for row in chain(top, rows)])

@@ -3,7 +3,7 @@
 import itertools
 import shutil
 import warnings
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -21,6 +21,7 @@ from ggir_sleepclass.readers.corrections import FILE_NAME, read_corrections
 _IN_THE_FILE = {"by": "", "from": FILE_NAME}
 _OPEN_IN_A_SPREADSHEET = (f"~${FILE_NAME}", f".~lock.{FILE_NAME}#")
 _TICK = timedelta(microseconds=1)
+_GIVEN_TO_A_MERGE = "meta/sleepclass/given_corrections.csv"
 _COPY = "corrections_before_review_{}.csv"
 
 
@@ -107,7 +108,9 @@ class CorrectionFile:
         return in_order_of_making([*first, *rows.values()])
 
     def _left_outside(self) -> Given | None:
-        """Return the corrections that an earlier release applied without putting them into the folder's file."""
+        """Return the corrections that a merge or an earlier release applied, and the folder's own file lacks."""
+        if (of_a_merge := self.path.parent / _GIVEN_TO_A_MERGE).exists():
+            return Given(of_a_merge.name, read_corrections(of_a_merge))
         found = migration.corrections_left_outside(self.path.parent, self._date_order)
         return found and Given(*found)
 
@@ -120,6 +123,7 @@ class CorrectionFile:
             if after != before:
                 self._save(after)
                 self.history.add(_differences(before, after, {"by": "", "file": given.file}))
+            (self.path.parent / _GIVEN_TO_A_MERGE).unlink(missing_ok=True)
             migration.forget_corrections_left_outside(self.path.parent)
 
     def erase(self, ids: Collection[str]) -> None:
@@ -202,15 +206,18 @@ class CorrectionFile:
         shutil.copy2(self.path, next(copy for copy in copies if not copy.exists() or copy.read_bytes() == content))
 
 
-def keep_given(folder: Path, used: str | None, rows: Sequence[Mapping[str, str]]) -> None:
-    """Put the corrections that a merge `used` into its folder's own file, and warn if that has others too."""
-    own = CorrectionFile(folder, None)
-    if used is not None and Path(used).resolve() != own.path.resolve():
-        given = list(map(Correction.from_row, rows))
-        own.take_in(Given(Path(used).name, given))
-        if effect_of(own.corrections()) != effect_of(given):
-            message = f"The tables follow {used}, which differs from the review's {own.path}."
-            warnings.warn(f"{message} To apply the review, give that file as the corrections.", SleepclassWarning, 2)
+def given_to_a_merge(folder: Path, used: str | None, rows: Sequence[Correction]) -> str | None:
+    """Return the text for `_GIVEN_TO_A_MERGE`, or None if the merge `used` no file from outside. Warn of a review's.
+
+    A merge's arguments hold for that call only, so these enter the folder's own file only when its review opens.
+    """
+    own = folder / FILE_NAME
+    if used is None or Path(used).resolve() == own.resolve():
+        return None
+    if own.exists() and effect_of(_read(own, None)) != effect_of(rows):
+        message = f"The tables follow {used}, which differs from the review's {own}."
+        warnings.warn(f"{message} To apply the review, give that file as the corrections.", SleepclassWarning, 2)
+    return _as_csv(rows)
 
 
 def _read(path: Path, date_order: str | None) -> list[Correction]:

@@ -41,6 +41,6 @@ def meaning_of(step: str) -> str:
     return meanings.get(step, "")
 
 
-def dropped(flow: pd.DataFrame, column: str) -> pd.Series:
-    """Return how many recordings or nights each step left out, by the step's name."""
-    return -flow.set_index("step")[column].diff().fillna(0).astype(int)
+def nights_left_out(flow: pd.DataFrame, code: str) -> int:
+    """Return how many nights the step of this reason left out."""
+    return -int(flow["nights"].diff()[flow["step"] == step_without(code)].sum())

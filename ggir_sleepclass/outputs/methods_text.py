@@ -17,6 +17,7 @@ from ggir_sleepclass.core.wording import (
     Note,
     Reason,
 )
+from ggir_sleepclass.outputs.flow import flow_table, nights_left_out
 from ggir_sleepclass.outputs.style import render
 from ggir_sleepclass.sleep.tabulate import Tables
 
@@ -59,7 +60,7 @@ _WORKS = {
 class Run:
     """`recordings` are summary rows, each with its `account_of`. `failed` counts those that have no row.
 
-    `nights` has the columns valid, reason_code, guider, corrected and reviewed. `ggir` is set for a merged folder.
+    `nights` has the columns id, valid, reason_code, guider, corrected and reviewed. `ggir` is set for a merged folder.
     """
 
     settings: dict[str, Any]
@@ -90,7 +91,7 @@ def methods_text(run: Run) -> str:
         versions=versions,
         is_off_site=made_for.lower() not in worn_on.lower(),
         recordings=_recording_counts(run.recordings),
-        nights=_night_counts(run.nights, guiders),
+        nights=_night_counts(run.nights, flow_table(run.nights, len(run.recordings), run.failed), guiders),
         windows=Counter(_window_source(name, run) for name in guiders if name not in ("", "none")).most_common(),
     )
     paragraph = " ".join(paragraph.split())
@@ -118,14 +119,15 @@ def _recording_counts(rows: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
     }
 
 
-def _night_counts(nights: pd.DataFrame, guiders: pd.Series) -> dict[str, int]:
+def _night_counts(nights: pd.DataFrame, flow: pd.DataFrame, guiders: pd.Series) -> dict[str, int]:
     """Count the nights by what became of them."""
-    excluded = nights["reason_code"] == Reason.EXCLUDED.key
+    given, analysed, excluded = flow.iloc[0], flow.iloc[-1], nights_left_out(flow, Reason.EXCLUDED.key)
     return {
-        "all": len(nights),
-        "kept": int(nights["valid"].sum()),
-        "invalid": int((~nights["valid"] & ~excluded).sum()),
-        "excluded": int(excluded.sum()),
+        "all": given["nights"],
+        "kept": analysed["nights"],
+        "invalid": given["nights"] - analysed["nights"] - excluded,
+        "excluded": excluded,
+        "recordings_kept": analysed["recordings"],
         "reviewed": int(nights["reviewed"].sum()),
         "corrected": int(nights["corrected"].sum()),
         "corrected_kept": int((nights["corrected"] & nights["valid"]).sum()),

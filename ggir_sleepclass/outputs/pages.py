@@ -12,6 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from ggir_sleepclass.core.files import plain
 from ggir_sleepclass.outputs.actogram import actogram
 from ggir_sleepclass.outputs.dictionary import headings
+from ggir_sleepclass.outputs.flow import meaning_of
 from ggir_sleepclass.outputs.style import BLUE, render
 from ggir_sleepclass.sleep.measures import circular_mean
 from ggir_sleepclass.sleep.tabulate import Tables
@@ -67,6 +68,7 @@ def recording_page(result: Tables, settings: Mapping[str, Any]) -> str:
 def cohort_page(
     summaries: Sequence[Mapping[str, Any]],
     nights: pd.DataFrame,
+    flow: pd.DataFrame,
     page_of: Mapping[str, str],
     failures: pd.DataFrame,
     remarks: list[str],
@@ -85,7 +87,10 @@ def cohort_page(
     rows.sort(key=lambda row: (-len(row["doubts"]), row["valid_nights"] if row["doubts"] else 0))
     valid = nights[nights["valid"]]
     figure = _distributions(valid) if len(valid) else None
-    return render("cohort.html", rows=rows, figure=figure, failures=failures, remarks=remarks, settings=settings)
+    steps = flow.assign(**{"What it leaves out": flow["step"].map(meaning_of)}).rename(columns=headings("flow.csv"))
+    return render(
+        "cohort.html", rows=rows, flow=steps, figure=figure, failures=failures, remarks=remarks, settings=settings
+    )
 
 
 def _distributions(nights: pd.DataFrame) -> Figure:

@@ -31,7 +31,7 @@ from ggir_sleepclass.sleep.tabulate import Tables
 
 STUDY_FILE = "recordings/study.index.json"
 _OF_THE_STUDY = (
-    *(f"{table}.csv" for table in (*TABLES, "failures", "dictionary")), "methods.md", "run.json",
+    *(f"{table}.csv" for table in (*TABLES, "failures", "flow", "dictionary")), "methods.md", "run.json",
 )  # fmt: skip
 _OF_A_RECORDING = {".csv": "epochs", ".html": "reports"}
 _STORED_NAME = re.compile(r".*@[0-9a-f]{16}\.(json|npz|epochs\.npz|csv|html|sleepmodel)|\.[0-9a-f]{32}\.part")

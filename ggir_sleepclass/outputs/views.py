@@ -16,6 +16,7 @@ from ggir_sleepclass.core.files import csv_row, csv_text, plain
 from ggir_sleepclass.core.names import file_stems
 from ggir_sleepclass.outputs import diary_entries
 from ggir_sleepclass.outputs.dictionary import copied_columns, dictionary
+from ggir_sleepclass.outputs.flow import flow_table
 from ggir_sleepclass.outputs.history import night_key, with_reviews
 from ggir_sleepclass.outputs.methods_text import FOR_THE_METHODS, Run, methods_text
 from ggir_sleepclass.outputs.migration import FORMAT
@@ -75,13 +76,15 @@ def study_views(store: Store, study: Study, corrections: Sequence[Correction]) -
         entries = diary_entries.entry_table(study.diary_rows, accounts, failed_ids(study.members))
         texts[diary_entries.FILE_NAME] = csv_text(entries)
         run |= diary_entries.entry_counts(entries) | diary_entries.diary_warnings(study.diary_rows, accounts)
+    flow = flow_table(nights, len(members), len(failures))
     if study.has_pages:
         from ggir_sleepclass.outputs.pages import cohort_page  # slow to import
 
         page_of = file_stems(records.keys())
-        texts["index.html"] = cohort_page(summaries, nights, page_of, failures, remarks(run, 200), study.settings)
+        texts["index.html"] = cohort_page(summaries, nights, flow, page_of, failures, remarks(run, 200), study.settings)
     return texts | {
         "failures.csv": csv_text(failures),
+        "flow.csv": csv_text(flow),
         "methods.md": methods_text(Run(study.settings, summaries, len(failures), nights, reviewers)),
         "dictionary.csv": csv_text(dictionary(copied.values())),
         "run.json": json.dumps(plain(run), indent=1) + "\n",

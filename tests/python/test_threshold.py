@@ -7,9 +7,7 @@ import pandas as pd
 import pytest
 
 from ggir_sleepclass import classify
-from ggir_sleepclass.ggir.hook import block_labels
-from ggir_sleepclass.method import Method
-from ggir_sleepclass.settings import Settings
+from ggir_sleepclass.ggir.hook import block_columns
 from ggir_sleepclass.simulate import simulate
 
 
@@ -47,5 +45,6 @@ def test_the_hook_and_the_stages_follow_it():
     whole = classify(raw, threshold=0.2, stages=True, calibrate=False).epochs
     assert_thresholds(whole, 0.2, 0.5)
     assert whole["stage"].isin(["N1", "N2", "N3", "R"]).equals(whole["state"] == "Sleep")
-    hooked = block_labels(raw.to_frame()[["x", "y", "z"]].to_numpy(), Method.load(Settings(threshold=0.2, stages=True)))
-    assert hooked.tolist() == whole[["state", "stage"]].to_numpy().tolist()
+    samples = {"xyz": raw.to_frame()[["x", "y", "z"]].to_numpy().T.ravel()}
+    hooked = block_columns(samples, {"threshold": 0.2, "stages": True}, "labels", ["night", "sundararajan"])
+    assert hooked == [*whole["state"], *whole["stage"]]
