@@ -7,8 +7,8 @@
 #' says why one is left out. The night files also gain our own night (`sleepclass_onset`, `sleepclass_wakeup`,
 #' `sleepclass_tst_min`, `sleepclass_waso_min`), the naps and nonwear from noon to noon (`sleepclass_nap_count`,
 #' `sleepclass_nap_min`, `sleepclass_nonwear_min`) and `sleepclass_model`. Beside them lie `sleepclass_summary.csv`
-#' (the outcomes of each recording), `sleepclass_flow.csv`, `sleepclass_naps.csv`, `sleepclass_epochs/`, `sleepclass_failures.csv`,
-#' `sleepclass_dictionary.csv` and `sleepclass_methods.md`.
+#' (the outcomes of each recording), `sleepclass_flow.csv`, `sleepclass_naps.csv`, `sleepclass_epochs/`,
+#' `sleepclass_failures.csv`, `sleepclass_dictionary.csv` and `sleepclass_methods.md`.
 #'
 #' The results go to GGIR's usual places, and `config.csv` names our method. What they replace is kept in
 #' `meta/sleepclass/replaced`, and [sleepclass_unmerge()] puts it back. A merge changes no part-1 file, and a call that

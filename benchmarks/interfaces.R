@@ -15,7 +15,8 @@ on_epochs <- function(job, path, form) {
 
 # Writes the study, and times the reading of it.
 reading_part1 <- function(path, dir, recordings) {
-  files <- vapply(paste0("p", seq_len(recordings), ".cwa"), write_part1, "", dir = dir, metashort = utils::read.csv(path))
+  epochs <- utils::read.csv(path)
+  files <- vapply(paste0("p", seq_len(recordings), ".cwa"), write_part1, "", dir = dir, metashort = epochs)
   least_seconds(function() for (file in files) load(file))
 }
 

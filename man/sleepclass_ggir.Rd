@@ -85,8 +85,8 @@ Each night is settled once, and parts 4 to 6 and our own files all show that nig
 says why one is left out. The night files also gain our own night (\code{sleepclass_onset}, \code{sleepclass_wakeup},
 \code{sleepclass_tst_min}, \code{sleepclass_waso_min}), the naps and nonwear from noon to noon (\code{sleepclass_nap_count},
 \code{sleepclass_nap_min}, \code{sleepclass_nonwear_min}) and \code{sleepclass_model}. Beside them lie \code{sleepclass_summary.csv}
-(the outcomes of each recording), \code{sleepclass_flow.csv}, \code{sleepclass_naps.csv}, \verb{sleepclass_epochs/}, \code{sleepclass_failures.csv},
-\code{sleepclass_dictionary.csv} and \code{sleepclass_methods.md}.
+(the outcomes of each recording), \code{sleepclass_flow.csv}, \code{sleepclass_naps.csv}, \verb{sleepclass_epochs/},
+\code{sleepclass_failures.csv}, \code{sleepclass_dictionary.csv} and \code{sleepclass_methods.md}.
 
 The results go to GGIR's usual places, and \code{config.csv} names our method. What they replace is kept in
 \code{meta/sleepclass/replaced}, and \code{\link[=sleepclass_unmerge]{sleepclass_unmerge()}} puts it back. A merge changes no part-1 file, and a call that

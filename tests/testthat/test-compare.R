@@ -5,7 +5,7 @@ test_that("the comparison pairs the nights of GGIR's own reports and ours, and n
   dir <- planned_study("w11 s8 w16 s4.5 w1.3 s2.2 w16 s8 w5")
   planned_study("w10 s7 w17 s8 w7", name = "p2.cwa", dir = dir)
   call_ggir(datadir = "gone/study", outputdir = dirname(dir), mode = 2:4, do.report = 4, idloc = 6, verbose = FALSE,
-            desiredtz = "Europe/London", visualreport = FALSE, do.part2.png = FALSE, do.visual = FALSE, do.parallel = FALSE)
+            desiredtz = "Europe/London", visualreport = FALSE, do.part2.png = FALSE, do.visual = FALSE)
   plain <- read_result(dir, part4_files[["nights_cleaned"]])
   expect_error(sleepclass_compare(dir), "Run sleepclass_merge", class = "sleepclass_error")
   merged <- merge_study(dir, corrections = csv_file("id,action,start,end", "p1,exclude,2024-06-05,"))
