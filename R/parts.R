@@ -79,11 +79,11 @@ without_raw_files <- function(dir) {
        studyname = sub("^output_", "", basename(dir)), verbose = FALSE)
 }
 
-# In parallel, GGIR carries on past a failing file only if it is attached.
+# In parallel, GGIR carries on past a failing file only if it is on the search path. Attaching it in earnest would ask
+# CRAN for its newest version, so an empty entry stands in.
 call_ggir <- function(arguments) {
   if (!"GGIR" %in% .packages()) {
-    attachNamespace("GGIR")
-    on.exit(detach("package:GGIR"))
+    withr::local_environment(new.env(), name = "package:GGIR", warn.conflicts = FALSE)
   }
   do.call(GGIR::GGIR, arguments)
 }
