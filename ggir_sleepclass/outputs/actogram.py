@@ -31,6 +31,7 @@ _BANDS = {
     "No data": _Band(0.02, 0.83, {"facecolor": "#fbf3d5", "hatch": "....", "edgecolor": "#b39b4d"}),
     "Broken sensor": _Band(0.02, 0.83, {"facecolor": "#f6dcea", "hatch": "xxx", "edgecolor": "#cc79a7"}),
     "Rest window": _Band(0.87, 0.04, {"facecolor": "black"}),
+    "Invalid or excluded night": _Band(0.87, 0.05, {"facecolor": "white", "hatch": "xxxxxx", "edgecolor": "#b0003a"}),
     "Diary": _Band(0.93, 0.05, {"facecolor": GREEN, "hatch": "||||", "edgecolor": "white"}),
 }
 _LINES: dict[str, Any] = {
@@ -52,12 +53,16 @@ def actogram(result: Tables) -> Figure:
 
     diary = result.uncorrected.diary_windows
     causes = result.states.nonwear_cause
+    is_left_out = in_windows(
+        [night.window for night in result.settled_nights if night.window and night.reason], len(table)
+    )
     masks = {
         "Nonwear": result.states.nonwear & ~np.isin(causes, UNUSABLE),
         **{cause.capitalize(): causes == cause for cause in UNUSABLE if cause in causes},
         "Sleep": ((table["state"] == "Sleep") & ~table["nap"]).to_numpy(),
         "Nap": table["nap"].to_numpy(),
-        "Rest window": table["in_window"].to_numpy(),
+        "Rest window": table["in_window"].to_numpy() & ~is_left_out,
+        **({"Invalid or excluded night": is_left_out} if is_left_out.any() else {}),
         **({"Diary": in_windows(diary, len(table))} if diary else {}),
     }
     angle = signal.by_step(signal.anglez).mean(axis=1)
@@ -91,7 +96,7 @@ def actogram(result: Tables) -> Figure:
     if "marker" in table:
         styles.append(_MARKER)
     traces = [Patch(color=VERMILION, label="Movement (ENMO)"), *(Line2D([], [], **style) for style in styles)]
-    figure.legend(handles=keys + traces, loc="outside lower center", ncols=7, frameon=False)
+    figure.legend(handles=keys + traces, loc="outside lower center", ncols=6, frameon=False)
     return figure
 
 

@@ -58,7 +58,7 @@ class CorrectionFile:
 
     def made_by(self, change: str) -> list[Event]:
         """Return the events of one request."""
-        return [event for event in self.history.events if event.get("change") == change]
+        return [event for event in (*self.history.events, *self.history.sightings) if event.get("change") == change]
 
     @contextmanager
     def locked(self) -> Iterator[None]:

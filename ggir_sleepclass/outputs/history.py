@@ -16,7 +16,7 @@ from ggir_sleepclass.core.names import normal_id
 from ggir_sleepclass.core.ownership import acquired
 
 FILE_NAME = "review_history.jsonl"
-ADDED, REMOVED, SEEN = "added", "removed", "seen"
+ADDED, REMOVED, SEEN, UNSEEN = "added", "removed", "seen", "unseen"
 _LOCK_WAIT_S = 10
 _KEY_WORDS = 8  # of a night's key, after its id
 
@@ -42,7 +42,10 @@ def now() -> str:
 
 
 class History:
-    """`events` has those of edits, and `seen` the reviewers of each night key. `read` brings both up to date."""
+    """`events` has those of edits, `sightings` those of accepted nights, and `seen` the reviewers of each night key.
+
+    `read` brings them up to date.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.path = folder / FILE_NAME
@@ -52,6 +55,7 @@ class History:
     def _forget(self) -> None:
         """Start again from the file's first line."""
         self.events: list[Event] = []
+        self.sightings: list[Event] = []
         self.seen: dict[str, set[str]] = {}
         self.sources: set[str | None] = set()  # the files that events were taken from
         self._read_bytes, self._last_line = 0, b""
@@ -73,8 +77,11 @@ class History:
 
     def _take_in(self, event: Event) -> None:
         """Note one event."""
-        if event["event"] == SEEN:
-            self.seen.setdefault(event["night"], set()).add(event["by"])
+        if event["event"] in (SEEN, UNSEEN):
+            self.sightings.append(event)
+            others = self.seen.pop(event["night"], set()) - {event["by"]}
+            if reviewers := others | ({event["by"]} if event["event"] == SEEN else set()):
+                self.seen[event["night"]] = reviewers
         elif "edit" in event:
             self.events.append(event | {"edit": Correction.from_row(event["edit"])})
         self.sources.add(event.get("from"))
@@ -103,7 +110,12 @@ class History:
     def ids(self) -> set[str]:
         """Return the recordings that the history tells of."""
         self.read()
-        return set(map(normal_id, [*(event["edit"].id for event in self.events), *map(_id_in, self.seen)]))
+        return set(
+            map(
+                normal_id,
+                [*(event["edit"].id for event in self.events), *(_id_in(event["night"]) for event in self.sightings)],
+            )
+        )
 
     def erase(self, ids: Collection[str]) -> None:
         """Take out every line about these recordings. Call it while the history is `locked`."""

@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ggir_sleepclass.core.files import plain
 from ggir_sleepclass.outputs.actogram import actogram
+from ggir_sleepclass.outputs.described import Row
 from ggir_sleepclass.outputs.dictionary import headings
 from ggir_sleepclass.outputs.flow import meaning_of
 from ggir_sleepclass.outputs.style import BLUE, render
@@ -42,6 +43,9 @@ def recording_page(result: Tables, settings: Mapping[str, Any]) -> str:
     """Return the html page of one recording."""
     summary = plain(result.summary)[0]
     names = headings("summary.csv")
+    for name in ("mean_onset_h", "mean_wakeup_h", "mean_midpoint_h"):
+        names[name] = names[name].removesuffix(" (h on the clock)")
+        summary[name] = None if summary[name] is None else _as_clock(summary[name])
     facts = [
         (names[name], value) for name, value in summary.items() if value is not None and name not in ("id", "notes")
     ]
@@ -68,6 +72,7 @@ def recording_page(result: Tables, settings: Mapping[str, Any]) -> str:
 def cohort_page(
     summaries: Sequence[Mapping[str, Any]],
     nights: pd.DataFrame,
+    reviewed: Mapping[str, Sequence[Row]],
     flow: pd.DataFrame,
     page_of: Mapping[str, str],
     failures: pd.DataFrame,
@@ -75,22 +80,37 @@ def cohort_page(
     settings: Mapping[str, Any],
 ) -> str:
     """Return the html page of a cohort. `page_of` has the stem of each recording's own page."""
-    to_check = _to_check(nights)["id"].value_counts()
+    to_check = _to_check(nights[~nights["reviewed"]])["id"].value_counts()
     rows = [
         {
             **row,
+            "to_check": to_check.get(row["id"], 0),
             "doubts": doubts(row, to_check.get(row["id"], 0)),
+            "reviewed": reviewed.get(row["id"], []),
             "link": quote(page_of.get(row["id"], "")),
         }
         for row in summaries
     ]
-    rows.sort(key=lambda row: (-len(row["doubts"]), row["valid_nights"] if row["doubts"] else 0))
+    rows.sort(key=_how_doubtful, reverse=True)
     valid = nights[nights["valid"]]
     figure = _distributions(valid) if len(valid) else None
     steps = flow.assign(**{"What it leaves out": flow["step"].map(meaning_of)}).rename(columns=headings("flow.csv"))
     return render(
         "cohort.html", rows=rows, flow=steps, figure=figure, failures=failures, remarks=remarks, settings=settings
     )
+
+
+def _how_doubtful(row: Mapping[str, Any]) -> tuple[float, ...]:
+    """Rank a recording: no valid night counts most, then a reviewer's flag, then its share of doubtful nights."""
+    share = (row["nights"] - row["valid_nights"] + row["to_check"] / 2) / max(row["nights"], 1)
+    is_flagged = any(night["flagged"] for night in row["reviewed"])
+    return row["valid_nights"] == 0, is_flagged, share, len(row["doubts"])
+
+
+def _as_clock(hours: float) -> str:
+    """Return hours on the clock as a time, such as 23:30 for 23.5."""
+    hour, minute = divmod(round(hours * 60) % (24 * 60), 60)
+    return f"{hour:02d}:{minute:02d}"
 
 
 def _distributions(nights: pd.DataFrame) -> Figure:

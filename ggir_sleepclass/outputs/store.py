@@ -34,6 +34,7 @@ _OF_THE_STUDY = (
     *(f"{table}.csv" for table in (*TABLES, "failures", "flow", "dictionary")), "methods.md", "run.json",
 )  # fmt: skip
 _OF_A_RECORDING = {".csv": "epochs", ".html": "reports"}
+_REVIEW_SECTION = re.compile(r"(<div id=\"review\">).*?(</div><!-- review -->)", re.DOTALL)
 _STORED_NAME = re.compile(r".*@[0-9a-f]{16}\.(json|npz|epochs\.npz|csv|html|sleepmodel)|\.[0-9a-f]{32}\.part")
 
 
@@ -131,6 +132,7 @@ class Store(Shelf):
         else:
             self.study = migration.earlier_study(self.path)
         self._records: dict[str, Record] = {}
+        self._reviews: dict[str, str] = {}  # the pages that wait with another section on the review
 
     def _study_stamp(self) -> tuple[int, int] | None:
         """Return what changes with each commit, or None before the first."""
@@ -209,9 +211,18 @@ class Store(Shelf):
     def _changes(self, study: Study) -> tuple[list[str], list[str]]:
         """Return the views that a commit of this study writes, and those that it deletes."""
         views = self.views_of(study)
-        new = [name for name, (member, _) in views.items() if not self._shows(name, member)]
+        new = [name for name, (member, _) in views.items() if name in self._reviews or not self._shows(name, member)]
         new += ["diary_entries.csv"] * bool(study.diary_rows) + ["index.html"] * study.has_pages + [*_OF_THE_STUDY]
         return new, sorted(self._written.keys() - {*views, *new})
+
+    def show_reviews(self, study: Study, sections: Mapping[str, str]) -> None:
+        """Make each recording's page wait for the commit with its section on the review, if that is not what it has."""
+        for name, (member, ending) in self.views_of(study).items():
+            section, is_in_place = sections.get(member.id, ""), self._shows(name, member)
+            if ending == ".html" and not (is_in_place and self._written[name].get("review", "") == _mark_of(section)):
+                page = (self.path / name if is_in_place else self.record_file(member, ending)).read_text("utf-8")
+                write_text(self.record_file(member, ending), _with_section(page, section))
+                self._reviews[name] = _mark_of(section)
 
     def commit(self, study: Study, texts: Mapping[str, str]) -> None:
         """Make this the folder's study, with `texts` as its tables. If that fails, all stays as it was."""
@@ -224,6 +235,7 @@ class Store(Shelf):
         for name, file in waiting.items():
             hashes = [_hash_of(file)]
             written[name] = {"shows": views[name][0].record if name in views else None, "hashes": hashes}
+            written[name] |= {"review": self._reviews[name]} if self._reviews.get(name) else {}
             meanwhile[name] = {"shows": None, "hashes": hashes + meanwhile.get(name, {}).get("hashes", [])}
         # If the process is killed on the way, the folder has its earlier study, and knows both forms of each view.
         first = self._staged_index(self.study, meanwhile)
@@ -275,6 +287,16 @@ class Store(Shelf):
         for path in ours.union(migration.leftovers(self.path, self.study)) - used:
             with suppress(OSError):  # the next run tries again
                 path.unlink()
+
+
+def _mark_of(section: str) -> str:
+    """Return what tells one section on the review from another."""
+    return short_hash(section) if section else ""
+
+
+def _with_section(page: str, section: str) -> str:
+    """Return a recording's page with this section on the review. Drawing its picture again would take long."""
+    return _REVIEW_SECTION.sub(lambda found: found[1] + section + found[2], page, count=1)
 
 
 def _hash_of(path: Path) -> str:

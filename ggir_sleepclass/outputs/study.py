@@ -125,6 +125,8 @@ class Study:
         The diary as it was read, and what run.json says of the input.
     seen_files
         What each input file was found to hold, so that it need not be read again while it is unchanged.
+    review
+        The `review_digest` of the edits and accepted nights that the tables and pages show.
     """
 
     options: Record = field(default_factory=dict)
@@ -135,6 +137,7 @@ class Study:
     diary_rows: list[Record] = field(default_factory=list)
     facts: Record = field(default_factory=dict)
     seen_files: dict[str, Record] = field(default_factory=dict)
+    review: str = ""
 
     @property
     def classified(self) -> list[Member]:

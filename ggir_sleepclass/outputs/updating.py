@@ -9,10 +9,12 @@ from ggir_sleepclass.core.corrections import Correction, by_recording, effect_of
 from ggir_sleepclass.core.errors import NothingDoneError, listed
 from ggir_sleepclass.core.names import normal_id
 from ggir_sleepclass.outputs import migration
+from ggir_sleepclass.outputs.described import Row, Seen, describe, is_reviewed, nights_with_marks, review_digest
 from ggir_sleepclass.outputs.edits import CorrectionFile, Given
-from ggir_sleepclass.outputs.history import History
+from ggir_sleepclass.outputs.history import History, Nights
 from ggir_sleepclass.outputs.store import Store, nights_of, stored_name
 from ggir_sleepclass.outputs.study import Member, Record, Study
+from ggir_sleepclass.outputs.style import render
 from ggir_sleepclass.outputs.views import study_views
 from ggir_sleepclass.sleep.tabulate import tabulate
 
@@ -45,10 +47,27 @@ def publish(
     """Commit a study whose results are all stored, and return what run.json holds."""
     store.check(study)
     take_over_review_marks(store)
-    texts, run = study_views(store, study, corrections)
+    seen = edits.history.read().seen
+    study = replace(study, review=review_digest(corrections, seen))
+    reviewed = _reviewed_nights(store, study, corrections, seen)
+    store.show_reviews(study, {name: render("reviewed.html", nights=nights) for name, nights in reviewed.items()})
+    texts, run = study_views(store, study, corrections, reviewed)
     edits.take_in(given)
     store.commit(study, texts)
     return run
+
+
+def _reviewed_nights(store: Store, study: Study, corrections: Sequence[Correction], seen: Seen) -> dict[str, list[Row]]:
+    """Describe the nights that a reviewer has done anything to, for each recording that has any."""
+    own, reviewed = corrections_by_id(study.members, corrections), {}
+    for member in study.classified:
+        if any(not edit.action.has_effect for edit in own[member.id]):
+            nights: Nights = nights_with_marks(tabulate(store.states(member), own[member.id]))
+        else:
+            nights = nights_of(record) if (seen or own[member.id]) and (record := store.record(member)) else []
+        if described := list(filter(is_reviewed, describe(member.id, nights, seen))):
+            reviewed[member.id] = described
+    return reviewed
 
 
 def update_tables(

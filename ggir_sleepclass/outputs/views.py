@@ -15,6 +15,7 @@ from ggir_sleepclass.core.errors import NothingDoneError, listed
 from ggir_sleepclass.core.files import csv_row, csv_text, plain
 from ggir_sleepclass.core.names import file_stems
 from ggir_sleepclass.outputs import diary_entries
+from ggir_sleepclass.outputs.described import Row
 from ggir_sleepclass.outputs.dictionary import copied_columns, dictionary
 from ggir_sleepclass.outputs.flow import flow_table
 from ggir_sleepclass.outputs.history import night_key, with_reviews
@@ -39,8 +40,13 @@ def failed_ids(members: Sequence[Member]) -> set[str]:
     }
 
 
-def study_views(store: Store, study: Study, corrections: Sequence[Correction]) -> tuple[dict[str, str], Record]:
-    """Return the text of each file that tells of the whole study, and what run.json holds."""
+def study_views(
+    store: Store, study: Study, corrections: Sequence[Correction], reviewed: Mapping[str, Sequence[Row]]
+) -> tuple[dict[str, str], Record]:
+    """Return the text of each file that tells of the whole study, and what run.json holds.
+
+    `reviewed` describes the nights that a reviewer has done anything to.
+    """
     members = study.classified
     records = {member.id: record for member in members if (record := store.record(member))}
     if damaged := [member.id for member in members if member.id not in records]:
@@ -81,7 +87,9 @@ def study_views(store: Store, study: Study, corrections: Sequence[Correction]) -
         from ggir_sleepclass.outputs.pages import cohort_page  # slow to import
 
         page_of = file_stems(records.keys())
-        texts["index.html"] = cohort_page(summaries, nights, flow, page_of, failures, remarks(run, 200), study.settings)
+        texts["index.html"] = cohort_page(
+            summaries, nights, reviewed, flow, page_of, failures, remarks(run, 200), study.settings
+        )
     return texts | {
         "failures.csv": csv_text(failures),
         "flow.csv": csv_text(flow),

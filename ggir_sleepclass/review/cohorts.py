@@ -1,13 +1,15 @@
 """The two kinds of folder that can be reviewed: our own, and GGIR's after a merge."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
-from ggir_sleepclass.core.corrections import names_in_a_merge
+from ggir_sleepclass.core.corrections import Correction, by_recording, effect_of, names_in_a_merge
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.progress import progress
 from ggir_sleepclass.outputs import migration
+from ggir_sleepclass.outputs.described import Seen, review_digest
 from ggir_sleepclass.outputs.history import Nights
 from ggir_sleepclass.outputs.signals import facts_in, read_signal
 from ggir_sleepclass.outputs.store import Store, nights_of
@@ -37,6 +39,9 @@ class Cohort(Protocol):
 
     def states(self, name: str) -> States:
         """Return a recording's states before any correction."""
+
+    def is_current(self, corrections: Sequence[Correction], seen: Seen) -> bool:
+        """Return whether the folder's tables were made with this review."""
 
 
 def run_files(folder: Path) -> tuple[Path, Path]:
@@ -79,6 +84,10 @@ class OwnCohort:
         """Return a recording's states before any correction."""
         return self._store.states(self._members[name])
 
+    def is_current(self, corrections: Sequence[Correction], seen: Seen) -> bool:
+        """Return whether the folder's tables and pages were made with this review."""
+        return review_digest(corrections, seen) == (self._store.study.review or review_digest([], {}))
+
 
 class MergedCohort:
     """The recordings in GGIR's output folder after a merge."""
@@ -90,11 +99,17 @@ class MergedCohort:
         self.names = names_in_a_merge({file: run["ids"].get(file, file) for file in files})
         earlier = "An earlier version merged this folder, so these nights may not be the reports'. Merge it again."
         self.notices = [earlier] if run["is_outdated"] else []
+        count = len(self.names)
+        self._merged = {name: self._listing(name) for name in progress(self.names, "recordings", count, count > 50)}
 
     def listings(self) -> dict[str, Listing]:
         """Return each recording's nights as they were last merged."""
-        count = len(self.names)
-        return {name: self._listing(name) for name in progress(self.names, "recordings", count, count > 50)}
+        return dict(self._merged)
+
+    def is_current(self, corrections: Sequence[Correction], seen: Seen) -> bool:
+        """Return whether GGIR's reports were made with these corrections. They show no note, flag or acceptance."""
+        own = by_recording(corrections, self.names)
+        return all(effect_of(own.get(name, [])) == (merged.made_with or []) for name, merged in self._merged.items())
 
     def _listing(self, name: str) -> Listing:
         if not (signal := self._signals / f"{name}.npz").is_file():

@@ -1,22 +1,25 @@
 """What each request of the page adds to a recording's corrections, and what it removes."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from ggir_sleepclass.core.calendar import local_time
-from ggir_sleepclass.core.corrections import Action, Correction
+from ggir_sleepclass.core.corrections import Action, Correction, effect_of
 from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.files import plain
 from ggir_sleepclass.core.recording import STEPS_PER_HOUR
 from ggir_sleepclass.core.wording import Reason
+from ggir_sleepclass.outputs.described import nights_of_edit, slots
 from ggir_sleepclass.outputs.edits import CorrectionFile
-from ggir_sleepclass.outputs.history import ADDED, REMOVED
-from ggir_sleepclass.review.view import nights_of, slots
+from ggir_sleepclass.outputs.history import ADDED, REMOVED, SEEN, night_key
 from ggir_sleepclass.sleep.nights import Night
 from ggir_sleepclass.sleep.tabulate import Tables
 
-KINDS = ("mark", "exclude", "include", "note", "flag", "unflag", "remove", "restore", "undo")
+KINDS = ("accept", "mark", "exclude", "include", "note", "flag", "unflag", "remove", "restore", "undo")
 LONGEST_SPAN_HOURS = 20
+LONGEST_NOTE = 5000  # characters
 
 
 class RefusedError(SleepclassError):
@@ -24,26 +27,35 @@ class RefusedError(SleepclassError):
 
 
 class Change(NamedTuple):
-    """The corrections that one request adds, and those that it removes."""
+    """The corrections that one request adds and removes, and the keys of the nights that become seen or unseen."""
 
     add: Sequence[Correction] = ()
     remove: Sequence[Correction] = ()
+    seen: Sequence[str] = ()
+    unseen: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
 class Edits:
-    """Turns a request into a `Change`, with a method for each of KINDS. A `night` is one of `view.slots`."""
+    """Turns a request into a `Change`, with a method for each of KINDS. A `night` is one of `described.slots`."""
 
     name: str
     tables: Tables
     store: CorrectionFile
     reviewer: str
 
-    def mark(self, action: str, start: int, end: int, note: str = "", shown: Sequence[int] | None = None) -> Change:
-        """Set a window, or the state of a span. `shown` is the page's window, of which a new one may keep an edge."""
-        kind = Action(action)
-        windows = [(night.window.start, night.window.stop) for night in self.tables.settled_nights if night.window]
-        if shown and tuple(shown) not in windows:
+    def accept(self, key: str) -> Change:
+        """Record that the reviewer has seen a night. `key` has the numbers that they saw."""
+        if key not in [night_key(self.name, night) for night in plain(self.tables.nights)]:
+            raise RefusedError("This night was changed meanwhile, so it was not accepted. Look at it anew.")
+        return Change(seen=[] if self.reviewer in self.store.history.seen.get(key, ()) else [key])
+
+    def mark(
+        self, action: str, start: int, end: int, note: str = "", night: str = "", shown: list[int] | None = None
+    ) -> Change:
+        """Set a window, or the state of a span. With a window comes the one that the page has `shown` for `night`."""
+        kind, window = Action(action), self._night(night).window if night else None
+        if night and shown != (window and [window.start, window.stop]):
             raise RefusedError("This night's window was changed meanwhile, so this edit was not made. Look at it anew.")
         if not kind.needs_end or end <= start or (kind is Action.WINDOW and end - start > 24 * STEPS_PER_HOUR):
             raise RefusedError("A span must end after it starts, and a window lasts 24 h at most.")
@@ -53,7 +65,8 @@ class Edits:
             raise RefusedError("That span lies outside the recording.")
         if kind is Action.NAP and self.tables.epochs["in_window"][max(start, 0) : end].any():
             raise RefusedError("A nap cannot lie in a night. Move the rest window first.")
-        return Change([Correction(self.name, kind, self._time(start), self._time(end), note)])
+        edit = Correction(self.name, kind, self._time(start), self._time(end), _as_note(note))
+        return Change([] if effect_of(self.tables.corrections)[-1:] == [edit.effect] else [edit])
 
     def exclude(self, nights: list[str]) -> Change:
         """Exclude the nights, with a row for each, so that one can be included again alone."""
@@ -63,7 +76,7 @@ class Edits:
     def include(self, night: str) -> Change:
         """Remove the night's exclusions."""
         rows = self._rows(Action.EXCLUDE, night)
-        if any(len(nights_of(row, self.tables)) > 1 for row in rows):
+        if any(len(nights_of_edit(row, self.tables)) > 1 for row in rows):
             raise RefusedError(
                 "One edit excludes this night and others. Remove that edit, and exclude the others again."
             )
@@ -72,7 +85,7 @@ class Edits:
     def note(self, night: str, text: str) -> Change:
         """Add a note to the night."""
         moment = self._moment_in(self._night(night))
-        return Change([Correction(self.name, Action.NOTE, moment, note=" ".join(text.split()))])
+        return Change([Correction(self.name, Action.NOTE, moment, note=_as_note(text))])
 
     def flag(self, night: str) -> Change:
         """Flag the night for a second look, unless it is flagged already."""
@@ -97,6 +110,9 @@ class Edits:
         events = self.store.made_by(of)
         if any(event["by"] != self.reviewer for event in events):
             raise RefusedError(f"That edit was made by {events[0]['by']}. Undo takes back only your own.")
+        if accepted := [event["night"] for event in events if event["event"] == SEEN]:
+            return Change(unseen=[key for key in accepted if self.reviewer in self.store.history.seen.get(key, ())])
+        events = [event for event in events if "edit" in event]
         last = {event["edit"].edit_id: event for event in self.store.history.events}
         standing = [event for event in events if _is_alike(event, last[event["edit"].edit_id])]
         return Change(*([event["edit"] for event in standing if event["event"] == kind] for kind in (REMOVED, ADDED)))
@@ -117,7 +133,15 @@ class Edits:
 
     def _rows(self, action: Action, slot: str) -> list[Correction]:
         night, rows = self._night(slot), self.tables.corrections
-        return [edit for edit in rows if edit.action is action and night in nights_of(edit, self.tables)]
+        return [edit for edit in rows if edit.action is action and night in nights_of_edit(edit, self.tables)]
+
+
+def _as_note(text: str) -> str:
+    """Return the text without what cannot be shown. Its lines stay."""
+    if len(text) > LONGEST_NOTE:
+        raise RefusedError(f"That note has {len(text)} characters. Shorten it to {LONGEST_NOTE}.")
+    lines = (re.sub(r"[\s\x00-\x1f\x7f\ud800-\udfff]+", " ", line).strip() for line in text.splitlines())
+    return "\n".join(filter(None, lines))
 
 
 def _is_alike(event: dict[str, object], last: dict[str, object]) -> bool:

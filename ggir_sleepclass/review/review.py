@@ -11,16 +11,16 @@ from typing import Any
 
 from ggir_sleepclass.core.corrections import Action, Correction, by_recording, effect_of
 from ggir_sleepclass.core.errors import SleepclassError, listed
-from ggir_sleepclass.core.files import plain
+from ggir_sleepclass.outputs.described import describe, nights_with_marks
 from ggir_sleepclass.outputs.edits import CorrectionFile, identity
-from ggir_sleepclass.outputs.history import SEEN, night_key
+from ggir_sleepclass.outputs.history import SEEN, UNSEEN
 from ggir_sleepclass.outputs.migration import take_over_review_marks
 from ggir_sleepclass.outputs.remarks import remarks
 from ggir_sleepclass.outputs.store import STUDY_FILE, Store
 from ggir_sleepclass.outputs.updating import update_tables
 from ggir_sleepclass.review import view
 from ggir_sleepclass.review.cohorts import Listing, OwnCohort, cohort_in, run_files
-from ggir_sleepclass.review.edits import KINDS, Edits, RefusedError
+from ggir_sleepclass.review.edits import KINDS, Change, Edits, RefusedError
 from ggir_sleepclass.sleep.tabulate import Tables, tabulate
 
 Reply = dict[str, Any]
@@ -72,7 +72,7 @@ class Review:
         waiting = outdated[_WORKED_OUT_AT_ONCE:]
         self._is_unsettled = bool(waiting)
         listings = self._listed | {name: view.marked(self._listed[name], corrections.get(name, [])) for name in waiting}
-        nights = [row for name, listing in listings.items() for row in view.list_rows(name, listing, seen)]
+        nights = [row for name, listing in listings.items() for row in describe(name, listing.nights, seen)]
         nights.sort(key=lambda night: (not night["flagged"], not night["check"], night["valid"]))
         strangers = sorted({edit.id for edit in corrections.get("", [])})
         notices = [f"These ids in the corrections fit no recording: {listed(strangers)}."] if strangers else []
@@ -81,6 +81,7 @@ class Review:
             "title": self._folder.name,
             "reviewer": self._reviewer,
             "nights": nights,
+            "isCurrent": self._is_current(),
             "canUpdate": isinstance(self._cohort, OwnCohort),
             "notices": [*self._cohort.notices, *notices, *self._changes_by_hand()],
         }
@@ -93,7 +94,7 @@ class Review:
     def edit(
         self, id: str, kind: str, change: str, reviewer: str = "", revision: Sequence[str] = (), **details: Any
     ) -> Reply:
-        """Make an edit of one of KINDS, and return the recording's new findings.
+        """Take an action of one of KINDS, and return the recording's new findings.
 
         `change` names this request, so that it can be sent again and undone. `revision` is what the page showed.
         """
@@ -106,24 +107,31 @@ class Review:
             if revision and revision[0] != _revision(before)[0] and not is_repeated:
                 raise RefusedError(f"{id} was classified again meanwhile, so this edit was not made. Look at it anew.")
             if not is_repeated:
-                add, remove = getattr(Edits(id, before, self._file, reviewer), kind)(**details)
-                signed = [
-                    _signed(edit, reviewer, self._file.next_time().isoformat(), identity(change, place))
-                    for place, edit in enumerate(add)
-                ]
-                if add or remove:
-                    self._file.change(signed, remove, {"by": reviewer, "change": change})
+                self._save(getattr(Edits(id, before, self._file, reviewer), kind)(**details), reviewer, change)
             after = self._tabulate(id, self._corrections())
         was_stale = bool(revision) and list(revision) != _revision(before) and not is_repeated
-        return self._findings(id, after) | {"wasStale": was_stale, "hasChanged": bool(self._file.made_by(change))}
+        outcome = {
+            "wasStale": was_stale,
+            "hasChanged": bool(self._file.made_by(change)),
+            "isCurrent": self._is_current(),
+        }
+        return self._findings(id, after) | outcome
 
-    def accept(self, id: str, key: str, reviewer: str = "") -> Reply:
-        """Record that the reviewer has seen a night. `key` has the numbers that they saw."""
-        with self._file.locked():
-            if key not in [night_key(id, night) for night in self._listing(id).nights]:
-                raise RefusedError("This night was changed meanwhile, so it was not accepted. Look at it anew.")
-            self._file.history.add([{"event": SEEN, "by": " ".join(reviewer.split()) or self._reviewer, "night": key}])
-        return {}
+    def _save(self, wanted: Change, reviewer: str, change: str) -> None:
+        """Write what one request changes into the corrections file and the history."""
+        who = {"by": reviewer, "change": change}
+        signed = [
+            _signed(edit, reviewer, self._file.next_time().isoformat(), identity(change, place))
+            for place, edit in enumerate(wanted.add)
+        ]
+        if wanted.add or wanted.remove:
+            self._file.change(signed, wanted.remove, who)
+        sightings = ((SEEN, wanted.seen), (UNSEEN, wanted.unseen))
+        self._file.history.add([{"event": kind, **who, "night": key} for kind, keys in sightings for key in keys])
+
+    def _is_current(self) -> bool:
+        """Return whether the folder's tables have all of the review, whoever made it."""
+        return self._cohort.is_current(self._file.corrections(), self._file.history.seen)
 
     def update_tables(self) -> Reply:
         """Bring the folder's tables up to date with the corrections, and return a message that says what changed."""
@@ -133,11 +141,12 @@ class Review:
         by_hand, store = self._changes_by_hand(), Store(self._folder)
         with store.locked():
             run = update_tables(store, store.study, self._file, self._file.corrections())
-        told = [f"The tables are up to date; {len(run['redone'])} recording(s) changed.", *by_hand]
+        told = [f"{len(run['redone'])} recording(s) changed.", *by_hand]
         told += remarks({key: run[key] for key in run if key.startswith("corrections") or key == "from_other_versions"})
         if failed := [member.id for member in store.study.members if member.failure]:
             told.append(f"They lack {listed(failed)}; see failures.csv.")
-        return {"message": " ".join(told)}
+        self._corrections()
+        return {"message": " ".join(told), "isCurrent": self._is_current()}
 
     def _changes_by_hand(self) -> list[str]:
         """Return notices of the edits that vanished from the file, or came back, since the tables were made."""
@@ -169,14 +178,13 @@ class Review:
         if name not in self._listed:
             raise RefusedError(f"has no recording {name} any more.", self._folder)
         tables = tabulate(self._states(name), corrections.get(name, []))
-        nights = plain(tables.nights.assign(flagged=view.are_flagged(tables)))
-        self._listed[name] = Listing(nights, _effects_and_flags(tables.corrections))
+        self._listed[name] = Listing(nights_with_marks(tables), _effects_and_flags(tables.corrections))
         return tables
 
     def _findings(self, name: str, tables: Tables) -> Reply:
         removals = self._file.removed()
         own = by_recording((event["edit"] for event in removals.values()), self._cohort.names).get(name, [])
-        rows = view.list_rows(name, self._listed[name], self._file.history.seen)
+        rows = describe(name, self._listed[name].nights, self._file.history.seen)
         return view.findings(tables, rows, [removals[edit.edit_id] for edit in own]) | {"revision": _revision(tables)}
 
 

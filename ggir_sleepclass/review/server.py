@@ -18,7 +18,8 @@ from ggir_sleepclass.review.review import Review
 LOOPBACK = "127.0.0.1"
 _PAGE = Path(__file__).with_name("page")
 _MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}  # Windows may know others
-_REQUESTS = ("stamp", "cohort", "recording", "edit", "accept", "update_tables")
+_REQUESTS = ("stamp", "cohort", "recording", "edit", "update_tables")
+_NEEDS_THE_ADDRESS = "Open the whole address that the review printed when it started. Its last part is new each time."
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'",
     "Referrer-Policy": "same-origin",
@@ -40,7 +41,7 @@ def application(review: Review, token: str) -> Flask:
         is_our_origin = request.origin in (None, f"http://{request.headers.get('Host')}")
         has_token = secrets.compare_digest(request.path.split("/")[1].encode(), token.encode())
         if not (is_our_host and is_our_origin and has_token):
-            abort(403)
+            abort(403, _NEEDS_THE_ADDRESS)
 
     @app.after_request
     def add_headers(response: Response) -> Response:

@@ -1,9 +1,8 @@
 """One recording as the page draws it. Places in time are steps from its start."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Sequence
 from datetime import datetime, timedelta
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,32 +11,14 @@ from ggir_sleepclass.core.corrections import Action, Correction
 from ggir_sleepclass.core.files import plain
 from ggir_sleepclass.core.recording import STEP_S, Floats
 from ggir_sleepclass.core.series import runs
-from ggir_sleepclass.core.wording import Reason
-from ggir_sleepclass.outputs.history import Event, night_key
+from ggir_sleepclass.outputs.described import Row, nights_of_edit
+from ggir_sleepclass.outputs.history import Event
 from ggir_sleepclass.review.cohorts import Listing
-from ggir_sleepclass.sleep.corrections import nights_holding, nights_named, step_of
+from ggir_sleepclass.sleep.corrections import step_of
 from ggir_sleepclass.sleep.measures import period_metrics
 from ggir_sleepclass.sleep.nights import Night, usual_night
 from ggir_sleepclass.sleep.states import UNUSABLE
 from ggir_sleepclass.sleep.tabulate import Tables
-
-Row = dict[str, Any]
-
-
-def slots(dates: Sequence[str]) -> list[str]:
-    """Return what the page calls each night: its date, with a + for each earlier night of that date."""
-    return [date + "+" * dates[:place].count(date) for place, date in enumerate(dates)]
-
-
-def list_rows(name: str, listing: Listing, seen: Mapping[str, Collection[str]]) -> list[Row]:
-    """Return a recording's nights as the list shows them."""
-    nights = listing.nights
-    return [
-        {"id": name, "slot": slot, "key": (key := night_key(name, night)), "seen": key in seen}
-        | {"seenBy": sorted(filter(None, seen.get(key, ()))), "check": night["check"] or ""}
-        | {flag: str(night.get(flag)) == "True" for flag in ("valid", "corrected", "flagged")}
-        for slot, night in zip(slots([night["calendar_date"] for night in nights]), nights, strict=True)
-    ]
 
 
 def marked(listing: Listing, edits: Sequence[Correction]) -> Listing:
@@ -87,11 +68,13 @@ def _rounded(values: Floats, decimals: int | None = None) -> list[float | None] 
 def findings(tables: Tables, listed_rows: Sequence[Row], removals: Sequence[Event]) -> Row:
     """Return the states, nights, naps and edits: all that the corrections change."""
     spans = {name: getattr(tables.states, name) for name in ("sleep", "nonwear", "marked")}
+    naps = runs(tables.epochs["nap"].to_numpy()).tolist()
     rows = zip(plain(tables.nights), listed_rows, tables.settled_nights, strict=True)
     return {
         **{name: runs(flags).tolist() for name, flags in spans.items()},
         "unusable": runs(np.isin(tables.states.nonwear_cause, UNUSABLE)).tolist(),
-        "naps": runs(tables.epochs["nap"].to_numpy()).tolist(),
+        "naps": naps,
+        "nightsOfNaps": [_nights_beside(nap, tables) for nap in naps],
         "nights": [row | in_list | _drawn(night, tables) for row, in_list, night in rows],
         "edits": [_edit(edit, tables) for edit in tables.corrections],
         "removed": [
@@ -102,14 +85,12 @@ def findings(tables: Tables, listed_rows: Sequence[Row], removals: Sequence[Even
 
 def _drawn(night: Night, tables: Tables) -> Row:
     """Return a night's spans for drawing. In a merge, `report` has its numbers as part 4 gives them."""
-    span, window, period = night.span(tables.signal), night.window, night.period
-    usual = usual_night(tables.signal, night.date)
+    window, period = night.window, night.period
     is_merged = tables.states.protocol is not None
     return {
         "window": window and [window.start, window.stop],
         "period": period and [period.start, period.stop],
-        "around": [span.start, span.stop] if window else [usual.start, usual.stop],
-        "excluded": night.reason_code is Reason.EXCLUDED,
+        "around": _place_of(night, tables),
         "report": plain(period_metrics(tables.states.sleep[period.start : period.stop]))
         if is_merged and period
         else None,
@@ -118,23 +99,26 @@ def _drawn(night: Night, tables: Tables) -> Row:
 
 def _edit(edit: Correction, tables: Tables) -> Row:
     """Return an edit as the page lists it. `nights` numbers its nights, and is empty outside the recording."""
-    own = nights_of(edit, tables)
+    span = [step_of(edge, tables.signal) for edge in (edit.start, edit.end) if edit.action.needs_end]
+    own = nights_of_edit(edit, tables)
+    numbers = [number for number, night in enumerate(tables.settled_nights, 1) if night in own]
+    beside = _nights_beside(span, tables) if own and edit.action.sets_state else []
     return edit.as_row() | {
-        "span": [step_of(edge, tables.signal) for edge in (edit.start, edit.end) if edit.action.needs_end],
-        "nights": [number for number, night in enumerate(tables.settled_nights, 1) if night in own],
+        "span": span,
+        "nights": sorted({*numbers, *beside}),
         "isUnused": edit in tables.unfitting,
     }
 
 
-def nights_of(edit: Correction, tables: Tables) -> list[Night]:
-    """Return the nights under which an edit is listed."""
-    if edit.action is Action.EXCLUDE:
-        return nights_named(edit, tables.settled_nights, tables.signal)
-    holding = nights_holding(edit.start, tables.settled_nights, tables.signal)[1]
-    return holding + nights_named(edit, tables.settled_nights, tables.signal) if edit.action.sets_state else holding
+def _nights_beside(span: Sequence[int], tables: Tables) -> list[int]:
+    """Number the nights that a span touches. One by day is shown with the nights on both sides of it."""
+    places = [_place_of(night, tables) for night in tables.settled_nights]
+    touched = [number for number, (start, stop) in enumerate(places, 1) if span[0] < stop and start < span[1]]
+    before = sum(stop <= span[0] for _, stop in places)
+    return touched or [number for number in (before, before + 1) if 1 <= number <= len(places)]
 
 
-def are_flagged(tables: Tables) -> list[bool]:
-    """Return for each night whether it is flagged for a second look."""
-    flagged = [night for edit in tables.corrections if edit.action is Action.FLAG for night in nights_of(edit, tables)]
-    return [night in flagged for night in tables.settled_nights]
+def _place_of(night: Night, tables: Tables) -> list[int]:
+    """Return the steps around which the page shows a night."""
+    span = night.span(tables.signal) if night.window else usual_night(tables.signal, night.date)
+    return [span.start, span.stop]

@@ -22,11 +22,17 @@ export function duration(minutes) {
   return whole < 60 ? `${whole} min` : `${Math.floor(whole / 60)} h ${String(whole % 60).padStart(2, "0")}`;
 }
 
-// The first of `steps` at which the clock shows a typed time, such as 23:10, 23.10 or 2310.
+// The seconds since midnight of a typed time, such as 23:10, 23.10, 2310, 7 or 7:00 am.
+function secondsOf(text) {
+  const [, hour, minute = 0, half] = text.trim().match(/^(\d\d?)[:.h]?(?:([0-5]\d)(?::00)?)? ?(?:([ap])\.?m?\.?)?$/i) ?? [];
+  if (!(half ? hour >= 1 && hour <= 12 : hour <= 24)) throw new Error(`"${text}" is no time of day. Write it like 23:10.`);
+  const hours = half ? (hour % 12) + (half.toLowerCase() === "p" ? 12 : 0) : hour % 24;
+  return (hours * 60 + Number(minute)) * 60;
+}
+
+// The first of `steps` at which the clock shows a typed time.
 function firstShowing(recording, text, steps) {
-  const parts = text.trim().match(/^([01]?\d|2[0-4])[:.h]?([0-5]\d)$/);
-  if (!parts) throw new Error(`"${text}" is no time of day. Write it like 23:10.`);
-  const seconds = ((parts[1] % 24) * 60 + Number(parts[2])) * 60;
+  const seconds = secondsOf(text);
   const since = (step) => (((shownSeconds(recording, step) - seconds) % DAY_S) + DAY_S) % DAY_S;
   const passed = (step) => Math.max(shownSeconds(recording, step) - shownSeconds(recording, step - 1), STEP_S);
   const found = steps.find((step) => since(step) < passed(step));

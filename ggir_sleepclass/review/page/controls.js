@@ -5,7 +5,6 @@ import { nightNearest, scaleOf } from "./drawing.js";
 import * as page from "./state.js";
 import { drawPlot, edit, inTurn, mark, middle, night, range, recording, select, selection } from "./state.js";
 import { $, tell } from "./panels.js";
-import { ask } from "./server.js";
 
 const SNAP_STEPS = 20; // 10 min, while an edge is dragged
 const MARKER_REACH_STEPS = STEPS_PER_HOUR;
@@ -13,10 +12,13 @@ const BUTTONS = { enter: "accept", arrowright: "next", arrowleft: "previous", x:
 const FIELDS = { b: "window-start", e: "window-end", t: "span-start", c: "note", "/": "search", l: "through" };
 const MARKS = { r: "window", s: "sleep", w: "wake", n: "nonwear", p: "nap" };
 
+const LONGEST_NOTE = 5000;
+
 let isCancelling = false;
+let endDrag = null; // while something is dragged
 
 function pressNear(step, reach) {
-  const [nearest] = recording.presses.toSorted((one, other) => Math.abs(one - step) - Math.abs(other - step));
+  const [nearest] = recording.presses.toSorted((first, second) => Math.abs(first - step) - Math.abs(second - step));
   return Math.abs(nearest - step) <= reach ? nearest : step;
 }
 
@@ -32,9 +34,12 @@ function onDrag(target, moved, released) {
       hasMoved ||= Math.abs(event.clientX - down.clientX) > 2;
       if (hasMoved) moved(stepAt(event), event, stepAt(down));
     };
-    target.onpointerup = (event) => {
-      target.onpointermove = target.onpointerup = null;
+    endDrag = () => {
+      target.onpointermove = target.onpointerup = endDrag = null;
       target.classList.remove("is-dragged");
+    };
+    target.onpointerup = (event) => {
+      endDrag();
       released(hasMoved, stepAt(event), event);
     };
   };
@@ -124,15 +129,28 @@ $("flag").onclick = inTurn(() =>
 );
 $("note-form").onsubmit = (event) => {
   event.preventDefault();
+  if (isNoteTooLong()) return;
   document.activeElement.blur();
   saveNote();
 };
+$("note").onkeydown = (event) => {
+  if (event.key !== "Enter" || event.shiftKey || event.isComposing) return;
+  event.preventDefault();
+  $("note-form").requestSubmit();
+};
 onLeaving($("note-form"), saveNote);
+
+function isNoteTooLong() {
+  const { length } = $("note").value;
+  if (length > LONGEST_NOTE) tell(`That note is not saved, as it has ${length} characters. Shorten it to ${LONGEST_NOTE}.`);
+  return length > LONGEST_NOTE;
+}
 
 function saveNote() {
   const text = $("note").value.trim();
+  if (isNoteTooLong()) return;
   $("note").value = "";
-  if (text) inTurn(() => edit("note", { night: night.slot, text }, `the note "${text}"`))();
+  if (text) inTurn(() => edit("note", { night: night.slot, text }, "the note"))();
 }
 
 $("actogram").onclick = inTurn((event) => page.openSlot(nightNearest($("actogram"), recording, event.offsetX, event.offsetY).slot));
@@ -141,20 +159,21 @@ $("next").onclick = inTurn(() => page.go(1));
 $("accept").onclick = inTurn(page.accept);
 $("undo").onclick = inTurn(page.undo);
 $("zoom").onclick = page.toggleZoom;
-$("update").onclick = inTurn(async () => {
-  $("status").textContent = "Updating the tables…";
-  let message = "The tables were not updated.";
-  await ask("update_tables").then((reply) => (message = reply.message)).finally(() => ($("status").textContent = message));
-});
+$("update").onclick = inTurn(page.updateTables);
 $("reviewer").oninput = () => sessionStorage.setItem("reviewer", $("reviewer").value);
 $("search").oninput = $("filter").onchange = window.onresize = page.show;
 
 // After a click, Enter must accept the night, and not press that button again.
 document.onclick = (event) => event.detail && event.target.closest("button")?.blur();
+// The second click of a double click would repeat the edit, or hit the button that has taken the first one's place.
+document.addEventListener("click", (event) => {
+  if (event.detail > 1 && event.target.closest("main button:not(#previous, #next, #zoom)")) event.stopPropagation();
+}, { capture: true });
 document.onkeydown = (event) => {
   const key = event.key.toLowerCase();
   if ($("unsaved").open || event.altKey || !night) return;
   if (key === "escape") {
+    endDrag?.();
     isCancelling = true;
     document.activeElement.blur();
     isCancelling = false;
@@ -162,7 +181,8 @@ document.onkeydown = (event) => {
     $("through").value = night.slot;
     return select(null);
   }
-  if (event.target.matches("input, select") || (key === "enter" && event.target.matches("button, summary"))) return;
+  if (event.target.matches("input, textarea, select") || (key === "enter" && event.target.matches("button, summary"))) return;
+  if (event.repeat && !key.startsWith("arrow")) return;
   if (event.ctrlKey || event.metaKey) return key === "z" ? $("undo").onclick() : undefined;
   if (key in MARKS) markSelection(MARKS[key]);
   else if (key in BUTTONS && !$(BUTTONS[key]).hidden) $(BUTTONS[key]).onclick();

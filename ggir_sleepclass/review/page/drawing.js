@@ -12,7 +12,7 @@ const movementHeight = (mg) => Math.sqrt(Math.min(Math.max(mg ?? 0, 0) / FULL_MO
 
 function extent(values) {
   const known = values.filter((value) => value !== null);
-  return [Math.min, Math.max].map((pick) => known.reduce((one, other) => pick(one, other)));
+  return [Math.min, Math.max].map((pick) => known.reduce((sofar, value) => pick(sofar, value)));
 }
 
 function cleared(canvas) {
@@ -142,6 +142,7 @@ export function drawActogram(canvas, recording, night) {
     }
   }
 
+  canvas.parentElement.scrollTop = (placeOf(canvas, recording, night.around[0]).row - 1) * ROW;
   bars([night.around], "#d6e9f5", 0, ROW);
   if (recording.light) {
     const brightest = Math.log1p(extent(recording.light)[1]) || 1;
@@ -156,7 +157,7 @@ export function drawActogram(canvas, recording, night) {
   bars(recording.naps, colour("nap"), 6, 8);
   bars(recording.marked, colour("marked"), 14, 2);
   bars(recording.diary, colour("diary"), 17, 3);
-  bars(recording.nights.flatMap((one) => (one.window ? [one.window] : [])), colour("ink"), 2, 2);
+  for (const { window, valid } of recording.nights) bars(window ? [window] : [], colour(valid ? "ink" : "marker"), 2, 2);
   for (const { row, x } of recording.presses.map((step) => placeOf(canvas, recording, step))) {
     write(pen, "▲", x, row * ROW + 23, "center", "marker");
   }
@@ -176,5 +177,5 @@ export function nightNearest(canvas, recording, x, y) {
     const place = placeOf(canvas, recording, (night.around[0] + night.around[1]) / 2);
     return Math.abs((place.row - Math.floor(y / ROW)) * width + place.x - x);
   };
-  return recording.nights.toSorted((one, other) => distance(one) - distance(other))[0];
+  return recording.nights.toSorted((first, second) => distance(first) - distance(second))[0];
 }

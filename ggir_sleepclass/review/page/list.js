@@ -3,14 +3,14 @@
 const byRecording = new Map();
 let inOrder = null;
 
-export const everyNight = () => (inOrder ??= [...byRecording.values()].flat().sort((one, other) => one.place - other.place));
+export const everyNight = () => (inOrder ??= [...byRecording.values()].flat().sort((first, second) => first.place - second.place));
 export const nightsOf = (id) => byRecording.get(id) ?? [];
 
 // A correction can add a night, remove one, or change its date.
 export function takeNights(id, rows, placeOfNew) {
   const earlier = nightsOf(id);
   const entries = rows.map((row) => {
-    const entry = earlier.find((one) => one.slot === row.slot) ?? { place: placeOfNew ?? row.place };
+    const entry = earlier.find((known) => known.slot === row.slot) ?? { place: placeOfNew ?? row.place };
     const { slot, seen, check, valid, corrected, flagged } = row;
     return Object.assign(entry, { id, slot, seen, check, valid, corrected, flagged });
   });

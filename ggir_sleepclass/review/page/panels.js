@@ -1,6 +1,6 @@
 // The parts of the page that are text. Ids and notes are only ever set as text, never as markup.
 
-import { STEPS_PER_HOUR, dayName, duration, spanName } from "./clock.js";
+import { dayName, duration, spanName } from "./clock.js";
 
 export const $ = (id) => document.getElementById(id);
 const LISTED_AT_ONCE = 300;
@@ -27,10 +27,10 @@ export function showList(everyNight, listed, current, open) {
     const flags = [night.flagged ? "⚑ flagged" : "", night.valid ? "" : "invalid", night.corrected ? "corrected" : "", night.check].filter(Boolean);
     const button = element(
       "button",
-      { onclick: () => open(night), tabIndex: night === current ? 0 : -1, ariaCurrent: String(night === current), title: flags.join("; ") },
-      element("span", { className: "tick" }, night.seen ? "✓" : ""),
+      { onclick: () => open(night), tabIndex: night === current ? 0 : -1, ariaCurrent: String(night === current), title: [night.id, ...flags].join("; ") },
       element("b", {}, night.id),
-      ` ${dayName(night.slot.slice(0, 10))}`,
+      element("span", {}, ` ${dayName(night.slot.slice(0, 10))}`),
+      element("span", { className: "tick" }, night.seen ? "✓" : ""),
       element("small", { className: night.check ? "check" : "" }, flags.join("; ")),
     );
     return element("li", {}, button);
@@ -41,12 +41,21 @@ export function showList(everyNight, listed, current, open) {
   $("nights").querySelector("[aria-current=true]")?.scrollIntoView({ block: "nearest" });
 }
 
+// `done` is what this page did last. Whether the tables are current comes from the folder.
+export function showStatus(done, isCurrent) {
+  const lacking = $("update").hidden
+    ? "GGIR's reports lack some edits. Call sleepclass_merge() again."
+    : "The tables lack some of the review. Update them.";
+  $("status").textContent = `${done} ${isCurrent ? "The tables are up to date." : lacking}`.trim();
+}
+
 export function showNight(id, recording, night) {
-  $("title").textContent = `${id}, evening of ${dayName(night.calendar_date)} ${night.calendar_date.slice(0, 4)}`;
-  $("verdict").textContent = night.valid ? "Valid" : `Invalid: ${night.reason}`;
+  Object.assign($("title").firstChild, { textContent: id, title: id });
+  $("title").lastChild.textContent = `, evening of ${dayName(night.calendar_date)} ${night.calendar_date.slice(0, 4)}`;
+  $("verdict").textContent = night.verdict;
   $("verdict").className = night.valid ? "" : "invalid";
-  $("check").textContent = night.check ? `To check: ${night.check}.` : "Nothing stands out in this night.";
-  $("check").className = night.check ? "doubt" : "";
+  $("check").textContent = night.check ? `To check: ${night.check}.` : night.valid ? "Nothing stands out in this night." : "";
+  $("judgement").className = night.check ? "doubt" : "";
   $("exclude").firstChild.textContent = night.excluded ? "Include" : "Exclude";
   $("flag").firstChild.textContent = night.flagged ? "Unflag" : "Flag";
   $("snap").hidden = !night.window || recording.presses.length === 0;
@@ -54,7 +63,7 @@ export function showNight(id, recording, night) {
   const later = recording.nights.slice(recording.nights.indexOf(night) + 1);
   $("through").replaceChildren(
     element("option", { value: night.slot }, "this night"),
-    ...later.map((row) => element("option", { value: row.slot }, `the nights to ${dayName(row.calendar_date)}`)),
+    ...later.map((row) => element("option", { value: row.slot }, `to ${dayName(row.calendar_date)}`)),
   );
   $("notes").textContent = recording.notes.join(" ");
   const clock = (time) => time.slice(11, 16);
@@ -90,30 +99,29 @@ export function showNight(id, recording, night) {
 // `edit` takes the kind of request, its details, and what to call it.
 export function showEdits(recording, night, edit) {
   function item(text, small, button, onclick) {
-    const what = element("span", {}, text, element("small", {}, small.filter(Boolean).join("; ")));
+    const what = element("span", {}, text, element("small", {}, small.filter(Boolean).join("\n")));
     return element("li", {}, what, element("button", { onclick }, button));
   }
-  const name = (one) => `${ACTIONS[one.action]} ${one.span.length ? spanName(recording, one.span) : ""}`.trim();
+  const name = (row) => `${ACTIONS[row.action]} ${row.span.length ? spanName(recording, row.span) : ""}`.trim();
   const stamp = (who, when) => [who, when.slice(0, 16).replace("T", " ")].filter(Boolean).join(", ");
-  const isHere = (one) => one.nights.includes(night.night) || one.nights.length === 0;
+  const isHere = (row) => row.nights.includes(night.night) || row.nights.length === 0;
 
   $("edits").replaceChildren(
-    ...recording.edits.filter(isHere).map((one) => {
-      const facts = [one.note, stamp(one.reviewer, one.edited_at), one.isUnused ? `not used: it does not fit (${one.start})` : ""];
-      return item(name(one), facts, "Remove", () => edit("remove", { edit_id: one.edit_id }, `removing "${name(one)}"`));
+    ...recording.edits.filter(isHere).map((row) => {
+      const facts = [row.note, stamp(row.reviewer, row.edited_at), row.isUnused ? `not used: it does not fit (${row.start})` : ""];
+      return item(name(row), facts, "Remove", () => edit("remove", { edit_id: row.edit_id }, `removing "${name(row)}"`));
     }),
   );
   const removed = recording.removed.filter(isHere);
   $("removed-count").textContent = `Removed edits (${removed.length})`;
   $("removed-count").parentElement.hidden = removed.length === 0;
   $("removed").replaceChildren(
-    ...removed.map((one) => {
-      const facts = [one.note, stamp(one.reviewer, one.edited_at), `removed by ${stamp(one.removedBy || "a change to the file", one.removedAt)}`];
-      return item(name(one), facts, "Restore", () => edit("restore", { edit_id: one.edit_id }, `restoring "${name(one)}"`));
+    ...removed.map((row) => {
+      const facts = [row.note, stamp(row.reviewer, row.edited_at), `removed by ${stamp(row.removedBy || "a change to the file", row.removedAt)}`];
+      return item(name(row), facts, "Restore", () => edit("restore", { edit_id: row.edit_id }, `restoring "${name(row)}"`));
     }),
   );
-  const centre = (night.around[0] + night.around[1]) / 2;
-  const naps = recording.naps.filter(([start]) => Math.abs(start - centre) < 24 * STEPS_PER_HOUR);
+  const naps = recording.naps.filter((_, place) => recording.nightsOfNaps[place].includes(night.night));
   $("naps").replaceChildren(
     ...naps.map(([start, end]) => {
       const text = `Nap ${spanName(recording, [start, end])}`;

@@ -3,7 +3,7 @@
 import { STEPS_PER_HOUR, dayName, duration, spanName, timeAt } from "./clock.js";
 import { drawActogram, drawNight, scaleOf } from "./drawing.js";
 import { everyNight, nightsOf, takeCohort, takeNights } from "./list.js";
-import { $, ACTIONS, showEdits, showList, showNight, tell } from "./panels.js";
+import { $, ACTIONS, showEdits, showList, showNight, showStatus, tell } from "./panels.js";
 import { ask, hasFolderChanged, save } from "./server.js";
 
 const MARGIN_HOURS = { near: 3, wide: 12 };
@@ -24,11 +24,11 @@ export let selection = null;
 let current; // that night in the cohort's list
 let zoom = "near";
 let queue = Promise.resolve();
+let lastDone = "";
 
 // Only this page's own changes can be undone. They outlive a reload.
 const changes = JSON.parse(sessionStorage.getItem(location.pathname) ?? "[]");
 const keepChanges = () => sessionStorage.setItem(location.pathname, JSON.stringify(changes));
-const lastChange = () => changes.findLast((one) => one.id === current.id);
 export const middle = (span) => (span[0] + span[1]) / 2;
 
 // Quick keys must act in order, each on the night that the one before has left.
@@ -48,7 +48,7 @@ export function inTurn(task) {
 function listed() {
   const wanted = $("search").value.toLowerCase();
   const passes = FILTERS[$("filter").value];
-  return everyNight().filter((one) => one === current || (passes(one) && one.id.toLowerCase().includes(wanted)));
+  return everyNight().filter((entry) => entry === current || (passes(entry) && entry.id.toLowerCase().includes(wanted)));
 }
 
 export function drawPlot(window = night.window) {
@@ -74,7 +74,7 @@ export function show() {
   if (!night) return;
   showNight(current.id, recording, night);
   showEdits(recording, night, inTurn(edit));
-  $("undo").disabled = !lastChange();
+  $("undo").disabled = changes.length === 0;
   drawPlot();
   drawActogram($("actogram"), recording, night);
   history.replaceState(null, "", `#${new URLSearchParams({ id: current.id, date: current.slot })}`);
@@ -92,7 +92,7 @@ export function toggleZoom() {
 }
 
 export function select(span) {
-  selection = span && span[0] !== span[1] ? span.toSorted((one, other) => one - other) : null;
+  selection = span && span[0] !== span[1] ? span.toSorted((first, second) => first - second) : null;
   if (selection) range = [Math.min(range[0], selection[0]), Math.max(range[1], selection[1])];
   drawPlot();
 }
@@ -100,12 +100,12 @@ export function select(span) {
 function turnTo(id, row) {
   if (!row) return location.reload();
   night = row;
-  current = nightsOf(id).find((one) => one.slot === row.slot);
+  current = nightsOf(id).find((entry) => entry.slot === row.slot);
 }
 
 function nightNear(step) {
   const distance = (row) => Math.abs(middle(row.around) - step);
-  return recording.nights.toSorted((one, other) => distance(one) - distance(other))[0];
+  return recording.nights.toSorted((first, second) => distance(first) - distance(second))[0];
 }
 
 async function load(id) {
@@ -126,46 +126,61 @@ export async function go(by) {
   await open(nights[nights.indexOf(current) + by] ?? current);
 }
 
+// Every action goes through here. It is safe to send twice, and can be undone.
 export async function edit(kind, details, what, focus = middle(night.around)) {
   const made = { id: current.id, change: crypto.randomUUID(), reviewer: details.reviewer ?? $("reviewer").value };
   const request = { ...details, ...made, kind, revision: recording.revision };
   const reply = await save("edit", request, `${what} (${current.id}, ${dayName(night.calendar_date)})`);
   Object.assign(recording, reply);
   takeNights(current.id, recording.nights, current.place);
-  if (reply.hasChanged && kind !== "undo") changes.push({ ...made, focus, what });
+  // Accepting a night once more changes nothing, but Undo must then not reach past it.
+  const isDone = reply.hasChanged || kind === "accept";
+  if (isDone && kind !== "undo") changes.push({ ...made, focus, what });
   keepChanges();
   turnTo(current.id, nightNear(focus));
   selection = null;
   if (night.around[0] <= range[0] || night.around[1] >= range[1]) frame();
-  if (reply.hasChanged) $("status").textContent = `Saved: ${what}. The tables do not have it yet.`;
-  tell([reply.wasStale ? STALE : "", reply.hasChanged ? "" : `There was nothing left to do for: ${what}.`].join(" "));
+  if (isDone) lastDone = `Saved: ${what}.`;
+  showStatus(lastDone, reply.isCurrent);
+  tell([reply.wasStale ? STALE : "", isDone ? "" : `There was nothing left to do for: ${what}.`].join(" "));
   show();
 }
 
 export function mark(action, [start, end]) {
   const what = `${ACTIONS[action].toLowerCase()} ${spanName(recording, [start, end])}`;
   if (action !== "window") return edit("mark", { action, start, end }, what);
-  return edit("mark", { action, start, end, shown: night.window }, what, middle([start, end]));
+  return edit("mark", { action, start, end, night: night.slot, shown: night.window }, what, middle([start, end]));
 }
 
 export async function undo() {
-  const last = lastChange();
-  if (!last) return tell("This page has made no edit to this recording. To take back another edit, use Remove.");
-  await edit("undo", { of: last.change, reviewer: last.reviewer }, `undo of ${last.what}`, last.focus);
-  changes.splice(changes.indexOf(last), 1);
+  const last = changes.at(-1);
+  if (!last) return tell("This page has made no edit that is left to undo. To take back another edit, use Remove.");
+  if (last.id !== current.id && nightsOf(last.id).length > 0) await open({ id: last.id });
+  if (last.id === current.id) await edit("undo", { of: last.change, reviewer: last.reviewer }, `undo of ${last.what}`, last.focus);
+  changes.pop();
   keepChanges();
   show();
 }
 
 export async function accept() {
-  const request = { id: current.id, key: night.key, reviewer: $("reviewer").value };
-  await save("accept", request, `accepting ${current.id}, ${dayName(night.calendar_date)}`);
-  current.seen = night.seen = true;
+  await edit("accept", { key: night.key }, "accepting the night");
   await go(1);
+}
+
+export async function updateTables() {
+  $("status").textContent = "Updating the tables…";
+  lastDone = "The tables were not updated.";
+  try {
+    lastDone = (await ask("update_tables")).message;
+  } finally {
+    await loadCohort();
+  }
 }
 
 async function loadCohort() {
   const cohort = await ask("cohort");
+  $("update").hidden = !cohort.canUpdate;
+  showStatus(lastDone, cohort.isCurrent);
   takeCohort(cohort.nights);
   Object.assign($("notices"), { textContent: cohort.notices.join(" "), hidden: !cohort.notices.length });
   return cohort;
@@ -182,7 +197,7 @@ async function refresh() {
 }
 
 // Somebody else's edit must not change what is being dragged, typed or chosen.
-const isBusy = () => document.querySelector(".is-dragged, main input:focus") || $("through").value !== night.slot;
+const isBusy = () => document.querySelector(".is-dragged, main :is(input, textarea):focus") || $("through").value !== night.slot;
 
 function watch() {
   queue = queue
@@ -195,13 +210,12 @@ export async function start() {
   const cohort = await loadCohort();
   $("study").textContent = cohort.title;
   $("reviewer").value = sessionStorage.getItem("reviewer") ?? cohort.reviewer;
-  $("update").hidden = !cohort.canUpdate;
   $("merge-hint").hidden = cohort.canUpdate;
   const nights = everyNight();
   if (nights.length === 0) throw new Error("No recording in this folder holds a night.");
   const wanted = new URLSearchParams(location.hash.slice(1));
-  const isWanted = (one) => one.id === wanted.get("id") && one.slot === wanted.get("date");
-  await open(nights.find(isWanted) ?? nights.find((one) => !one.seen) ?? nights[0]);
+  const isWanted = (entry) => entry.id === wanted.get("id") && entry.slot === wanted.get("date");
+  await open(nights.find(isWanted) ?? nights.find((entry) => !entry.seen) ?? nights[0]);
   setTimeout(watch, WATCH_MS);
 }
 

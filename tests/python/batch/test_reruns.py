@@ -204,7 +204,7 @@ def test_someone_who_withdrew_leaves_no_trace(cli, study, out, tmp_path):
     (out / "corrections.csv").write_text(EXCLUSION.format("p02") + "p01,note,2024-05-06,")
     review = Review(out)
     review.edit("p02", "note", "one", night="2024-05-06", text="ill")
-    review.accept("p02", review.recording("p02")["nights"][0]["key"])
+    review.edit("p02", "accept", "a change", key=review.recording("p02")["nights"][0]["key"])
     (study / "p02.parquet").unlink()
     stopped = cli("classify", study, "--out", out)
     assert stopped.exit_code == 2 and all(word in stopped.output for word in ("p02", "remove", "--keep-missing"))

@@ -201,11 +201,11 @@ def test_a_night_is_seen_only_while_it_has_the_numbers_that_were_seen(run, tmp_p
     if is_of_the_last_release:
         (tmp_path / "run/reviewed.json").write_text(json.dumps({"seen": [["p", NIGHTS[0]]]}))
     else:
-        review.accept("p", first["nights"][0]["key"])
+        edit(review, "accept", key=first["nights"][0]["key"])
     run("--threshold", 0.9)
     assert seen(review) == []
     with pytest.raises(SleepclassError, match="changed meanwhile"):
-        review.accept("p", first["nights"][0]["key"])
+        edit(review, "accept", key=first["nights"][0]["key"])
     with pytest.raises(SleepclassError, match="classified again"):
         edit(review, "flag", night=NIGHTS[0], revision=first["revision"])
     run("--forget", "threshold")
@@ -224,7 +224,7 @@ def test_the_methods_count_what_the_tables_hold(out):
     edit(a, "exclude", nights=NIGHTS[:1])
     edit(a, "mark", action="wake", start=4400, end=4420)
     edit(Review(out, "C"), "flag", night=NIGHTS[2])
-    b.accept("p", b.recording("p")["nights"][2]["key"])
+    edit(b, "accept", key=b.recording("p")["nights"][2]["key"])
     a.update_tables()
     assert table(out, "nights")["corrected"].tolist() == [True, True, False]
     counts = "3 nights were reviewed by 2 reviewers, and 2 were corrected: 1 of those kept, and the 1 excluded."
@@ -278,9 +278,9 @@ def test_an_old_copy_that_brings_a_removed_edit_back_is_pointed_out(out):
 
 def test_a_window_is_not_set_over_one_that_the_page_has_not_shown(out):
     shown = Review(out).recording("p")["nights"][0]["window"]
-    edit(Review(out, "A"), "mark", action="window", start=1400, end=shown[1], shown=shown)
+    edit(Review(out, "A"), "mark", action="window", start=1400, end=shown[1], night=NIGHTS[0], shown=shown)
     with pytest.raises(SleepclassError, match="changed meanwhile"):
-        edit(Review(out, "B"), "mark", action="window", start=shown[0], end=2200, shown=shown)
+        edit(Review(out, "B"), "mark", action="window", start=shown[0], end=2200, night=NIGHTS[0], shown=shown)
 
 
 def test_a_span_is_listed_under_each_night_that_it_touches_and_swapped_times_are_refused(out):
