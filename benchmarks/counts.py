@@ -16,6 +16,7 @@ from weights.datasets import DATA
 _PER_MIN = 60 // GGIR_EPOCH_S
 BUSY_SECONDS, BUSY_COUNTS = 100, 200  # ActTrust's time above threshold, and Actiwatch counts, in a minute of movement
 MARKER_REACH_MIN = 30
+A_MIDNIGHT = pd.Timestamp("2024-06-03", tz="UTC").timestamp()  # the insomnia recordings give no dates
 
 
 class Marked(NamedTuple):
@@ -58,7 +59,9 @@ def insomnia() -> Iterator[Marked]:
         if len(presses) and len(edges):
             nearest = presses[np.abs(edges[..., None] - presses).argmin(axis=-1)]
             marked = nearest[(np.abs(nearest - edges) <= MARKER_REACH_MIN).all(axis=1)]
-            yield Marked(constructed_epochs(counts / BUSY_COUNTS, 60.0 * first), (marked - first) * STEPS_PER_MIN)
+            yield Marked(
+                constructed_epochs(counts / BUSY_COUNTS, A_MIDNIGHT + 60.0 * first), (marked - first) * STEPS_PER_MIN
+            )
 
 
 def off_wrist() -> Iterator[tuple[Epochs, Bools]]:

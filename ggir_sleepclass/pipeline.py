@@ -19,6 +19,7 @@ from ggir_sleepclass.models.model import Prediction
 from ggir_sleepclass.models.origins import origin_of
 from ggir_sleepclass.models.predictors import predict
 from ggir_sleepclass.readers.cropping import cropped, start_of_wear, steps_of_the_visit
+from ggir_sleepclass.readers.parsing.clock import with_judged_clock
 from ggir_sleepclass.readers.sources import Source
 from ggir_sleepclass.signal.calibration import calibrate
 from ggir_sleepclass.signal.epochs import to_epochs
@@ -89,7 +90,7 @@ def label(findings: Findings, method: Method) -> States:
 def classify_recording(recording: Raw | Epochs, method: Method, source: Source | None = None) -> Tables:
     """Classify one recording, and return its tables. `source` has what the study says of it."""
     visit = (source and source.visit) or Visit()
-    findings = Findings(prepare(recording, method.feature_sets, method.settings.calibrate))
+    findings = Findings(with_judged_clock(prepare(recording, method.feature_sets, method.settings.calibrate)))
     states = _cropped_to_visit(label(findings, method), visit)
     epochs = states.epochs
     notes = [*epochs.notes, *_notes_on_models(epochs, method), *notes_on_signal(states)]
@@ -99,6 +100,8 @@ def classify_recording(recording: Raw | Epochs, method: Method, source: Source |
         shared = [entry for name in ids if ids[name] for entry in diary.entries.get(name, [])]
         if has_code(epochs.notes, Note.NO_ZONE) and any(entry.is_zoned for entry in own + shared):
             raise SleepclassError("its diary's times have a UTC offset, but its own zone is not known. Give --tz.")
+        if has_code(epochs.notes, Note.NO_LOCAL_HOUR) and own + shared:
+            raise SleepclassError("has unix times, which cannot be held against a diary without its zone. Give --tz.")
         states = apply_diary(states, [_counted_from_the_start(entry, epochs, visit) for entry in own], shared)
         notes += notes_on_diary(states, is_listed=any(name in diary.entries for name in ids))
     notes += notes_on_visit(epochs, visit)

@@ -1,4 +1,4 @@
-"""From when a recording's times may be 1 h off. It is kept as a note, which goes wherever the recording goes."""
+"""How far a recording's clock can be trusted. That is kept as notes, which go wherever the recording goes."""
 
 from collections.abc import Iterable
 from datetime import datetime, tzinfo
@@ -28,3 +28,8 @@ def clock_doubted_from(notes: Iterable[Message]) -> float:
     """Return the unix time from which the notes doubt the clock, or infinity if they do not."""
     times = (note.facts["time"] for note in notes if note.code is Note.CLOCK_CHANGE_HIDDEN)
     return min((datetime.fromisoformat(time).timestamp() for time in times), default=float("inf"))
+
+
+def knows_the_hour(notes: Iterable[Message]) -> bool:
+    """Return whether the recording's times say what the wearer's own clock showed."""
+    return not any(note.code in (Note.CLOCK_NEVER_SET, Note.NO_LOCAL_HOUR) for note in notes)

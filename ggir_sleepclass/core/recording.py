@@ -125,6 +125,8 @@ class Raw:
         False if the source gives clock times but not the real dates, as NHANES does.
     devices : tuple of str
         The serial numbers that its files give.
+    has_stated_offset : bool
+        Whether a device file's header settled the UTC offset of its clock.
 
     Examples
     --------
@@ -145,6 +147,7 @@ class Raw:
     broken: list[tuple[float, float]] = field(default_factory=list)
     has_true_dates: bool = True
     devices: tuple[str, ...] = ()
+    has_stated_offset: bool = False
 
     def __post_init__(self) -> None:
         # Real clocks run a few per cent off their nominal rate.

@@ -211,6 +211,9 @@ class Note(Code):
 
     # Of its clock.
     NO_ZONE = "No time zone was given: clock times are shown as recorded, and labelled UTC."
+    NO_LOCAL_HOUR = (
+        "Unix times do not say what the local clock showed, so clock times and weekdays are empty. Give --tz."
+    )
     DEVICE_ZONE_UNUSED = "The device's zone was not used, as the file's times already say which zone they are in."
     AXIVITY_CLOCK = "Read as an Axivity export, whose unix times show the device's own clock."
     CLOCK_CHANGE_HIDDEN = (
@@ -220,8 +223,7 @@ class Note(Code):
     CLOCK_RESET = "The clock was reset; {minutes:.1f} min with the wrong date were left out."
     CLOCK_STEPPED_BACK = "The clock stepped back by {seconds:.0f} s; what overlapped was left out."
     CLOCK_NEVER_SET = (
-        "It starts on {date}, so the clock may never have been set. "
-        "If so, durations hold, but dates, weekdays and times of day are wrong."
+        "It starts on {date}, so the clock was never set. Durations hold, but clock times and weekdays are empty."
     )
     REPEATED_TIMES = "Samples with a repeated or earlier time were dropped."
 
@@ -234,7 +236,7 @@ class Note(Code):
     JOINED = "It is joined from {count} files."
     COLUMNS_IN_SOME_FILES = "Not used, as only some of its files have it: {columns:list}."
     DEVICES_CALIBRATED_APART = "Its {count} devices were calibrated apart; the figures are of the worst."
-    NHANES_DATES = "NHANES gives clock times but not the real dates: times are shown as recorded, and labelled UTC."
+    NHANES_DATES = "NHANES gives true clock times and weekdays, but not the real dates. Times are labelled UTC."
     NHANES_NO_LOG = "No quality log that is surely this person's was found with the files, so none was used."
     NHANES_FLAGS = "The minutes that NHANES's quality log flags, in {count} entries, count as a broken sensor."
     NHANES_FLAGS_OUTSIDE = "Entries of the quality log that lie outside the recording: {count}."

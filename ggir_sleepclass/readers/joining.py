@@ -1,19 +1,17 @@
 """Files that are pieces of one recording, joined in time."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from datetime import tzinfo
+from dataclasses import replace
+from datetime import timezone
 
 import numpy as np
 import pyarrow as pa
 
-from ggir_sleepclass.core.clock_doubt import doubt_the_clock
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.messages import Message, add_note
 from ggir_sleepclass.core.recording import SEAM_S, STEP_S, Epochs, Floats, Gaps, Raw, Samples, is_unusable
 from ggir_sleepclass.core.wording import Note
-from ggir_sleepclass.core.zones import offset_at
-from ggir_sleepclass.readers.parsing.clock import CLOCKS_AGREE_S
+from ggir_sleepclass.readers.parsing.clock import DeviceClock
 from ggir_sleepclass.readers.tables.columns import FIRST_ROW, Block, Columns
 from ggir_sleepclass.readers.tables.epoch_rows import epochs_from_rows
 from ggir_sleepclass.signal.rows import GAP_S, JITTER_S
@@ -38,50 +36,6 @@ def joined_columns(pieces: Sequence[Columns]) -> Columns:
     return replace(pieces[0], blocks=blocks, notes=notes)
 
 
-@dataclass(frozen=True)
-class DeviceClock:
-    """The clock that runs through the files of one recording.
-
-    A device keeps its UTC offset when the clocks change, though each of its files is read by its own date. Tables with
-    times of their own `may_follow` the change, and then a seam near it can be read in two ways.
-    """
-
-    zone: tzinfo
-    may_follow: bool = False
-
-    def shift_of(
-        self, starts: Sequence[float], last: float, shift: float, notes: list[Message], is_swapped: bool = False
-    ) -> float:
-        """Return the seconds to add to the times of the file that begins at the last of `starts`.
-
-        The file before it ended at `last`, and had `shift`. After a clock change, only a seam at which one device goes
-        on with its first offset is beyond doubt. Any other adds to `notes`.
-        """
-        first, before, start = starts[0], starts[-2:][0], starts[-1]
-
-        def change_between(earlier: float, later: float) -> float:
-            return offset_at(later, self.zone) - offset_at(earlier, self.zone)
-
-        def is_in_skipped_hour(moment: float) -> bool:
-            """In spring. A start that the clocks never showed is read with the earlier offset anyway."""
-            return change_between(moment - 3600, moment) > 0
-
-        def goes_on_with(seconds: float) -> bool:
-            return not is_swapped and abs(start + seconds - last) < CLOCKS_AGREE_S
-
-        change, is_near_a_change = change_between(first, start), change_between(before - 7200, start + 7200) != 0
-        if is_swapped or not change:
-            shift = 0
-        elif is_near_a_change and goes_on_with(change):
-            shift = change
-        is_sure = not change or (goes_on_with(shift) and (shift == change or is_in_skipped_hour(start)))
-        if not is_sure or ((self.may_follow or is_swapped) and is_near_a_change and len(starts) > 1):
-            # A file in the skipped hour fits in both ways, and only the next shows that it was in doubt too.
-            unsure = [] if shift else [moment for moment in starts if is_in_skipped_hour(moment)]
-            doubt_the_clock(notes, min([start + shift, *unsure]), self.zone)
-        return shift
-
-
 def joined_recordings(pieces: Sequence[Raw | Epochs], clock: DeviceClock) -> Raw | Epochs:
     """Join pieces that each have a clock of their own, such as device files, into one recording."""
     raw = [piece for piece in pieces if isinstance(piece, Raw)]
@@ -92,6 +46,8 @@ def joined_recordings(pieces: Sequence[Raw | Epochs], clock: DeviceClock) -> Raw
         raise SleepclassError(f"its files differ in their sample rate or the length of their epochs. {_APART}.")
     if len({piece.tz for piece in pieces}) > 1:
         raise SleepclassError("its files differ in their UTC offsets, or only some have one. Give the zone, as --tz.")
+    if raw and all(piece.has_stated_offset for piece in raw):
+        clock = DeviceClock(timezone.utc)  # each file's times are moments already
     return _joined_raw(raw, clock) if raw else _joined_epochs(epochs, clock)
 
 

@@ -183,13 +183,14 @@ def _flagged(log: bytes, start: float) -> list[tuple[float, float]]:
     """Return the start and the end of each entry, widened to whole minutes as NHANES judges them."""
     # Day 1 is the date on which the recording starts.
     try:
-        table = pd.read_csv(io.BytesIO(log), dtype=str)
+        # An hour in which nothing was flagged has a row of blanks.
+        table = pd.read_csv(io.BytesIO(log), dtype=str, skipinitialspace=True).dropna(how="all")
         midnights = start // DAY_S * DAY_S + (table["DAY_OF_DATA"].astype(float).to_numpy() - 1) * DAY_S
         begins, ends = (_seconds(table[name]) for name in ("START_TIME", "END_TIME"))
     except (KeyError, ValueError) as error:
         raise SleepclassError(f"its quality log cannot be read ({error}). Download it again.") from None
     if (is_blank := np.isnan(midnights + begins + ends)).any():
-        row = is_blank.argmax() + 2
+        row = table.index[is_blank.argmax()] + 2
         raise SleepclassError(f"row {row} of its quality log lacks a day or a time. Fill that in, or delete the row.")
     ends = np.where(ends < begins, ends + DAY_S, ends)
     first, last = begins // 60, np.maximum(np.ceil(ends / 60), begins // 60 + 1)

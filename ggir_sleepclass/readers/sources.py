@@ -19,8 +19,9 @@ from ggir_sleepclass.core.wording import Note
 from ggir_sleepclass.readers import nhanes
 from ggir_sleepclass.readers.cropping import around_the_visit, pieces_of_the_visit, start_of, start_of_wear
 from ggir_sleepclass.readers.devices import is_device_file, read_device
-from ggir_sleepclass.readers.joining import DeviceClock, joined_columns, joined_recordings, without_overlaps
+from ggir_sleepclass.readers.joining import joined_columns, joined_recordings, without_overlaps
 from ggir_sleepclass.readers.options import ReadOptions
+from ggir_sleepclass.readers.parsing.clock import DeviceClock
 from ggir_sleepclass.readers.parsing.text import first_bytes
 from ggir_sleepclass.readers.part1 import read_part1, zone_of_part1
 from ggir_sleepclass.readers.tables.actigraph import declared_date_order
@@ -104,7 +105,7 @@ class Source:
                 recording = without_overlaps(recording)
             if nhanes.is_hourly_file(self.path.name) and isinstance(recording, Raw):
                 nhanes.treat_as_unpacked(recording, self.path)
-            if self.visit and self.visit.start:
+            if self.visit and self.visit.start and not (isinstance(recording, Raw) and recording.has_stated_offset):
                 zone = self._clock_of([_columns(self.path)] if _kind(self.path) in _TABLES else [], options).zone
                 doubt_a_late_start(recording.notes, start_of_wear(self.visit, recording.tz), start_of(recording), zone)
             return around_the_visit(recording, self.visit or Visit())

@@ -68,16 +68,17 @@ def timing_columns(
 def outcomes(valid_nights: pd.DataFrame, sleep: Bools, usable: Bools) -> dict[str, float]:
     """Return one person's OUTCOME_COLUMNS. `usable` are the steps that may count towards the regularity index."""
     onset, wakeup, midpoint = (_clock_hours(valid_nights[name]) for name in ("onset", "wakeup", "midpoint"))
-    tst, weekend = valid_nights["tst_min"].astype(float), valid_nights["weekend"].to_numpy(dtype=bool)
+    tst = valid_nights["tst_min"].astype(float)
+    weekend, weekday = (valid_nights["weekend"].eq(kind).to_numpy(bool, na_value=False) for kind in (True, False))
     has_spread = len(valid_nights) >= FEWEST_NIGHTS_FOR_SD
-    has_jetlag = weekend.any() and (~weekend).sum() >= FEWEST_WEEKDAY_NIGHTS_FOR_JETLAG
-    jetlag = _nearest(circular_mean(midpoint[weekend]) - circular_mean(midpoint[~weekend]))
+    has_jetlag = weekend.any() and weekday.sum() >= FEWEST_WEEKDAY_NIGHTS_FOR_JETLAG
+    jetlag = _nearest(circular_mean(midpoint[weekend]) - circular_mean(midpoint[weekday]))
     deviations = _nearest(midpoint - circular_mean(midpoint))
     hours = {"mean_onset_h": onset, "mean_wakeup_h": wakeup, "mean_midpoint_h": midpoint}
     return {name: round(circular_mean(values), 3) % 24 for name, values in hours.items()} | {
         "sd_midpoint_min": round(60 * float(np.std(deviations, ddof=1)), 2) if has_spread else np.nan,
         "sd_tst_min": round(tst.std(), 2) if has_spread else np.nan,
-        "mean_tst_weekday_min": round(tst[~weekend].mean(), 2),
+        "mean_tst_weekday_min": round(tst[weekday].mean(), 2),
         "mean_tst_weekend_min": round(tst[weekend].mean(), 2),
         "social_jetlag_min": round(60 * float(jetlag), 2) if has_jetlag else np.nan,
         "sri": round(regularity_index(sleep, usable), 2),

@@ -8,12 +8,11 @@ from ggir_sleepclass.core.wording import Note, Unused
 from ggir_sleepclass.sleep.states import States
 from ggir_sleepclass.sleep.windows import DIARY
 
-LAST_DEFAULT_YEAR = 2000
 FAR_DAYS = 14
 
 
 def notes_on_signal(states: States) -> list[Message]:
-    """Return the notes on the epochs' length, on time without a usable signal, and on the clock."""
+    """Return the notes on the epochs' length, and on time without a usable signal."""
     epochs, notes = states.epochs, []
     if epochs.seconds > GGIR_EPOCH_S:
         notes.append(Message(Note.LONG_EPOCHS, seconds=epochs.seconds))
@@ -28,8 +27,6 @@ def notes_on_signal(states: States) -> list[Message]:
     notes += [Message(code, minutes=int(steps.sum()) / STEPS_PER_MIN) for code, steps in faulty.items() if steps.any()]
     if any(window.is_unbroken for window in states.windows):
         notes.append(Message(Note.REST_ROUND_THE_CLOCK))
-    if _clock_looks_unset(epochs):
-        notes.append(Message(Note.CLOCK_NEVER_SET, date=f"{local_time(epochs, 0):%Y-%m-%d}"))
     return notes
 
 
@@ -55,11 +52,3 @@ def notes_on_diary(states: States, is_listed: bool) -> list[Message]:
     if not any(window.guider == DIARY for window in states.windows):
         return [Message(Note.NO_ENTRY_FITS if is_listed else Note.NOT_IN_DIARY)]
     return [Message(Note.DIARY_FITS_SHIFTED, shift=states.diary.misfit)] if states.diary.misfit else []
-
-
-def _clock_looks_unset(epochs: Epochs) -> bool:
-    """Return whether the recording starts at a date that a device shows when its clock was never set."""
-    # Devices start from 1970, 1980 or 2000, or from New Year of a later decade.
-    start = local_time(epochs, 0)
-    is_new_decade = start.year % 10 == 0 and (start.month, start.day, start.hour) == (1, 1, 0)
-    return epochs.has_clock and epochs.has_true_dates and (start.year <= LAST_DEFAULT_YEAR or is_new_decade)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ggir_sleepclass.core.clock_doubt import knows_the_hour
 from ggir_sleepclass.core.labels import EVENTS
 from ggir_sleepclass.core.recording import (
     GGIR_EPOCH_S,
@@ -39,6 +40,7 @@ SUMMARY_COLUMNS = (
     *OUTCOME_COLUMNS, "version",
 )  # fmt: skip
 
+_ON_THE_CLOCK = ["onset", "wakeup", "midpoint", "weekend"]
 NAP_DAY_WORN_HOURS = 10
 
 EVENT_COLUMNS = ("series_id", "night", "event", "step", "timestamp", "score")
@@ -61,6 +63,10 @@ def night_table(states: States, nights: Sequence[Night]) -> pd.DataFrame:
     )
     timing = timing_columns(table["onset"], table["wakeup"], table["calendar_date"], states.provenance.free_days)
     table = table.assign(**timing)
+    if not knows_the_hour(states.provenance.notes):
+        # The window stays, as the night's place in the recording.
+        table = table.astype({"weekend": "boolean"})
+        table[_ON_THE_CLOCK] = table[_ON_THE_CLOCK].mask(np.ones((len(table), len(_ON_THE_CLOCK)), dtype=bool))
     numbers = dict.fromkeys((*NIGHT_METRICS, "nonwear_pct"), float)
     return table.astype(numbers | {"awakenings": "Int64", "valid": bool, "corrected": bool})
 

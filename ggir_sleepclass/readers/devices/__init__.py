@@ -1,11 +1,10 @@
 """Axivity cwa, GENEActiv bin and ActiGraph gt3x files, streamed a piece at a time."""
 
 from collections.abc import Callable, Iterator
-from datetime import timezone
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ggir_sleepclass.core.clock_doubt import doubt_a_late_start
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.messages import Message, add_note
 from ggir_sleepclass.core.recording import Gaps, Raw, Samples
@@ -14,7 +13,9 @@ from ggir_sleepclass.core.zones import offset_of_wall_time
 from ggir_sleepclass.readers.devices import axivity, geneactiv, gt3x
 from ggir_sleepclass.readers.devices.pieces import Damage, Header
 from ggir_sleepclass.readers.options import ReadOptions
+from ggir_sleepclass.readers.parsing.clock import ClockSetting, at_offset, offset_in_header, stated_offset, zone_to_show
 from ggir_sleepclass.readers.parsing.text import first_bytes, serials_in
+from ggir_sleepclass.readers.parsing.times import Times
 
 
 def is_device_file(path: Path) -> bool:
@@ -24,20 +25,21 @@ def is_device_file(path: Path) -> bool:
 
 def read_device(path: Path, name: str, options: ReadOptions) -> Raw:
     """Read a device file's header, and return a recording that decodes the samples as they are asked for."""
-    (rate, gaps, set_at, serials), pieces = _recognise(path)
-    notes = [Message(Note.NO_ZONE)] if options.study_zone is None else []
+    (rate, gaps, setting, serials), pieces = _recognise(path)
+    first = next(pieces(path, rate, Damage()), None)
+    if first is None:
+        raise SleepclassError("holds no readable samples. Download it from the device again.")
+    start = Times(first.time[:1], absolute=False)
+    stated = stated_offset(setting, first.time[0], options)
+    offset = offset_of_wall_time(first.time[0], options.device_zone) if stated is None else stated
+    notes: list[Message] = []
     quality: dict[str, Any] = {}
     stops: set[float] = set()
 
     def blocks() -> Iterator[Samples]:
-        damage, offset = Damage(), None
+        damage = Damage()
         for block in pieces(path, rate, damage):
-            if offset is None:  # a device's clock keeps the UTC offset that it started with
-                offset = offset_of_wall_time(block.time[0], options.device_zone)
-                doubt_a_late_start(notes, set_at - offset, block.time[0] - offset, options.device_zone)
-            yield block.later_by(-offset)
-        if offset is None:
-            raise SleepclassError("holds no readable samples. Download it from the device again.")
+            yield block.later_by(-offset)  # a device's clock keeps the UTC offset that it was set to
         stops.update(moment - offset for moment in damage.stops)
         quality["damaged_blocks"] = damage.blocks
         if damage.blocks:
@@ -45,19 +47,28 @@ def read_device(path: Path, name: str, options: ReadOptions) -> Raw:
         if damage.cut_short:
             add_note(notes, Note.FILE_CUT_SHORT)
 
-    tz = options.study_zone or timezone.utc
-    return Raw(name, str(path), rate, tz, blocks, notes, quality, gaps, stops, is_device_file=True, devices=serials)
+    tz = zone_to_show(start if stated is None else at_offset(start, stated), options, notes)
+    raw = Raw(name, str(path), rate, tz, blocks, notes, quality, gaps, stops, is_device_file=True, devices=serials)
+    return replace(raw, has_stated_offset=stated is not None)
 
 
 def _recognise(path: Path) -> tuple[Header, Callable[[Path, float, Damage], Iterator[Samples]]]:
     """Return the file's header and its decoder, judging by its content."""
-    head = first_bytes(path, 1 << 14)
+    head = first_bytes(path, 1 << 16)
     if rate := axivity.rate_in(head):
-        return Header(rate, Gaps.NO_DATA, axivity.set_at(head), (axivity.serial(head),)), axivity.pieces
+        return Header(
+            rate, Gaps.NO_DATA, ClockSetting(set_at=axivity.set_at(head)), (axivity.serial(head),)
+        ), axivity.pieces
     if rate := geneactiv.rate_in(head):
-        return Header(rate, Gaps.NO_DATA, geneactiv.set_at(head), serials_in(head.decode("latin-1"))), geneactiv.pieces
+        text = head.decode("latin-1")
+        setting = ClockSetting(offset_in_header(text), geneactiv.set_at(head))
+        return Header(rate, Gaps.NO_DATA, setting, serials_in(text)), geneactiv.pieces
     if head.startswith(b"PK"):
         return gt3x.header_of(path), gt3x.pieces
+    if head.startswith(b"GENEA/"):
+        raise SleepclassError(
+            "is a file of the GENEA, GENEActiv's forerunner, which is not read here. Export it as csv."
+        )
     if b"MDTC" in head[:1024]:
         raise SleepclassError(
             "is a Parmay Matrix file, which is not read here. GGIR reads it: use sleepclass_ggir(), or give its output."

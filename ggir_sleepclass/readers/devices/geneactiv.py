@@ -19,6 +19,7 @@ from ggir_sleepclass.readers.parsing.text import byte_blocks, first_bytes
 _SAMPLE_DIGITS, _PAGE_SAMPLES = 12, 300
 _PAGE_DIGITS = _SAMPLE_DIGITS * _PAGE_SAMPLES
 _PAGE_BYTES = _PAGE_DIGITS + 200  # about
+_LONGEST_PAGE_S = 33  # at the lowest rate, 10 Hz; anything longer is a gap
 _BYTES_AT_ONCE = 1 << 22
 _LIGHT_STRIDE = 25  # light changes slowly
 _MARK = b"\nPage Time:"
@@ -44,9 +45,22 @@ class _Pages(NamedTuple):
 
 
 def rate_in(head: bytes) -> float | None:
-    """Return the nominal rate in Hz, or None if these are not the first bytes of a GENEActiv file."""
-    found = re.match(rb"Device Identity.*?Measurement Frequency:\s*(\d+[.,]?\d*)", head, re.DOTALL)
-    return _number(found[1]) if found else None
+    """Return the nominal rate in Hz, or None if these are not the first bytes of a GENEActiv file.
+
+    The pages settle it, as the header may still hold the rate of an earlier set-up.
+    """
+    stated = re.findall(rb"Measurement Frequency:\s*(\d+[.,]?\d*)", head)
+    if not head.startswith(b"Device Identity") or not stated:
+        return None
+    rates = np.array([_number(rate) for rate in stated])
+    pages = _WHOLE_PAGE.findall(head)
+    apart = np.diff(_starts(_Pages._make(map(list, zip(*pages, strict=True))))) if pages else np.empty(0)
+    apart = apart[(apart > 0) & (apart < _LONGEST_PAGE_S)]
+    if len(apart) < 2:
+        return float(np.median(rates[1:] if len(rates) > 1 else rates))
+    measured = _PAGE_SAMPLES / float(np.median(apart))
+    nearest = float(rates[np.abs(rates - measured).argmin()])
+    return nearest if abs(nearest / measured - 1) < 0.1 else round(measured, 1)
 
 
 def set_at(head: bytes) -> float:

@@ -19,6 +19,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.recording import DAY_S, Bools, Floats, Gaps, Ints, Readings, Samples
 from ggir_sleepclass.readers.devices.pieces import Damage, Header, signed_bits
+from ggir_sleepclass.readers.parsing.clock import ClockSetting, offset_in_header
 from ggir_sleepclass.readers.parsing.text import byte_blocks, check_expansion, serials_in
 
 _HEAD = struct.Struct("<BBIH")  # separator, type, time, size of the content
@@ -31,6 +32,8 @@ _IDLE_SLEEP_MODE = 1 << 2  # among the features
 _SHORTEST_WITH_SAMPLES = _HEAD.size + 7  # a shorter record of that kind marks a USB connection
 _TICKS_PER_S, _TICKS_AT_1970 = 10**7, 621_355_968 * 10**9
 _LONGEST_IDLE_END_S = 30 * DAY_S
+_RECORDS_OF_AN_IDLE_END = 200
+_AT_REST_S, _AT_REST_G = 5, 0.1
 _BYTES_AT_ONCE = 1 << 20
 _LONGEST_RECORD = _HEAD.size + 0xFFFF + 1
 
@@ -67,10 +70,12 @@ def header_of(path: Path) -> Header:
     # Setting the device up writes the log's first record.
     with _opened(path) as archive, archive.open("log.bin") as log:
         rate = _number(_info(archive)["Sample Rate"])
-        serials = serials_in(archive.read("info.txt").decode(errors="replace"))
+        text = archive.read("info.txt").decode(errors="replace")
         content, places = next((part for part in _records(log, Damage()) if part[1]), (b"", []))
     set_at = next((_HEAD.unpack_from(content, place)[2] for place in places if _is_sound(content, place)), np.nan)
-    return Header(rate, _meaning_of_gaps(content, places), set_at, serials)
+    return Header(
+        rate, _meaning_of_gaps(content, places), ClockSetting(offset_in_header(text), set_at), serials_in(text)
+    )
 
 
 def _meaning_of_gaps(content: bytes, places: list[int]) -> Gaps:
@@ -78,8 +83,15 @@ def _meaning_of_gaps(content: bytes, places: list[int]) -> Gaps:
     for kind, rows in _alike(content, places):
         if kind == _PARAMETERS and (features := _parameter(rows, _FEATURES)) is not None:
             return Gaps.IDLE if features & _IDLE_SLEEP_MODE else Gaps.NO_DATA
-    events = (content[p + _HEAD.size : p + _size_at(content, p) - 1] for p in places if content[p + 1] == _EVENT)
-    return Gaps.IDLE if _GOES_IDLE in events else Gaps.UNEXPLAINED
+    return Gaps.IDLE if any(_goes_idle(content, place) for place in places) else Gaps.UNEXPLAINED
+
+
+def _goes_idle(content: bytes, place: int) -> bool:
+    """Return whether the record that begins here says that the device goes into idle sleep mode."""
+    return (
+        content[place + 1] == _EVENT
+        and content[place + _HEAD.size : place + _size_at(content, place) - 1] == _GOES_IDLE
+    )
 
 
 def pieces(path: Path, rate: float, damage: Damage) -> Iterator[Samples]:
@@ -88,7 +100,8 @@ def pieces(path: Path, rate: float, damage: Damage) -> Iterator[Samples]:
         info = _info(archive)
         older = info.get("Serial Number", "").startswith(("NEO", "CLE", "MRA"))
         per_g = _number(info.get("Acceleration Scale", "341" if older else "256"))
-        last_sample = last_record = np.nan
+        is_turned = info.get("Firmware") == "1.6.0" and info.get("Serial Number", "").startswith("MOS")
+        last, last_record, went_idle = None, np.nan, np.nan
         readings: list[Readings] = []
         for content, places in _records(log, damage):
             readings.append(_light(content, places))
@@ -105,18 +118,37 @@ def pieces(path: Path, rate: float, damage: Damage) -> Iterator[Samples]:
                     damage.stops += _times(rows[~sound]).ravel().tolist()
                     rows = rows[sound]
                 if len(rows):
-                    samples = _samples(rows, kind, rate, per_g)
-                    last_sample = samples.time[-1]
-                    yield replace(samples, readings=tuple(readings))
+                    last = _samples(rows, kind, rate, per_g)
+                    if is_turned:  # that firmware of the wGT3X-BT stores x and y a quarter turn off
+                        last = replace(last, xyz=last.xyz[:, [1, 0, 2]] * np.array([1, -1, 1], dtype=np.float32))
+                    yield replace(last, readings=tuple(readings))
                     readings = []
+            went_idle = np.fmax(went_idle, _last_going_idle(content, places))
             last_record = next(
                 (_HEAD.unpack_from(content, p)[2] for p in reversed(places) if _is_sound(content, p)), last_record
             )
     # In idle sleep mode a still device writes no samples, also at the end of its recording.
+    if last is not None and (went_idle >= last.time[-1] - 1 or _ends_at_rest(last, rate)):
+        until = _declared_end(info) or last_record
+        if 0 < until - last.time[-1] <= _LONGEST_IDLE_END_S:
+            yield Samples(np.empty(0), np.empty((0, 3), dtype=np.float32), idle_until=until)
+
+
+def _last_going_idle(content: bytes, places: list[int]) -> float:
+    """Return when the device last went idle, by the last of these records; NaN if they do not say."""
+    found = (place for place in reversed(places[-_RECORDS_OF_AN_IDLE_END:]) if _goes_idle(content, place))
+    return next((float(_HEAD.unpack_from(content, place)[2]) for place in found), np.nan)
+
+
+def _ends_at_rest(samples: Samples, rate: float) -> bool:
+    return bool(np.ptp(samples.xyz[-round(_AT_REST_S * rate) :], axis=0).max() < _AT_REST_G)
+
+
+def _declared_end(info: dict[str, str]) -> float | None:
+    """Return the time of the last sample as info.txt gives it, or None if that only repeats the planned stop date."""
     ticks = info.get("Last Sample Time", "")
-    declared = (int(ticks) - _TICKS_AT_1970) / _TICKS_PER_S if ticks.isdecimal() and int(ticks) else last_record
-    if 0 < declared - last_sample <= _LONGEST_IDLE_END_S:
-        yield Samples(np.empty(0), np.empty((0, 3), dtype=np.float32), idle_until=declared)
+    is_known = ticks.isdecimal() and int(ticks) and ticks != info.get("Stop Date")
+    return (int(ticks) - _TICKS_AT_1970) / _TICKS_PER_S if is_known else None
 
 
 def _size_at(content: bytes, place: int) -> int:

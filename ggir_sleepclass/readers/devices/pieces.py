@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ggir_sleepclass.core.recording import DAY_S, Floats, Gaps, Ints, Samples
+from ggir_sleepclass.readers.parsing.clock import ClockSetting
 
 
 class Header(NamedTuple):
@@ -13,7 +14,7 @@ class Header(NamedTuple):
 
     rate: float  # the nominal one
     gaps: Gaps
-    set_at: float  # what the clock showed when the device was set up; NaN if the file does not say
+    clock: ClockSetting
     serials: tuple[str, ...]
 
 

@@ -128,6 +128,9 @@ def _as_iso(text: pa.Array, date_order: str | None) -> pa.Array:
         (r"[ T](\d):", r" 0\1:"),
         (r"( \d\d)\.(\d\d)\.(\d\d)", r"\1:\2:\3"),
         (r"(\d\d:\d\d:\d\d)[,:](\d+)", r"\1.\2"),
+        (r"([+-]\d\d:?\d\d|Z) ?\[[\w/+-]+\]$", r"\1"),  # a zone's name, after its offset
+        (r" ?(?:UTC|GMT) ?([+-])(\d)(:?\d\d)?$", r"\10\2\3"),
+        (r" ?(?:UTC|GMT) ?([+-]\d\d)", r"\1"),
         (r" ?(UTC|GMT)$", "Z"),
         (r" ([+-]\d\d:?\d\d)$", r"\1"),
     ]
@@ -141,7 +144,7 @@ def _from_words(text: pa.Array) -> Times:
     # The year must stand first or the month be a word, so that pandas guesses nothing.
     values = text.to_pandas()
     plain = values.str.match(r"\d{4}-|.*[A-Za-z]{3}") & values.str.contains(r"\d{4}|\d+\W+[A-Za-z]{3}\W+\d\d")
-    zoned = values.str.contains(r"\d:\d\d.*(?:[+-]\d\d:?\d\d|Z| [A-Z]{3,4})$")
+    zoned = values.str.contains(r"\d:\d\d.*(?:[+-]\d|Z$|\b(?:UTC|GMT)\b| [A-Z]{3,4}$)")
     parsed = pd.to_datetime(values.where(plain & ~zoned), format="mixed", errors="coerce")
     if parsed.isna().any():
         raise _unreadable(values[parsed.isna()].iloc[-1 if zoned.all() else 0])

@@ -14,13 +14,24 @@ from ggir_sleepclass.core.messages import Message, add_note
 from ggir_sleepclass.core.read_ahead import two_at_a_time
 from ggir_sleepclass.core.wording import Note
 from ggir_sleepclass.readers.parsing.text import column_key, find_delimiter, match_columns, split_lines, text_blocks
-from ggir_sleepclass.readers.tables.exports import Layout, headerless_layout, is_data, trimmed
+from ggir_sleepclass.readers.tables.exports import Layout, headerless_layout, is_data, refuse_known_exports, trimmed
 
 Block = dict[str, pa.Array]
 
 _AXIS_NAMES = ("{}", "acc{}", "accel{}", "acceleration{}", "accelerometer{}", "{}axis", "{}acc", "a{}", "{}g", "{}mg")
 SYNONYMS = {
-    "time": ("timestamp", "datetime", "time", "headertimestamp", "unixtime", "timeutc", "timestamputc", "t", "ts"),
+    "time": (
+        "timestamp",
+        "datetime",
+        "time",
+        "headertimestamp",
+        "unixtime",
+        "timeutc",
+        "timestamputc",
+        "t",
+        "ts",
+        "unixtimestamp",
+    ),
     "date": ("date",),
     **{axis: tuple(name.format(axis) for name in _AXIS_NAMES) for axis in "xyz"},
     "anglez": ("anglez", "zangle", "angle"),
@@ -35,6 +46,7 @@ FIRST_ROW = "first row"  # a role in tables that were joined: whether a file beg
 _HEAD_LINES, _HEAD_BYTES = 300, 1 << 17
 _BLOCK_ROWS, _BLOCK_BYTES = 1 << 18, 1 << 21
 _ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:[\d.]+(?P<offset>Z|[+-][\d:]+)?")
+_SHIMMER = re.compile(r"^\w+_(?:(Timestamp)(?:Sync)?_Unix|Accel_LN_([XYZ]))_CAL$")  # its low-noise accelerometer
 _PANDAS_INDEX = "__index_level_0__"
 
 
@@ -46,7 +58,7 @@ class Columns:
     blocks: Callable[[Sequence[str]], Iterator[Block]]
     preamble: list[str] = field(default_factory=list)
     notes: list[Message] = field(default_factory=list)
-    headerless: bool = False
+    is_axivity_export: bool = False  # see Layout
     steady_clock: tuple[float, float] | None = None  # see Layout
 
     @property
@@ -137,6 +149,8 @@ def text_columns(path: Path) -> Columns:
         raise SleepclassError("is empty. Export the recording again.")
     delimiter = find_delimiter(lines)
     rows = [split_lines([line], delimiter)[0] for line in lines]
+    if len(trimmed(rows[0])) < 3:
+        refuse_known_exports(lines[:1])  # before its other lines are taken for headers
     header = next((i for i, row in enumerate(rows) if not is_data(row) and _names_signal(row)), None)
     layout = headerless_layout(rows, lines) if header is None else Layout(header + 1, _places(rows[header]))
     if layout is None:
@@ -180,7 +194,7 @@ def text_columns(path: Path) -> Columns:
         )
         return two_at_a_time(parsed, (text for text in texts if text and not text.isspace()))
 
-    return Columns(names, blocks, lines[:skip], notes, header is None, layout.steady_clock)
+    return Columns(names, blocks, lines[:skip], notes, layout.is_axivity_export, layout.steady_clock)
 
 
 def _quickest_kinds(row: list[str], places: dict[str, int]) -> dict[str, pa.DataType]:
@@ -193,7 +207,7 @@ def _quickest_kinds(row: list[str], places: dict[str, int]) -> dict[str, pa.Data
 
 
 def _places(header: list[str]) -> dict[str, int]:
-    return match_columns(header, SYNONYMS)
+    return match_columns([_SHIMMER.sub(r"\1\2", name) for name in header], SYNONYMS)
 
 
 def _with_units(header: list[str], below: list[list[str]], places: dict[str, int]) -> dict[str, str]:
@@ -205,7 +219,7 @@ def _with_units(header: list[str], below: list[list[str]], places: dict[str, int
 
 
 def _names_signal(row: list[str]) -> bool:
-    return _has_signal(match_columns(row, SYNONYMS))
+    return _has_signal(_places(row))
 
 
 def _parse(text: str, delimiter: str, width: int, kinds: dict[str, pa.DataType], notes: list[Message]) -> pa.Table:

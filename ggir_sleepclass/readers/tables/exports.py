@@ -13,17 +13,20 @@ from ggir_sleepclass.readers.tables.actigraph import is_actigraph, refuse_counts
 
 _ACTIGRAPH_PREAMBLE_LINES = 10
 _GENEACTIV_TIME = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d:\d{3}")
+_AXIVITY_ROW = re.compile(r"\d{9,10}\.\d{4}( -?\d+\.\d{6}){3}\b")  # its seconds have four decimals, and its g six
 _GENEACTIV_COLUMNS, _GENEACTIV_COMPRESSED_COLUMNS = 7, 12
 _COUNTS = "Its counts cannot be turned back into acceleration; GGIR reads them with its dataFormat argument"
+_ONLY_COUNTS = "Its counts cannot be turned back into acceleration, so score it with its maker's program"
 _SCORED = "It holds that program's own results. Give the raw acceleration"
 
 # What a file's first lines hold, what it is, and the way out.
 _UNUSABLE = (
     ("actiware|actiwatch", "an Actiwatch export", _COUNTS),
-    ("motionwatch|motionware|camntech", "a MotionWatch export", _COUNTS),
+    ("motionwatch|motionware|camntech|<motionfile|mw counts", "a MotionWatch export", _ONLY_COUNTS),
+    (r"\bactical\b", "an Actical export", _COUNTS),
     ("sensewear", "a SenseWear export", _COUNTS),
     (r"acceleration \(mg\) - \d{4}", "a UK Biobank epoch file", "It lacks the arm's angle. Give the cwa file"),
-    (r"acttrust|condor instruments|\bpimn\b", "an ActTrust export", _COUNTS),
+    (r"acttrust|condor instruments|\bpimn\b", "an ActTrust export", _ONLY_COUNTS),
     (r"axis ?1\W+axis ?2\W+axis ?3", "an export of ActiGraph counts", "Give the gt3x file, or export raw data"),
     (r"fitbit|minutes asleep|minutesasleep", "a Fitbit export", _SCORED),
     (r"healthkit|<healthdata|hkcategory", "an Apple Health export", _SCORED),
@@ -37,13 +40,15 @@ _UNUSABLE = (
 class Layout:
     """Where a text table's data stand: after `skip` lines, with each role at its place.
 
-    `steady_clock` is the unix start and the rate in Hz, where rows have no times.
+    `steady_clock` is the unix start and the rate in Hz, where rows have no times. The unix times of an
+    Axivity export show the device's clock, and not UTC.
     """
 
     skip: int
     places: dict[str, int]
     unit: str = ""
     steady_clock: tuple[float, float] | None = None
+    is_axivity_export: bool = False
 
 
 def trimmed(row: list[str]) -> list[str]:
@@ -120,7 +125,8 @@ def _by_position(rows: list[list[str]]) -> Layout | None:
             if number and len(rows[number - 1]) >= len(row):
                 return None  # there is a header, and it names other things
             if len(row) > 3:
-                return Layout(number, {"time": 0, "x": 1, "y": 2, "z": 3})
+                is_axivity = all(_AXIVITY_ROW.match(" ".join(cells)) for cells in rows[number:] if cells)
+                return Layout(number, {"time": 0, "x": 1, "y": 2, "z": 3}, is_axivity_export=is_axivity)
             # GGIR writes anglez and ENMO in either order; only the angle goes below zero or past 8.
             values = [numbers(pa.array([r[i] for r in rows[number:] if len(r) > 2]), "signal") for i in (1, 2)]
             is_angle = [bool(np.nanmin(v) < 0 or np.nanmax(v) > 8) for v in values]

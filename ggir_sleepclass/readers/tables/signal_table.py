@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import timezone, tzinfo
+from datetime import tzinfo
 from typing import NamedTuple
 
 import numpy as np
@@ -16,9 +16,16 @@ from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.messages import add_note
 from ggir_sleepclass.core.recording import SEAM_S, Epochs, Floats, Raw, Readings, Samples, check_span
 from ggir_sleepclass.core.wording import Note
-from ggir_sleepclass.core.zones import offset_at, zone_from_offsets
+from ggir_sleepclass.core.zones import offset_at
 from ggir_sleepclass.readers.options import ReadOptions
-from ggir_sleepclass.readers.parsing.clock import WallClock
+from ggir_sleepclass.readers.parsing.clock import (
+    ClockSetting,
+    WallClock,
+    at_offset,
+    offset_in_header,
+    stated_offset,
+    zone_to_show,
+)
 from ggir_sleepclass.readers.parsing.numbers import brightness, is_blank, numbers, presses
 from ggir_sleepclass.readers.parsing.text import serials_in
 from ggir_sleepclass.readers.parsing.times import DAY_AND_MONTH, NUMBER, Times, date_order_of, parse_times
@@ -65,8 +72,8 @@ def _as_temperatures(values: Floats) -> Floats:
 class Opening(NamedTuple):
     """What a table's first rows show.
 
-    `form` has how its times are written, how far apart they lie, the unit of its samples, and its device; None if they
-    do not tell.
+    `form` has how its times are written, how far apart they lie, the unit of its samples, its device and its
+    stated UTC offset; None if they do not tell.
     """
 
     time: pa.Array
@@ -104,9 +111,10 @@ class SignalTable:
             self.options = replace(self.options, date_order=order)
             if is_raw and not self.columns.has_times:
                 shown_start, rate = actigraph_clock(self.columns.preamble, order)
-                return self._steady(WallClock(self.options.device_zone).to_unix(np.array([shown_start]))[0], rate)
+                return self._steady(Times(np.array([shown_start]), absolute=False), rate)
         if self.columns.steady_clock:
-            return self._steady(*self.columns.steady_clock)
+            start, rate = self.columns.steady_clock
+            return self._steady(Times(np.array([start]), absolute=True), rate)
         if not self.columns.has_times:
             raise SleepclassError("has no time column. Add one named time or timestamp.")
         self._settle_date_order()
@@ -132,7 +140,14 @@ class SignalTable:
             if len(times.seconds) > _ROWS_THAT_SHOW_A_SPACING:
                 apart = float(np.median(np.diff(times.seconds)))
                 spacing = apart == 0 if "x" in block else round(apart)
-        form = (*spelling, is_absolute, spacing, self._unit_in(block), self._devices or None)
+        form = (
+            *spelling,
+            is_absolute,
+            spacing,
+            self._unit_in(block),
+            self._devices or None,
+            self._clock_setting.offset,
+        )
         return Opening(block["time"].take([0]), form, is_newest_first=apart < 0)
 
     @property
@@ -188,14 +203,19 @@ class SignalTable:
 
     def _times(self, block: Block) -> Times:
         times = parse_times(block["time"], self.options.date_order)
-        if self.columns.headerless and "x" in self.columns.names and times.absolute and times.offsets is None:
+        if self.columns.is_axivity_export:
             add_note(self.columns.notes, Note.AXIVITY_CLOCK)
             return Times(times.seconds, absolute=False)
-        declared = zone_of(self.columns.names.get("time", ""))
-        if declared is not None and not times.absolute:
-            offset = int(offset_at(0, declared))
-            return Times(times.seconds - offset, True, np.full(len(times.seconds), offset))
-        return times
+        if times.absolute:
+            return times
+        if (declared := zone_of(self.columns.names.get("time", ""))) is not None:
+            return at_offset(times, offset_at(0, declared))
+        stated = stated_offset(self._clock_setting, times.seconds[0], self.options)
+        return times if stated is None else at_offset(times, stated)
+
+    @property
+    def _clock_setting(self) -> ClockSetting:
+        return ClockSetting(offset_in_header("\n".join(self.columns.preamble)))
 
     def _values(self, block: Block, role: str) -> Floats:
         if role in _READINGS:
@@ -211,15 +231,10 @@ class SignalTable:
         return Samples(time, xyz, temperature, readings=(Readings(*light, pressed),))
 
     def _zone(self, times: Times) -> tzinfo:
-        """Return the zone in which to show the recording: the study's, else that of its offsets, else UTC."""
-        if times.absolute and self.options.has_two_zones:
+        """Return the zone in which to show the recording."""
+        if times.absolute and self.options.has_two_zones and self._clock_setting.offset is None:
             add_note(self.columns.notes, Note.DEVICE_ZONE_UNUSED)
-        if self.options.study_zone is not None:
-            return self.options.study_zone
-        if times.offsets is not None:
-            return zone_from_offsets(times.seconds, times.offsets)
-        add_note(self.columns.notes, Note.NO_ZONE)
-        return timezone.utc
+        return zone_to_show(times, self.options, self.columns.notes)
 
     def _epochs(self) -> Epochs:
         blocks = list(self._blocks("anglez", "enmo", "zcy", "temperature", *_READINGS)) or [self._first_block()]
@@ -284,8 +299,8 @@ class SignalTable:
             times = Times(np.concatenate(seconds), True, np.concatenate(offsets))
         return self._zone(times)
 
-    def _steady(self, start: float, rate: float) -> Raw:
-        """Return the recording of rows that have no times, but follow `start` at a steady `rate`."""
+    def _steady(self, first: Times, rate: float) -> Raw:
+        """Return the recording of rows that have no times, but follow the `first` time at a steady `rate`."""
 
         def blocks() -> Iterator[Samples]:
             done = 0
@@ -295,7 +310,8 @@ class SignalTable:
                 done += rows
 
         names = self.columns.names
-        zone = self._zone(Times(np.array([start]), absolute=False))
+        (start,) = first.seconds if first.absolute else WallClock(self.options.device_zone).to_unix(first.seconds)
+        zone = self._zone(first)
         return Raw(self.id, self.source, rate, zone, blocks, self.columns.notes, devices=self._devices)
 
 

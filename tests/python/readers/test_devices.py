@@ -25,9 +25,9 @@ IN_R = {
     "ax3_testfile.cwa": AXIVITY,
     "ax6_testfile.cwa": AXIVITY,
     "GENEActiv_testfile.bin": 'GGIRread::readGENEActiv("{}", 1, 99, desiredtz = "Europe/London")$data.out',
-    # read.gt3x labels the device's clock GMT; in August, London's is an hour ahead of that.
+    # read.gt3x labels the device's clock GMT; its header says that it is two hours ahead of that.
     "actigraph_testfile.gt3x": 'with(read.gt3x::read.gt3x("{}", asDataFrame = TRUE), '
-    "data.frame(time = as.numeric(time) - 3600, x = X, y = Y, z = Z))",
+    "data.frame(time = as.numeric(time) - 7200, x = X, y = Y, z = Z))",
 }
 
 
@@ -49,7 +49,7 @@ def test_real_files_read_as_in_r(data, rscript, name):
     path = data / "devices" / name
     table = rscript(f'write.csv(format({IN_R[name].format(path)}[c("time", "x", "y", "z")], digits = 15))')
     theirs = pd.read_csv(io.StringIO(table[table.index('""') :]), index_col=0).to_numpy()
-    time, xyz = samples(path, tz="Europe/London")
+    time, xyz = samples(path, tz="Europe/Berlin" if name.endswith("gt3x") else "Europe/London")
     assert time[[0, -1]] == pytest.approx(theirs[[0, -1], 0], abs=0.03)
     assert time[0] == pytest.approx(theirs[0, 0], abs=1e-3)
     if name.endswith("cwa"):  # GGIRread resamples these to the nominal rate, and joins blocks a little differently
@@ -167,8 +167,8 @@ def test_a_geneactiv_header_from_a_german_pc(files, tmp_path):
 
 
 @pytest.mark.parametrize("ending", WRITERS)
-@pytest.mark.parametrize(("day", "device_tz", "is_doubted"), [(24, None, True), (27, None, False), (24, "UTC", False)])
-def test_a_device_that_was_set_up_before_a_clock_change_and_started_after(tmp_path, ending, day, device_tz, is_doubted):
+@pytest.mark.parametrize(("day", "device_tz", "hour"), [(24, None, 9), (27, None, 10), (24, "UTC", 10)])
+def test_a_device_that_was_set_up_before_a_clock_change_and_started_after(tmp_path, ending, day, device_tz, hour):
     path = tmp_path / f"posted.{ending}"
     WRITERS[ending](simulate(1 / 144, start=pd.Timestamp("2024-10-28 10:00Z").timestamp()).raw(100), path)
     content = path.read_bytes()
@@ -181,8 +181,8 @@ def test_a_device_that_was_set_up_before_a_clock_change_and_started_after(tmp_pa
         with zipfile.ZipFile(io.BytesIO(content)) as written, zipfile.ZipFile(path, "w") as archive:
             archive.writestr("info.txt", written.read("info.txt"))
             archive.writestr("log.bin", metadata + written.read("log.bin"))
-    notes = classify(path, tz="Europe/London", device_tz=device_tz).summary["notes"][0]
-    assert ("may be 1 h off" in notes) == is_doubted
+    summary = classify(path, tz="Europe/London", device_tz=device_tz).summary.iloc[0]
+    assert summary["start"].hour == hour and "1 h off" not in summary["notes"]
 
 
 def gt3x_record(kind, time, payload):

@@ -430,12 +430,13 @@ def test_an_nhanes_archive_in_any_order_is_one_recording_with_its_log(nhanes, tm
     members = list(nhanes_members(nhanes))
     random.Random(0).shuffle(members)
     log = "DAY_OF_DATA,START_TIME,END_TIME,DATA_QUALITY_FLAG_CODE,DATA_QUALITY_FLAG_VALUE\n"
-    members.insert(3, ("62161_Logs.csv", f"{log}2,08:30:10.5,08:31:02,COUNT_SPIKES_X,3\n".encode()))
+    members.insert(3, ("62161_Logs.csv", f"{log},,,,\n2,08:30:10.5,08:31:02,COUNT_SPIKES_X,3\n".encode()))
     write_nhanes(members, tmp_path / "62161.tar.bz2")
     got = classify(tmp_path, tz="America/New_York")
     wanted = classify(nhanes.to_frame().round({"x": 3, "y": 3, "z": 3}))
-    columns = ["calendar_date", "tst_min", "weekend", "valid"]
+    columns = ["calendar_date", "tst_min", "valid"]
     pd.testing.assert_frame_equal(got.nights[columns], wanted.nights[columns])
+    assert got.nights["weekend"].tolist() == [True] and got.nights["onset"].notna().all()  # a Saturday evening
     assert got.summary["id"][0] == "62161" and got.epochs["time"][0].isoformat() == "2000-01-08T21:00:00+00:00"
     broken = got.epochs.query("nonwear_cause == 'broken sensor'")["time"].dt.strftime("%d %H:%M")
     assert broken.tolist() == ["09 08:30"] * 2 + ["09 08:31"] * 2

@@ -20,7 +20,7 @@ from ggir_sleepclass.simulate import simulate
 )
 def test_the_light_of_real_files_is_that_of_another_reader(data, name, sensor):
     theirs = actfast.read(str(data / "devices" / name))["timeseries"][sensor]
-    epochs = classify(data / "devices" / name, tz="UTC").epochs
+    epochs = classify(data / "devices" / name, device_tz="UTC").epochs
     steps = (theirs["datetime"] - epochs["time"][0].value) // (30 * 10**9)
     expected = pd.Series(theirs["light"].astype(float)).groupby(steps).mean().reindex(epochs.index)
     np.testing.assert_allclose(epochs["light"], expected, rtol=0.1, atol=0.5)

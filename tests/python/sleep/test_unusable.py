@@ -121,7 +121,7 @@ def test_the_notes_say_how_long_the_signal_was_unusable(plan, note):
 )
 def test_a_clock_that_was_never_set_gets_a_note(start, is_noted):
     epochs = replace(wrist(active(60)), start=pd.Timestamp(start).timestamp())
-    assert ("never have been set" in classify(epochs).summary["notes"][0]) == is_noted
+    assert ("was never set" in classify(epochs).summary["notes"][0]) == is_noted
 
 
 def test_rest_round_the_clock_gives_no_weekly_nap_time():
