@@ -30,7 +30,7 @@ from ggir_sleepclass.sleep.notes import notes_on_diary, notes_on_signal, notes_o
 from ggir_sleepclass.sleep.rests import find_rests
 from ggir_sleepclass.sleep.states import Provenance, States
 from ggir_sleepclass.sleep.tabulate import Tables, tabulate
-from ggir_sleepclass.sleep.windows import Window, find_windows
+from ggir_sleepclass.sleep.windows import Window, find_windows, usual_night_min
 
 
 def prepare(
@@ -75,7 +75,9 @@ def find_states(prediction: Prediction, findings: Findings, threshold: float | N
         faults=findings.faults,
         restless=prediction.restless,
         sleep_at_night=None if at_night == by_day else asleep(at_night),
-        provenance=Provenance(threshold=at_night, threshold_by_day=by_day),
+        provenance=Provenance(
+            threshold=at_night, threshold_by_day=by_day, usual_night_min=usual_night_min(windows, nonwear)
+        ),
     )
 
 

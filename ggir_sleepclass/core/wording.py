@@ -31,7 +31,19 @@ class Reason(Code):
     CUT_OFF = "the recording covers only part of the night", "The recording begins or ends during the night."
     RUNS_INTO_NONWEAR = (
         "the rest runs into nonwear, so only part of the night was seen",
-        "A short rest borders on hours of nonwear, in which the night may have gone on.",
+        "The rest is short, or shorter than the person's other nights, and borders on time that was not seen.",
+    )
+    PARTLY_UNSEEN = (
+        "{minutes} min of nonwear in the window{causes:aside}, so only part of the night was seen",
+        "Over 25 min of the rest window are nonwear, or have no usable signal.",
+    )
+    LIKELY_OFF_WRIST = (
+        "{minutes} min of its sleep look like a device off the wrist",
+        "Much of the sleep is one unmoving posture, as of a device on the bedside table.",
+    )
+    LOG_MISFITS = (
+        "the sleep log's entry misfits the signal by {minutes:duration}",
+        "In a merge: the sleep log's entry leaves out hours of the night's sleep, or takes in hours of activity.",
     )
     NO_SLEEP = "no sleep in the window", "No epoch of the rest window is sleep."
     WINDOW_TOO_LONG = "the window is over {hours} h long", "The rest window is too long to be one night."
@@ -279,7 +291,7 @@ class Note(Code):
     )
     FREE_DAYS_OUTSIDE = "These free days of the manifest lie outside the recording: {days:list}."
     NOT_IN_DIARY = "The diary does not have this id."
-    NO_ENTRY_FITS = "No diary entry fits this recording's dates."
+    NO_ENTRY_FITS = "No diary entry fits this recording's dates and signal."
     NUMBERED_ENTRIES_UNUSED = (
         "The diary's numbered nights were not used: it has no date, and its id may stand for several visits. "
         "Add dates, or give each visit an id of its own."
@@ -304,6 +316,8 @@ class Unused(Code):
     START_BEFORE_DATA = "implausible: its number may count from the manifest's start or the later data. Give dates"
     OTHER_WEEKDAY = "implausible: it is of a {named} evening, but its number is that of a {counted}. Give dates"
     IMPLAUSIBLE_LENGTH = "implausible: it is {hours} h long"
+    MISSES_SLEEP = "implausible: it leaves out {minutes:duration} of the night's sleep"
+    HOLDS_ACTIVITY = "implausible: it takes in {minutes:duration} of activity outside the night's rest"
     OVERLAPS = "implausible: it overlaps the night before"
     REPEATED = "repeats {place}"
     OUTSIDE_RECORDING = "outside the recording"

@@ -1,12 +1,13 @@
 """Find stillness that counts as sleep, though the device may have lain on the bedside table.
 
-Beside a night the angle cannot settle this, since some sleepers lie just as still. So the night gets a check.
+Beside a night the angle cannot settle this, since some sleepers lie just as still. So the night gets a check,
+or is invalid if much of its sleep is in doubt.
 """
 
 import numpy as np
 import pandas as pd
 
-from ggir_sleepclass.core.recording import STEPS_PER_MIN, Floats, Ints
+from ggir_sleepclass.core.recording import STEPS_PER_MIN, Bools, Floats, Ints
 from ggir_sleepclass.core.series import lengths, long_runs, paint, span_sums
 from ggir_sleepclass.sleep.nonwear import LEVEL_DEG, level_allowance
 from ggir_sleepclass.sleep.states import States
@@ -18,6 +19,9 @@ AWAKE_MIN, HANDLED_MIN = 10, 3  # half of so many minutes are spent moving
 
 # Minutes, and times the night's next longest posture.
 UNUSUAL_AT_THE_EDGE, UNUSUAL_ANYWHERE = (50, 1.5), (60, 2)
+
+MUCH_MIN, MUCH_IF_LEVEL_MIN = 80, 50
+WARM_C, SKIN_C = 1.0, 30.0
 
 
 def find_bedside_nonwear(states: States, window: slice) -> Ints:
@@ -54,7 +58,25 @@ def find_bedside_nonwear(states: States, window: slice) -> Ints:
     for first in np.flatnonzero(spans[1:, 0] - spans[:-1, 1] <= HANDLED_MIN * STEPS_PER_MIN).tolist():
         pair = [first, first + 1]
         is_doubted[pair] |= is_beside_waking[pair].any() and _could_be_one_moved(minutes, pair)
-    return np.asarray(window.start + spans[is_doubted])
+    return np.asarray(window.start + spans[is_doubted & ~_stays_warm(states, window, spans)])
+
+
+def much_in_doubt_min(states: States, window: slice) -> float:
+    """Return the minutes of the window's sleep that may be a device off the wrist, or 0 if they are few."""
+    spans = find_bedside_nonwear(states, window)
+    spans = spans[span_sums(np.zeros(1) if states.marked is None else states.marked, spans) == 0]  # a person has looked
+    minutes = span_sums(states.sleep, spans) / STEPS_PER_MIN
+    is_level = np.abs(states.epochs.by_step(states.epochs.anglez)[spans[:, 0]].mean(axis=1)) > LEVEL_DEG
+    is_much = minutes.sum() > MUCH_MIN or (minutes[is_level] > MUCH_IF_LEVEL_MIN).any()
+    return float(minutes.sum()) if is_much else 0
+
+
+def _stays_warm(states: States, window: slice, spans: Ints) -> Bools:
+    """Return which spans of the window end as warm as its sleep is, and as skin."""
+    temperature = states.epochs.channels().get("temperature") if len(spans) else None
+    if temperature is None or not np.isfinite(temperature[window]).any() or np.nanstd(temperature) == 0:
+        return np.zeros(len(spans), dtype=bool)
+    return np.asarray(temperature[window][spans[:, 1] - 1] >= max(np.nanmedian(temperature[window]) - WARM_C, SKIN_C))
 
 
 def _could_be_one_moved(minutes: Floats, pair: list[int]) -> bool:

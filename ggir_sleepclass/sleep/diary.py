@@ -11,10 +11,11 @@ from ggir_sleepclass.core.calendar import date_of_night, night_date, step_at
 from ggir_sleepclass.core.diary import DiaryUse, Entry
 from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Epochs
+from ggir_sleepclass.core.series import centred_mean
 from ggir_sleepclass.core.visit import WEEKDAYS
 from ggir_sleepclass.core.wording import Check, Unused
 from ggir_sleepclass.sleep.states import States
-from ggir_sleepclass.sleep.windows import DIARY, Window
+from ggir_sleepclass.sleep.windows import DIARY, Window, in_windows
 
 PLAUSIBLE_HOURS = (0.5, 18)
 # What the column `guider` says of an entry that could not set its night's window.
@@ -23,6 +24,9 @@ _FLAWS = {
     Unused.NO_WAKING: "incomplete",
     Unused.DUPLICATED: "duplicated",
 }
+
+MOST_LEFT_OUT_MIN, MOST_ACTIVE_MIN = 150, 150
+ACTIVITY_OVER_MIN, ACTIVE_SHARE = 20, 0.6
 
 SHIFTS = {-24: "a day earlier", 24: "a day later", -12: "12 h earlier", 12: "12 h later"}
 FAR_MIN = 120  # an edge that is further off says no more than this
@@ -55,7 +59,7 @@ def apply_diary(states: States, entries: Sequence[Entry], shared: Sequence[Entry
         outcome: dict[str, Any] = {"reason": given}
         if isinstance(given, Window):
             whole.append(given)
-            outcome = {"reason": _why_unused(given, used, epochs), "window": [given.start, given.stop]}
+            outcome = {"reason": _why_unused(given, used, states), "window": [given.start, given.stop]}
             used += [] if outcome["reason"] else [given]
         if outcome["reason"] and outcome["reason"].code is not Unused.OUTSIDE_RECORDING:
             unusable[night] = f" (diary entry {_FLAWS.get(outcome['reason'].code, 'implausible')})"
@@ -88,11 +92,31 @@ def _window(entry: Entry, night: date, epochs: Epochs) -> Window | Message:
     return window if is_plausible else Message(Unused.IMPLAUSIBLE_LENGTH, hours=round(hours, 1))
 
 
-def _why_unused(window: Window, used: list[Window], epochs: Epochs) -> Message | None:
+def _why_unused(window: Window, used: list[Window], states: States) -> Message | None:
     """Return why an entry's window cannot be used, or None if it can."""
     if _overlaps(window, used):
         return Message(Unused.OVERLAPS)
-    return None if window.stop > 0 and window.start < epochs.steps else Message(Unused.OUTSIDE_RECORDING)
+    is_recorded = window.stop > 0 and window.start < states.epochs.steps
+    return gross_misfit(states, window) if is_recorded else Message(Unused.OUTSIDE_RECORDING)
+
+
+def gross_misfit(states: States, entry: Window) -> Message | None:
+    """Return how an entry's window is hours off the night that was detected, or None if it is not.
+
+    Lying awake is no misfit, and nor is being up between two sleeps of one night.
+    """
+    epochs = states.epochs
+    night = night_date(epochs, entry.start, entry.stop)
+    detected = [window for window in states.windows if not window.is_unbroken]
+    own = [window for window in detected if _overlaps(window, [entry])]
+    own = own or [window for window in detected if night_date(epochs, window.start, window.stop) == night]
+    in_entry = in_windows([entry], epochs.steps)
+    left_out = int((states.sleep & in_windows(own, epochs.steps) & ~in_entry).sum()) / STEPS_PER_MIN
+    if left_out > MOST_LEFT_OUT_MIN:
+        return Message(Unused.MISSES_SLEEP, minutes=left_out)
+    is_active = states.wake & (centred_mean(states.moving, ACTIVITY_OVER_MIN * STEPS_PER_MIN) > ACTIVE_SHARE)
+    active = int((is_active & in_entry & ~states.in_window).sum()) / STEPS_PER_MIN
+    return Message(Unused.HOLDS_ACTIVITY, minutes=active) if active > MOST_ACTIVE_MIN else None
 
 
 def _overlaps(window: Window, others: list[Window]) -> bool:

@@ -54,8 +54,17 @@ def find_faults(epochs: Epochs) -> Ints:
     faults = np.zeros(epochs.steps, dtype=np.int8) if epochs.faults is None else epochs.faults.copy()
     is_empty = np.isnan(epochs.by_step(epochs.anglez)).mean(axis=1) > 0.5
     faults[is_empty & (faults != Fault.BROKEN_SENSOR)] = Fault.NO_DATA
+    faults[_filled_with_a_right_angle(epochs)] = Fault.NO_DATA
     faults[_too_much_gravity(epochs)] = Fault.BROKEN_SENSOR
     return faults
+
+
+def _filled_with_a_right_angle(epochs: Epochs) -> Bools:
+    """Return the steps in which an earlier tool put an angle of exactly 90 degrees, up or down, for missing samples."""
+    if epochs.imputed is not None:  # made here from raw samples, so no other tool had a hand in them
+        return np.zeros(epochs.steps, dtype=bool)
+    is_filler = (np.abs(epochs.anglez) == 90) & (True if epochs.enmo is None else ~(epochs.enmo > 0))
+    return paint(long_runs(epochs.by_step(is_filler).mean(axis=1) > 0.5, DROPOUT_MIN * STEPS_PER_MIN), epochs.steps)
 
 
 def _too_much_gravity(epochs: Epochs) -> Bools:

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Floats
+from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Floats, Ints
 from ggir_sleepclass.core.series import lengths, long_runs, runs, span_sums
 from ggir_sleepclass.core.visit import is_before_a_free_day
 
@@ -21,6 +21,8 @@ OUTCOME_COLUMNS = (
 FEWEST_NIGHTS_FOR_SD = 3
 FEWEST_WEEKDAY_NIGHTS_FOR_JETLAG = 2
 FEWEST_PAIRED_HOURS = 48
+MOST_UNPAIRED_HOURS = 3  # of the clock's 24
+MOST_SKEW = 3  # points by which the index may differ from one that weighs all times of day alike
 _DAY_STEPS = 24 * STEPS_PER_HOUR
 
 
@@ -103,9 +105,20 @@ def _nearest(hours: Floats | float) -> Floats:
 def regularity_index(sleep: Bools, usable: Bools) -> float:
     """Return the sleep regularity index of Phillips et al. (2017), or NaN if too little time is usable.
 
-    It is 100 if every step has the state of 24 h before, and -100 if none has.
+    It is 100 if every step has the state of 24 h before, and -100 if none has. It is NaN too if the usable time
+    lies unevenly round the clock, since days agree far more often than nights do.
     """
     paired = usable[:-_DAY_STEPS] & usable[_DAY_STEPS:]
     if paired.sum() < FEWEST_PAIRED_HOURS * STEPS_PER_HOUR:
         return np.nan
-    return float(200 * (sleep[:-_DAY_STEPS] == sleep[_DAY_STEPS:])[paired].mean() - 100)
+    agrees = (sleep[:-_DAY_STEPS] == sleep[_DAY_STEPS:]) & paired
+    pairs = by_time_of_day(paired)
+    index = 200 * agrees.sum() / paired.sum() - 100
+    evenly = 200 * np.mean(by_time_of_day(agrees)[pairs > 0] / pairs[pairs > 0]) - 100
+    is_lopsided = (pairs == 0).sum() > MOST_UNPAIRED_HOURS * STEPS_PER_HOUR or abs(index - evenly) > MOST_SKEW
+    return np.nan if is_lopsided else float(index)
+
+
+def by_time_of_day(steps: Bools) -> Ints:
+    """Return for each step of 24 h on how many days it is True."""
+    return np.bincount(np.flatnonzero(steps) % _DAY_STEPS, minlength=_DAY_STEPS)

@@ -29,6 +29,13 @@ HANDLING_MIN = 10
 ENCLOSED_SHARE = 0.4  # of the three hours on each side
 BESIDE_SHARE = 0.95  # of the three hours on one side
 NUDGED_MIN = 30
+NUDGE_MIN = 2  # the longest that a level device takes to fall back to where it lay
+
+# Beside a night: waking on one side, and on the other the handling of the device, or else its cooling.
+BEDSIDE_MIN, BEDSIDE_DEG = 30, 0.5
+BEDSIDE_AWAKE_SHARE = 0.5
+HANDLED_MIN, HANDLED_SHARE = 3, 0.8
+COOLING_C, COLDER_THAN_ASLEEP_C = 1.5, 3.0
 
 # Degrees within which a sleeper does not stay for so many minutes.
 ONE_POSTURE = ((3.0, 120), (10.0, 240))
@@ -54,7 +61,20 @@ class Evidence:
 
 def still_stretches(epochs: Epochs, angle: Floats) -> Ints:
     """Find the spans of 5 min or more in which the angle hardly changes. `angle` is each step's mean."""
-    return long_runs(finest_changes(epochs).max(axis=1) < STILL_DEG * level_allowance(angle), SURE_MIN * STEPS_PER_MIN)
+    return long_runs(_is_still(epochs, angle) | _nudges(epochs, angle), SURE_MIN * STEPS_PER_MIN)
+
+
+def _is_still(epochs: Epochs, angle: Floats) -> Bools:
+    return finest_changes(epochs).max(axis=1) < STILL_DEG * level_allowance(angle)
+
+
+def _nudges(epochs: Epochs, angle: Floats) -> Bools:
+    """Return the brief movements after which a level device lies just as it lay before."""
+    stills = long_runs(_is_still(epochs, angle), NUDGE_MIN * STEPS_PER_MIN)
+    between = stills.ravel()[1:-1].reshape(-1, 2)
+    before, after = angle[between[:, 0] - 1], angle[between[:, 1]]
+    falls_back = (np.abs(before) > LEVEL_DEG) & (np.abs(after - before) < STILL_DEG / 2)
+    return paint(between[falls_back & (lengths(between) <= NUDGE_MIN * STEPS_PER_MIN)], len(angle))
 
 
 def stillness_score(epochs: Epochs, evidence: Evidence) -> Floats:
@@ -76,9 +96,10 @@ def stillness_score(epochs: Epochs, evidence: Evidence) -> Floats:
 def _minutes_needed(epochs: Epochs, stretches: Ints, angle: Floats, evidence: Evidence) -> Floats:
     """Return how long each still stretch must last to be nonwear."""
     is_moving, size = moving(epochs), lengths(stretches)
-    rigid = np.array(
-        [np.ptp(angle[a + 1 : b - 1]) < RIGID_DEG * level_allowance(angle[a + 1]) for a, b in stretches], bool
-    )
+    is_still = _is_still(epochs, angle)
+    wander = np.array([np.ptp(angle[a + 1 : b - 1][is_still[a + 1 : b - 1]]) for a, b in stretches])
+    wander = wander / level_allowance(angle[stretches[:, 0] + 1])
+    rigid = wander < RIGID_DEG
     # Longer epochs hide a sleeper's small movements, and smear the large ones over two steps.
     coarseness = 1.5 if epochs.seconds > GGIR_EPOCH_S else 1.0
     needed = np.where(rigid, RIGID_MIN, ANYWHERE_MIN) * coarseness
@@ -90,6 +111,15 @@ def _minutes_needed(epochs: Epochs, stretches: Ints, angle: Floats, evidence: Ev
     needed[span_sums(evidence.cold, stretches) >= size / 2] = SURE_MIN
     worn = span_sums(evidence.worn, stretches) >= size / 2
     needed[worn] = np.inf
+    # On the bedside table the device passes for one more posture of the night.
+    is_beside_waking = _awake_share(is_moving, stretches) >= BEDSIDE_AWAKE_SHARE
+    is_handled = np.minimum(*_either_side(is_moving, stretches, HANDLED_MIN * STEPS_PER_MIN)) >= HANDLED_SHARE
+    if epochs.seconds <= GGIR_EPOCH_S:  # in longer epochs a sleeper's turn looks like handling
+        needed = np.where(
+            is_beside_waking & is_handled & (wander < BEDSIDE_DEG), np.minimum(needed, BEDSIDE_MIN), needed
+        )
+    has_cooled = is_beside_waking & rigid & _cools_down(epochs, stretches, evidence.worn)
+    needed = np.where(has_cooled, np.minimum(needed, BETWEEN_ACTIVITY_MIN), needed)
 
     # A device on a table gets nudged, and one in the post gets shaken: one spell falls into many stretches.
     while True:
@@ -100,6 +130,20 @@ def _minutes_needed(epochs: Epochs, stretches: Ints, angle: Floats, evidence: Ev
         if (lowered == needed).all():
             return needed
         needed = lowered
+
+
+def _awake_share(is_moving: Bools, stretches: Ints) -> Floats:
+    """Return the share of moving steps on each stretch's busier side: the lesser of that in 10 and in 40 min."""
+    sides = [_either_side(is_moving, stretches, minutes * STEPS_PER_MIN) for minutes in (10, 40)]
+    return np.asarray(np.min(sides, axis=0).max(axis=0))
+
+
+def _cools_down(epochs: Epochs, stretches: Ints, asleep: Bools) -> Bools:
+    """Return which stretches end colder than they began, and colder than the device is on a sleeper."""
+    if epochs.temperature is None or not np.isfinite(epochs.temperature[asleep]).any():
+        return np.zeros(len(stretches), dtype=bool)
+    first, last = epochs.temperature[stretches[:, 0]], epochs.temperature[stretches[:, 1] - 1]
+    return (last <= first - COOLING_C) & (last <= np.nanmedian(epochs.temperature[asleep]) - COLDER_THAN_ASLEEP_C)
 
 
 def level_allowance(angle: Floats) -> Floats:

@@ -49,6 +49,8 @@ def notes_on_diary(states: States, is_listed: bool) -> list[Message]:
     assert states.diary is not None
     if has_code([entry["reason"] for entry in states.diary.entries if entry["reason"]], Unused.OF_ANY_VISIT):
         return [Message(Note.NUMBERED_ENTRIES_UNUSED)]
+    if states.diary.misfit:
+        return [Message(Note.DIARY_FITS_SHIFTED, shift=states.diary.misfit)]
     if not any(window.guider == DIARY for window in states.windows):
         return [Message(Note.NO_ENTRY_FITS if is_listed else Note.NOT_IN_DIARY)]
-    return [Message(Note.DIARY_FITS_SHIFTED, shift=states.diary.misfit)] if states.diary.misfit else []
+    return []

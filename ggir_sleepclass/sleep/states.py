@@ -29,6 +29,7 @@ from ggir_sleepclass.sleep.protocol import Protocol
 from ggir_sleepclass.sleep.windows import DIARY, OVERHANG_MIN, SLEEP_LOG, UNWORN_HOURS, Window, in_windows
 
 NO_DATA, BROKEN_SENSOR = UNUSABLE = "no data", "broken sensor"
+USUAL_NONWEAR_PCT = 30
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Provenance:
     threshold: float | None = None
     threshold_by_day: float | None = None  # if `threshold` is for the nights alone
     min_nap_min: float = 15
-    max_nonwear_pct: float = 30
+    max_nonwear_pct: float = USUAL_NONWEAR_PCT
     notes: list[Message] = field(default_factory=list)
     version: str = __version__
     nap_gap_min: float = 0
@@ -48,6 +49,7 @@ class Provenance:
     tz: str | None = None  # if it was given
     uncut_nonwear: Sequence[Sequence[int]] = ()  # if a manifest cut it: spans, which may lie beyond both ends
     start_date: str = ""  # if a manifest's start is a date alone
+    usual_night_min: float | None = None  # of the detected nights that were seen whole, before any cut or edit
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,11 @@ class States:
     def long_nonwear(self) -> Ints:
         """Return the spans of nonwear that last 2 h or more."""
         return self._long_spells(self.nonwear, UNWORN_HOURS * STEPS_PER_HOUR)
+
+    @cached_property
+    def nonwear_spells(self) -> Ints:
+        """Return all spans of nonwear."""
+        return self._long_spells(self.nonwear, 1)
 
     @cached_property
     def unusable_spells(self) -> dict[str, Ints]:

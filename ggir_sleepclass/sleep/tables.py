@@ -1,6 +1,7 @@
 """The night, nap, day, summary and event tables of one recording."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,8 @@ from ggir_sleepclass.core.recording import (
     Floats,
     Ints,
 )
-from ggir_sleepclass.core.series import lengths
+from ggir_sleepclass.core.series import lengths, paint
+from ggir_sleepclass.sleep.coverage import Coverage
 from ggir_sleepclass.sleep.measures import NIGHT_METRICS, OUTCOME_COLUMNS, night_metrics, outcomes, timing_columns
 from ggir_sleepclass.sleep.nights import Night
 from ggir_sleepclass.sleep.states import States
@@ -41,7 +43,6 @@ SUMMARY_COLUMNS = (
 )  # fmt: skip
 
 _ON_THE_CLOCK = ["onset", "wakeup", "midpoint", "weekend"]
-NAP_DAY_WORN_HOURS = 10
 
 EVENT_COLUMNS = ("series_id", "night", "event", "step", "timestamp", "score")
 TABLES = {
@@ -118,7 +119,7 @@ def _dates(states: States) -> tuple[NDArray[np.datetime64], Ints]:
     return np.unique(shown.astype("datetime64[D]"), return_inverse=True)
 
 
-def day_table(states: States, naps: Ints) -> pd.DataFrame:
+def day_table(states: States, naps: Ints, coverage: Coverage) -> pd.DataFrame:
     """Return the table with a row for each local date. A nap counts on the day on which it begins."""
     dates, day = _dates(states)
 
@@ -132,18 +133,23 @@ def day_table(states: States, naps: Ints) -> pd.DataFrame:
         minutes(states.sleep),
         minutes(states.wake),
         minutes(states.nonwear),
-        np.bincount(day[naps[:, 0]], minlength=len(dates)),
+        pd.array(np.bincount(day[naps[:, 0]], minlength=len(dates)), dtype="Int64"),
         np.bincount(day[naps[:, 0]], lengths(naps), len(dates)) / STEPS_PER_MIN,
     )
-    return pd.DataFrame(dict(zip(DAY_COLUMNS[:-1], columns, strict=True)))
+    table = pd.DataFrame(dict(zip(DAY_COLUMNS[:-1], columns, strict=True)))
+    spans = [slice(*edges) for edges in pairwise([0, *np.cumsum(np.bincount(day))])]
+    table.loc[[not coverage.shows_sleep(span) for span in spans], ["sleep_min", "wake_min"]] = np.nan
+    is_unseen = np.array([not coverage.shows_naps(span) for span in spans])
+    table.loc[is_unseen & (table["nap_min"] == 0), ["nap_count", "nap_min"]] = np.nan
+    return table
 
 
-def summary_table(states: States, nights: pd.DataFrame, days: pd.DataFrame, valid_days: Bools) -> pd.DataFrame:
+def summary_table(
+    states: States, nights: pd.DataFrame, naps: Ints, coverage: Coverage, valid_days: Bools
+) -> pd.DataFrame:
     """Return the recording's one row of summary.csv. `valid_days` are the steps whose nearest night is valid."""
     epochs, valid = states.epochs, nights[nights["valid"]]
-    round_the_clock = in_windows([window for window in states.windows if window.is_unbroken], epochs.steps)
-    could_nap = np.bincount(_dates(states)[1], ~states.nonwear & ~round_the_clock)
-    worn_days = days[could_nap >= NAP_DAY_WORN_HOURS * STEPS_PER_HOUR]
+    knows_naps = len(naps) > 0 or coverage.shows_naps(slice(None))
     start, end = states.times(np.array([0, epochs.steps]))
     row = {
         "id": epochs.id,
@@ -153,16 +159,19 @@ def summary_table(states: States, nights: pd.DataFrame, days: pd.DataFrame, vali
         "nights": len(nights),
         "valid_nights": len(valid),
         **{f"mean_{name}": round(valid[name].astype(float).mean(), 2) for name in NIGHT_METRICS},
-        **{name: days[name].sum() for name in ("sleep_min", "nonwear_min", "nap_count", "nap_min")},
+        "sleep_min": states.sleep.sum() / STEPS_PER_MIN if not states.nonwear.all() else np.nan,
+        "nonwear_min": states.nonwear.sum() / STEPS_PER_MIN,
+        "nap_count": len(naps) if knows_naps else np.nan,
+        "nap_min": lengths(naps).sum() / STEPS_PER_MIN if knows_naps else np.nan,
         "nonwear_pct": round(100 * states.nonwear.mean(), 2),
         "imputed_min": 0.0 if epochs.imputed is None else epochs.imputed.sum() / STEPS_PER_MIN,
-        "nap_min_per_week": round(7 * worn_days["nap_min"].mean(), 1),
+        "nap_min_per_week": round(coverage.nap_min_per_week(paint(naps, epochs.steps)), 1),
         "model": states.provenance.model,
         "notes": " ".join(map(str, states.provenance.notes)),
         "source": epochs.source,
         **outcomes(valid, states.sleep, ~states.nonwear & valid_days),
     }
-    return pd.DataFrame([epochs.quality | row], columns=SUMMARY_COLUMNS)
+    return pd.DataFrame([epochs.quality | row], columns=SUMMARY_COLUMNS).astype({"nap_count": "Int64"})
 
 
 def window_score(p_sleep: Floats, start: int, stop: int) -> float:

@@ -11,6 +11,7 @@ from ggir_sleepclass.core.origin import Origin
 from ggir_sleepclass.core.recording import Bools, Epochs, Ints
 from ggir_sleepclass.core.series import paint
 from ggir_sleepclass.sleep.corrections import correct, exclude, with_correction_checks
+from ggir_sleepclass.sleep.coverage import Coverage
 from ggir_sleepclass.sleep.merged_nights import final_nights
 from ggir_sleepclass.sleep.naps import cut_by_corrections, cut_by_diary, naps_marked_at_night, settle_naps
 from ggir_sleepclass.sleep.nights import Night, days_of_valid_nights, find_nights, night_steps
@@ -99,8 +100,9 @@ def tabulate(uncorrected: States, corrections: Sequence[Correction] = ()) -> Tab
     naps = settle_naps(corrected, states, in_window, _cut_from_nights(uncorrected, corrections))
     in_a_night = naps_marked_at_night([row for row in corrections if row not in outside], in_window, epochs)
 
-    nights, days = night_table(states, settled), day_table(states, naps)
-    summary = summary_table(states, nights, days, days_of_valid_nights(settled, epochs))
+    coverage = Coverage.of(states, settled)
+    nights, days = night_table(states, settled), day_table(states, naps, coverage)
+    summary = summary_table(states, nights, naps, coverage, days_of_valid_nights(settled, epochs))
     return Tables(
         epochs=_epoch_table(states, in_window, naps),
         nights=nights.assign(version=provenance.version),

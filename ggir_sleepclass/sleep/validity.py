@@ -8,15 +8,18 @@ from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Fault, Ints
 from ggir_sleepclass.core.series import lengths, runs, span_sums
 from ggir_sleepclass.core.wording import Check, Reason
-from ggir_sleepclass.sleep.bedside_nonwear import find_bedside_nonwear
-from ggir_sleepclass.sleep.diary import diary_checks
+from ggir_sleepclass.sleep.bedside_nonwear import find_bedside_nonwear, much_in_doubt_min
+from ggir_sleepclass.sleep.diary import diary_checks, gross_misfit
 from ggir_sleepclass.sleep.rests import FULL_NIGHT_HOURS, MAIN_SLEEP_HOURS, stands_in_for_an_unseen_night
-from ggir_sleepclass.sleep.states import UNUSABLE, States
-from ggir_sleepclass.sleep.windows import CORRECTION, OVERHANG_MIN, UNBROKEN_HOURS, Window, spans_touching
+from ggir_sleepclass.sleep.states import UNUSABLE, USUAL_NONWEAR_PCT, States
+from ggir_sleepclass.sleep.windows import CORRECTION, OVERHANG_MIN, SLEEP_LOG, UNBROKEN_HOURS, Window, spans_touching
 
 LAB_NIGHT_SPARE_HOURS = 2.5  # a lab night's recording holds little else
 # Minutes of movement that show someone up between their night and a time that was not seen.
 BRIEFLY_UP_MIN, UP_AND_ABOUT_MIN, SURELY_UP_MIN = 3, 5, 15
+MOST_UNSEEN_MIN = 25  # of a valid night
+MUCH_LACKING_MIN = 90  # against the person's usual night
+SHORTEST_BESIDE_UNSEEN_MIN = 180
 
 LONG_WAKING_MIN = 30
 NEARBY_HOURS, NEARBY_SLEEP_MIN = 2, 15
@@ -34,8 +37,11 @@ def mostly_nonwear(states: States, steps: slice, code: Reason) -> Message | None
     """Return the reason with this code if the steps hold too much nonwear for a valid night."""
     if not (unworn_pct := nonwear_pct(states, steps)) > states.provenance.max_nonwear_pct:
         return None
-    causes = [cause for cause in UNUSABLE if _minutes(states.nonwear_cause[steps] == cause) >= UNUSABLE_MIN]
-    return Message(code, percent=round(unworn_pct), causes=causes)
+    return Message(code, percent=round(unworn_pct), causes=_causes(states, steps))
+
+
+def _causes(states: States, steps: slice) -> list[str]:
+    return [cause for cause in UNUSABLE if _minutes(states.nonwear_cause[steps] == cause) >= UNUSABLE_MIN]
 
 
 def reason_invalid(states: States, window: Window) -> Message | None:
@@ -49,15 +55,48 @@ def reason_invalid(states: States, window: Window) -> Message | None:
         return Message(Reason.REST_ALL_DAY, hours=UNBROKEN_HOURS)
     if _is_cut_off(states, window):
         return Message(Reason.CUT_OFF)
-    is_worn_at_night_only = len(spans_touching(window, states.long_nonwear)) > 1
-    up_min = BRIEFLY_UP_MIN if is_worn_at_night_only else UP_AND_ABOUT_MIN
-    if window.is_detected and _is_short(window) and _runs_into(states, window, states.long_nonwear, up_min):
+    if window.is_detected and _was_seen_in_part(states, window):
         return Message(Reason.RUNS_INTO_NONWEAR)
+    # A user who raises the share of nonwear asks for nights with holes.
+    unseen_min = _minutes(states.nonwear[inside])
+    if unseen_min > MOST_UNSEEN_MIN and states.provenance.max_nonwear_pct <= USUAL_NONWEAR_PCT:
+        return Message(Reason.PARTLY_UNSEEN, minutes=round(unseen_min), causes=_causes(states, inside))
+    if window.is_detected and (doubted_min := much_in_doubt_min(states, inside)):
+        return Message(Reason.LIKELY_OFF_WRIST, minutes=round(doubted_min))
     if not states.sleep[inside].any():
         return Message(Reason.NO_SLEEP)
+    if window.guider == SLEEP_LOG and (misfit := gross_misfit(states, window)):
+        return Message(Reason.LOG_MISFITS, **misfit.facts)
     if window.steps > UNBROKEN_HOURS * STEPS_PER_HOUR:
         return Message(Reason.WINDOW_TOO_LONG, hours=UNBROKEN_HOURS)
     return None
+
+
+def _was_seen_in_part(states: States, window: Window) -> bool:
+    """Return whether the night is short, and borders on unseen time in which it may have gone on.
+
+    The shorter it is against the person's other nights, the longer they must have been seen up in between.
+    """
+    minutes, usual_min = window.steps / STEPS_PER_MIN, states.provenance.usual_night_min
+    lacking_min = usual_min - minutes if usual_min else 0
+    hours_unseen = spans_touching(window, states.long_nonwear)
+    is_worn_at_night_only = len(hours_unseen) > 1
+    up_min = BRIEFLY_UP_MIN if is_worn_at_night_only else UP_AND_ABOUT_MIN
+    if _is_short(window) and _runs_into(states, window, hours_unseen, up_min):
+        return True
+    if len(hours_unseen) and minutes < max(SHORTEST_BESIDE_UNSEEN_MIN, (usual_min or 0) / 2):
+        return True
+    if lacking_min > MUCH_LACKING_MIN and _could_be_a_nap(states, window):
+        return True
+    unseen = states.nonwear_spells
+    return any(
+        lacking_min > lacks and _runs_into(states, window, unseen[lengths(unseen) > lacks * STEPS_PER_MIN], up)
+        for lacks, up in ((MOST_UNSEEN_MIN, up_min), (MUCH_LACKING_MIN, SURELY_UP_MIN))
+    )
+
+
+def _could_be_a_nap(states: States, window: Window) -> bool:
+    return _is_short(window) and stands_in_for_an_unseen_night(states.epochs, states.nonwear, window.start, window.stop)
 
 
 def _runs_into(states: States, window: Window, unseen: Ints, up_min: float) -> bool:
@@ -122,8 +161,7 @@ def things_to_check(states: States, window: Window) -> list[Message]:
     if window.steps > LONG_WINDOW_HOURS * STEPS_PER_HOUR:
         found.append(Message(Check.LONG_WINDOW, hours=LONG_WINDOW_HOURS))
     found += _signal_checks(states, window)
-    could_be_a_nap = window.is_detected and _is_short(window)
-    if could_be_a_nap and stands_in_for_an_unseen_night(states.epochs, states.nonwear, window.start, window.stop):
+    if window.is_detected and _could_be_a_nap(states, window):
         found.append(Message(Check.PERHAPS_A_NAP))
     if local_time(states.epochs, window.stop).timestamp() > clock_doubted_from(states.provenance.notes):
         found.append(Message(Check.CLOCK_IN_DOUBT))

@@ -149,6 +149,19 @@ def _could_be_night(window: Window, unworn: Ints, steps: int) -> bool:
     return window.steps >= SHORTEST_NIGHT_HOURS * STEPS_PER_HOUR and not is_hidden
 
 
+def usual_night_min(windows: Sequence[Window], nonwear: Bools) -> float | None:
+    """Return the median length of the windows that border on no unseen time, or None if there are none."""
+    unseen = long_runs(nonwear, TOUCHING_MIN * STEPS_PER_MIN)
+    reach = TOUCHING_MIN * STEPS_PER_MIN
+    whole = [
+        window.steps / STEPS_PER_MIN
+        for window in windows
+        if reach < window.start and window.stop < len(nonwear) - reach
+        if not window.is_unbroken and not len(spans_touching(window, unseen))
+    ]
+    return float(np.median(whole)) if whole else None
+
+
 def spans_touching(window: Window, spans: Ints) -> Ints:
     """Return the spans that carry on outside the window, from within half an hour of where it begins or ends."""
     reach = TOUCHING_MIN * STEPS_PER_MIN

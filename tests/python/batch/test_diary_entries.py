@@ -121,7 +121,7 @@ def test_a_misfit_and_an_unread_row_reach_the_user(run, cli, tmp_path):
     (tmp_path / "out/corrections.csv").write_text("id,action,start\na,exclude,2024-05-08")
     cli("review", tmp_path / "out", "--update")
     assert "fits the signal much better 12 h" in pd.read_csv(tmp_path / "out/summary.csv")["notes"][0]
-    assert pd.read_csv(tmp_path / "out/nights.csv")["check"].str.contains("misses 100%").sum() == 4
+    assert pd.read_csv(tmp_path / "out/diary_entries.csv")["reason"].str.contains("of the night's sleep").sum() == 4
     with pytest.warns(SleepclassWarning) as caught:
         classify(tmp_path / "in", diary=tmp_path / "diary.csv")
     assert ["row 6" in str(caught[0].message), "a (12 h" in str(caught[1].message)] == [True, True]
@@ -146,7 +146,7 @@ def test_a_numbered_night_must_fall_on_the_weekday_that_it_names(three_days, tmp
 
 @pytest.mark.filterwarnings("ignore::ggir_sleepclass.SleepclassWarning")
 def test_an_entry_has_the_date_of_its_night(three_days, tmp_path):
-    three_days.to_parquet(tmp_path / "a.parquet")
+    three_days.assign(timestamp=three_days["timestamp"] + pd.Timedelta(hours=12)).to_parquet(tmp_path / "a.parquet")
     (tmp_path / "diary.csv").write_text("id,bed,wake\na,2024-05-08 12:00,2024-05-08 19:00")
     result = classify(tmp_path / "a.parquet", diary=tmp_path / "diary.csv")
     night = result.nights.query("guider == 'diary'")["calendar_date"].item()
@@ -156,7 +156,7 @@ def test_an_entry_has_the_date_of_its_night(three_days, tmp_path):
 @pytest.mark.filterwarnings("ignore::ggir_sleepclass.SleepclassWarning")
 def test_a_diary_that_is_shorter_than_the_night_adds_no_naps(three_days, tmp_path):
     three_days.to_parquet(tmp_path / "a.parquet")
-    (tmp_path / "diary.csv").write_text("id,date,bed,wake\na,2024-05-06,01:30,04:30\na,2024-05-07,01:30,04:30")
+    (tmp_path / "diary.csv").write_text("id,date,bed,wake\na,2024-05-06,00:30,06:30\na,2024-05-07,00:30,06:30")
     plain, guided = (classify(tmp_path / "a.parquet", diary=diary) for diary in (None, tmp_path / "diary.csv"))
-    assert guided.nights["spt_min"].tolist()[:2] == [180, 180]
+    assert guided.nights["spt_min"].tolist()[:2] == [360, 360]
     pd.testing.assert_frame_equal(guided.naps, plain.naps)

@@ -223,7 +223,7 @@ def test_a_pattern_takes_the_id_from_the_name_and_names_the_files_that_do_not_fi
     "runs", [[["visit1", "visit2"]], [["visit2", "visit1"]], [["visit1"], ["visit2"]], [["visit2"], ["visit1"]]]
 )
 def test_the_order_of_runs_decides_neither_the_ids_nor_the_use_of_an_undated_diary(run, study, tmp_path, runs):
-    (diary := tmp_path / "diary.csv").write_text("id,night,bed,wake\np01,1,01:00,05:00\np02,1,01:00,05:00")
+    (diary := tmp_path / "diary.csv").write_text("id,night,bed,wake\np01,1,00:00,06:30\np02,1,00:00,06:30")
     for folders in runs:
         said = run(*(study / folder for folder in folders), "--diary", diary)
     assert "could be another visit's. Add dates for: p01, p01_2" in said.output
@@ -268,7 +268,7 @@ def test_nor_is_a_file_that_was_renamed(run, study):
 
 
 def test_saving_one_visit_after_another_tells_of_their_ids_and_a_shared_diary(study, tmp_path):
-    (diary := tmp_path / "diary.csv").write_text("id,night,bed,wake\np01,1,01:00,05:00")
+    (diary := tmp_path / "diary.csv").write_text("id,night,bed,wake\np01,1,00:00,06:30")
     files = [study / visit / "p01.parquet" for visit in ("visit1", "visit2")]
     classify(files[0], diary=diary).save(tmp_path / "out", report=False)
     with pytest.warns(SleepclassWarning) as told:

@@ -212,15 +212,19 @@ def test_masked_time_is_neither_sleep_nor_wake_and_15_min_of_it_leave_a_night_ou
     assert sum(flags["masked"] for flags in tables["epochs"]) == 120 + 2 * minutes
 
 
-@pytest.mark.parametrize(("hours", "why"), [(3, ""), (3 + STEP, "nonwear in 30% of the window")])
-def test_a_diary_window_with_over_30_percent_nonwear_is_left_out(hours, why):
-    row = report([(26, 32)], [(26, 32)], diary={1: (22, 32)}, nonwear=[(22, 22 + hours)])["part4"][0]
-    says(row, sleepclass_check=why)
+@pytest.mark.parametrize(("hours", "why"), [(0.25, ""), (1, "partly_unseen"), (3 + STEP, "mostly_nonwear")])
+def test_a_diary_window_that_was_seen_in_part_is_left_out(hours, why):
+    row = report([(24, 32)], [(24, 32)], diary={1: (22, 32)}, nonwear=[(22, 22 + hours)])["part4"][0]
+    says(row, sleepclass_reason_code=why)
+
+
+def test_a_diary_window_that_leaves_out_hours_of_sleep_is_left_out():
+    says(report(diary={1: (23, 25.5)})["part4"][0], sleepclass_reason_code="log_misfits")
 
 
 @pytest.mark.parametrize(("end", "why"), [(34.25, ""), (34.25 + STEP, CUT_OFF)])
 def test_a_diary_window_over_15_min_past_the_recording_is_cut_off(end, why):
-    says(report(diary={1: (23, end)}, recorded=(12, 34))["part4"][0], sleepclass_check=why)
+    says(report([(23, 33)], [(23, 33)], diary={1: (23, end)}, recorded=(12, 34))["part4"][0], sleepclass_check=why)
 
 
 @pytest.mark.parametrize("entry", [(34, 35), (23, 23)])

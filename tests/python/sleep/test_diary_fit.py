@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from constructed import STEP, Days, Entry, apply_diary, tabulate
+from constructed import STEP, Days, Entry, Unused, apply_diary, tabulate
 
 WEEK = Days(12, 132)
 
@@ -36,13 +36,32 @@ def test_a_window_that_is_over_half_wake_gets_a_check():
 
 
 def test_a_window_that_misses_over_half_of_the_rest_gets_a_check():
-    assert checks((23, 27)) == []
-    assert checks((23, 27 - STEP)) == [("diary_misses_rest", "50%")]
-    assert checks((23, 25)) == [("diary_misses_rest", "75%")]
+    assert diary_checks(with_diary([(23, 27)], [(23, 25)])) == []
+    assert diary_checks(with_diary([(23, 27)], [(23, 25 - STEP)])) == [("diary_misses_rest", "50%")]
+
+
+@pytest.mark.parametrize(
+    ("given", "moving", "reason"),
+    [
+        ((23, 28.5), [], None),
+        ((23, 28.5 - STEP), [], Unused.MISSES_SLEEP),
+        ((25.5 + STEP, 31), [], Unused.MISSES_SLEEP),
+        ((20.6, 31), [(12, 23)], None),
+        ((20.4, 31), [(12, 23)], Unused.HOLDS_ACTIVITY),
+        ((19, 31), [(12, 19)], None),  # lying awake
+    ],
+)
+def test_an_entry_that_is_hours_off_gives_way_to_the_detected_night(given, moving, reason):
+    states = with_diary([(23, 31)], [given], moving=moving)
+    (entry,), (window,) = states.diary.entries, states.windows
+    assert (entry["reason"] and entry["reason"].code) == reason
+    assert window == (
+        WEEK.window(23, 31, "sleepclass (diary entry implausible)") if reason else WEEK.window(*given, "diary")
+    )
 
 
 def test_a_window_that_a_correction_set_gets_no_such_check():
-    states = with_diary([(23, 31)], [(23, 25)])
+    states = with_diary([(23, 27)], [(23, 24.75)])
     corrected = replace(states, windows=[replace(states.windows[0], guider="correction")])
     assert diary_checks(corrected) == []
 
@@ -64,7 +83,7 @@ def test_a_diary_that_fits_better_when_shifted_is_named_and_not_shifted(hours, w
     given = moved(nights(30), hours)
     states = with_diary(nights(30), given)
     assert states.diary.misfit == words
-    assert WEEK.window(*given[2], "diary") in states.windows
+    assert (WEEK.window(*given[2], "diary") in states.windows) == (abs(hours) != 12)
 
 
 @pytest.mark.parametrize(("swing_min", "is_named"), [(10, True), (9, False)])

@@ -70,7 +70,10 @@ def test_exactly_15_degrees_make_a_new_posture():
 
 @pytest.mark.parametrize(("turn", "is_off"), [(9.5, False), (10, True)])
 def test_postures_follow_each_other_if_the_turn_takes_under_10_min(turn, is_off):
-    assert is_unworn_at(100, BUSY, *postures((100, 0), (9, 15.1), (9, 30.2), turn=turn), BUSY) == is_off
+    assert (
+        is_unworn_at(100, BUSY, still(100, 0, sag=0.8), active(turn), *postures((9, 15.6), (9, 30.8), turn=turn), BUSY)
+        == is_off
+    )
 
 
 def test_postures_at_other_times_of_the_day_do_not_count():

@@ -29,9 +29,9 @@ def test_the_simulated_week_is_recovered():
     found = result.nights[["window_start", "window_end"]].map(pd.Timestamp.timestamp).to_numpy()
     np.testing.assert_allclose(found, week.start + 5 * nights, rtol=0, atol=240)
     assert result.nights["valid"].all()
-    assert result.days["nap_count"].tolist() == [0, 1, 0, 0, 0, 0, 0, 0]
+    assert result.days["nap_count"].dropna().tolist() == [0, 1, 0, 0, 0, 0, 0]
     assert result.summary["nonwear_min"][0] == pytest.approx(180, abs=0.5)
-    assert result.summary["nap_min_per_week"][0] == pytest.approx(result.naps["duration_min"][0] * 7 / 8, abs=0.1)
+    assert result.summary["nap_min_per_week"][0] == pytest.approx(result.naps["duration_min"][0], abs=0.1)
 
 
 @pytest.mark.parametrize("hours", [(10, 20), (10, 16), (13.5, 21)])

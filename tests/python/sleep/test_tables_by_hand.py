@@ -59,13 +59,13 @@ def test_each_nap_has_a_row(four_nights):
 
 
 def test_a_day_runs_from_midnight_to_midnight(four_nights):
-    assert four_nights.days.drop(columns=["id", "version"]).to_numpy().tolist() == [
+    assert four_nights.days.drop(columns=["id", "version"]).fillna(-1).to_numpy().tolist() == [
         # date, recorded, sleep, wake, nonwear, naps and their minutes
         ["2024-06-03", 720, 30, 690, 0, 0, 0],
         ["2024-06-04", 1440, 380 + 50 + 60, 945, 5, 2, 50],
         ["2024-06-05", 1440, 360 + 14.5 + 60, 1005.5, 0, 0, 0],
-        ["2024-06-06", 1440, 180 + 15 + 60, 945, 240, 1, 15],
-        ["2024-06-07", 780, 389.5, 390.5, 0, 0, 0],
+        ["2024-06-06", 1440, -1, -1, 240, 1, 15],  # half of its night was unworn
+        ["2024-06-07", 780, 389.5, 390.5, 0, -1, -1],  # it ends at 13:00
     ]
 
 
@@ -88,7 +88,7 @@ def test_the_summary_averages_the_valid_nights_and_totals_the_whole_recording(fo
         "imputed_min": 3.5,
         "nap_count": 3,
         "nap_min": 65,
-        "nap_min_per_week": 91,
+        "nap_min_per_week": 113.8,  # each time of day was seen four times
         "damaged_blocks": 3,
         "notes": "One. Two.",
         "source": "p.csv",
@@ -105,16 +105,39 @@ def test_a_recording_without_gaps_has_nothing_imputed():
     assert tables.summary["imputed_min"][0] == 0 and not tables.epochs["imputed"].any()
 
 
-@pytest.mark.parametrize(("worn", "weekly"), [(10, 186.7), (10 - STEP, 70)])
-def test_weekly_nap_time_is_taken_over_the_days_that_were_worn_for_10_h(worn, weekly):
-    # Monday has 20 min, Tuesday 60 and Wednesday none: 7 * 80 / 3, or 7 * 20 / 2 without Tuesday.
-    tables = Days(12, 72).tables([], sleep=[(14, 14 + 20 * MIN), (30, 31)], nonwear=[(24 + worn, 48)])
+@pytest.mark.parametrize(("nonwear", "weekly"), [([], 7 * 40), ([(56, 68)], 7 * 60)])
+def test_weekly_nap_time_counts_the_days_on_which_the_nap_could_be_seen(nonwear, weekly):
+    tables = Days(12, 84).tables([], sleep=[(14, 15), (38, 39)], nonwear=nonwear)
     assert tables.summary["nap_min_per_week"][0] == weekly
+
+
+@pytest.mark.parametrize(("unworn", "is_known"), [(4, True), (4 + STEP, False)])
+def test_weekly_nap_time_needs_all_but_4_h_of_the_day(unworn, is_known):
+    summary = Days().tables([(23, 31)], nonwear=[(13, 13 + unworn)]).summary
+    assert summary["nap_min_per_week"].notna()[0] == is_known
+
+
+@pytest.mark.parametrize(("unworn", "is_known"), [(6, True), (6 + STEP, False)])
+def test_a_day_without_naps_needs_10_h_of_daytime(unworn, is_known):
+    days = Days(12, 60).tables([(23, 31), (47, 55)], nonwear=[(35, 35 + unworn)]).days
+    assert days["nap_min"].notna()[1] == is_known and days["sleep_min"][1] == 480
+
+
+def test_an_unworn_day_has_no_sleep_and_no_naps_to_average():
+    day = Days(12, 84).tables([(71, 79)], nonwear=[(22, 60)]).days.iloc[1]
+    assert day[["sleep_min", "wake_min", "nap_count", "nap_min"]].isna().all() and day["nonwear_min"] == 1440
+
+
+def test_wear_at_night_alone_gives_nights_but_neither_naps_nor_regularity():
+    nights = [(23 + 24 * day, 31 + 24 * day) for day in range(8)]
+    unworn = [(start - 15.5, start - 0.5) for start, _ in nights]
+    summary = Days(12, 199.5).tables(nights, nonwear=unworn).summary.iloc[0]
+    assert summary["valid_nights"] == 8 and summary[["nap_count", "nap_min", "nap_min_per_week", "sri"]].isna().all()
 
 
 def test_a_nap_across_midnight_counts_on_the_day_on_which_it_begins():
     days = Days().tables([], sleep=[(23.75, 24.5)]).days
-    assert days[["sleep_min", "nap_count", "nap_min"]].to_numpy().tolist() == [[15, 1, 45], [30, 0, 0]]
+    assert days[["sleep_min", "nap_count", "nap_min"]].fillna(-1).to_numpy().tolist() == [[15, 1, 45], [30, -1, -1]]
 
 
 def test_a_window_is_shown_only_as_far_as_it_was_recorded():

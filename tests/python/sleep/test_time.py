@@ -74,4 +74,4 @@ def test_a_start_at_midnight_cuts_the_first_night():
 def test_one_lab_night_or_less(hours, valid):
     result = classify(THREE_DAYS.to_frame()[int(hours[0] * HOUR) : hours[1] * HOUR])
     assert result.nights["valid"].tolist() == valid
-    assert result.naps.empty and result.summary["nap_count"][0] == 0
+    assert result.naps.empty and result.summary["nap_count"].isna()[0]

@@ -126,8 +126,8 @@ def test_a_clock_that_was_never_set_gets_a_note(start, is_noted):
 
 def test_rest_round_the_clock_gives_no_weekly_nap_time():
     days = Days(0, 48)
-    assert days.tables([(0, 38)], is_unbroken=True).summary["nap_min_per_week"][0] == 0
-    assert np.isnan(days.tables([(0, 38 + STEP)], is_unbroken=True).summary["nap_min_per_week"][0])
+    assert days.tables([(0, 28)], is_unbroken=True).summary["nap_min_per_week"][0] == 0
+    assert np.isnan(days.tables([(0, 28 + STEP)], is_unbroken=True).summary["nap_min_per_week"][0])
 
 
 def spoilt(life, kind, begins, ends, rng):

@@ -19,7 +19,9 @@ def night(window, days=DAY, **states):
 @pytest.mark.parametrize(
     ("off", "limit", "reason"),
     [
-        (3, 30, ""),
+        (25 * MIN, 30, ""),
+        (26 * MIN, 30, "26 min of nonwear in the window, so only part of the night was seen"),
+        (3, 31, ""),
         (3 + STEP, 30, "nonwear in 30% of the window"),
         # The share is judged as the table shows it: 0.0833 as 0.08, and 0.3333 as 0.33.
         (STEP, 0.08, ""),
@@ -197,9 +199,8 @@ def test_sleep_in_another_nights_window_is_not_next_to_this_one():
         ((23, 31), {"sleep": [(23, 27 - STEP)]}, "very short: under 4 h of sleep"),
         ((21, 33), {}, ""),
         ((21, 33 + STEP), {}, "very long: a window of over 12 h"),
-        ((23, 31), {"nonwear": [(25, 25.5 - STEP)]}, ""),
-        ((23, 31), {"nonwear": [(25, 25.5)]}, "30 min of nonwear in the window"),
-        ((23, 27), {"nonwear": [(25, 26)]}, "very short: under 4 h of sleep; 60 min of nonwear in the window"),
+        ((23, 31), {"nonwear": [(25, 25.5 - STEP)], "max_nonwear_pct": 50}, ""),
+        ((23, 31), {"nonwear": [(25, 25.5)], "max_nonwear_pct": 50}, "30 min of nonwear in the window"),
     ],
 )
 def test_a_restless_short_long_or_partly_unworn_night_gets_a_check_and_stays_valid(window, states, check):
