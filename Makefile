@@ -53,6 +53,7 @@ check-r: .venv/.dev .rlib/.dev
 	mkdir -p build && cd build && R CMD build .. && R CMD check --as-cran --no-manual ggirsleepclass_*.tar.gz
 
 models: .venv/.base
+	$(BIN)/python -m weights.lying
 	$(BIN)/python -m weights.shipped
 
 docs: .venv/.base

@@ -1,10 +1,10 @@
-"""Nonwear, rest windows and naps. Usage: python -m benchmarks.days, after `make models`
+"""Nonwear and naps. Usage: python -m benchmarks.days, after `make models`
 
 Cases called constructed are real signal spliced into other real signal.
 """
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -19,10 +19,9 @@ from ggir_sleepclass.models.loading import load_model
 from ggir_sleepclass.models.model import Model
 from ggir_sleepclass.sleep.nonwear import nonwear_score
 from ggir_sleepclass.validation.scores import apply
-from weights import datasets
+from weights import counts, datasets
 from weights.default import HeldOut, held_out, training_sets
 
-from . import counts
 from .printing import show
 
 PER_STEP = STEP_S // GGIR_EPOCH_S
@@ -59,24 +58,6 @@ def nonwear_figures(psg: dict[str, list[HeldOut]], chadwell: Epochs) -> Figures:
         found[f"off-wrist logs, {label} temperature: % found"] = percent(unworn[logged])
         found[f"off-wrist logs, {label} temperature: % of worn time called nonwear"] = percent(unworn[~logged])
     return found
-
-
-def window_row(name: str, recordings: Iterable[counts.Marked]) -> dict[str, Any]:
-    """Return a table row on the errors in bedtime and waking. One without a valid night counts as far off."""
-    errors = []
-    for epochs, marked in recordings:
-        nights = classify(epochs).nights.query("valid")
-        edges = (nights[["window_start", "window_end"]].map(pd.Timestamp.timestamp).to_numpy() - epochs.start) / STEP_S
-        for bed, wake in marked:
-            met = [(start - bed, stop - wake) for start, stop in edges if start < wake and stop > bed]
-            errors += list(np.abs(met[0]) / STEPS_PER_MIN) if met else [np.inf, np.inf]
-    minutes = np.array(errors)
-    return {
-        "data": name,
-        "edges": len(minutes),
-        "% within 30 min": percent(minutes <= 30),
-        "% over 60": percent(minutes > 60),
-    }
 
 
 def stretches(epochs: Epochs, mask: Bools) -> list[Floats]:
@@ -144,7 +125,6 @@ def naps_a_day(name: str, epochs: Epochs) -> dict[str, Any]:
 
 def main() -> None:
     psg, child = held_out(*training_sets()), datasets.child_mind()
-    assert child.events is not None
     free_living = {
         "eight_days": datasets.read_epochs("free_living", "eight_days_5s.csv.gz"),
         "nine_days": datasets.read_epochs("free_living", "nine_days_imputed_5s.csv.gz"),
@@ -152,12 +132,6 @@ def main() -> None:
         "child_mind": child.epochs,
     }
     show("Nonwear", pd.DataFrame(nonwear_figures(psg, free_living["chadwell"]).items(), columns=["measure", "value"]))
-    marked = {
-        "tuebingen": counts.tuebingen(),
-        "insomnia": counts.insomnia(),
-        "child": [counts.Marked(child.epochs, child.events.astype(float))],
-    }
-    show("Rest windows", [window_row(name, recordings) for name, recordings in marked.items()])
     show("Constructed cases, 200 of each", constructed_rows(psg["ichi14"], free_living))
     show("Naps a day on untouched recordings", [naps_a_day(name, epochs) for name, epochs in free_living.items()])
 

@@ -8,7 +8,6 @@ The devices gave counts, so the angle is constructed.
 from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 
-from benchmarks.counts import tuebingen
 from benchmarks.printing import show
 from ggir_sleepclass.core.calendar import local_time
 from ggir_sleepclass.core.diary import Entry
@@ -20,6 +19,7 @@ from ggir_sleepclass.sleep.diary import SHIFTS, apply_diary, diary_checks
 from ggir_sleepclass.sleep.findings import Findings
 from ggir_sleepclass.sleep.states import States
 from ggir_sleepclass.sleep.windows import DIARY
+from weights.counts import tuebingen
 
 
 def entries(states: States, nights: Floats, hours: int) -> Iterator[Entry]:

@@ -12,10 +12,9 @@ import pandas as pd
 
 from ggir_sleepclass import SleepclassWarning, classify
 from ggir_sleepclass.core.recording import Epochs
-from weights import datasets
+from weights import counts, datasets
 from weights.default import training_sets
 
-from . import counts
 from .lives import Signal, live, real_signal
 from .printing import show
 

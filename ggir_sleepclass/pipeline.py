@@ -25,6 +25,7 @@ from ggir_sleepclass.signal.calibration import calibrate
 from ggir_sleepclass.signal.epochs import to_epochs
 from ggir_sleepclass.sleep.diary import apply_diary
 from ggir_sleepclass.sleep.findings import Findings
+from ggir_sleepclass.sleep.lying import lying_evidence
 from ggir_sleepclass.sleep.movement import moving
 from ggir_sleepclass.sleep.notes import notes_on_diary, notes_on_signal, notes_on_visit
 from ggir_sleepclass.sleep.rests import find_rests
@@ -57,7 +58,8 @@ def find_states(prediction: Prediction, findings: Findings, threshold: float | N
     if prediction.windows is not None:
         windows = [Window(start, stop, "model") for start, stop in prediction.windows.tolist()]
     else:
-        windows = find_windows(epochs, find_rests(epochs, nonwear) if has_own_nonwear else findings.rests, nonwear)
+        rests = find_rests(epochs, nonwear, lying_evidence(epochs, nonwear)) if has_own_nonwear else findings.rests
+        windows = find_windows(epochs, rests, nonwear)
 
     def asleep(at: float) -> Bools:
         return (prediction.p_sleep >= at) & ~nonwear

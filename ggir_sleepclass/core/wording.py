@@ -99,7 +99,7 @@ class Check(Code):
     )
     SLEEP_NEARBY = (
         "{minutes} min of sleep lie next to the window",
-        "There are 15 min of sleep or more within 2 h of the rest window.",
+        "There are 30 min of sleep or more within 2 h of the rest window.",
     )
     RESTLESS = (
         "far more restless than the training data",

@@ -13,7 +13,6 @@ from ggir_sleepclass.core.series import centred_mean, steps_since
 from ggir_sleepclass.feature_sets.base import FeatureSet
 from ggir_sleepclass.sleep.findings import Findings
 from ggir_sleepclass.sleep.movement import finest_changes, resolutions
-from ggir_sleepclass.sleep.rests import main_rests
 
 REST_NUMBER = "rest_number"  # which main rest a step lies in, from 1; 0 outside them
 
@@ -133,8 +132,9 @@ def _features(change: Floats, is_fine: bool, rests: Ints, worn: Bools) -> pd.Dat
 
 def _derive(findings: Findings) -> pd.DataFrame:
     epochs = findings.epochs
-    rests = main_rests(findings.rests, epochs.steps)
-    return _features(finest_changes(epochs), resolutions(epochs)[0] == GGIR_EPOCH_S, rests, ~findings.nonwear)
+    return _features(
+        finest_changes(epochs), resolutions(epochs)[0] == GGIR_EPOCH_S, findings.settled_rests, ~findings.nonwear
+    )
 
 
 def in_long_waking(table: pd.DataFrame) -> Bools:

@@ -9,8 +9,8 @@ import pandas as pd
 
 from ggir_sleepclass.core.recording import STEPS_PER_MIN, Bools, Floats, Ints
 from ggir_sleepclass.core.series import lengths, long_runs, paint, span_sums
-from ggir_sleepclass.sleep.nonwear import LEVEL_DEG, level_allowance
 from ggir_sleepclass.sleep.states import States
+from ggir_sleepclass.sleep.stillness import LEVEL_DEG, level_allowance
 
 POSTURE_DEG, POSTURE_MIN = 0.7, 10
 SHORTEST_MIN = 20

@@ -7,9 +7,10 @@ import numpy as np
 
 from ggir_sleepclass.core.recording import STEPS_PER_MIN, Bools, Epochs, Fault, Floats, Ints, is_unusable
 from ggir_sleepclass.core.series import close_gaps, lengths, long_runs, paint, span_sums
+from ggir_sleepclass.sleep.lying import lying_evidence
 from ggir_sleepclass.sleep.movement import moving
 from ggir_sleepclass.sleep.nonwear import nonwear_score
-from ggir_sleepclass.sleep.rests import find_rests
+from ggir_sleepclass.sleep.rests import find_rests, main_rests, settled_parts
 
 DROPOUT_MIN = 5  # and less
 
@@ -44,9 +45,19 @@ class Findings:
         return self.nonwear_score >= 0.5
 
     @cached_property
+    def lying(self) -> Floats:
+        """Return the evidence of lying down, for each of the finest epochs."""
+        return lying_evidence(self.epochs, self.nonwear)
+
+    @cached_property
     def rests(self) -> Ints:
         """Return the rests as spans of steps."""
-        return find_rests(self.epochs, self.nonwear)
+        return find_rests(self.epochs, self.nonwear, self.lying)
+
+    @cached_property
+    def settled_rests(self) -> Ints:
+        """Return the rests that could be a night, without the settling down and the getting up."""
+        return settled_parts(main_rests(self.rests, self.epochs.steps), self.epochs, self.lying)
 
 
 def find_faults(epochs: Epochs) -> Ints:

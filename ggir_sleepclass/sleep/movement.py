@@ -14,15 +14,20 @@ def resolutions(epochs: Epochs) -> tuple[int, ...]:
     return (max(epochs.seconds, STEP_S),)
 
 
+def changes_between_epochs(epochs: Epochs, seconds: int) -> Floats:
+    """Return the absolute change of the mean angle into each epoch of so many seconds."""
+    angle, width = epochs.held_angle(), seconds // epochs.seconds
+    if width > 1:
+        angle = angle[: len(angle) // width * width].reshape(-1, width).mean(axis=1)
+    return np.abs(np.diff(angle, prepend=angle[0]))
+
+
 def angle_changes(epochs: Epochs, seconds: int) -> Floats:
     """Return the absolute changes between mean angles `seconds` apart, one row a step.
 
     At 30 s and 60 s the row holds the change into the epoch and the change out of it, since a movement shows in both.
     """
-    width = seconds // epochs.seconds
-    angle = epochs.held_angle()
-    angle = angle[: len(angle) // width * width].reshape(-1, width).mean(axis=1)
-    change = np.abs(np.diff(angle, prepend=angle[0]))
+    change = changes_between_epochs(epochs, seconds)
     if seconds < STEP_S:
         return change[: epochs.steps * STEP_S // seconds].reshape(epochs.steps, -1)
     return np.repeat(np.column_stack([change, np.append(change[1:], change[-1])]), seconds // STEP_S, axis=0)

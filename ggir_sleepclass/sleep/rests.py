@@ -1,114 +1,154 @@
-"""Find the periods in which the wearer was lying down."""
+"""Find the periods in which the wearer was lying down.
 
-from dataclasses import dataclass
-from datetime import timedelta
-from itertools import pairwise
+Each possible rest gets a score, in hours: its evidence of lying down, less the cost of its wakings and of its length.
+The best is taken, then the best of what is left, and so on.
+"""
+
+from collections.abc import Callable
 
 import numpy as np
 
-from ggir_sleepclass.core.calendar import local_time, night_date, step_at
-from ggir_sleepclass.core.recording import GGIR_EPOCH_S, STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Epochs, Floats, Ints
-from ggir_sleepclass.core.series import centred_mean, close_gaps, lengths, long_runs, paint, runs, span_sums
-from ggir_sleepclass.sleep.movement import MOVING_DEG, finest_changes, resolutions
+from ggir_sleepclass.core.recording import STEP_S, STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Epochs, Floats, Ints
+from ggir_sleepclass.core.series import lengths, long_runs, paint, runs, span_sums
+from ggir_sleepclass.sleep.dozing import Dozing
+from ggir_sleepclass.sleep.movement import MOVING_DEG, changes_between_epochs, resolutions
 
-DAY = (9, 21)  # hours of the clock
-NIGHT, SMALL_HOURS = (22, 32), (22, 30)
-SLEPT_AT_NIGHT_HOURS = 2.5
-
-TURN_DEG = 1.0
-RESTING_SHARE_FINE, RESTING_SHARE_COARSE = 0.3, 0.5  # of the changes in five minutes: at 5 s, and coarser
-STIRRING_MIN = 5  # movement this short does not end a spell of rest
-SPELL_MIN = 30
-DEEP_SPELL_HELD_MIN = 15
-BRIEF_WAKING_MIN = 10
-
-POSTURE_DEG = 5.0  # a smaller change keeps the posture
-HELD_MIN = 5  # a posture that is kept this long is held
-SETTLED_MIN = 3
-
-BREAK_MIN = 30
-RESTLESS_BREAK_MIN = 120
-ACROSS_NONWEAR_HOURS = 10
-OUTER_SPELL_SETTLED_MIN = 12
-
-SLEEP_HELD_MIN = 35  # on each side of a long waking
-WAKING_PER_SLEEP = 1.5
 FULL_NIGHT_HOURS = 6
-WAKING_HOURS_IN_FULL_NIGHT, WAKING_HOURS_IN_SHORT_NIGHT = 1.5, 4
-JOINED_NIGHT_HOURS = 12
+BEYOND_A_FULL_NIGHT = 0.34  # what further lying is worth, so that a full night draws in no doze
+WAKING_COST, GETTING_UP_COST = 0.42, 0.08  # for each hour up, and for each waking
+GETTING_UP_HOURS = 0.1  # a shorter waking costs less
+LONG_REST_HOURS, LENGTH_COST = 9, 0.24  # for each hour beyond
+BY_DAY_COST, BY_DAY_FREE_HOURS = 1, 0.3  # for each further hour up by day, so that dozes do not add up to a night
+# Before and after a study the device lies about. So a waking that parts such stillness from the night costs more.
+AT_AN_END_COST = 4
+AT_AN_END_HOURS, AT_AN_END_STILL_SHARE, NIGHT_BESIDE_HOURS = (5, 7), (0.3, 0.6), (3.5, 5)  # each from one to the other
+
+LONGEST_REST_HOURS = 20  # unless it is unbroken
+SHORTEST_REST_MIN, LEAST_SCORE = 30, 0.2
+BLURRED_MIN = 5  # so near an end of the recording, too little is known of what comes next
+EDGE_POSTURE_MIN = 1  # the evidence is smooth, so a rest is trimmed to its outermost postures
+SETTLED_MIN, SETTLED_EVIDENCE = 5, 0.75
+MOST_TRIMMED_MIN = 60
 
 SHORTEST_NIGHT_HOURS = 2
 MAIN_SLEEP_HOURS = 4
 APART_HOURS = 15
 
-
-def _is_centred_in(hours: tuple[int, int], epochs: Epochs, start: int, stop: int) -> bool:
-    """Return whether the span's middle lies between these hours of the clock."""
-    hour = local_time(epochs, (start + stop) / 2).hour
-    return epochs.has_clock and (hour - hours[0]) % 24 < hours[1] - hours[0]
+Daytime = Callable[[Floats], Floats]  # from hours since the start to `Dozing.daytime`
 
 
-def stands_in_for_an_unseen_night(epochs: Epochs, nonwear: Bools, start: int, stop: int) -> bool:
-    """Return whether the span lies by day, and over half of its date's night was unworn or not recorded."""
-    begins, ends = (step_at(epochs, night_date(epochs, start, stop), hours) for hours in NIGHT)
-    seen = int((~nonwear[max(begins, 0) : max(ends, 0)]).sum())
-    return _is_centred_in(DAY, epochs, start, stop) and seen < (ends - begins) / 2
-
-
-@dataclass(frozen=True)
-class Dozing:
-    """Tells a day's dozes from a night's sleep by the clock. `asleep` are the steps of the recording's deep rests."""
-
-    epochs: Epochs
-    asleep: Bools
-
-    def is_at_night(self, start: int, stop: int) -> bool:
-        """Return whether the span is centred between 22:00 and 06:00."""
-        return _is_centred_in(SMALL_HOURS, self.epochs, start, stop)
-
-    def is_doze(self, start: int, stop: int, at_least_steps: float = 0, nights_needed: int = 1) -> bool:
-        """Return whether the span lies by day, between nights that hold enough other sleep.
-
-        A night counts only if most of it was recorded, and `nights_needed` must count. Each must hold 2.5 h of sleep,
-        or `at_least_steps` if that is more.
-        """
-        if not _is_centred_in(DAY, self.epochs, start, stop):
-            return False
-        day, slept = local_time(self.epochs, (start + stop) / 2).date(), []
-        for evening in (day - timedelta(days=1), day):
-            begins, ends = (min(max(step_at(self.epochs, evening, hours), 0), self.epochs.steps) for hours in NIGHT)
-            if ends - begins > (NIGHT[1] - NIGHT[0]) * STEPS_PER_HOUR / 2:
-                slept.append(self.asleep[begins : min(ends, start)].sum() + self.asleep[max(begins, stop) : ends].sum())
-        return len(slept) >= nights_needed and min(slept) >= max(at_least_steps, SLEPT_AT_NIGHT_HOURS * STEPS_PER_HOUR)
-
-
-@dataclass(frozen=True)
-class _Rest:
-    """Steps `start` up to `stop`. `resting` counts them less the long wakings, and `held` those in a held posture."""
-
-    start: int
-    stop: int
-    resting: int
-    held: int
-
-
-def find_rests(epochs: Epochs, nonwear: Bools) -> Ints:
+def find_rests(epochs: Epochs, nonwear: Bools, evidence: Floats) -> Ints:
     """Find every rest of half an hour or more, as steps (start, stop). A night is one rest, with its wakings."""
-    changes = finest_changes(epochs)
-    resting = _resting(changes, is_fine=resolutions(epochs)[0] == GGIR_EPOCH_S) & ~nonwear
-    unmoved = (changes.max(axis=1) < POSTURE_DEG) & ~nonwear
-    held = paint(long_runs(unmoved, HELD_MIN * STEPS_PER_MIN), epochs.steps)
-    settled = long_runs(unmoved, SETTLED_MIN * STEPS_PER_MIN)
-    is_settled = paint(settled, epochs.steps)
-    rests = []
-    for spells in _grouped_across_breaks(_spells(resting, held), resting, nonwear):
-        start, stop = _at_settled_postures(*_without_shallow_ends(spells, is_settled), settled, epochs.steps)
-        rests.append(_Rest(start, stop, resting=stop - start, held=int(held[start:stop].sum())))
-    return _as_spans(_joined_across_wakings(rests, epochs))
+    seconds = resolutions(epochs)[0]
+    dozing = Dozing(epochs, paint(_in_steps(runs(evidence > 0), seconds), epochs.steps))
+    found = best_rests(evidence, 3600 // seconds, lambda hours: dozing.daytime(hours * STEPS_PER_HOUR))
+    rests = _trimmed_to(_in_steps(_postures(epochs, evidence, EDGE_POSTURE_MIN), seconds), _in_steps(found, seconds))
+    rests = rests[lengths(rests) >= SHORTEST_REST_MIN * STEPS_PER_MIN]
+    blurred = BLURRED_MIN * STEPS_PER_MIN
+    if not nonwear[:blurred].any():
+        rests[rests < blurred] = 0
+    if not nonwear[-blurred:].any():
+        rests[rests > epochs.steps - blurred] = epochs.steps
+    return rests
 
 
-def _as_spans(rests: list[_Rest]) -> Ints:
-    return np.array([(rest.start, rest.stop) for rest in rests], dtype=int).reshape(-1, 2)
+def settled_parts(rests: Ints, epochs: Epochs, evidence: Floats) -> Ints:
+    """Return each rest from its first to its last still posture in which the wearer is surely lying down."""
+    postures = _postures(epochs, evidence, SETTLED_MIN)
+    settled = postures[span_sums(evidence > SETTLED_EVIDENCE, postures) > 0]
+    return _trimmed_to(_in_steps(settled, resolutions(epochs)[0]), rests)
+
+
+def _postures(epochs: Epochs, evidence: Floats, minutes: float) -> Ints:
+    """Return the spans of the finest epochs in which the wearer lies without moving for so many minutes."""
+    seconds = resolutions(epochs)[0]
+    is_still = changes_between_epochs(epochs, seconds)[: len(evidence)] < MOVING_DEG
+    return long_runs(is_still & (evidence > 0), minutes * 60 / seconds)
+
+
+def _trimmed_to(postures: Ints, rests: Ints) -> Ints:
+    """Return each rest from its first posture to its last, but with no more than an hour taken off either end."""
+    parts, most = rests.copy(), MOST_TRIMMED_MIN * STEPS_PER_MIN
+    for part, (start, stop) in zip(parts, rests, strict=True):
+        inside = postures[(postures[:, 1] > start) & (postures[:, 0] < stop)]
+        if len(inside):
+            part[:] = np.clip(inside.min(), start, start + most), np.clip(inside.max(), stop - most, stop)
+    return parts
+
+
+def _in_steps(spans: Ints, seconds: int) -> Ints:
+    return (spans * seconds + STEP_S // 2) // STEP_S
+
+
+def best_rests(evidence: Floats, per_hour: int, daytime: Daytime = np.zeros_like) -> Ints:
+    """Return the spans with the best scores that do not overlap, in order of time.
+
+    A rest begins and ends where the evidence changes its sign, so it is a row of spells of positive evidence.
+    """
+    spells = runs(evidence > 0)
+    if len(spells) == 0:
+        return spells
+    lasts, scores = _scores(evidence, spells, per_hour, daytime)
+    best, rests = scores.max(axis=1), []
+    while best.max() > LEAST_SCORE:
+        first = int(best.argmax())
+        last = lasts[first, scores[first].argmax()]
+        rests.append((spells[first, 0], spells[last, 1]))
+        rivals = slice(max(first - scores.shape[1], 0), last + 1)
+        scores[rivals][lasts[rivals] >= first] = -np.inf
+        best[rivals] = scores[rivals].max(axis=1)
+    return np.array(sorted(rests), dtype=int).reshape(-1, 2)
+
+
+def _scores(evidence: Floats, spells: Ints, per_hour: int, daytime: Daytime) -> tuple[Ints, Floats]:
+    """Return, with a row for each first spell, the spells with which its rest could end, and those rests' scores."""
+    so_far = np.append(0, np.cumsum(evidence, dtype=float))[spells] / per_hour
+    lying = np.append(0, np.cumsum(so_far[:, 1] - so_far[:, 0]))
+    starts, stops = spells.T / per_hour
+    hours_up = so_far[:-1, 1] - so_far[1:, 0]
+    wakings = WAKING_COST * hours_up + GETTING_UP_COST * (1 - np.exp(-hours_up / GETTING_UP_HOURS))
+    at_an_end = _parts_a_night_from_an_end(starts, stops, len(evidence) / per_hour)
+    wakings += AT_AN_END_COST * at_an_end * np.maximum(hours_up - GETTING_UP_HOURS, 0)
+    wakings += BY_DAY_COST * daytime((stops[:-1] + starts[1:]) / 2) * np.maximum(hours_up - BY_DAY_FREE_HOURS, 0)
+    costs = np.append(0, np.cumsum(wakings))
+
+    firsts = np.arange(len(spells))
+    furthest = np.maximum(np.searchsorted(stops, starts + LONGEST_REST_HOURS) - 1, firsts)
+    firsts = firsts[:, None]
+    lasts = np.minimum(firsts + np.arange((furthest[:, None] - firsts).max() + 1), furthest[:, None])
+    hours_lying = lying[lasts + 1] - lying[firsts]
+    worth = hours_lying - (1 - BEYOND_A_FULL_NIGHT) * _beyond(hours_lying, FULL_NIGHT_HOURS)
+    length_cost = LENGTH_COST * _beyond(stops[lasts] - starts[firsts], LONG_REST_HOURS)
+    return lasts, worth - (costs[lasts] - costs[firsts]) - length_cost
+
+
+def _parts_a_night_from_an_end(starts: Floats, stops: Floats, recorded_hours: float) -> Floats:
+    """Return for each waking, from 0 to 1, how surely it has a night on one side and only stillness on the other.
+
+    That stillness goes on to an end of the recording. The spells' times are hours from its start.
+    """
+    if recorded_hours <= 24:  # a single night may well have long wakings near its ends
+        return np.zeros(len(starts) - 1)
+    edges = np.column_stack([starts, stops]).ravel()
+    still_so_far = np.append(0, np.cumsum(stops - starts)).repeat(2)[1:-1]
+
+    def still_hours(one_edge: Floats, other_edge: Floats) -> Floats:
+        return np.abs(np.interp(one_edge, edges, still_so_far) - np.interp(other_edge, edges, still_so_far))
+
+    is_late = stops[:-1] > recorded_hours / 2
+    inner, outer = np.where(is_late, [stops[:-1], starts[1:]], [starts[1:], stops[:-1]])
+    end = np.where(is_late, recorded_hours, 0)
+    hours_left = np.abs(end - outer)
+    return np.asarray(
+        np.interp(hours_left, AT_AN_END_HOURS, (1, 0))
+        * np.interp(still_hours(outer, end) / hours_left, AT_AN_END_STILL_SHARE, (0, 1))
+        * np.interp(still_hours(inner, inner + np.where(is_late, -8, 8)), NIGHT_BESIDE_HOURS, (0, 1))
+    )
+
+
+def _beyond(hours: Floats, limit: float) -> Floats:
+    """Return by how much the hours exceed a limit, rounded off over an hour or two around it."""
+    return np.asarray(np.logaddexp(0, hours - limit))
 
 
 def main_rests(rests: Ints, steps: int) -> Ints:
@@ -122,94 +162,3 @@ def main_rests(rests: Ints, steps: int) -> Ints:
     starts, stops = rests.T
     needed = np.where(is_longest | (starts == 0) | (stops == steps), SHORTEST_NIGHT_HOURS, MAIN_SLEEP_HOURS)
     return rests[size >= needed * STEPS_PER_HOUR]
-
-
-def _resting(changes: Floats, is_fine: bool) -> Bools:
-    """Return the steps around which the wrist seldom turns."""
-    degrees, share = (TURN_DEG, RESTING_SHARE_FINE) if is_fine else (MOVING_DEG, RESTING_SHARE_COARSE)
-    calm = centred_mean((changes > degrees).mean(axis=1), 5 * STEPS_PER_MIN + 1) < share
-    return close_gaps(calm, STIRRING_MIN * STEPS_PER_MIN)
-
-
-def _spells(resting: Bools, held: Bools) -> Ints:
-    """Find the spells of half an hour of rest, and the shorter deep ones that only a brief waking parts from one."""
-    spells = runs(resting)
-    is_long = lengths(spells) >= SPELL_MIN * STEPS_PER_MIN
-    is_deep = span_sums(held, spells) >= DEEP_SPELL_HELD_MIN * STEPS_PER_MIN
-    reach = BRIEF_WAKING_MIN * STEPS_PER_MIN
-    is_near_long = span_sums(paint(spells[is_long], len(resting)), spells + np.array([-reach, reach])) > 0
-    return spells[is_long | (is_deep & is_near_long)]
-
-
-def _grouped_across_breaks(spells: Ints, resting: Bools, nonwear: Bools) -> list[Ints]:
-    """Group the spells between which the person was up for under half an hour, or lay restless."""
-    if len(spells) == 0:
-        return []
-    firsts = [0]
-    for place, ((_, got_up), (lay_down, stop)) in enumerate(pairwise(spells), 1):
-        between = slice(got_up, lay_down)
-        up = lay_down - got_up
-        if stop - spells[firsts[-1], 0] <= ACROSS_NONWEAR_HOURS * STEPS_PER_HOUR:
-            up -= nonwear[between].sum()  # within one night, time off the wrist is no sign of being up
-        is_restless = lay_down - got_up < RESTLESS_BREAK_MIN * STEPS_PER_MIN and resting[between].mean() >= 0.5
-        if up >= BREAK_MIN * STEPS_PER_MIN and not is_restless:
-            firsts.append(place)
-    return np.split(spells, firsts[1:])
-
-
-def _without_shallow_ends(spells: Ints, is_settled: Bools) -> tuple[int, int]:
-    """Return a group's start and stop, without the outer spells in which the wrist seldom settles."""
-    # An evening on the sofa is calm too.
-    deep = spells[span_sums(is_settled, spells) >= OUTER_SPELL_SETTLED_MIN * STEPS_PER_MIN]
-    kept = deep if len(deep) else spells
-    return int(kept.min()), int(kept.max())
-
-
-def _at_settled_postures(start: int, stop: int, settled: Ints, steps: int) -> tuple[int, int]:
-    """Return the edges, each moved to the outermost settled posture if that is within ten minutes."""
-    # Smoothing has blurred them.
-    inside = settled[(settled[:, 1] > start) & (settled[:, 0] < stop)]
-    if len(inside) == 0:
-        return start, stop
-    first, last, near = int(inside.min()), int(inside.max()), 10 * STEPS_PER_MIN
-    if 0 < start < first <= start + near:
-        start = first
-    if stop - near <= last < stop < steps:
-        stop = last
-    return start, stop
-
-
-def _joined_across_wakings(rests: list[_Rest], epochs: Epochs) -> list[_Rest]:
-    """Join the sleeps on both sides of a long waking into one night. Wakings at night go first, from the shortest."""
-    sleeps = [rest for rest in rests if rest.held >= SLEEP_HELD_MIN * STEPS_PER_MIN]
-    shallow = [rest for rest in rests if rest.held < SLEEP_HELD_MIN * STEPS_PER_MIN]
-    dozing = Dozing(epochs, paint(_as_spans(sleeps), epochs.steps))
-
-    def belong_together(early: _Rest, late: _Rest) -> bool:
-        return _are_one_night(early, late, epochs.steps) and not dozing.is_doze(early.start, late.stop)
-
-    def turn_of(place: int) -> tuple[bool, int]:
-        got_up, lay_down = sleeps[place].stop, sleeps[place + 1].start
-        return not dozing.is_at_night(got_up, lay_down), lay_down - got_up
-
-    while places := [place for place, pair in enumerate(pairwise(sleeps)) if belong_together(*pair)]:
-        place = min(places, key=turn_of)
-        early, late = sleeps[place : place + 2]
-        sleeps[place : place + 2] = [
-            _Rest(early.start, late.stop, early.resting + late.resting, early.held + late.held)
-        ]
-    outside = [rest for rest in shallow if not any(sleep.start < rest.start < sleep.stop for sleep in sleeps)]
-    return sorted(sleeps + outside, key=lambda rest: rest.start)
-
-
-def _are_one_night(early: _Rest, late: _Rest, steps: int) -> bool:
-    """Return whether two sleeps, and the waking between them, make up one night."""
-    # Beside a main sleep, stillness at either end of the recording is a device that waits to be put on or sent back.
-    main_sleep = MAIN_SLEEP_HOURS * STEPS_PER_HOUR
-    if (early.start == 0 and late.resting >= main_sleep) or (late.stop == steps and early.resting >= main_sleep):
-        return False
-    shorter, longer = sorted([early.resting, late.resting])
-    is_full = longer >= FULL_NIGHT_HOURS * STEPS_PER_HOUR
-    longest_waking = (WAKING_HOURS_IN_FULL_NIGHT if is_full else WAKING_HOURS_IN_SHORT_NIGHT) * STEPS_PER_HOUR
-    fits_in_a_night = late.stop - early.start <= JOINED_NIGHT_HOURS * STEPS_PER_HOUR
-    return fits_in_a_night and late.start - early.stop <= min(longest_waking, WAKING_PER_SLEEP * shorter)

@@ -10,7 +10,8 @@ from ggir_sleepclass.core.series import lengths, runs, span_sums
 from ggir_sleepclass.core.wording import Check, Reason
 from ggir_sleepclass.sleep.bedside_nonwear import find_bedside_nonwear, much_in_doubt_min
 from ggir_sleepclass.sleep.diary import diary_checks, gross_misfit
-from ggir_sleepclass.sleep.rests import FULL_NIGHT_HOURS, MAIN_SLEEP_HOURS, stands_in_for_an_unseen_night
+from ggir_sleepclass.sleep.dozing import stands_in_for_an_unseen_night
+from ggir_sleepclass.sleep.rests import FULL_NIGHT_HOURS, MAIN_SLEEP_HOURS
 from ggir_sleepclass.sleep.states import UNUSABLE, USUAL_NONWEAR_PCT, States
 from ggir_sleepclass.sleep.windows import CORRECTION, OVERHANG_MIN, SLEEP_LOG, UNBROKEN_HOURS, Window, spans_touching
 
@@ -18,11 +19,12 @@ LAB_NIGHT_SPARE_HOURS = 2.5  # a lab night's recording holds little else
 # Minutes of movement that show someone up between their night and a time that was not seen.
 BRIEFLY_UP_MIN, UP_AND_ABOUT_MIN, SURELY_UP_MIN = 3, 5, 15
 MOST_UNSEEN_MIN = 25  # of a valid night
-MUCH_LACKING_MIN = 90  # against the person's usual night
+LACKING_MIN, MUCH_LACKING_MIN = 30, 90  # against the person's usual night
 SHORTEST_BESIDE_UNSEEN_MIN = 180
+LONGEST_NIGHT_HOURS, FAR_LONGER_HOURS = 14, 4  # a detected night may pass one of these, the second against the usual
 
 LONG_WAKING_MIN = 30
-NEARBY_HOURS, NEARBY_SLEEP_MIN = 2, 15
+NEARBY_HOURS, NEARBY_SLEEP_MIN = 2, 30
 SHORT_SLEEP_HOURS, LONG_WINDOW_HOURS = 4, 12
 NONWEAR_MIN, UNUSABLE_MIN, LONG_UNSEEN_MIN = 30, 10, 45
 
@@ -67,9 +69,20 @@ def reason_invalid(states: States, window: Window) -> Message | None:
         return Message(Reason.NO_SLEEP)
     if window.guider == SLEEP_LOG and (misfit := gross_misfit(states, window)):
         return Message(Reason.LOG_MISFITS, **misfit.facts)
-    if window.steps > UNBROKEN_HOURS * STEPS_PER_HOUR:
-        return Message(Reason.WINDOW_TOO_LONG, hours=UNBROKEN_HOURS)
+    longest_hours = _longest_night_hours(states) if window.is_detected else UNBROKEN_HOURS
+    if window.steps > longest_hours * STEPS_PER_HOUR:
+        return Message(Reason.WINDOW_TOO_LONG, hours=longest_hours)
     return None
+
+
+def _longest_night_hours(states: States) -> int:
+    """Return the length beyond which a detected rest must hold more than a night, such as a quiet day."""
+    usual_min = states.provenance.usual_night_min
+    return (
+        round(np.clip(usual_min / 60 + FAR_LONGER_HOURS, LONGEST_NIGHT_HOURS, UNBROKEN_HOURS))
+        if usual_min
+        else UNBROKEN_HOURS
+    )
 
 
 def _was_seen_in_part(states: States, window: Window) -> bool:
@@ -91,7 +104,7 @@ def _was_seen_in_part(states: States, window: Window) -> bool:
     unseen = states.nonwear_spells
     return any(
         lacking_min > lacks and _runs_into(states, window, unseen[lengths(unseen) > lacks * STEPS_PER_MIN], up)
-        for lacks, up in ((MOST_UNSEEN_MIN, up_min), (MUCH_LACKING_MIN, SURELY_UP_MIN))
+        for lacks, up in ((LACKING_MIN, up_min), (MUCH_LACKING_MIN, SURELY_UP_MIN))
     )
 
 

@@ -11,10 +11,11 @@ from ggir_sleepclass.core.calendar import DAY_ENDS, night_date, step_at
 from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Epochs, Ints
 from ggir_sleepclass.core.series import close_gaps, lengths, long_runs, paint, runs
-from ggir_sleepclass.sleep.rests import APART_HOURS, MAIN_SLEEP_HOURS, SHORTEST_NIGHT_HOURS, Dozing
+from ggir_sleepclass.sleep.dozing import Dozing
+from ggir_sleepclass.sleep.rests import APART_HOURS, MAIN_SLEEP_HOURS, SHORTEST_NIGHT_HOURS
 
 UNBROKEN_HOURS = 20  # a longer rest is no night with a day around it
-UNBROKEN_SHARE = 0.7
+UNBROKEN_SHARE = 0.75
 UNBROKEN_BREAK_HOURS = 2
 UNWORN_HOURS = 2
 TOUCHING_MIN = 30

@@ -28,12 +28,13 @@ from ggir_sleepclass.review.server import application, serving
 from ggir_sleepclass.simulate import ASLEEP, START, UNWORN, simulate
 from ggir_sleepclass.sleep.bedside_nonwear import find_bedside_nonwear
 from ggir_sleepclass.sleep.diary import apply_diary
+from ggir_sleepclass.sleep.dozing import Dozing
 from ggir_sleepclass.sleep.findings import Findings, find_faults
 from ggir_sleepclass.sleep.measures import circular_mean, night_metrics, regularity_index
 from ggir_sleepclass.sleep.movement import angle_changes, coarsened, finest_changes, moving, resolutions
 from ggir_sleepclass.sleep.naps import find_naps
 from ggir_sleepclass.sleep.nonwear import Evidence, cold_steps, nonwear_score, stillness_score
-from ggir_sleepclass.sleep.rests import Dozing, find_rests, main_rests
+from ggir_sleepclass.sleep.rests import best_rests, main_rests
 from ggir_sleepclass.sleep.states import Provenance, States
 from ggir_sleepclass.sleep.tabulate import tabulate
 from ggir_sleepclass.sleep.windows import Window, find_windows, in_windows, spans_touching

@@ -14,14 +14,13 @@ from wearers import epoch_table
 
 STEPS = 1100
 NIGHTS = [(10, 500), (610, 1095)]
-NAP = (540, 600)  # too short to be a main rest
 UNWORN = np.isin(np.arange(STEPS), np.r_[200:230, 590:620])
 
 
 def computed(angles, seconds=5, rests=(), unworn=False):
     """The rests and the nonwear are given, so that no rule of another room has a say."""
     findings = Findings(Epochs("r", 0.0, angles, seconds=seconds))
-    findings.rests = np.array(rests, dtype=int).reshape(-1, 2)
+    findings.settled_rests = np.array(rests, dtype=int).reshape(-1, 2)
     findings.nonwear_score = np.zeros(findings.epochs.steps) + unworn
     return NIGHT.compute(findings)
 
@@ -113,14 +112,14 @@ def defined(changes, sustained, vigorous):
 
 def test_every_feature_of_5_s_epochs_equals_its_definition():
     changes = restless_changes()
-    table = computed(angles_with(changes), 5, sorted([*NIGHTS, NAP]), UNWORN)
+    table = computed(angles_with(changes), 5, sorted([*NIGHTS]), UNWORN)
     assert_same_columns(table, defined(changes, sustained=(2, 0.4, 4), vigorous=(6, 0.25, 4)), atol=1e-6)
     assert tuple(table) == NIGHT.names
 
 
 def test_every_feature_of_30_s_epochs_equals_its_definition():
     into = restless_changes()[:, 0]
-    table = computed(angles_with(into), 30, sorted([*NIGHTS, NAP]), UNWORN)
+    table = computed(angles_with(into), 30, sorted([*NIGHTS]), UNWORN)
     into_and_out_of = np.column_stack([into, np.r_[into[1:], into[-1]]])
     assert_same_columns(table, defined(into_and_out_of, sustained=(2, 0.8, 6), vigorous=(6, 0.6, 6)), atol=1e-6)
 

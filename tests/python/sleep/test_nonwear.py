@@ -53,7 +53,7 @@ def test_2_h_within_3_degrees_or_4_h_within_10_are_nonwear_however_the_device_tr
         pytest.param([(180.5, 0), (9, 15.1), (9, 30.2)], True, id="over 3 h in one posture"),
         pytest.param([(100, 0), (9, 75.5), (9, -75.5)], True, id="face up and face down are one posture"),
         pytest.param([(100, 0), (9, 75), (9, -75)], False, id="75 degrees is not level"),
-        pytest.param([(100, 80), (49, 0), (49, 30)], False, id="level half of the time"),
+        pytest.param([(99.5, 80), (49.5, 0), (49, 30)], False, id="level under half of the time"),
         pytest.param([(100.5, -75.5), (49, 0), (49, 30)], True, id="mostly level"),
         pytest.param([(100.5, 75), (49, 0), (49, 30)], False, id="mostly at 75 degrees"),
     ],
@@ -107,8 +107,19 @@ def test_25_rigid_min_between_activity_are_a_nap_if_the_wrist_turns_to_a_new_pos
     assert is_unworn_at(before + 10, active(before), still(25, 0), active(5), second, BUSY) == is_off
 
 
-@pytest.mark.parametrize(("minutes", "nonwear", "rests"), [(90, [[60, 150]], 0), (89.5, [], 1)])
-def test_a_score_of_one_half_is_nonwear_and_so_no_rest(minutes, nonwear, rests):
+@pytest.mark.parametrize(("minutes", "nonwear"), [(90, [[60, 150]]), (89.5, [])])
+def test_a_score_of_one_half_is_nonwear(minutes, nonwear):
     findings = Findings(wrist(trembling(59, at=60), trembling(1), still(minutes), trembling(60, at=60)))
     assert minutes_of(findings.nonwear) == nonwear
-    assert len(findings.rests) == rests
+
+
+@pytest.mark.parametrize(("stops", "is_off"), [(3, False), (4, True)])
+def test_a_device_in_the_post_is_no_sleeper_who_turns(stops, is_off):
+    parts = [part for stop in range(stops) for part in (still(40, 20 * stop, sag=0.8), active(6))]
+    assert is_unworn_at(125, BUSY, *parts, BUSY) == is_off
+
+
+@pytest.mark.parametrize("skipped", range(1, 6))
+def test_a_stretch_at_the_limit_is_nonwear_whenever_the_recording_starts(skipped):
+    assert len(unworn(BUSY[skipped:], still(20), BUSY)) == 1
+    assert unworn(BUSY[skipped:], still(19.9), BUSY) == []

@@ -64,8 +64,8 @@ def test_the_score_grows_with_the_sixth_power_of_the_time_against_the_time_neede
         (80, 0.99, True),
         (80, 1, False),
         (-80, 0.99, True),
-        (74.625, 0.75, False),  # 75 degrees on average, and level is beyond that
-        (74.75, 0.75, True),
+        (75, 0.75, False),  # level is beyond 75 degrees
+        (75.1, 0.75, True),
     ],
 )
 def test_still_is_under_half_a_degree_an_epoch_and_twice_that_if_level(at, by, is_still):

@@ -174,16 +174,16 @@ def test_a_waking_of_30_min_spent_half_moving_gets_a_check(sleep, moving, minute
 @pytest.mark.parametrize(
     ("start", "nearby", "is_checked"),
     [
-        (12, (20, 21.25), True),
-        (12, (20, 21.25 - STEP), False),
-        (12, (32.75, 34), True),
-        (12, (32.75 + STEP, 34), False),
-        (22, (22, 22.25), True),
+        (12, (20, 21.5), True),
+        (12, (20, 21.5 - STEP), False),
+        (12, (32.5, 34), True),
+        (12, (32.5 + STEP, 34), False),
+        (22, (22, 22.5), True),
     ],
 )
-def test_15_min_of_sleep_within_2_h_of_the_window_get_a_check(start, nearby, is_checked):
+def test_30_min_of_sleep_within_2_h_of_the_window_get_a_check(start, nearby, is_checked):
     check = night((23, 31), Days(start, 40), sleep=[(23, 31), nearby]).check
-    assert check == ("15 min of sleep lie next to the window" if is_checked else "")
+    assert check == ("30 min of sleep lie next to the window" if is_checked else "")
 
 
 def test_sleep_in_another_nights_window_is_not_next_to_this_one():

@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from ggir_sleepclass.core.recording import GGIR_EPOCH_S, STEP_S, STEPS_PER_MIN, Bools, Epochs, Floats
-from weights.datasets import DATA
+
+from .datasets import DATA
 
 _PER_MIN = 60 // GGIR_EPOCH_S
 BUSY_SECONDS, BUSY_COUNTS = 100, 200  # ActTrust's time above threshold, and Actiwatch counts, in a minute of movement

@@ -1,0 +1,98 @@
+"""The stretches in which a device lies still, and the movement around them.
+
+They are measured in the finest epochs, and not in steps, so that they do not depend on when a recording starts.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ggir_sleepclass.core.recording import STEP_S, Bools, Epochs, Floats, Ints
+from ggir_sleepclass.core.series import lengths, long_runs, paint
+from ggir_sleepclass.sleep.movement import MOVING_DEG, finest_changes, resolutions
+
+STILL_DEG = 0.5  # the most that the angle may change from one epoch to the next
+LEVEL_DEG = 75
+SHORTEST_MIN = 5
+NUDGE_MIN = 2  # the longest that a level device takes to fall back to where it lay
+
+
+def level_allowance(angle: Floats) -> Floats:
+    """Return the factor on the limits of stillness: 2 where the device lies on its back or its face, else 1."""
+    # Wrists seldom rest that level.
+    return np.where(np.abs(angle) > LEVEL_DEG, 2.0, 1.0)
+
+
+@dataclass(frozen=True)
+class Stillness:
+    """A recording's angle and its changes, with `per_step` values for each step."""
+
+    angle: Floats
+    changes: Floats
+    per_step: int
+
+    @classmethod
+    def of(cls, epochs: Epochs) -> "Stillness":
+        """Return the stillness of these epochs."""
+        per_step, changes = max(STEP_S // resolutions(epochs)[0], 1), finest_changes(epochs)
+        angle = epochs.by_step(epochs.held_angle()).reshape(epochs.steps * per_step, -1).mean(axis=1)
+        return cls(angle, changes.ravel() if per_step > 1 else changes.max(axis=1), per_step)
+
+    @property
+    def per_min(self) -> int:
+        """Return the number of values in a minute."""
+        return self.per_step * 60 // STEP_S
+
+    @cached_property
+    def _is_still(self) -> Bools:
+        return self.changes < STILL_DEG * level_allowance(self.angle)
+
+    @cached_property
+    def _is_nudged(self) -> Bools:
+        """Return the brief movements after which a level device lies just as it lay before."""
+        between = long_runs(self._is_still, NUDGE_MIN * self.per_min).ravel()[1:-1].reshape(-1, 2)
+        before, after = self.angle[between[:, 0] - 1], self.angle[between[:, 1]]
+        falls_back = (np.abs(before) > LEVEL_DEG) & (np.abs(after - before) < STILL_DEG / 2)
+        return paint(between[falls_back & (lengths(between) <= NUDGE_MIN * self.per_min)], len(self.angle))
+
+    @cached_property
+    def stretches(self) -> Ints:
+        """Return the spans of 5 min or more in which the angle hardly changes, but for nudges."""
+        return long_runs(self._is_still | self._is_nudged, SHORTEST_MIN * self.per_min)
+
+    @property
+    def minutes(self) -> Floats:
+        """Return each stretch's length."""
+        return lengths(self.stretches) / self.per_min
+
+    def in_steps(self, spans: Ints) -> Ints:
+        """Return the whole steps inside each span."""
+        return (spans + np.array([self.per_step - 1, 0])) // self.per_step
+
+    def postures(self) -> Floats:
+        """Return each stretch's mean angle."""
+        return np.array([self.angle[start:stop].mean() for start, stop in self.stretches])
+
+    @cached_property
+    def wander(self) -> Floats:
+        """Return the range of each stretch's 30 s mean angles, over its `level_allowance`."""
+        found, step = [], self.per_step
+        for start, stop in self.stretches:
+            angle = self.angle[start + step : stop - step][~self._is_nudged[start + step : stop - step]]
+            found.append(np.ptp(np.convolve(angle, np.full(step, 1 / step), "valid")) / level_allowance(angle[0]))
+        return np.array(found)
+
+    @cached_property
+    def _moving_so_far(self) -> Ints:
+        """Return the running count of the values that lie in 30 s with a clear change of posture."""
+        turns = np.append(
+            0, np.cumsum(np.pad(self.changes > MOVING_DEG, (self.per_step // 2, (self.per_step - 1) // 2)))
+        )
+        return np.append(0, np.cumsum(turns[self.per_step :] > turns[: -self.per_step]))
+
+    def moving_beside(self, spans: Ints, minutes: int) -> Floats:
+        """Return the share of moving time in so many minutes before each span, and in a second row after it."""
+        reach = minutes * self.per_min
+        edges = np.array([spans[:, 0] - reach, spans[:, 0], spans[:, 1], spans[:, 1] + reach])
+        return np.diff(self._moving_so_far[edges.clip(0, len(self.angle))], axis=0)[::2] / reach
