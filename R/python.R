@@ -7,11 +7,20 @@ warn <- function(...) warning(warningCondition(.makeMessage(...), class = "sleep
 
 or_else <- function(value, otherwise) if (is.null(value)) otherwise else value
 
+# The first choice if the argument was left at its default.
+match_choice <- function(value, choices) {
+  name <- deparse(substitute(value))
+  tryCatch(match.arg(value, choices), error = function(error) {
+    fail(name, " must be ", paste0("\"", choices, "\"", collapse = " or "), ".")
+  })
+}
+
 import_bridge <- function(runtime) {
   if (!isNamespaceLoaded("reticulate")) .libPaths(c(.libPaths(), runtime$libraries))
   start_python(runtime)
+  prepare_for_workers(runtime)
   bridge <- tryCatch(
-    reticulate::import_from_path("ggir_sleepclass.ggir.bridge", runtime$source),
+    reticulate::import("ggir_sleepclass.ggir.bridge"),
     error = function(error) {
       config <- reticulate::py_config()
       cause <- sub("\n.*", "", conditionMessage(error))
@@ -27,6 +36,16 @@ import_bridge <- function(runtime) {
          "Restart R, and call the R functions first.")
   }
   bridge
+}
+
+# Python's own workers start from its executable and its path. So the package stays on that path, and the executable is
+# that of the environment to which reticulate may have moved when it added our libraries.
+prepare_for_workers <- function(runtime) {
+  sys <- reticulate::import("sys", convert = FALSE)
+  if (!runtime$source %in% reticulate::py_to_r(sys$path)) {
+    sys$path$insert(0L, runtime$source)
+    sys$executable <- reticulate::py_config()$python
+  }
 }
 
 # Arrays cross as bytes, because reticulate before 1.38 cannot convert those of NumPy 2.
@@ -59,9 +78,12 @@ as_settings <- function(...) {
 # runtime   how to start Python; see python_runtime()
 # settings  with absolute paths, since a worker may start in another folder
 # record    the settings, models and version, as they are saved beside the output
-# hook      what GGIR's external function must deliver for `output`, or NULL if nothing is needed
-new_classifier <- function(settings, output, set = NULL) {
+# hook      for GGIR's external function: its `output` and `columns`, the feature `sets`, their sample `rate`, and the
+#           `measures` that they take from raw samples
+new_classifier <- function(settings, output = "labels", set = NULL) {
   runtime <- python_runtime()
   described <- call_python(runtime, "describe", list(settings = settings, output = output, set = set))
+  described$hook$sets <- I(described$hook$sets)
+  described$hook$measures <- as.character(described$hook$measures)
   list(runtime = runtime, settings = described$settings, record = described$record, hook = described$hook)
 }

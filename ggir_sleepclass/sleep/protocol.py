@@ -19,6 +19,7 @@ class Protocol:
     remarks: dict[int, Message] = field(default_factory=dict)  # on the sleep log's entry
     left_out: dict[int, Message] = field(default_factory=dict)  # by the settings, with the reason
     relying: list[int] = field(default_factory=list)  # the cleaning file asks for the guider's edges
+    cleared: list[list[int]] = field(default_factory=list)  # spans of GGIR's nonwear in which we found a wearer
     needs_log: bool = False
     valid_hours: float = 16  # includenightcrit
     epoch_seconds: int = GGIR_EPOCH_S
@@ -29,7 +30,8 @@ class Protocol:
     cuts_at_end: bool = False
 
     def invalid_fraction(self, epochs: Epochs, day: date) -> float:
-        """As GGIR takes it: from one epoch after noon, with what lacks to 24 h as invalid."""
+        """Return the night's share of invalid time."""
+        # As GGIR takes it: from one epoch after noon, with what lacks to 24 h as invalid.
         noons = STEP_S * np.array([step_at(epochs, day, 24), step_at(epochs, day, 36)]) - [DAY_S // 2, 0]
         begins, ends = np.clip(noons + self.epoch_seconds, 0, STEP_S * epochs.steps)
         so_far = STEP_S * np.append(0, np.cumsum(self.invalid))

@@ -28,7 +28,8 @@ def labelled(tmp_path):
         }
         rows = [dict(zip(("action", "start", "end"), row, strict=True)) for row in corrections]
         signal = tmp_path / "signal.npz"
-        reply = classify_part1(arrays, settings, "p01", times, tz, seconds, 900, str(signal))
+        part1 = {"id": "p01", "times": times, "tz": tz, "seconds": seconds, "long_seconds": 900}
+        reply = classify_part1(arrays, part1, settings, str(signal))
         return reply | states_for_ggir({}, str(signal), rows, 900) | {"start": read_signal(signal).epochs.start}
 
     return run
@@ -70,6 +71,11 @@ def test_what_ggir_flags_as_clipping_is_no_signal(labelled, clipping, unworn):
 def test_a_long_epoch_that_is_half_unworn_is_unworn_for_ggir(labelled, end, unworn):
     reply = labelled(corrections=[("nonwear", "2024-05-06T13:00", f"2024-05-06T{end}")])
     assert reply["unworn"] == unworn and reply["states"][119:121] == ["Wake", "Nonwear"]
+
+
+def test_a_wearer_is_known_in_bed_and_not_by_day(labelled):
+    worn = set(labelled()["worn"])
+    assert set(range(49, 73)) <= worn and not worn & set(range(1, 40))
 
 
 def test_ggirs_own_rule_finds_the_night_still_and_the_afternoon_not(labelled):
