@@ -18,8 +18,8 @@ from ggir_sleepclass.method import Method
 from ggir_sleepclass.models.model import Prediction
 from ggir_sleepclass.models.origins import origin_of
 from ggir_sleepclass.models.predictors import predict
+from ggir_sleepclass.readers.clock import with_judged_clock
 from ggir_sleepclass.readers.cropping import cropped, start_of_wear, steps_of_the_visit
-from ggir_sleepclass.readers.parsing.clock import with_judged_clock
 from ggir_sleepclass.readers.sources import Source
 from ggir_sleepclass.signal.calibration import calibrate
 from ggir_sleepclass.signal.epochs import to_epochs

@@ -11,7 +11,7 @@ from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.messages import Message, add_note
 from ggir_sleepclass.core.recording import SEAM_S, STEP_S, Epochs, Floats, Gaps, Raw, Samples, is_unusable
 from ggir_sleepclass.core.wording import Note
-from ggir_sleepclass.readers.parsing.clock import DeviceClock
+from ggir_sleepclass.readers.clock import DeviceClock
 from ggir_sleepclass.readers.tables.columns import FIRST_ROW, Block, Columns
 from ggir_sleepclass.readers.tables.epoch_rows import epochs_from_rows
 from ggir_sleepclass.signal.rows import GAP_S, JITTER_S

@@ -16,8 +16,8 @@ from ggir_sleepclass.core.messages import add_note
 from ggir_sleepclass.core.recording import STEP_S, Epochs, Fault, Floats
 from ggir_sleepclass.core.wording import Note
 from ggir_sleepclass.core.zones import zone, zone_from_offsets
+from ggir_sleepclass.readers.clock import WallClock
 from ggir_sleepclass.readers.options import ReadOptions
-from ggir_sleepclass.readers.parsing.clock import WallClock
 from ggir_sleepclass.readers.parsing.numbers import numbers
 from ggir_sleepclass.readers.parsing.text import BLOCK_BYTES, check_expansion
 from ggir_sleepclass.readers.parsing.times import parse_times

@@ -17,11 +17,11 @@ from ggir_sleepclass.core.recording import DAY_S, Epochs, Floats, Raw
 from ggir_sleepclass.core.visit import Visit
 from ggir_sleepclass.core.wording import Note
 from ggir_sleepclass.readers import nhanes
+from ggir_sleepclass.readers.clock import DeviceClock
 from ggir_sleepclass.readers.cropping import around_the_visit, pieces_of_the_visit, start_of, start_of_wear
 from ggir_sleepclass.readers.devices import is_device_file, read_device
 from ggir_sleepclass.readers.joining import joined_columns, joined_recordings, without_overlaps
 from ggir_sleepclass.readers.options import ReadOptions
-from ggir_sleepclass.readers.parsing.clock import DeviceClock
 from ggir_sleepclass.readers.parsing.text import first_bytes
 from ggir_sleepclass.readers.part1 import read_part1, zone_of_part1
 from ggir_sleepclass.readers.tables.actigraph import declared_date_order

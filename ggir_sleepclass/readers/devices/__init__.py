@@ -10,10 +10,10 @@ from ggir_sleepclass.core.messages import Message, add_note
 from ggir_sleepclass.core.recording import Gaps, Raw, Samples
 from ggir_sleepclass.core.wording import Note
 from ggir_sleepclass.core.zones import offset_of_wall_time
+from ggir_sleepclass.readers.clock import ClockSetting, at_offset, offset_in_header, stated_offset, zone_to_show
 from ggir_sleepclass.readers.devices import axivity, geneactiv, gt3x
 from ggir_sleepclass.readers.devices.pieces import Damage, Header
 from ggir_sleepclass.readers.options import ReadOptions
-from ggir_sleepclass.readers.parsing.clock import ClockSetting, at_offset, offset_in_header, stated_offset, zone_to_show
 from ggir_sleepclass.readers.parsing.text import first_bytes, serials_in
 from ggir_sleepclass.readers.parsing.times import Times
 

@@ -18,8 +18,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.recording import DAY_S, Bools, Floats, Gaps, Ints, Readings, Samples
+from ggir_sleepclass.readers.clock import ClockSetting, offset_in_header
 from ggir_sleepclass.readers.devices.pieces import Damage, Header, signed_bits
-from ggir_sleepclass.readers.parsing.clock import ClockSetting, offset_in_header
 from ggir_sleepclass.readers.parsing.text import byte_blocks, check_expansion, serials_in
 
 _HEAD = struct.Struct("<BBIH")  # separator, type, time, size of the content

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ggir_sleepclass.core.recording import DAY_S, Floats, Gaps, Ints, Samples
-from ggir_sleepclass.readers.parsing.clock import ClockSetting
+from ggir_sleepclass.readers.clock import ClockSetting
 
 
 class Header(NamedTuple):

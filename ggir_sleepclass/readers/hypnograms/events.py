@@ -9,7 +9,7 @@ from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.labels import EVENTS, Label
 from ggir_sleepclass.core.recording import GGIR_EPOCH_S, STEP_S, Epochs, Floats, Ints
 from ggir_sleepclass.core.series import paint
-from ggir_sleepclass.readers.parsing.clock import WallClock
+from ggir_sleepclass.readers.clock import WallClock
 from ggir_sleepclass.readers.parsing.numbers import numbers
 from ggir_sleepclass.readers.parsing.sheet import Sheet
 from ggir_sleepclass.readers.parsing.times import parse_times

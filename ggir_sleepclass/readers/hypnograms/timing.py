@@ -12,10 +12,10 @@ import pyarrow as pa
 from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning
 from ggir_sleepclass.core.recording import DAY_S, STEP_S, Epochs, Floats
 from ggir_sleepclass.core.zones import declared_zone, offset_at
+from ggir_sleepclass.readers.clock import WallClock
 from ggir_sleepclass.readers.hypnograms.cells import each, number_in
 from ggir_sleepclass.readers.hypnograms.tables import Hypnogram
 from ggir_sleepclass.readers.options import DATE_ORDERS
-from ggir_sleepclass.readers.parsing.clock import WallClock
 from ggir_sleepclass.readers.parsing.times import parse_times, seconds_of_day
 
 _SECONDS_IN = {

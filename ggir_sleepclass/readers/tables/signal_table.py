@@ -17,8 +17,7 @@ from ggir_sleepclass.core.messages import add_note
 from ggir_sleepclass.core.recording import SEAM_S, Epochs, Floats, Raw, Readings, Samples, check_span
 from ggir_sleepclass.core.wording import Note
 from ggir_sleepclass.core.zones import offset_at
-from ggir_sleepclass.readers.options import ReadOptions
-from ggir_sleepclass.readers.parsing.clock import (
+from ggir_sleepclass.readers.clock import (
     ClockSetting,
     WallClock,
     at_offset,
@@ -26,6 +25,7 @@ from ggir_sleepclass.readers.parsing.clock import (
     stated_offset,
     zone_to_show,
 )
+from ggir_sleepclass.readers.options import ReadOptions
 from ggir_sleepclass.readers.parsing.numbers import brightness, is_blank, numbers, presses
 from ggir_sleepclass.readers.parsing.text import serials_in
 from ggir_sleepclass.readers.parsing.times import DAY_AND_MONTH, NUMBER, Times, date_order_of, parse_times
