@@ -12,6 +12,7 @@ from benchmarks.printing import show
 from ggir_sleepclass.core.calendar import local_time
 from ggir_sleepclass.core.diary import Entry
 from ggir_sleepclass.core.recording import Floats
+from ggir_sleepclass.core.wording import Unused
 from ggir_sleepclass.method import Method
 from ggir_sleepclass.pipeline import label
 from ggir_sleepclass.settings import Settings
@@ -29,6 +30,11 @@ def entries(states: States, nights: Floats, hours: int) -> Iterator[Entry]:
         yield Entry(evening.date(), (bed - evening).total_seconds(), (wake - evening).total_seconds())
 
 
+def misfit_count(states: States) -> int:
+    reasons = [entry["reason"] for entry in (states.diary.entries if states.diary else []) if entry["reason"]]
+    return sum(reason.code in (Unused.MISSES_SLEEP, Unused.HOLDS_ACTIVITY) for reason in reasons)
+
+
 def main() -> None:
     method = Method.load(Settings())
     people = [(label(Findings(epochs), method), nights) for epochs, nights in tuebingen()]
@@ -42,6 +48,7 @@ def main() -> None:
         rows.append(
             {
                 "Diary": f"moved {SHIFTS[hours]}" if hours else "as written",
+                "Entries that misfit": f"{sum(map(misfit_count, results))} of {sum(len(nights) for _, nights in people)}",
                 "Nights with a check": f"{sum(map(bool, checks))} of {len(checks)}",
                 "People with a warning": f"{len(misfits)} of {len(people)}",
                 "With the right shift": misfits.count(SHIFTS[-hours]) if hours else "",

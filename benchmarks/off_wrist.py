@@ -21,6 +21,7 @@ from .printing import show
 LIVES = 200
 WRONG_BY_MIN = 20
 MOVED_DEG = 30
+REASON_CODES = ("likely_off_wrist", "partly_unseen", "runs_into_nonwear")
 CHECK_CODES = {"perhaps_off_wrist", "unusable_in_window", "unusable_nearby", "idle_as_sleep", "nonwear_nearby"}
 
 
@@ -41,7 +42,9 @@ def verdict(signal: Signal, off_min: float, is_moved: bool, rng: np.random.Gener
     nights = got.nights.query("valid")
     if len(nights) == 1 and abs(nights["tst_min"].iloc[0] - wanted.nights["tst_min"].max()) <= WRONG_BY_MIN:
         return "right"
-    return "wrong, with no check" if (nights["check_codes"] == "").any() else "a check, or invalid"
+    if nights.empty:
+        return "invalid"
+    return "wrong, with no check" if (nights["check_codes"] == "").any() else "wrong, with a check"
 
 
 def spliced_lives(signals: list[Signal]) -> pd.DataFrame:
@@ -65,10 +68,10 @@ def worn_at_night_only(signals: list[Signal]) -> pd.DataFrame:
 
 
 def false_alarms(name: str, recordings: Iterable[Epochs]) -> dict[str, Any]:
-    checks = pd.concat([classify(epochs).nights.query("valid")["check_codes"] for epochs in recordings])
-    doubts = [[code in CHECK_CODES for code in codes.split(";")] for codes in checks]
-    counted = {"with such a check": sum(map(any, doubts)), "and no other": sum(map(all, doubts))}
-    return {"data": name, "valid nights": len(checks), **counted}
+    nights = pd.concat([classify(epochs).nights.dropna(subset="window_start") for epochs in recordings])
+    is_checked = [bool(CHECK_CODES & set(codes.split(";"))) for codes in nights.query("valid")["check_codes"]]
+    counted = {code: int((nights["reason_code"] == code).sum()) for code in REASON_CODES}
+    return {"data": name, "nights": len(nights), "valid, with such a check": sum(is_checked), **counted}
 
 
 def main() -> None:

@@ -5,7 +5,7 @@ or is invalid if much of its sleep is in doubt.
 """
 
 import numpy as np
-import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ggir_sleepclass.core.recording import STEPS_PER_MIN, Bools, Floats, Ints
 from ggir_sleepclass.core.series import lengths, long_runs, paint, span_sums
@@ -64,6 +64,8 @@ def find_bedside_nonwear(states: States, window: slice) -> Ints:
 def much_in_doubt_min(states: States, window: slice) -> float:
     """Return the minutes of the window's sleep that may be a device off the wrist, or 0 if they are few."""
     spans = find_bedside_nonwear(states, window)
+    if len(spans) == 0:
+        return 0
     spans = spans[span_sums(np.zeros(1) if states.marked is None else states.marked, spans) == 0]  # a person has looked
     minutes = span_sums(states.sleep, spans) / STEPS_PER_MIN
     is_level = np.abs(states.epochs.by_step(states.epochs.anglez)[spans[:, 0]].mean(axis=1)) > LEVEL_DEG
@@ -73,10 +75,10 @@ def much_in_doubt_min(states: States, window: slice) -> float:
 
 def _stays_warm(states: States, window: slice, spans: Ints) -> Bools:
     """Return which spans of the window end as warm as its sleep is, and as skin."""
-    temperature = states.epochs.channels().get("temperature") if len(spans) else None
-    if temperature is None or not np.isfinite(temperature[window]).any() or np.nanstd(temperature) == 0:
+    if states.epochs.temperature is None or np.isnan(states.epochs.temperature[window]).all():
         return np.zeros(len(spans), dtype=bool)
-    return np.asarray(temperature[window][spans[:, 1] - 1] >= max(np.nanmedian(temperature[window]) - WARM_C, SKIN_C))
+    temperature = states.epochs.temperature[window].round(2).astype(np.float32)  # as the signal file keeps it
+    return np.asarray(temperature[spans[:, 1] - 1] >= max(np.nanmedian(temperature) - WARM_C, SKIN_C))
 
 
 def _could_be_one_moved(minutes: Floats, pair: list[int]) -> bool:
@@ -89,7 +91,7 @@ def _could_be_one_moved(minutes: Floats, pair: list[int]) -> bool:
 def _postures(angle: Floats) -> Ints:
     """Find the spans in which the angle hardly wanders. A nudge that leaves it as it was ends no posture."""
     steps = POSTURE_MIN * STEPS_PER_MIN
-    before = pd.Series(angle).rolling(steps)
-    stops = 1 + np.flatnonzero(before.max() - before.min() < POSTURE_DEG * level_allowance(angle))
+    before = sliding_window_view(np.append(np.full(steps, np.nan), angle), steps)[1:]
+    stops = 1 + np.flatnonzero(np.ptp(before, axis=1) < POSTURE_DEG * level_allowance(angle))
     # Without their last step at first, or two postures in a row would be one.
     return long_runs(paint(np.column_stack([stops - steps, stops - 1]), len(angle)), 1) + np.array([0, 1])

@@ -14,7 +14,7 @@ from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Epochs
 from ggir_sleepclass.core.series import centred_mean
 from ggir_sleepclass.core.visit import WEEKDAYS
 from ggir_sleepclass.core.wording import Check, Unused
-from ggir_sleepclass.sleep.states import States
+from ggir_sleepclass.sleep.states import States, sleep_period
 from ggir_sleepclass.sleep.windows import DIARY, Window, in_windows
 
 PLAUSIBLE_HOURS = (0.5, 18)
@@ -25,7 +25,7 @@ _FLAWS = {
     Unused.DUPLICATED: "duplicated",
 }
 
-MOST_LEFT_OUT_MIN, MOST_ACTIVE_MIN = 150, 150
+MOST_MISFIT_MIN = 150  # of the night that an entry leaves out, and of the activity that it takes in
 ACTIVITY_OVER_MIN, ACTIVE_SHARE = 20, 0.6
 
 SHIFTS = {-24: "a day earlier", 24: "a day later", -12: "12 h earlier", 12: "12 h later"}
@@ -111,12 +111,17 @@ def gross_misfit(states: States, entry: Window) -> Message | None:
     own = [window for window in detected if _overlaps(window, [entry])]
     own = own or [window for window in detected if night_date(epochs, window.start, window.stop) == night]
     in_entry = in_windows([entry], epochs.steps)
-    left_out = int((states.sleep & in_windows(own, epochs.steps) & ~in_entry).sum()) / STEPS_PER_MIN
-    if left_out > MOST_LEFT_OUT_MIN:
-        return Message(Unused.MISSES_SLEEP, minutes=left_out)
     is_active = states.wake & (centred_mean(states.moving, ACTIVITY_OVER_MIN * STEPS_PER_MIN) > ACTIVE_SHARE)
+    periods = in_windows([period for window in own if (period := sleep_period(window, states))], epochs.steps)
+    left_out = int((periods & ~in_entry & ~is_active & ~states.nonwear).sum()) / STEPS_PER_MIN
     active = int((is_active & in_entry & ~states.in_window).sum()) / STEPS_PER_MIN
-    return Message(Unused.HOLDS_ACTIVITY, minutes=active) if active > MOST_ACTIVE_MIN else None
+    if left_out + active <= MOST_MISFIT_MIN:
+        return None
+    return (
+        Message(Unused.MISSES_SLEEP, minutes=left_out)
+        if left_out > active
+        else Message(Unused.HOLDS_ACTIVITY, minutes=active)
+    )
 
 
 def _overlaps(window: Window, others: list[Window]) -> bool:

@@ -19,9 +19,9 @@ from ggir_sleepclass.core.wording import (
     MergeReason,
     Reason,
 )
-from ggir_sleepclass.sleep.nights import Known, Night, sleep_period
+from ggir_sleepclass.sleep.nights import Known, Night
 from ggir_sleepclass.sleep.protocol import Protocol
-from ggir_sleepclass.sleep.states import States
+from ggir_sleepclass.sleep.states import States, sleep_period
 from ggir_sleepclass.sleep.validity import reason_invalid
 from ggir_sleepclass.sleep.windows import CORRECTION, MARKER, OUR_GUIDER, SLEEP_LOG, Window, in_windows
 

@@ -12,7 +12,7 @@ from ggir_sleepclass.core.messages import Code, Message
 from ggir_sleepclass.core.recording import STEPS_PER_HOUR, Bools, Epochs
 from ggir_sleepclass.core.wording import Check, Reason
 from ggir_sleepclass.sleep.rests import APART_HOURS
-from ggir_sleepclass.sleep.states import States
+from ggir_sleepclass.sleep.states import States, sleep_period
 from ggir_sleepclass.sleep.validity import mostly_nonwear, reason_invalid, things_to_check
 from ggir_sleepclass.sleep.windows import CORRECTION, Window, in_windows
 
@@ -101,13 +101,6 @@ def _night_in(window: Window, states: States) -> Night:
         checks=tuple(things_to_check(states, window)),
         is_corrected=window.guider == CORRECTION or states.is_marked(inside),
     )
-
-
-def sleep_period(window: Window, states: States) -> Window | None:
-    """Return the span from the first sleep in the window to the end of the last, or None if it has no sleep."""
-    inside = window.inside(states.epochs.steps)
-    asleep = inside.start + np.flatnonzero(states.sleep[inside])
-    return Window(int(asleep[0]), int(asleep[-1]) + 1, window.guider) if len(asleep) else None
 
 
 def _night_without_window(day: date, states: States) -> Night:

@@ -169,7 +169,8 @@ def nonwear_score(epochs: Epochs) -> Floats:
 
 def _in_one_posture(epochs: Epochs) -> Bools:
     """Return the steps that lie in hours of one posture, which show no wearer however the device trembles."""
-    posture = pd.Series(np.median(epochs.by_step(epochs.held_angle()), axis=1))
+    ordered = np.sort(epochs.by_step(epochs.held_angle()), axis=1)  # far quicker than np.median over short rows
+    posture = pd.Series(ordered[:, ordered.shape[1] // 2] + ordered[:, (ordered.shape[1] - 1) // 2]) / 2
     found = np.zeros(epochs.steps, dtype=bool)
     for degrees, minutes in ONE_POSTURE:
         steps = minutes * STEPS_PER_MIN

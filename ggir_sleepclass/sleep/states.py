@@ -176,3 +176,10 @@ def _cropped_window(window: Window, steps: slice) -> Window:
     is_cut_off = window.steps - (stop - start) > OVERHANG_MIN * STEPS_PER_MIN
     part = replace(window, start=start - steps.start, stop=stop - steps.start)
     return replace(part, is_judged=True, reason=Message(Reason.CUT_OFF)) if is_cut_off else part
+
+
+def sleep_period(window: Window, states: States) -> Window | None:
+    """Return the span from the first sleep in the window to the end of the last, or None if it has no sleep."""
+    inside = window.inside(states.epochs.steps)
+    asleep = inside.start + np.flatnonzero(states.sleep[inside])
+    return Window(int(asleep[0]), int(asleep[-1]) + 1, window.guider) if len(asleep) else None

@@ -15,7 +15,8 @@ from ggir_sleepclass.sleep.movement import MOVING_DEG, finest_changes, resolutio
 STILL_DEG = 0.5  # the most that the angle may change from one epoch to the next
 LEVEL_DEG = 75
 SHORTEST_MIN = 5
-NUDGE_MIN = 2  # the longest that a level device takes to fall back to where it lay
+NUDGE_MIN = 2  # the longest that a device takes to fall back to where it lay
+BACK_DEG, LEVEL_BACK_DEG = 0.15, 0.25  # a wrist does not return so exactly
 
 
 def level_allowance(angle: Floats) -> Floats:
@@ -36,7 +37,8 @@ class Stillness:
     def of(cls, epochs: Epochs) -> "Stillness":
         """Return the stillness of these epochs."""
         per_step, changes = max(STEP_S // resolutions(epochs)[0], 1), finest_changes(epochs)
-        angle = epochs.by_step(epochs.held_angle()).reshape(epochs.steps * per_step, -1).mean(axis=1)
+        rows = epochs.by_step(epochs.held_angle()).reshape(epochs.steps * per_step, -1)
+        angle = rows.mean(axis=1) if rows.shape[1] > 1 else rows[:, 0]
         return cls(angle, changes.ravel() if per_step > 1 else changes.max(axis=1), per_step)
 
     @property
@@ -50,11 +52,15 @@ class Stillness:
 
     @cached_property
     def _is_nudged(self) -> Bools:
-        """Return the brief movements after which a level device lies just as it lay before."""
+        """Return the brief movements after which the device lies just as it lay before."""
         between = long_runs(self._is_still, NUDGE_MIN * self.per_min).ravel()[1:-1].reshape(-1, 2)
+        between = between[lengths(between) <= NUDGE_MIN * self.per_min]
         before, after = self.angle[between[:, 0] - 1], self.angle[between[:, 1]]
-        falls_back = (np.abs(before) > LEVEL_DEG) & (np.abs(after - before) < STILL_DEG / 2)
-        return paint(between[falls_back & (lengths(between) <= NUDGE_MIN * self.per_min)], len(self.angle))
+        was_tipped = np.array([self.changes[start:stop].max() > MOVING_DEG for start, stop in between], dtype=bool)
+        falls_back = np.abs(after - before) < np.where(
+            np.abs(before) > LEVEL_DEG, LEVEL_BACK_DEG, BACK_DEG * was_tipped
+        )
+        return paint(between[falls_back], len(self.angle))
 
     @cached_property
     def stretches(self) -> Ints:
