@@ -48,7 +48,7 @@ def main() -> None:
         rows.append(
             {
                 "Diary": f"moved {SHIFTS[hours]}" if hours else "as written",
-                "Entries that misfit": f"{sum(map(misfit_count, results))} of {sum(len(nights) for _, nights in people)}",
+                "Misfits": f"{sum(map(misfit_count, results))} of {sum(len(nights) for _, nights in people)}",
                 "Nights with a check": f"{sum(map(bool, checks))} of {len(checks)}",
                 "People with a warning": f"{len(misfits)} of {len(people)}",
                 "With the right shift": misfits.count(SHIFTS[-hours]) if hours else "",

@@ -78,7 +78,7 @@ def _stays_warm(states: States, window: slice, spans: Ints) -> Bools:
     if states.epochs.temperature is None or np.isnan(states.epochs.temperature[window]).all():
         return np.zeros(len(spans), dtype=bool)
     temperature = states.epochs.temperature[window].round(2).astype(np.float32)  # as the signal file keeps it
-    return np.asarray(temperature[spans[:, 1] - 1] >= max(np.nanmedian(temperature) - WARM_C, SKIN_C))
+    return np.asarray(temperature[spans[:, 1] - 1] >= max(float(np.nanmedian(temperature)) - WARM_C, SKIN_C))
 
 
 def _could_be_one_moved(minutes: Floats, pair: list[int]) -> bool:

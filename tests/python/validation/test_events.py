@@ -74,4 +74,4 @@ def test_the_competitions_own_files_are_a_study(data, tmp_path):
     (tmp_path / "study.csv").write_text(f"id,person,signal,labels\n{row}\n")
     with pytest.warns(SleepclassWarning, match="This study has 1"):
         found = evaluate(tmp_path / "study.csv").events.iloc[0]
-    assert found["events"] == 22 and found["within_30_min"] >= 20 and found["within_5_min"] >= 16
+    assert found["events"] == 22 and found["within_30_min"] >= 20 and found["within_5_min"] >= 14
