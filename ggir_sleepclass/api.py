@@ -182,7 +182,8 @@ def classify(
     nap_gap_min : float, default 0
         Sleep on both sides of a waking of up to so many minutes is one nap.
     max_nonwear_pct : float, default 30
-        A night with more nonwear than this in its rest window is invalid.
+        A night with more nonwear than this in its rest window is invalid. Unless you raise it, so is one with
+        over 25 min.
     calibrate : bool, default True
         Whether raw samples are autocalibrated to gravity first.
     jobs : int, default 1

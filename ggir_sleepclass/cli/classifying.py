@@ -85,7 +85,12 @@ def demo(out: Path, study: Path | None) -> None:
 )
 @click.option("--min-nap-min", default=15.0, show_default=True, help="The shortest nap, in minutes.")
 @click.option("--nap-gap-min", default=0.0, show_default=True, help="A nap goes on across a waking of so many minutes.")
-@click.option("--max-nonwear-pct", default=30.0, show_default=True, help="A night with more nonwear is invalid.")
+@click.option(
+    "--max-nonwear-pct",
+    default=30.0,
+    show_default=True,
+    help="A night with more nonwear is invalid. Unless you raise it, so is one with over 25 min.",
+)
 @click.option("--jobs", type=click.IntRange(1), default=1, help="Recordings to work on at once.")
 @click.option("--report/--no-report", default=True, help="Write the html pages (default).")
 @click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler whose workers see the same files.")

@@ -46,7 +46,10 @@ class Reason(Code):
         "In a merge: the sleep log's entry leaves out hours of the night's sleep, or takes in hours of activity.",
     )
     NO_SLEEP = "no sleep in the window", "No epoch of the rest window is sleep."
-    WINDOW_TOO_LONG = "the window is over {hours} h long", "The rest window is too long to be one night."
+    WINDOW_TOO_LONG = (
+        "the window is over {hours} h long",
+        "The rest window is too long to be one night: over 20 h, or over 14 h and far longer than the person's others.",
+    )
     EXCLUDED = "excluded on review", "A correction excludes the night."
 
 
@@ -95,7 +98,7 @@ class Check(Code):
 
     LONG_WAKING = (
         "a waking of {minutes} min was joined into the night",
-        "The night holds an active waking of 30 min or more.",
+        "Only in rows that 0.3.0 or an earlier version made. See the column longest_waking_min.",
     )
     SLEEP_NEARBY = (
         "{minutes} min of sleep lie next to the window",

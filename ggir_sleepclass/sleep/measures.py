@@ -45,6 +45,14 @@ def night_metrics(sleep: Bools, wake: Bools) -> dict[str, float]:
     }
 
 
+def longest_waking_min(wake: Bools, moving: Bools) -> float:
+    """Return the minutes of a window's longest waking that lies between two sleeps and is mostly spent moving."""
+    wakings = runs(wake)
+    wakings = wakings[(wakings[:, 0] > 0) & (wakings[:, 1] < len(wake))]
+    is_active = span_sums(moving, wakings) >= lengths(wakings) / 2
+    return float(lengths(wakings[is_active]).max(initial=0)) / STEPS_PER_MIN
+
+
 def period_metrics(asleep: Bools) -> dict[str, float]:
     """Return the measures of GGIR's part 4 for the steps of a sleep period. Lengths are hours."""
     bouts = len(runs(asleep))

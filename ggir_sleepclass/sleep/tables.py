@@ -22,7 +22,14 @@ from ggir_sleepclass.core.recording import (
 )
 from ggir_sleepclass.core.series import lengths, paint
 from ggir_sleepclass.sleep.coverage import Coverage
-from ggir_sleepclass.sleep.measures import NIGHT_METRICS, OUTCOME_COLUMNS, night_metrics, outcomes, timing_columns
+from ggir_sleepclass.sleep.measures import (
+    NIGHT_METRICS,
+    OUTCOME_COLUMNS,
+    longest_waking_min,
+    night_metrics,
+    outcomes,
+    timing_columns,
+)
 from ggir_sleepclass.sleep.nights import Night
 from ggir_sleepclass.sleep.states import States
 from ggir_sleepclass.sleep.validity import nonwear_pct
@@ -31,7 +38,8 @@ from ggir_sleepclass.sleep.windows import in_windows
 NIGHT_TIMES = ("window_start", "window_end", "onset", "wakeup")
 NIGHT_COLUMNS = (
     "id", "night", "calendar_date", *NIGHT_TIMES, "guider", *NIGHT_METRICS, "nonwear_pct", "valid", "reason",
-    "reason_code", "check", "check_codes", "corrected", "midpoint", "sleep_period_min", "weekend", "version",
+    "reason_code", "check", "check_codes", "corrected", "midpoint", "sleep_period_min", "weekend",
+    "longest_waking_min", "version",
 )  # fmt: skip
 NAP_COLUMNS = ("id", "start", "end", "duration_min", "version")
 DAY_COLUMNS = ("id", "date", "recorded_min", "sleep_min", "wake_min", "nonwear_min", "nap_count", "nap_min", "version")
@@ -68,7 +76,7 @@ def night_table(states: States, nights: Sequence[Night]) -> pd.DataFrame:
         # The window stays, as the night's place in the recording.
         table = table.astype({"weekend": "boolean"})
         table[_ON_THE_CLOCK] = table[_ON_THE_CLOCK].mask(np.ones((len(table), len(_ON_THE_CLOCK)), dtype=bool))
-    numbers = dict.fromkeys((*NIGHT_METRICS, "nonwear_pct"), float)
+    numbers = dict.fromkeys((*NIGHT_METRICS, "nonwear_pct", "longest_waking_min"), float)
     return table.astype(numbers | {"awakenings": "Int64", "valid": bool, "corrected": bool})
 
 
@@ -104,6 +112,7 @@ def _night_row(states: States, night: Night) -> dict[str, Any]:
             row |= {"tst_min": np.nan, "se_pct": np.nan}
     if night.period:
         row |= {"onset": night.period.start, "wakeup": night.period.stop}
+        row["longest_waking_min"] = longest_waking_min(states.wake[span], states.moving[span])
     return row
 
 

@@ -6,7 +6,7 @@ from ggir_sleepclass.core.calendar import local_time, night_date
 from ggir_sleepclass.core.clock_doubt import clock_doubted_from
 from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Fault, Ints
-from ggir_sleepclass.core.series import lengths, runs, span_sums
+from ggir_sleepclass.core.series import lengths
 from ggir_sleepclass.core.wording import Check, Reason
 from ggir_sleepclass.sleep.bedside_nonwear import find_bedside_nonwear, much_in_doubt_min
 from ggir_sleepclass.sleep.diary import diary_checks, gross_misfit
@@ -23,7 +23,6 @@ LACKING_MIN, MUCH_LACKING_MIN = 30, 90  # against the person's usual night
 SHORTEST_BESIDE_UNSEEN_MIN = 180
 LONGEST_NIGHT_HOURS, FAR_LONGER_HOURS = 14, 4  # a detected night may pass one of these, the second against the usual
 
-LONG_WAKING_MIN = 30
 NEARBY_HOURS, NEARBY_SLEEP_MIN = 2, 30
 SHORT_SLEEP_HOURS, LONG_WINDOW_HOURS = 4, 12
 NONWEAR_MIN, UNUSABLE_MIN, LONG_UNSEEN_MIN = 30, 10, 45
@@ -161,8 +160,6 @@ def things_to_check(states: States, window: Window) -> list[Message]:
     steps = states.epochs.steps
     inside = window.inside(steps)
     found = diary_checks(states, window)
-    if (waking := _longest_waking_min(states, inside)) >= LONG_WAKING_MIN:
-        found.append(Message(Check.LONG_WAKING, minutes=round(waking)))
     reach = NEARBY_HOURS * STEPS_PER_HOUR
     around = slice(max(inside.start - reach, 0), inside.stop + reach)
     if (nearby := _minutes(states.sleep[around] & ~states.in_window[around])) >= NEARBY_SLEEP_MIN:
@@ -222,11 +219,3 @@ def _may_go_on_in(states: States, window: Window, unseen: Ints, shortest_min: fl
 
 def _minutes(steps: Bools) -> float:
     return int(steps.sum()) / STEPS_PER_MIN
-
-
-def _longest_waking_min(states: States, inside: slice) -> float:
-    """Return the minutes of the longest waking that lies between two sleeps and is mostly spent moving."""
-    wakings = runs(states.wake[inside])
-    wakings = wakings[(wakings[:, 0] > 0) & (wakings[:, 1] < inside.stop - inside.start)]
-    active = span_sums(states.moving[inside], wakings) >= lengths(wakings) / 2
-    return float(lengths(wakings[active]).max(initial=0)) / STEPS_PER_MIN

@@ -15,7 +15,7 @@ from ggir_sleepclass.sleep.dozing import Dozing
 from ggir_sleepclass.sleep.rests import APART_HOURS, MAIN_SLEEP_HOURS, SHORTEST_NIGHT_HOURS
 
 UNBROKEN_HOURS = 20  # a longer rest is no night with a day around it
-UNBROKEN_SHARE = 0.75
+UNBROKEN_SHARE = 0.8
 UNBROKEN_BREAK_HOURS = 2
 UNWORN_HOURS = 2
 TOUCHING_MIN = 30

@@ -384,7 +384,7 @@ def test_the_two_hours_that_start_alike_are_joined_by_the_numbers_in_their_names
 
 def test_a_piece_with_an_axis_stuck_at_8_g_is_a_broken_sensor_and_not_in_another_unit(tmp_path):
     table = short_night(STARTS[0]).raw(10).to_frame()
-    table.loc[table.index // 36000 == 5, "x"] = 8.0
+    table.loc[table.index // 36000 == 1, "x"] = 8.0
     for number, rows in table.groupby(table.index // 36000):
         rows.to_parquet(tmp_path / f"p{number}.parquet")
     got = joined(tmp_path)

@@ -51,11 +51,11 @@ def test_valid_nights_and_naps(lived, plan, nights, naps):
     assert meets.any(axis=0).all() and meets.any(axis=1).all()
 
 
-def test_a_long_waking_is_waso_and_asks_for_a_look(lived):
+def test_a_long_waking_is_waso_and_has_its_column(lived):
     plain, broken = lived("w11 s8 w16 s3 w2.5 s3 w8").nights.itertuples()
-    assert plain.check == ""
+    assert plain.check == broken.check == "" and plain.longest_waking_min < 15
     assert 150 <= broken.waso_min < 150 + 30
-    assert "was joined into the night" in broken.check
+    assert 100 <= broken.longest_waking_min <= broken.waso_min
 
 
 @pytest.mark.parametrize(

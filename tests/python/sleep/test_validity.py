@@ -159,16 +159,16 @@ def test_a_rest_of_6_h_that_runs_into_nonwear_only_gets_a_check(start, guider, r
     ("sleep", "moving", "minutes"),
     [
         ([(23, 26), (26.5, 31)], (26, 26.25), 30),
-        ([(23, 26), (26.5, 31)], (26, 26.25 - STEP), None),
-        ([(23, 26), (26.5 - STEP, 31)], (23, 31), None),
+        ([(23, 26), (26.5, 31)], (26, 26.25 - STEP), 0),
+        ([(23, 26), (26.5 - STEP, 31)], (23, 31), 29.5),
         ([(23, 25), (25.75, 27), (28, 31)], (23, 31), 60),  # the longest is named
-        ([(24, 30)], (23, 31), None),  # lying awake before or after the sleep is no waking
+        ([(24, 30)], (23, 31), 0),  # lying awake before or after the sleep is no waking
         ([(23, 23 + STEP), (24 + STEP, 31)], (23, 31), 60),
     ],
 )
-def test_a_waking_of_30_min_spent_half_moving_gets_a_check(sleep, moving, minutes):
-    check = night((23, 31), sleep=sleep, moving=[moving]).check
-    assert check == (f"a waking of {minutes} min was joined into the night" if minutes else "")
+def test_the_longest_waking_spent_half_moving_has_a_column_and_no_check(sleep, moving, minutes):
+    row = night((23, 31), sleep=sleep, moving=[moving])
+    assert (row.longest_waking_min, row.check) == (minutes, "")
 
 
 @pytest.mark.parametrize(

@@ -89,8 +89,8 @@ def test_rest_of_over_20_h_is_cut_at_16_each_day(rest, pieces):
 
 
 def five_rests(minutes):
-    """From 15:00 to 16:00 on the next day, with breaks of 112.5 min if the first rest lasts 210 min."""
-    return [(15, 15 + minutes * MIN), *((15 + k * 322.5 * MIN, 18.5 + k * 322.5 * MIN) for k in (1, 2, 3, 4))]
+    """From 15:00 to 16:00 on the next day, with breaks of 75 min if the first rest lasts 240 min."""
+    return [(15, 15 + minutes * MIN), *((15 + k * 315 * MIN, 19 + k * 315 * MIN) for k in (1, 2, 3, 4))]
 
 
 @pytest.mark.parametrize(
@@ -101,11 +101,11 @@ def five_rests(minutes):
         pytest.param([(16, 28), (29, 40 + STEP)], True, id="over 24 h"),
         pytest.param([(16, 28), (30 - STEP, 42)], True, id="a break of under 2 h"),
         pytest.param([(16, 28), (30, 42)], False, id="a break of 2 h"),
-        pytest.param(five_rests(210), True, id="70% at rest"),
-        pytest.param(five_rests(209.5), False, id="under 70% at rest"),
+        pytest.param(five_rests(240), True, id="80% at rest"),
+        pytest.param(five_rests(239.5), False, id="under 80% at rest"),
     ],
 )
-def test_rests_that_fill_70_pct_of_over_a_day_are_one_unbroken_rest(rests, is_unbroken):
+def test_rests_that_fill_80_pct_of_over_a_day_are_one_unbroken_rest(rests, is_unbroken):
     assert {window.is_unbroken for window in nights(rests)} == {is_unbroken}
 
 
