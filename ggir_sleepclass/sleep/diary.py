@@ -25,7 +25,7 @@ _FLAWS = {
     Unused.DUPLICATED: "duplicated",
 }
 
-MOST_MISFIT_MIN = 150  # of the night that an entry leaves out, and of the activity that it takes in
+MOST_MISFIT_MIN = 150  # of the night that an entry leaves out, or of the activity that it takes in
 ACTIVITY_OVER_MIN, ACTIVE_SHARE = 20, 0.6
 
 SHIFTS = {-24: "a day earlier", 24: "a day later", -12: "12 h earlier", 12: "12 h later"}
@@ -115,7 +115,7 @@ def gross_misfit(states: States, entry: Window) -> Message | None:
     periods = in_windows([period for window in own if (period := sleep_period(window, states))], epochs.steps)
     left_out = int((periods & ~in_entry & ~is_active & ~states.nonwear).sum()) / STEPS_PER_MIN
     active = int((is_active & in_entry & ~states.in_window).sum()) / STEPS_PER_MIN
-    if left_out + active <= MOST_MISFIT_MIN:
+    if max(left_out, active) <= MOST_MISFIT_MIN:
         return None
     return (
         Message(Unused.MISSES_SLEEP, minutes=left_out)

@@ -149,7 +149,9 @@ def test_the_cohort_page_lists_the_doubtful_first(cli, tmp_path):
 
 def test_the_cohort_page_counts_the_nights_that_deserve_a_look(cli, three_days, tmp_path):
     broken = three_days.copy()
-    broken.iloc[14 * 720 : 15 * 720, 1:] = three_days.iloc[:720, 1:].to_numpy()  # up from 02:00 to 03:00
+    broken.iloc[15 * 720 : 21 * 720, 1:] = three_days.iloc[
+        : 6 * 720, 1:
+    ].to_numpy()  # up from 03:00: a very short night
     broken.to_parquet(tmp_path / "007.parquet")
     cli("classify", tmp_path / "007.parquet", "--out", tmp_path / "out")
     assert "1 night(s) to check" in (tmp_path / "out/index.html").read_text()

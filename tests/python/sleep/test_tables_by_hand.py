@@ -47,6 +47,7 @@ def test_a_nights_row(four_nights):
         "midpoint": time_at(27),
         "sleep_period_min": 420,
         "weekend": False,
+        "longest_waking_min": 0,
     }
 
 

@@ -42,10 +42,10 @@ def test_it_runs_in_the_hook_or_says_why_not(trained):
     block = raw.to_frame()[["x", "y", "z"]].to_numpy()
     if features.needs_clock:
         with pytest.raises(SleepclassError, match="sleepclass_ggir"):
-            hook.block_labels(block, Method.load(Settings(model)))
+            labels_in_the_hook(block, model)
     else:
         whole = classify(raw, model=model, calibrate=False).epochs["state"]
-        assert hook.block_labels(block, Method.load(Settings(model)))[:, 0].tolist() == whole.tolist()
+        assert labels_in_the_hook(block, model) == whole.tolist()
 
 
 def test_it_classifies_without_any_training_library(trained, study):
@@ -56,3 +56,8 @@ def test_it_classifies_without_any_training_library(trained, study):
         "'torch' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "360 False\n"
+
+
+def labels_in_the_hook(block, model):
+    sets = [features.name for features in Method.load(Settings(model)).feature_sets]
+    return hook.block_columns({"xyz": block.T.ravel()}, {"model": model}, "labels", sets)
