@@ -299,9 +299,7 @@ class Note(Code):
         "The diary's numbered nights were not used: it has no date, and its id may stand for several visits. "
         "Add dates, or give each visit an id of its own."
     )
-    DIARY_FITS_SHIFTED = (
-        "The diary was not shifted, so check its dates and times: it fits the signal much better {shift}."
-    )
+    DIARY_FITS_SHIFTED = "The diary was not used, so mend its dates and times: it fits the signal much better {shift}."
 
     AS_STORED = "{text}"  # by a release that had no codes
 
@@ -321,6 +319,7 @@ class Unused(Code):
     IMPLAUSIBLE_LENGTH = "implausible: it is {hours} h long"
     MISSES_SLEEP = "implausible: it leaves out {minutes:duration} of the night's sleep"
     HOLDS_ACTIVITY = "implausible: it takes in {minutes:duration} of activity outside the night's rest"
+    FITS_SHIFTED = "implausible: the person's whole diary fits the signal much better {shift}"
     OVERLAPS = "implausible: it overlaps the night before"
     REPEATED = "repeats {place}"
     OUTSIDE_RECORDING = "outside the recording"
@@ -387,7 +386,7 @@ class Remark(Code):
     DIARY_NOT_READ = "Parts of the diary that have times, but were not read"
     DIARY_OF_ANY_VISIT = "The diary's numbered nights were not used, as they could be another visit's. Add dates for"
     DIARY_USED_TWICE = "These took the same diary entry. Unless they are of one person, give each an id of its own"
-    DIARY_MISFITS = "The diary was not shifted, so check its dates and times: it fits the signal much better if shifted"
+    DIARY_MISFITS = "The diary was not used, so mend its dates and times: it fits the signal much better if shifted"
 
 
 CODES = {code.key: code for kind in Code.__subclasses__() for code in kind}

@@ -47,24 +47,25 @@ def apply_diary(states: States, entries: Sequence[Entry], shared: Sequence[Entry
     for entry in (entry.on_clock_of(epochs.tz) for entry in (*entries, *shared) if entry not in undated):
         night = entry.night if isinstance(entry.night, date) else date_of_night(epochs, entry.night)
         by_night.setdefault(night, []).append(replace(entry, night=night))
-    whole: list[Window] = []
+    windows = {night: _one_window(own, night, epochs) for night, own in by_night.items()}
+    rests = [[window.start, window.stop] for window in states.windows if not window.is_unbroken]
+    shift = _better_shift(states, [window for window in windows.values() if isinstance(window, Window)], rests)
     used: list[Window] = []
     outcomes: list[dict[str, Any]] = [
         {"place": entry.place, **entry.shown(), "reason": Message(Unused.OF_ANY_VISIT)} for entry in undated
     ]
     unusable = {}
     for night, (entry, *repeats) in sorted(by_night.items()):
-        are_alike = all((other.bed, other.wake) == (entry.bed, entry.wake) for other in repeats)
-        given = _window(entry, night, epochs) if are_alike else Message(Unused.DUPLICATED)
+        given = windows[night]
         outcome: dict[str, Any] = {"reason": given}
         if isinstance(given, Window):
-            whole.append(given)
-            outcome = {"reason": _why_unused(given, used, states), "window": [given.start, given.stop]}
+            reason = _why_unused(given, used, states) or (Message(Unused.FITS_SHIFTED, shift=shift) if shift else None)
+            outcome = {"reason": reason, "window": [given.start, given.stop]}
             used += [] if outcome["reason"] else [given]
         if outcome["reason"] and outcome["reason"].code is not Unused.OUTSIDE_RECORDING:
             unusable[night] = f" (diary entry {_FLAWS.get(outcome['reason'].code, 'implausible')})"
         outcomes.append({"place": entry.place, **entry.shown(), **outcome})
-        repeated = Message(Unused.REPEATED, place=str(entry.place)) if are_alike else given
+        repeated = given if given == Message(Unused.DUPLICATED) else Message(Unused.REPEATED, place=str(entry.place))
         outcomes += [{"place": other.place, **other.shown(), "reason": repeated} for other in repeats]
 
     settled = {night_date(epochs, window.start, window.stop) for window in used}
@@ -73,9 +74,15 @@ def apply_diary(states: States, entries: Sequence[Entry], shared: Sequence[Entry
         night = night_date(epochs, window.start, window.stop)
         if night not in settled and not _overlaps(window, used):
             kept.append(replace(window, guider=window.guider + unusable.get(night, "")))
-    rests = [[window.start, window.stop] for window in states.windows if not window.is_unbroken]
-    use = DiaryUse(outcomes, rests, _better_shift(states, whole, rests))
+    use = DiaryUse(outcomes, rests, shift)
     return replace(states, windows=sorted(used + kept, key=lambda window: window.start), diary=use)
+
+
+def _one_window(entries: Sequence[Entry], night: date, epochs: Epochs) -> Window | Message:
+    """Return the window on which a night's entries agree, or why they give none."""
+    first, *repeats = entries
+    are_alike = all((other.bed, other.wake) == (first.bed, first.wake) for other in repeats)
+    return _window(first, night, epochs) if are_alike else Message(Unused.DUPLICATED)
 
 
 def _window(entry: Entry, night: date, epochs: Epochs) -> Window | Message:

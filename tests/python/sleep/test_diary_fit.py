@@ -79,11 +79,11 @@ def moved(spans, hours):
     ("hours", "words"),
     [(0, ""), (24, "a day earlier"), (-24, "a day later"), (12, "12 h earlier"), (-12, "12 h later")],
 )
-def test_a_diary_that_fits_better_when_shifted_is_named_and_not_shifted(hours, words):
+def test_a_diary_that_fits_better_when_shifted_is_named_and_not_used(hours, words):
     given = moved(nights(30), hours)
     states = with_diary(nights(30), given)
     assert states.diary.misfit == words
-    assert (WEEK.window(*given[2], "diary") in states.windows) == (abs(hours) != 12)
+    assert (WEEK.window(*given[2], "diary") in states.windows) == (hours == 0)
 
 
 @pytest.mark.parametrize(("swing_min", "is_named"), [(10, True), (9, False)])
