@@ -32,7 +32,8 @@ def find_bedside_nonwear(states: States, window: slice) -> Ints:
     spans = _postures(angle)
     spans = spans[span_sums(sleep, spans) >= lengths(spans) / 4]
     minutes = lengths(spans) / STEPS_PER_MIN
-    others = np.array([np.delete(minutes, place).max(initial=0) for place in range(len(spans))])
+    second_longest, longest = sorted([0, 0, *minutes.tolist()])[-2:]
+    others: Floats = np.where(minutes == longest, second_longest, longest)
 
     def is_unusual(shortest_min: float, times: float) -> np.ndarray:
         return (minutes >= shortest_min) & (minutes > times * others)

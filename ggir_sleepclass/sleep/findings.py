@@ -75,6 +75,8 @@ def _filled_with_a_right_angle(epochs: Epochs) -> Bools:
     if epochs.imputed is not None:  # made here from raw samples, so no other tool had a hand in them
         return np.zeros(epochs.steps, dtype=bool)
     is_filler = (np.abs(epochs.anglez) == 90) & (True if epochs.enmo is None else ~(epochs.enmo > 0))
+    if not is_filler.any():
+        return np.zeros(epochs.steps, dtype=bool)
     return paint(long_runs(epochs.by_step(is_filler).mean(axis=1) > 0.5, DROPOUT_MIN * STEPS_PER_MIN), epochs.steps)
 
 

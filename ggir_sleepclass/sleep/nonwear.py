@@ -192,7 +192,8 @@ def _chains_of_postures(stillness: Stillness) -> Iterator[tuple[slice, int]]:
     is_posture = ~is_endless & ~paint(long_runs(is_put_down, PUT_DOWN_IN_A_ROW), len(is_put_down))
     endless, held = stillness.stretches[is_endless], stillness.stretches[is_posture]
     postures = stillness.postures()[is_posture]
-    for members in filter(len, np.split(np.arange(len(held)), 1 + np.flatnonzero(held[1:, 0] - held[:-1, 1] >= turn))):
+    chains = np.split(np.arange(len(held)), 1 + np.flatnonzero(held[1:, 0] - held[:-1, 1] >= turn))
+    for members in (chain for chain in chains if len(chain) > 1):
         start, stop = held[members[0], 0], held[members[-1], 1]
         is_beside_endless = ((endless[:, 0] < stop + turn) & (endless[:, 1] > start - turn)).any()
         is_level = np.mean(np.abs(stillness.angle[start:stop]) > LEVEL_DEG) > 0.5

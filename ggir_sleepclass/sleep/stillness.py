@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ggir_sleepclass.core.recording import STEP_S, Bools, Epochs, Floats, Ints
-from ggir_sleepclass.core.series import lengths, long_runs, paint
+from ggir_sleepclass.core.series import lengths, long_runs, paint, span_sums
 from ggir_sleepclass.sleep.movement import MOVING_DEG, finest_changes, resolutions
 
 STILL_DEG = 0.5  # the most that the angle may change from one epoch to the next
@@ -78,16 +78,19 @@ class Stillness:
 
     def postures(self) -> Floats:
         """Return each stretch's mean angle."""
-        return np.array([self.angle[start:stop].mean() for start, stop in self.stretches])
+        return (span_sums(self.angle, self.stretches) / lengths(self.stretches)).round(6)
 
     @cached_property
     def wander(self) -> Floats:
         """Return the range of each stretch's 30 s mean angles, over its `level_allowance`."""
-        found, step = [], self.per_step
-        for start, stop in self.stretches:
-            angle = self.angle[start + step : stop - step][~self._is_nudged[start + step : stop - step]]
-            found.append(np.ptp(np.convolve(angle, np.full(step, 1 / step), "valid")) / level_allowance(angle[0]))
-        return np.array(found)
+        if len(self.stretches) == 0:
+            return np.empty(0)
+        step, kept = self.per_step, np.flatnonzero(~self._is_nudged)
+        means = np.convolve(self.angle[kept], np.full(step, 1 / step), "valid")
+        # Each stretch without its first and last 30 s, as places in `means`.
+        edges = np.searchsorted(kept, self.stretches + np.array([step, -step])) - np.array([0, step - 1])
+        highest, lowest = (extreme.reduceat(means, edges.ravel())[::2] for extreme in (np.maximum, np.minimum))
+        return np.asarray((highest - lowest) / level_allowance(means[edges[:, 0]]))
 
     @cached_property
     def _moving_so_far(self) -> Ints:

@@ -135,22 +135,21 @@ def day_table(states: States, naps: Ints, coverage: Coverage) -> pd.DataFrame:
     def minutes(steps: Bools) -> Floats:
         return np.bincount(day[steps], minlength=len(dates)) / STEPS_PER_MIN
 
+    spans = [slice(*edges) for edges in pairwise([0, *np.cumsum(np.bincount(day))])]
+    nap_count = np.bincount(day[naps[:, 0]], minlength=len(dates))
+    shows_sleep = [coverage.shows_sleep(span) for span in spans]
+    shows_naps = (nap_count > 0) | [coverage.shows_naps(span) for span in spans]
     columns = (
         states.epochs.id,
         dates.astype(str),
         np.bincount(day) / STEPS_PER_MIN,
-        minutes(states.sleep),
-        minutes(states.wake),
+        np.where(shows_sleep, minutes(states.sleep), np.nan),
+        np.where(shows_sleep, minutes(states.wake), np.nan),
         minutes(states.nonwear),
-        pd.array(np.bincount(day[naps[:, 0]], minlength=len(dates)), dtype="Int64"),
-        np.bincount(day[naps[:, 0]], lengths(naps), len(dates)) / STEPS_PER_MIN,
+        pd.arrays.IntegerArray(nap_count.astype(np.int64), ~shows_naps),
+        np.where(shows_naps, np.bincount(day[naps[:, 0]], lengths(naps), len(dates)) / STEPS_PER_MIN, np.nan),
     )
-    table = pd.DataFrame(dict(zip(DAY_COLUMNS[:-1], columns, strict=True)))
-    spans = [slice(*edges) for edges in pairwise([0, *np.cumsum(np.bincount(day))])]
-    table.loc[[not coverage.shows_sleep(span) for span in spans], ["sleep_min", "wake_min"]] = np.nan
-    is_unseen = np.array([not coverage.shows_naps(span) for span in spans])
-    table.loc[is_unseen & (table["nap_min"] == 0), ["nap_count", "nap_min"]] = np.nan
-    return table
+    return pd.DataFrame(dict(zip(DAY_COLUMNS[:-1], columns, strict=True)))
 
 
 def summary_table(
@@ -180,7 +179,9 @@ def summary_table(
         "source": epochs.source,
         **outcomes(valid, states.sleep, ~states.nonwear & valid_days),
     }
-    return pd.DataFrame([epochs.quality | row], columns=SUMMARY_COLUMNS).astype({"nap_count": "Int64"})
+    table = pd.DataFrame([epochs.quality | row], columns=SUMMARY_COLUMNS)
+    table["nap_count"] = table["nap_count"].astype("Int64")
+    return table
 
 
 def window_score(p_sleep: Floats, start: int, stop: int) -> float:
