@@ -8,11 +8,11 @@ The devices gave counts, so the angle is constructed.
 from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 
-from benchmarks.counts import tuebingen
 from benchmarks.printing import show
 from ggir_sleepclass.core.calendar import local_time
 from ggir_sleepclass.core.diary import Entry
 from ggir_sleepclass.core.recording import Floats
+from ggir_sleepclass.core.wording import Unused
 from ggir_sleepclass.method import Method
 from ggir_sleepclass.pipeline import label
 from ggir_sleepclass.settings import Settings
@@ -20,6 +20,7 @@ from ggir_sleepclass.sleep.diary import SHIFTS, apply_diary, diary_checks
 from ggir_sleepclass.sleep.findings import Findings
 from ggir_sleepclass.sleep.states import States
 from ggir_sleepclass.sleep.windows import DIARY
+from weights.counts import tuebingen
 
 
 def entries(states: States, nights: Floats, hours: int) -> Iterator[Entry]:
@@ -27,6 +28,11 @@ def entries(states: States, nights: Floats, hours: int) -> Iterator[Entry]:
         bed, wake = (local_time(states.epochs, step).replace(tzinfo=None) + timedelta(hours=hours) for step in steps)
         evening = datetime.combine(bed - timedelta(hours=12), time())
         yield Entry(evening.date(), (bed - evening).total_seconds(), (wake - evening).total_seconds())
+
+
+def misfit_count(states: States) -> int:
+    reasons = [entry["reason"] for entry in (states.diary.entries if states.diary else []) if entry["reason"]]
+    return sum(reason.code in (Unused.MISSES_SLEEP, Unused.HOLDS_ACTIVITY) for reason in reasons)
 
 
 def main() -> None:
@@ -42,6 +48,7 @@ def main() -> None:
         rows.append(
             {
                 "Diary": f"moved {SHIFTS[hours]}" if hours else "as written",
+                "Misfits": f"{sum(map(misfit_count, results))} of {sum(len(nights) for _, nights in people)}",
                 "Nights with a check": f"{sum(map(bool, checks))} of {len(checks)}",
                 "People with a warning": f"{len(misfits)} of {len(people)}",
                 "With the right shift": misfits.count(SHIFTS[-hours]) if hours else "",

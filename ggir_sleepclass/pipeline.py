@@ -18,18 +18,20 @@ from ggir_sleepclass.method import Method
 from ggir_sleepclass.models.model import Prediction
 from ggir_sleepclass.models.origins import origin_of
 from ggir_sleepclass.models.predictors import predict
+from ggir_sleepclass.readers.clock import with_judged_clock
 from ggir_sleepclass.readers.cropping import cropped, start_of_wear, steps_of_the_visit
 from ggir_sleepclass.readers.sources import Source
 from ggir_sleepclass.signal.calibration import calibrate
 from ggir_sleepclass.signal.epochs import to_epochs
 from ggir_sleepclass.sleep.diary import apply_diary
 from ggir_sleepclass.sleep.findings import Findings
+from ggir_sleepclass.sleep.lying import lying_evidence
 from ggir_sleepclass.sleep.movement import moving
 from ggir_sleepclass.sleep.notes import notes_on_diary, notes_on_signal, notes_on_visit
 from ggir_sleepclass.sleep.rests import find_rests
 from ggir_sleepclass.sleep.states import Provenance, States
 from ggir_sleepclass.sleep.tabulate import Tables, tabulate
-from ggir_sleepclass.sleep.windows import Window, find_windows
+from ggir_sleepclass.sleep.windows import Window, find_windows, usual_night_min
 
 
 def prepare(
@@ -56,7 +58,8 @@ def find_states(prediction: Prediction, findings: Findings, threshold: float | N
     if prediction.windows is not None:
         windows = [Window(start, stop, "model") for start, stop in prediction.windows.tolist()]
     else:
-        windows = find_windows(epochs, find_rests(epochs, nonwear) if has_own_nonwear else findings.rests, nonwear)
+        rests = find_rests(epochs, nonwear, lying_evidence(epochs, nonwear)) if has_own_nonwear else findings.rests
+        windows = find_windows(epochs, rests, nonwear)
 
     def asleep(at: float) -> Bools:
         return (prediction.p_sleep >= at) & ~nonwear
@@ -74,7 +77,9 @@ def find_states(prediction: Prediction, findings: Findings, threshold: float | N
         faults=findings.faults,
         restless=prediction.restless,
         sleep_at_night=None if at_night == by_day else asleep(at_night),
-        provenance=Provenance(threshold=at_night, threshold_by_day=by_day),
+        provenance=Provenance(
+            threshold=at_night, threshold_by_day=by_day, usual_night_min=usual_night_min(windows, nonwear)
+        ),
     )
 
 
@@ -89,7 +94,7 @@ def label(findings: Findings, method: Method) -> States:
 def classify_recording(recording: Raw | Epochs, method: Method, source: Source | None = None) -> Tables:
     """Classify one recording, and return its tables. `source` has what the study says of it."""
     visit = (source and source.visit) or Visit()
-    findings = Findings(prepare(recording, method.feature_sets, method.settings.calibrate))
+    findings = Findings(with_judged_clock(prepare(recording, method.feature_sets, method.settings.calibrate)))
     states = _cropped_to_visit(label(findings, method), visit)
     epochs = states.epochs
     notes = [*epochs.notes, *_notes_on_models(epochs, method), *notes_on_signal(states)]
@@ -99,6 +104,8 @@ def classify_recording(recording: Raw | Epochs, method: Method, source: Source |
         shared = [entry for name in ids if ids[name] for entry in diary.entries.get(name, [])]
         if has_code(epochs.notes, Note.NO_ZONE) and any(entry.is_zoned for entry in own + shared):
             raise SleepclassError("its diary's times have a UTC offset, but its own zone is not known. Give --tz.")
+        if has_code(epochs.notes, Note.NO_LOCAL_HOUR) and own + shared:
+            raise SleepclassError("has unix times, which cannot be held against a diary without its zone. Give --tz.")
         states = apply_diary(states, [_counted_from_the_start(entry, epochs, visit) for entry in own], shared)
         notes += notes_on_diary(states, is_listed=any(name in diary.entries for name in ids))
     notes += notes_on_visit(epochs, visit)

@@ -6,20 +6,24 @@ from ggir_sleepclass.core.calendar import local_time, night_date
 from ggir_sleepclass.core.clock_doubt import clock_doubted_from
 from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Fault, Ints
-from ggir_sleepclass.core.series import lengths, runs, span_sums
+from ggir_sleepclass.core.series import lengths
 from ggir_sleepclass.core.wording import Check, Reason
-from ggir_sleepclass.sleep.bedside_nonwear import find_bedside_nonwear
-from ggir_sleepclass.sleep.diary import diary_checks
-from ggir_sleepclass.sleep.rests import FULL_NIGHT_HOURS, MAIN_SLEEP_HOURS, stands_in_for_an_unseen_night
-from ggir_sleepclass.sleep.states import UNUSABLE, States
-from ggir_sleepclass.sleep.windows import CORRECTION, OVERHANG_MIN, UNBROKEN_HOURS, Window, spans_touching
+from ggir_sleepclass.sleep.bedside_nonwear import find_bedside_nonwear, much_in_doubt_min
+from ggir_sleepclass.sleep.diary import diary_checks, gross_misfit
+from ggir_sleepclass.sleep.dozing import stands_in_for_an_unseen_night
+from ggir_sleepclass.sleep.rests import FULL_NIGHT_HOURS, MAIN_SLEEP_HOURS
+from ggir_sleepclass.sleep.states import UNUSABLE, USUAL_NONWEAR_PCT, States
+from ggir_sleepclass.sleep.windows import CORRECTION, OVERHANG_MIN, SLEEP_LOG, UNBROKEN_HOURS, Window, spans_touching
 
 LAB_NIGHT_SPARE_HOURS = 2.5  # a lab night's recording holds little else
 # Minutes of movement that show someone up between their night and a time that was not seen.
 BRIEFLY_UP_MIN, UP_AND_ABOUT_MIN, SURELY_UP_MIN = 3, 5, 15
+MOST_UNSEEN_MIN = 25  # of a valid night
+LACKING_MIN, MUCH_LACKING_MIN = 30, 90  # against the person's usual night
+SHORTEST_BESIDE_UNSEEN_MIN = 180
+LONGEST_NIGHT_HOURS, FAR_LONGER_HOURS = 14, 4  # a detected night may pass one of these, the second against the usual
 
-LONG_WAKING_MIN = 30
-NEARBY_HOURS, NEARBY_SLEEP_MIN = 2, 15
+NEARBY_HOURS, NEARBY_SLEEP_MIN = 2, 30
 SHORT_SLEEP_HOURS, LONG_WINDOW_HOURS = 4, 12
 NONWEAR_MIN, UNUSABLE_MIN, LONG_UNSEEN_MIN = 30, 10, 45
 
@@ -34,8 +38,11 @@ def mostly_nonwear(states: States, steps: slice, code: Reason) -> Message | None
     """Return the reason with this code if the steps hold too much nonwear for a valid night."""
     if not (unworn_pct := nonwear_pct(states, steps)) > states.provenance.max_nonwear_pct:
         return None
-    causes = [cause for cause in UNUSABLE if _minutes(states.nonwear_cause[steps] == cause) >= UNUSABLE_MIN]
-    return Message(code, percent=round(unworn_pct), causes=causes)
+    return Message(code, percent=round(unworn_pct), causes=_causes(states, steps))
+
+
+def _causes(states: States, steps: slice) -> list[str]:
+    return [cause for cause in UNUSABLE if _minutes(states.nonwear_cause[steps] == cause) >= UNUSABLE_MIN]
 
 
 def reason_invalid(states: States, window: Window) -> Message | None:
@@ -49,15 +56,59 @@ def reason_invalid(states: States, window: Window) -> Message | None:
         return Message(Reason.REST_ALL_DAY, hours=UNBROKEN_HOURS)
     if _is_cut_off(states, window):
         return Message(Reason.CUT_OFF)
-    is_worn_at_night_only = len(spans_touching(window, states.long_nonwear)) > 1
-    up_min = BRIEFLY_UP_MIN if is_worn_at_night_only else UP_AND_ABOUT_MIN
-    if window.is_detected and _is_short(window) and _runs_into(states, window, states.long_nonwear, up_min):
+    if window.is_detected and _was_seen_in_part(states, window):
         return Message(Reason.RUNS_INTO_NONWEAR)
+    # A user who raises the share of nonwear asks for nights with holes.
+    unseen_min = _minutes(states.nonwear[inside])
+    if unseen_min > MOST_UNSEEN_MIN and states.provenance.max_nonwear_pct <= USUAL_NONWEAR_PCT:
+        return Message(Reason.PARTLY_UNSEEN, minutes=round(unseen_min), causes=_causes(states, inside))
+    if window.is_detected and (doubted_min := much_in_doubt_min(states, inside)):
+        return Message(Reason.LIKELY_OFF_WRIST, minutes=round(doubted_min))
     if not states.sleep[inside].any():
         return Message(Reason.NO_SLEEP)
-    if window.steps > UNBROKEN_HOURS * STEPS_PER_HOUR:
-        return Message(Reason.WINDOW_TOO_LONG, hours=UNBROKEN_HOURS)
+    if window.guider == SLEEP_LOG and (misfit := gross_misfit(states, window)):
+        return Message(Reason.LOG_MISFITS, **misfit.facts)
+    longest_hours = _longest_night_hours(states) if window.is_detected else UNBROKEN_HOURS
+    if window.steps > longest_hours * STEPS_PER_HOUR:
+        return Message(Reason.WINDOW_TOO_LONG, hours=longest_hours)
     return None
+
+
+def _longest_night_hours(states: States) -> int:
+    """Return the length beyond which a detected rest must hold more than a night, such as a quiet day."""
+    usual_min = states.provenance.usual_night_min
+    return (
+        round(np.clip(usual_min / 60 + FAR_LONGER_HOURS, LONGEST_NIGHT_HOURS, UNBROKEN_HOURS))
+        if usual_min
+        else UNBROKEN_HOURS
+    )
+
+
+def _was_seen_in_part(states: States, window: Window) -> bool:
+    """Return whether the night is short, and borders on unseen time in which it may have gone on.
+
+    The shorter it is against the person's other nights, the longer they must have been seen up in between.
+    """
+    minutes, usual_min = window.steps / STEPS_PER_MIN, states.provenance.usual_night_min
+    lacking_min = usual_min - minutes if usual_min else 0
+    hours_unseen = spans_touching(window, states.long_nonwear)
+    is_worn_at_night_only = len(hours_unseen) > 1
+    up_min = BRIEFLY_UP_MIN if is_worn_at_night_only else UP_AND_ABOUT_MIN
+    if _is_short(window) and _runs_into(states, window, hours_unseen, up_min):
+        return True
+    if len(hours_unseen) and minutes < max(SHORTEST_BESIDE_UNSEEN_MIN, (usual_min or 0) / 2):
+        return True
+    if lacking_min > MUCH_LACKING_MIN and _could_be_a_nap(states, window):
+        return True
+    unseen = states.nonwear_spells
+    return any(
+        lacking_min > lacks and _runs_into(states, window, unseen[lengths(unseen) > lacks * STEPS_PER_MIN], up)
+        for lacks, up in ((LACKING_MIN, up_min), (MUCH_LACKING_MIN, SURELY_UP_MIN))
+    )
+
+
+def _could_be_a_nap(states: States, window: Window) -> bool:
+    return _is_short(window) and stands_in_for_an_unseen_night(states.epochs, states.nonwear, window.start, window.stop)
 
 
 def _runs_into(states: States, window: Window, unseen: Ints, up_min: float) -> bool:
@@ -109,8 +160,6 @@ def things_to_check(states: States, window: Window) -> list[Message]:
     steps = states.epochs.steps
     inside = window.inside(steps)
     found = diary_checks(states, window)
-    if (waking := _longest_waking_min(states, inside)) >= LONG_WAKING_MIN:
-        found.append(Message(Check.LONG_WAKING, minutes=round(waking)))
     reach = NEARBY_HOURS * STEPS_PER_HOUR
     around = slice(max(inside.start - reach, 0), inside.stop + reach)
     if (nearby := _minutes(states.sleep[around] & ~states.in_window[around])) >= NEARBY_SLEEP_MIN:
@@ -122,8 +171,7 @@ def things_to_check(states: States, window: Window) -> list[Message]:
     if window.steps > LONG_WINDOW_HOURS * STEPS_PER_HOUR:
         found.append(Message(Check.LONG_WINDOW, hours=LONG_WINDOW_HOURS))
     found += _signal_checks(states, window)
-    could_be_a_nap = window.is_detected and _is_short(window)
-    if could_be_a_nap and stands_in_for_an_unseen_night(states.epochs, states.nonwear, window.start, window.stop):
+    if window.is_detected and _could_be_a_nap(states, window):
         found.append(Message(Check.PERHAPS_A_NAP))
     if local_time(states.epochs, window.stop).timestamp() > clock_doubted_from(states.provenance.notes):
         found.append(Message(Check.CLOCK_IN_DOUBT))
@@ -171,11 +219,3 @@ def _may_go_on_in(states: States, window: Window, unseen: Ints, shortest_min: fl
 
 def _minutes(steps: Bools) -> float:
     return int(steps.sum()) / STEPS_PER_MIN
-
-
-def _longest_waking_min(states: States, inside: slice) -> float:
-    """Return the minutes of the longest waking that lies between two sleeps and is mostly spent moving."""
-    wakings = runs(states.wake[inside])
-    wakings = wakings[(wakings[:, 0] > 0) & (wakings[:, 1] < inside.stop - inside.start)]
-    active = span_sums(states.moving[inside], wakings) >= lengths(wakings) / 2
-    return float(lengths(wakings[active]).max(initial=0)) / STEPS_PER_MIN

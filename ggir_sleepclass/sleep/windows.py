@@ -11,10 +11,11 @@ from ggir_sleepclass.core.calendar import DAY_ENDS, night_date, step_at
 from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Epochs, Ints
 from ggir_sleepclass.core.series import close_gaps, lengths, long_runs, paint, runs
-from ggir_sleepclass.sleep.rests import APART_HOURS, MAIN_SLEEP_HOURS, SHORTEST_NIGHT_HOURS, Dozing
+from ggir_sleepclass.sleep.dozing import Dozing
+from ggir_sleepclass.sleep.rests import APART_HOURS, MAIN_SLEEP_HOURS, SHORTEST_NIGHT_HOURS
 
 UNBROKEN_HOURS = 20  # a longer rest is no night with a day around it
-UNBROKEN_SHARE = 0.7
+UNBROKEN_SHARE = 0.8
 UNBROKEN_BREAK_HOURS = 2
 UNWORN_HOURS = 2
 TOUCHING_MIN = 30
@@ -147,6 +148,19 @@ def _could_be_night(window: Window, unworn: Ints, steps: int) -> bool:
     starts, stops = unworn[lengths(unworn) >= MAIN_SLEEP_HOURS * STEPS_PER_HOUR].T
     is_hidden = ((stops > window.start - reach) & (starts < window.stop + reach)).any()
     return window.steps >= SHORTEST_NIGHT_HOURS * STEPS_PER_HOUR and not is_hidden
+
+
+def usual_night_min(windows: Sequence[Window], nonwear: Bools) -> float | None:
+    """Return the median length of the windows that border on no unseen time, or None if there are none."""
+    unseen = long_runs(nonwear, TOUCHING_MIN * STEPS_PER_MIN)
+    reach = TOUCHING_MIN * STEPS_PER_MIN
+    whole = [
+        window.steps / STEPS_PER_MIN
+        for window in windows
+        if reach < window.start and window.stop < len(nonwear) - reach
+        if not window.is_unbroken and not len(spans_touching(window, unseen))
+    ]
+    return float(np.median(whole)) if whole else None
 
 
 def spans_touching(window: Window, spans: Ints) -> Ints:

@@ -385,7 +385,7 @@ def test_the_two_hours_that_start_alike_are_joined_by_the_numbers_in_their_names
 
 def test_a_piece_with_an_axis_stuck_at_8_g_is_a_broken_sensor_and_not_in_another_unit(tmp_path):
     table = short_night(STARTS[0]).raw(10).to_frame()
-    table.loc[table.index // 36000 == 5, "x"] = 8.0
+    table.loc[table.index // 36000 == 1, "x"] = 8.0
     for number, rows in table.groupby(table.index // 36000):
         rows.to_parquet(tmp_path / f"p{number}.parquet")
     got = joined(tmp_path)
@@ -431,12 +431,13 @@ def test_an_nhanes_archive_in_any_order_is_one_recording_with_its_log(nhanes, tm
     members = list(nhanes_members(nhanes))
     random.Random(0).shuffle(members)
     log = "DAY_OF_DATA,START_TIME,END_TIME,DATA_QUALITY_FLAG_CODE,DATA_QUALITY_FLAG_VALUE\n"
-    members.insert(3, ("62161_Logs.csv", f"{log}2,08:30:10.5,08:31:02,COUNT_SPIKES_X,3\n".encode()))
+    members.insert(3, ("62161_Logs.csv", f"{log},,,,\n2,08:30:10.5,08:31:02,COUNT_SPIKES_X,3\n".encode()))
     write_nhanes(members, tmp_path / "62161.tar.bz2")
     got = classify(tmp_path, tz="America/New_York")
     wanted = classify(nhanes.to_frame().round({"x": 3, "y": 3, "z": 3}))
-    columns = ["calendar_date", "tst_min", "weekend", "valid"]
+    columns = ["calendar_date", "tst_min", "valid"]
     pd.testing.assert_frame_equal(got.nights[columns], wanted.nights[columns])
+    assert got.nights["weekend"].tolist() == [True] and got.nights["onset"].notna().all()  # a Saturday evening
     assert got.summary["id"][0] == "62161" and got.epochs["time"][0].isoformat() == "2000-01-08T21:00:00+00:00"
     broken = got.epochs.query("nonwear_cause == 'broken sensor'")["time"].dt.strftime("%d %H:%M")
     assert broken.tolist() == ["09 08:30"] * 2 + ["09 08:31"] * 2
