@@ -13,6 +13,7 @@ from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Bools,
 from ggir_sleepclass.core.series import lengths, runs
 from ggir_sleepclass.core.visit import WEEKDAYS
 from ggir_sleepclass.core.wording import MergeReason, Reason
+from ggir_sleepclass.sleep.coverage import Coverage
 from ggir_sleepclass.sleep.measures import period_metrics
 from ggir_sleepclass.sleep.nights import Night
 from ggir_sleepclass.sleep.protocol import Protocol
@@ -32,13 +33,21 @@ GGIR_COLUMNS = (
 AVERAGED_COLUMNS = ("sleepclass_nap_count", "sleepclass_nap_min", "sleepclass_nonwear_min")
 _OUR_COLUMNS = (
     "nap_count", "nap_min", "nonwear_min", "model", "onset", "wakeup", "tst_min", "waso_min", "check", "reason_code",
-    "check_codes", "corrected", "midpoint", "sleep_period_min", "weekend",
+    "check_codes", "corrected", "midpoint", "sleep_period_min", "weekend", "longest_waking_min",
 )  # fmt: skip
-_OF_OUR_OWN_NIGHT = ["onset", "wakeup", "tst_min", "waso_min", "midpoint", "sleep_period_min", "weekend"]
+_OF_OUR_OWN_NIGHT = [
+    "onset",
+    "wakeup",
+    "tst_min",
+    "waso_min",
+    "midpoint",
+    "sleep_period_min",
+    "weekend",
+    "longest_waking_min",
+]
 _FOR_TIME_IN_BED = {"guider_onset": "guider_inbedStart", "guider_wakeup": "guider_inbedEnd"}
 
 NAP_HOURS = (12, 18)
-LEAST_HOURS_UP = 10
 
 # GGIR's cleaning codes.
 WITH_LOG, WITHOUT_LOG, TOO_LITTLE_DATA, NO_DATA, NO_NIGHTS, FROM_THE_GUIDER = range(6)
@@ -50,7 +59,7 @@ def part4_table(
     """Return part 4's rows. `unworn` is our own nonwear, and `by_date` has what part 3 gave for each night."""
     states, nights, epochs = tables.states, tables.settled_nights, tables.signal
     assert states.protocol is not None
-    naps = nap_table(tables)
+    naps, coverage = nap_table(tables), Coverage.of(states, nights)
     by_day = states.sleep & ~in_windows([night.period for night in nights if night.period], epochs.steps)
     is_time_in_bed = parameters["sleepwindowType"] == "TimeInBed"
     excluded = [night.date for night in nights if night.reason_code in (Reason.EXCLUDED, MergeReason.IN_CLEANING_FILE)]
@@ -69,7 +78,7 @@ def part4_table(
         if night.date not in seen:  # a second sleep on one night does not repeat the day's naps
             own = naps.loc[naps["night"] == row["night"], "duration_min"]
             row["sleepclass_nonwear_min"] = unworn[day].sum() / STEPS_PER_MIN
-            if _naps_could_be_seen(tables, unworn, night.date):
+            if _naps_could_be_seen(epochs, coverage, unworn, night.date):
                 row |= {"sleepclass_nap_count": len(own), "sleepclass_nap_min": own.sum()}
         rows.append(row)
         seen.add(night.date)
@@ -87,16 +96,12 @@ def part4_table(
     )
 
 
-def _naps_could_be_seen(tables: Tables, unworn: Bools, day: date) -> bool:
+def _naps_could_be_seen(epochs: Epochs, coverage: Coverage, unworn: Bools, day: date) -> bool:
     """Return whether enough of the day before the night was seen for its naps to be counted."""
-    epochs = tables.signal
     afternoon = Window(step_at(epochs, day, NAP_HOURS[0]), step_at(epochs, day, NAP_HOURS[1]), "none")
     in_afternoon = in_windows([afternoon], epochs.steps)
-    up_and_worn = ~tables.states.nonwear & ~tables.epochs["in_window"].to_numpy()
-    return bool(
-        (in_afternoon & ~unworn).sum() >= afternoon.steps / 2
-        and up_and_worn[noon_to_noon(epochs, day)].sum() >= LEAST_HOURS_UP * STEPS_PER_HOUR
-    )
+    is_afternoon_seen = (in_afternoon & ~unworn).sum() >= afternoon.steps / 2
+    return is_afternoon_seen and coverage.shows_naps(noon_to_noon(epochs, day))
 
 
 def nap_table(tables: Tables) -> pd.DataFrame:
