@@ -20,10 +20,12 @@ parameters_in <- function(config) do.call(c, unname(GGIR::extract_params(configf
 
 # With several of GGIR's sleep definitions, the first.
 part4_nights <- function(ggir_folder, style) {
-  lapply(part4_files[c("nights", "nights_cleaned")], function(file) {
+  tables <- lapply(part4_files[c("nights", "nights_cleaned")], function(file) {
     nights <- read_part4(file.path(ggir_folder, "results", file), style)
     nights[nights$sleepparam %in% sort(nights$sleepparam)[1], , drop = FALSE]
   })
+  if (nrow(tables$nights_cleaned) == 0) tables$nights_cleaned <- tables$nights[0, ] # GGIR then writes no such file
+  tables
 }
 
 # Results of GGIR's own sleep detection, for each recording, with the sleep log and the cleaning rules of the merge.

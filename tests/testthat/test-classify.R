@@ -46,7 +46,8 @@ test_that("a manifest and the gap in naps reach Python", {
 test_that("recordings in several zones are printed on their own clocks", {
   skip_without_python()
   dir <- withr::local_tempdir()
-  for (file in c("a.csv", "b.csv")) utils::write.csv(simulated_metashort(1), file.path(dir, file), row.names = FALSE)
+  paths <- file.path(dir, c("a.csv", "b.csv"))
+  for (seed in 1:2) utils::write.csv(simulated_metashort(1, seed), paths[seed], row.names = FALSE)
   writeLines(c("id,file,tz", "a,a.csv,UTC", "b,b.csv,America/Halifax"), file.path(dir, "study.csv"))
   result <- sleepclass_classify(manifest = file.path(dir, "study.csv"))
   in_halifax <- format(result$nights$wakeup[result$nights$id == "b"][1] - 3 * 3600, "%H:%M", tz = "UTC")

@@ -41,8 +41,10 @@ test_that("results that were kept aside are not used if the merge had another sl
   skip_without_ggir()
   dir <- planned_study("w11 s8 w5")
   plain_ggir(dir, idloc = 6)
-  merge_study(dir, loglocation = csv_file("ID,a1,b1", "p1,01:00:00,05:00:00"), relyonguider = TRUE)
+  merge_study(dir, loglocation = csv_file("ID,a1,b1", "p1,23:30:00,06:30:00"), relyonguider = TRUE)
   expect_message(compared <- sleepclass_compare(dir), "on a copy")
-  expect_equal(compared$nights$ggir_onset_h, 25, tolerance = 0.001)
-  expect_output(print(compared), "1 nights of 1 people")
+  expect_equal(compared$nights$ggir_onset_h, 23.5, tolerance = 0.001)
+
+  merge_study(dir, corrections = csv_file("id,action,start,end", "p1,exclude,2024-06-03,"))
+  expect_output(print(sleepclass_compare(dir)), "0 nights of 0 people.*0 ours, 1 GGIR's")
 })
