@@ -107,11 +107,11 @@ unpaired_nights <- function(ours, theirs) {
 #' @rdname sleepclass_compare
 #' @export
 print.sleepclass_comparison <- function(x, ...) {
-  cat(sprintf("%d nights of %d people are kept by both methods.\n", nrow(x$nights), length(unique(x$nights$ID))))
+  cat(sprintf("Both methods keep %d night(s) of %d person(s).\n", nrow(x$nights), length(unique(x$nights$ID))))
   cat(sprintf("GGIR's nights (%s) are from %s.\n", attr(x, "sleepparam"), attr(x, "source")))
   if (nrow(x$nights) > 0) {
     cat("\nOurs less GGIR's, in minutes:\n")
-    between <- function(low, high) ifelse(is.na(low), "", sprintf("%.0f to %.0f", low, high))
+    between <- function(low, high) ifelse(is.na(low), "too few", sprintf("%.0f to %.0f", low, high))
     found <- x$agreement
     print(data.frame(row.names = found$outcome, Bias = round(found$bias), check.names = FALSE,
                      "95% interval" = between(found$bias_low, found$bias_high),

@@ -20,6 +20,7 @@ new_job <- function(dir, given, settings, nonwear, guider, cores, corrections, r
   guider <- choose_guider(guider, ggir)
   if (5 %in% ggir$parts) check_part5_steps()
   warn_of_newer_ggir()
+  tell_of_dropped_files(workspace, ggir)
   check_reports_are_closed(workspace)
   classifier <- new_classifier(c(settings, wear_site_of(ggir$parameters)))
   list(

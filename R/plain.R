@@ -16,8 +16,6 @@ plain_ggir_nights <- function(workspace, names, parameters) {
   c(part4_nights(dir, style_of(parameters)), source = "a run of its own parts on a copy")
 }
 
-parameters_in <- function(config) do.call(c, unname(GGIR::extract_params(configfile_csv = config)))
-
 # With several of GGIR's sleep definitions, the first.
 part4_nights <- function(ggir_folder, style) {
   tables <- lapply(part4_files[c("nights", "nights_cleaned")], function(file) {

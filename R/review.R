@@ -15,7 +15,7 @@
 #' @examples
 #' \dontrun{
 #' sleepclass_review("results/output_mystudy")
-#' sleepclass_merge("results/output_mystudy")
+#' sleepclass_merge("results/output_mystudy", loglocation = "sleeplog.csv") # with the arguments that it had before
 #' }
 #' @export
 sleepclass_review <- function(dir, browse = interactive(), reviewer = NULL, date_order = NULL) {

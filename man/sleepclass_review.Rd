@@ -35,6 +35,6 @@ The page needs no internet and no raw files, and only this computer can open it.
 \examples{
 \dontrun{
 sleepclass_review("results/output_mystudy")
-sleepclass_merge("results/output_mystudy")
+sleepclass_merge("results/output_mystudy", loglocation = "sleeplog.csv") # with the arguments that it had before
 }
 }

@@ -134,6 +134,7 @@ class Run:
         study = self.planned(members)
         pairs, displaced = lineage.lineage(earlier, study.members)
         lineage.refuse_stale(displaced)
+        lineage.refuse_takeovers(pairs, study.members)
         facts = {"copies": copies} | found.facts | lineage.changes_under_edits(self._corrections, pairs)
         facts["renamed"] = renamed(study.members)
         facts["manifest"] = self.options["manifest"].name if "manifest" in self.options else None

@@ -182,6 +182,19 @@ def refuse_to_orphan(corrections: Sequence[Correction], pairs: Sequence[Pair], s
         )
 
 
+def refuse_takeovers(pairs: Sequence[Pair], members: Sequence[Member]) -> None:
+    """Refuse if a new copy under another id would take the place of a recording whose own file is still there."""
+    failed = {(member.id, identity_of(member)) for member in members if member.failure}
+    if taken := [
+        f"{new.label} is a copy of {old.label}"
+        for old, new in pairs
+        if new.id != old.id and (old.id, identity_of(old)) in failed
+    ]:
+        raise NothingDoneError(
+            f"{listed(taken)}. Move away the one with the wrong name, and run again. Nothing was changed."
+        )
+
+
 def refuse_to_lose(pairs: Sequence[Pair], failures: Mapping[str, object]) -> None:
     """Refuse if a recording that had a result now fails."""
     if lost := [f"\n{old.id}: {failures[new.id]}" for old, new in pairs if new.id in failures]:

@@ -9,11 +9,14 @@ import pyarrow as pa
 
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.recording import STEP_S, Bools, Epochs, Floats, Ints
+from ggir_sleepclass.core.wording import Reason
 from ggir_sleepclass.core.zones import named_zone, offset_at, offset_of_wall_time, zone
 from ggir_sleepclass.ggir.values import Arrays
 from ggir_sleepclass.readers.parsing.times import Times, parse_times
 from ggir_sleepclass.readers.part1 import epochs_from_part1
+from ggir_sleepclass.sleep.nights import find_nights
 from ggir_sleepclass.sleep.states import States
+from ggir_sleepclass.sleep.windows import in_windows
 
 
 @dataclass(frozen=True)
@@ -74,5 +77,8 @@ def wear_by_long_epoch(states: States, long_seconds: float) -> dict[str, Any]:
     # GGIR erases sleep in its nonwear, so an epoch that holds any is worn.
     has_sleep, is_mostly_off = share(states.sleep) > 0, share(states.nonwear) >= 0.5
     has_wearer = has_sleep | ((share(states.in_window) > 0) & ~is_mostly_off)
+    # Where our own rules suspect a device off the wrist, GGIR's opinion stands.
+    doubted = [night.window for night in find_nights(states) if night.reason_code is Reason.LIKELY_OFF_WRIST]
+    has_wearer &= share(in_windows(list(filter(None, doubted)), states.epochs.steps)) == 0
     lists = {"unworn": is_mostly_off & ~has_sleep, "worn": has_wearer}
     return {name: (1 + np.flatnonzero(flags)).tolist() for name, flags in lists.items()}

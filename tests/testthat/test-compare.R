@@ -19,7 +19,7 @@ test_that("the comparison pairs the nights of GGIR's own reports and ours, and n
                round(mean(minutes) + c(0, 1.96) * stats::sd(minutes), 1), tolerance = 0.002)
   expect_equal(compared$unpaired[c("ID", "night", "kept_by", "why_not_by_the_other")],
                data.frame(ID = "p1", night = 3L, kept_by = "ggir", why_not_by_the_other = "excluded on review"))
-  expect_output(print(compared), "4 nights of 2 people.*Neither side is the truth")
+  expect_output(print(compared), "4 night.s. of 2 person.*Neither side is the truth")
   expect_equal(checksums_of(dir), before)
 
   unlink(file.path(dir, home_folder, "replaced"), recursive = TRUE)
@@ -45,6 +45,7 @@ test_that("results that were kept aside are not used if the merge had another sl
   expect_message(compared <- sleepclass_compare(dir), "on a copy")
   expect_equal(compared$nights$ggir_onset_h, 23.5, tolerance = 0.001)
 
-  merge_study(dir, corrections = csv_file("id,action,start,end", "p1,exclude,2024-06-03,"))
-  expect_output(print(sleepclass_compare(dir)), "0 nights of 0 people.*0 ours, 1 GGIR's")
+  edits <- csv_file("id,action,start,end", "p1,exclude,2024-06-03,")
+  expect_message(merge_study(dir, corrections = edits), "goes without loglocation")
+  expect_output(print(sleepclass_compare(dir)), "keep 0 night.*0 ours, 1 GGIR's")
 })

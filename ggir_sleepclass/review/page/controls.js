@@ -1,6 +1,6 @@
 // What the mouse and the keys do.
 
-import { STEPS_PER_HOUR, dayName, stepAfter, stepNear, timeAt } from "./clock.js";
+import { STEPS_PER_HOUR, dayName, duration, stepAfter, stepNear, timeAt } from "./clock.js";
 import { nightNearest, scaleOf } from "./drawing.js";
 import * as page from "./state.js";
 import { drawPlot, edit, inTurn, mark, middle, night, range, recording, select, selection } from "./state.js";
@@ -12,6 +12,7 @@ const BUTTONS = { enter: "accept", arrowright: "next", arrowleft: "previous", x:
 const FIELDS = { b: "window-start", e: "window-end", t: "span-start", c: "note", "/": "search", l: "through" };
 const MARKS = { r: "window", s: "sleep", w: "wake", n: "nonwear", p: "nap" };
 
+const LONGEST_TYPED_HOURS = 18; // a longer span is a slip, such as 11:45 for 23:45
 const LONGEST_NOTE = 5000;
 
 let isCancelling = false;
@@ -71,18 +72,37 @@ onDrag($("night"), (step, _, from) => select([from, step]), (hasMoved) => hasMov
 function typedSpan(texts, near, shown) {
   const kept = (side) => (shown && texts[side].trim() === timeAt(recording, shown[side]) ? shown[side] : undefined);
   const start = kept(0) ?? stepNear(recording, texts[0], near);
-  return [start, kept(1) ?? stepAfter(recording, texts[1], start)];
+  const end = kept(1) ?? stepAfter(recording, texts[1], start);
+  const isLong = end - start > LONGEST_TYPED_HOURS * STEPS_PER_HOUR;
+  if (isLong && String([start, end]) !== String(shown)) {
+    throw new Error(`${texts.join(" to ")} would last ${duration((end - start) / 2)}. Check the times, or drag so long a span.`);
+  }
+  return [start, end];
 }
 
-function onTyped(name, task) {
+// `read` makes a span of the two texts, or throws. A field with a slip in it stays open, as the next keys are for it.
+function onTyped(name, read, task) {
+  const texts = () => ["start", "end"].map((edge) => $(`${name}-${edge}`).value);
   $(`${name}-form`).onsubmit = (event) => {
     event.preventDefault();
-    if ($(`${name}-end`).value) document.activeElement.blur();
-    else $(`${name}-end`).focus();
+    if (!$(`${name}-end`).value) return $(`${name}-end`).focus();
+    try {
+      read(texts());
+      document.activeElement.blur();
+    } catch (error) {
+      tell(error.message);
+      document.activeElement.select();
+    }
+  };
+  // Tab would go on to a button, which the next Enter would press.
+  $(`${name}-end`).onkeydown = (event) => {
+    if (event.key !== "Tab" || event.shiftKey || !event.target.value) return;
+    event.preventDefault();
+    $(`${name}-form`).requestSubmit();
   };
   onLeaving($(`${name}-form`), () => {
-    const texts = ["start", "end"].map((edge) => $(`${name}-${edge}`).value);
-    if (texts.every(Boolean)) inTurn(task)(texts);
+    const typed = texts();
+    if (typed.every(Boolean)) inTurn(() => task(read(typed)))();
   });
 }
 
@@ -93,16 +113,19 @@ function onLeaving(form, task) {
   });
 }
 
-onTyped("window", (texts) => {
-  const span = typedSpan(texts, night.around[0], night.window);
-  if (String(span) !== String(night.window)) return mark("window", span);
-});
-onTyped("span", (texts) => {
+function typedMark(texts) {
   // Away from the night, a time belongs to the day that leads up to it.
   const [centre, reach] = [middle(night.around), (night.around[1] - night.around[0]) / 2 + 3 * STEPS_PER_HOUR];
   const isByTheNight = Math.abs(stepNear(recording, texts[0], centre) - centre) <= reach;
-  select(typedSpan(texts, isByTheNight ? centre : centre + reach - 12 * STEPS_PER_HOUR));
-});
+  return typedSpan(texts, isByTheNight ? centre : centre + reach - 12 * STEPS_PER_HOUR);
+}
+
+onTyped(
+  "window",
+  (texts) => typedSpan(texts, night.around[0], night.window),
+  (span) => String(span) !== String(night.window) && mark("window", span),
+);
+onTyped("span", typedMark, select);
 const markSelection = inTurn((action) => selection && mark(action, selection));
 for (const button of document.querySelectorAll("[data-mark]")) button.onclick = () => markSelection(button.dataset.mark);
 
@@ -167,7 +190,10 @@ $("search").oninput = $("filter").onchange = window.onresize = page.show;
 document.onclick = (event) => event.detail && event.target.closest("button")?.blur();
 // The second click of a double click would repeat the edit, or hit the button that has taken the first one's place.
 document.addEventListener("click", (event) => {
-  if (event.detail > 1 && event.target.closest("main button:not(#previous, #next, #zoom)")) event.stopPropagation();
+  const button = event.detail > 1 && event.target.closest("main button:not(#previous, #next, #zoom)");
+  if (!button) return;
+  event.stopPropagation();
+  button.blur();
 }, { capture: true });
 document.onkeydown = (event) => {
   const key = event.key.toLowerCase();

@@ -150,3 +150,17 @@ def test_the_static_pages_show_the_review_and_begin_with_the_most_doubtful(cohor
 def test_an_address_without_its_token_says_what_to_do(out):
     reply = application(Review(out), "secret").test_client().get("/", "http://127.0.0.1:8000")
     assert reply.status_code == 403 and "Open the whole address" in reply.text
+
+
+@pytest.mark.parametrize("slip", ["7;00", "6 pm"])
+def test_a_field_with_a_slip_stays_open_and_enter_presses_no_button(new_page, out, slip):
+    with serving(Review(out)) as address:
+        page = new_page(address + FIRST)
+        press(page, "e", slip, "Enter")
+        expect(page.locator("#error")).to_be_visible()
+        press(page, "7:00 am", "Tab")
+        expect(page.locator("#end")).to_have_text("07:00")
+        page.locator("#flag").dblclick()
+        press(page, "Enter")
+        expect(page.locator("#seen")).to_contain_text("1 of 3 nights seen")
+    assert saved(out, "action") == [["window"], ["flag"]]
