@@ -7,6 +7,7 @@
 #' @param tz The study's time zone, such as `"Europe/London"`. By default the zone that the times carry.
 #' @param ... Further arguments of the Python function of the same name, such as `device_tz`, `date_order`,
 #'   `manifest`, `id_pattern`, `diary`, `threshold`, `min_nap_min` or `nap_gap_min`.
+#'   `diary`, `corrections` and `manifest` each take a path or a data frame.
 #'   `stages = TRUE` adds sleep stages, which are for group averages at best.
 #' @return `sleepclass_classify()` returns a list of the data frames `epochs`, `nights`, `naps`, `days`, `summary`,
 #'   `events` and `failures`, with `print()`, `summary()` and `plot()` methods. With a diary it also has
@@ -29,7 +30,13 @@
 #' plot(result)
 #' @export
 sleepclass_classify <- function(x, model = "default", tz = NULL, ...) {
-  reply <- call_with_source("classify", if (!missing(x)) x, as_settings(model = model, tz = tz, ...))
+  settings <- as_settings(model = model, tz = tz, ...)
+  folder <- tempfile()
+  on.exit(unlink(folder, recursive = TRUE))
+  for (name in intersect(names(Filter(is.data.frame, settings)), c("diary", "corrections", "manifest"))) {
+    settings[[name]] <- as_typed_file(settings[[name]], name, folder, tz)
+  }
+  reply <- call_with_source("classify", if (!missing(x)) x, settings)
   tables <- lapply(reply$tables, as_data_frame)
   structure(tables, class = "sleepclass", anglez = round(reply$anglez, 2), zones = unlist(reply$zones))
 }

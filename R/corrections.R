@@ -5,6 +5,7 @@
 # own    for each raw file that has any, which rows with an effect are its own; `strangers` are the other such rows
 new_corrections <- function(path, workspace, runtime) {
   path <- or_else(path, Find(file.exists, file.path(workspace$dir, "corrections.csv"))) # as the review page left it
+  if (is.data.frame(path)) path <- as_typed_file(path, "corrections", tempfile())
   if (is.null(path)) {
     return(list())
   }

@@ -15,7 +15,7 @@ from ggir_sleepclass.batch import jobs as work
 from ggir_sleepclass.batch.cohort import Found, find
 from ggir_sleepclass.batch.contents import SeenFiles, member_in_memory
 from ggir_sleepclass.batch.jobs import Outcome
-from ggir_sleepclass.batch.members import named, people_of, refuse_shared_entries, renamed
+from ggir_sleepclass.batch.members import check_diary, named, people_of, refuse_shared_entries, renamed
 from ggir_sleepclass.batch.options import as_files, settings_in, with_whole_paths
 from ggir_sleepclass.batch.result import Result
 from ggir_sleepclass.batch.workers import run_jobs
@@ -116,7 +116,7 @@ def _pick_recording(candidates: Sequence[Readable], wanted: str | None) -> Reada
 def classify(
     source: Input | Sequence[PathLike] = (),
     *,
-    manifest: PathLike | None = None,
+    manifest: PathLike | pd.DataFrame | None = None,
     id_pattern: str | None = None,
     model: Model | PathLike = "default",
     window_model: Model | PathLike | None = None,
@@ -143,9 +143,10 @@ def classify(
         Device files, raw tables (time, x, y, z), epoch tables (timestamp, anglez, ENMO), GGIR output, or folders of
         these. What `read` returns is taken too. With a manifest it may be left out, and else says where to look for
         files that lack a row.
-    manifest : path, optional
+    manifest : path or DataFrame, optional
         A table with a row for each recording: `id` and `file`, and optionally `person`, `visit`, `tz`, `device_tz`,
-        `start`, `end` and `free_days`. Files with one id are joined in time.
+        `start`, `end` and `free_days`. Files with one id are joined in time. A DataFrame's paths start at the working
+        folder.
     id_pattern : str, optional
         A regular expression whose first group takes the id from a file's name, such as "^([^_]+)_".
     model : str, path or Model, default "default"
@@ -162,7 +163,8 @@ def classify(
     date_order : {"dmy", "mdy", "ymd"}, optional
         How to read a date such as 01/02/2024, where the file does not settle it.
     diary : path or DataFrame, optional
-        A sleep diary, as csv or xlsx. A whole entry sets that night's rest window.
+        A sleep diary, as text or a workbook. A whole entry sets that night's rest window. Without ids it serves a
+        single recording.
     diary_columns : str, optional
         The diary's headers, if they are not recognised: "id=record_id,date=evening,bed=q1,wake=q7". Write `morning=`
         in place of `date=` if the date is that of waking, `bed_date=` if it changes at midnight, and `day=` if a row
@@ -212,8 +214,6 @@ def classify(
         "min_nap_min": min_nap_min, "nap_gap_min": nap_gap_min, "max_nonwear_pct": max_nonwear_pct,
         "calibrate": calibrate,
     }  # fmt: skip
-    if isinstance(manifest, pd.DataFrame):
-        raise SleepclassError("The manifest must be the path of a csv or xlsx file. Save the table as one.")
     named_options = with_whole_paths({name: value for name, value in given.items() if not _is_default(name, value)})
     with as_files(named_options) as options:
         method = Method.load(settings_in(options))
@@ -238,7 +238,7 @@ def classify(
     refuse_shared_entries(found.members, told["diary_used_twice"])
     told |= doubted_corrections(pd.concat([tables.nights[["id", "calendar_date", "check_codes"]] for tables in done]))
     told |= {key: found.facts.get(key, []) for key in ("files_without_row", "copies", "renamed")}
-    if len(done) > 1 and not manifest:
+    if len(done) > 1 and manifest is None:
         told["pieces"] = likely_pieces(plain(tables.summary)[0] for tables in done)
     for line in remarks(told):
         warnings.warn(line, SleepclassWarning, 2)
@@ -272,6 +272,7 @@ def _classify_files(
     seen = SeenFiles({})
     inventory, roots, facts = find(inputs, options, method, seen)
     members, copies = named(list(map(seen.member, inventory.sources)))
+    check_diary(members, method)
     members = work.with_signals(members, method)
     attempts = run_jobs(partial(work.attempt, settings=method.settings), members, work.process_died, jobs)
     outcomes, failures = {}, {}
@@ -291,13 +292,16 @@ def _classify_files(
 def _classify_in_memory(source: pd.DataFrame | Raw | Epochs, method: Method) -> tuple[Found, dict[str, Outcome]]:
     """Return the recordings in a data frame or in what `read` gave, and their outcomes."""
     settings = method.settings
-    with naming(_IN_MEMORY if isinstance(source, pd.DataFrame) else source.source or source.id):
+    place = _IN_MEMORY if isinstance(source, pd.DataFrame) else source.source or source.id
+    with naming(place):
         if isinstance(source, pd.DataFrame):
             recordings = [table.read() for table in _frame_tables(source, settings.read_options())]
         else:
             recordings = [read(source, tz=settings.tz)]
         signals = [prepare(recording, method.feature_sets, settings.calibrate) for recording in recordings]
         members = work.with_signals(named(list(map(member_in_memory, signals)))[0], method)
+    check_diary(members, method)
+    with naming(place):
         outcomes = {
             member.id: work.classified(member, epochs, method) for member, epochs in zip(members, signals, strict=True)
         }

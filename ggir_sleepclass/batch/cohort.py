@@ -10,7 +10,7 @@ from pathlib import Path
 from ggir_sleepclass._version import __version__
 from ggir_sleepclass.batch import jobs, lineage
 from ggir_sleepclass.batch.contents import SeenFiles
-from ggir_sleepclass.batch.members import check_study, named, people_of, refuse_shared_entries, renamed
+from ggir_sleepclass.batch.members import check_diary, check_study, named, people_of, refuse_shared_entries, renamed
 from ggir_sleepclass.batch.options import Request, options_for, settings_in
 from ggir_sleepclass.batch.workers import run_jobs
 from ggir_sleepclass.core.errors import NothingDoneError, SleepclassError, SleepclassWarning, listed
@@ -131,6 +131,7 @@ class Run:
         if kept := lineage.kept_as_they_are(earlier, members, found.members, found.roots, self.options):
             lineage.refuse_stale([member for member in kept if not member.reading])
             members, copies = named(lineage.beside(present, list(map(self.seen.refreshed, kept))))
+        check_diary(members, self.method)
         study = self.planned(members)
         pairs, displaced = lineage.lineage(earlier, study.members)
         lineage.refuse_stale(displaced)

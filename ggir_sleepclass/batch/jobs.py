@@ -52,7 +52,7 @@ class Job:
 def with_signals(members: Sequence[Member], method: Method) -> list[Member]:
     """Return the members with the names of their results. Each name follows from all that decides the result."""
     settings = sorted((method.record() | {"diary": bool(method.diary)}).items())
-    options, entries = method.settings.read_options(), method.diary.entries if method.diary else {}
+    options = method.settings.read_options()
     named = []
     for member in members:
         source, visit = _as_classified(member, method), member.source.visit or Visit()
@@ -65,7 +65,9 @@ def with_signals(members: Sequence[Member], method: Method) -> list[Member]:
             "date_order": own.date_order,
             "calibrate": method.settings.calibrate,
         }
-        diary = [entries.get(source.id), entries.get(source.person), source.has_other_visits] if method.diary else []
+        diary = (
+            [*map(method.diary.entries_of, (source.id, source.person)), source.has_other_visits] if method.diary else []
+        )
         terms = member.contents, member.source.series, member.label, reading, visit.free_days, visit.tz, diary, settings
         named.append(replace(member, reading=reading, signal=stored_name(member.id, *terms)))
     return named

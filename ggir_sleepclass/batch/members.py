@@ -13,6 +13,7 @@ from ggir_sleepclass.core.visit import Visit
 from ggir_sleepclass.core.wording import Failure
 from ggir_sleepclass.method import Method
 from ggir_sleepclass.outputs.study import Member
+from ggir_sleepclass.readers.parsing.cells import option
 from ggir_sleepclass.readers.sources import Source
 
 
@@ -129,6 +130,26 @@ def check_study(sources: Sequence[Source], method: Method) -> None:
     if 0 < len(without_zone) < len(sources):
         message = f"The manifest has no tz for {listed(without_zone)}, so their files' own times are shown."
         warnings.warn(f"{message} Fill it in, or give --tz.", SleepclassWarning, 3)
+
+
+def check_diary(members: Sequence[Member], method: Method) -> None:
+    """Refuse a diary that is of none of the study's recordings, or that has no ids to tell them apart."""
+    diary, people = method.diary, people_of(members)
+    if diary is None or not members:
+        return
+    if "" in diary.entries and len(members) > 1:
+        raise NothingDoneError(
+            f"has no column named id, so it can serve one recording, and there are {len(members)}. Add one, or name it "
+            f"with {option('id=...')}.",
+            method.settings.diary,
+        )
+    if not any(diary.ids_of(name) for names in people.items() for name in names):
+        raise NothingDoneError(
+            f"its ids ({listed(list(diary.entries), 5)}) match no recording ({listed(list(people), 5)}). Write them "
+            f"alike, or name the column that has them with {option('id=...')}. A manifest or --id-pattern gives the "
+            "recordings other ids.",
+            method.settings.diary,
+        )
 
 
 def refuse_shared_entries(members: Sequence[Member], used_twice: Collection[str]) -> None:

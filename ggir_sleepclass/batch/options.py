@@ -13,6 +13,8 @@ import pandas as pd
 from ggir_sleepclass.core.errors import NothingDoneError, listed
 from ggir_sleepclass.core.files import write_text
 from ggir_sleepclass.outputs.study import FILE_OPTIONS, Record, Study
+from ggir_sleepclass.readers.manifest import with_whole_files
+from ggir_sleepclass.readers.parsing.sheet import text_of
 from ggir_sleepclass.settings import Settings
 
 _SETTINGS = tuple(setting.name for setting in fields(Settings))
@@ -43,6 +45,8 @@ def with_whole_paths(named: Mapping[str, Any]) -> Record:
         if isinstance(value := options.get(name), str | os.PathLike):
             path = Path(os.path.abspath(Path(value).expanduser()))
             options[name] = path if path.is_file() or not name.endswith("model") else str(value)
+    if isinstance(options.get("manifest"), pd.DataFrame):
+        options["manifest"] = with_whole_files(options["manifest"])
     return options
 
 
@@ -56,11 +60,6 @@ def as_files(options: Mapping[str, Any]) -> Iterator[Record]:
         for name, path in files.items():
             write_text(path, text_of(options[name]))
         yield {**options, **files}
-
-
-def text_of(table: pd.DataFrame) -> str:
-    """Return a data frame as the csv file that a person would have typed. A named index is a column too."""
-    return str(table.to_csv(index=any(table.index.names), lineterminator="\n", float_format="%.15g"))
 
 
 def options_for(request: Request, study: Study, folder: Path) -> Record:

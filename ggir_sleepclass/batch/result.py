@@ -10,7 +10,7 @@ import pandas as pd
 
 from ggir_sleepclass.batch.cohort import Found, Run
 from ggir_sleepclass.batch.jobs import Outcome
-from ggir_sleepclass.batch.options import Request, as_files, text_of
+from ggir_sleepclass.batch.options import Request, as_files
 from ggir_sleepclass.core.errors import NothingDoneError, SleepclassError, SleepclassWarning, listed
 from ggir_sleepclass.core.files import PathLike, write_text
 from ggir_sleepclass.models.model import Model
@@ -21,6 +21,7 @@ from ggir_sleepclass.outputs.signals import write_epochs
 from ggir_sleepclass.outputs.store import Store
 from ggir_sleepclass.outputs.study import Record
 from ggir_sleepclass.outputs.views import failed_ids, failure_table
+from ggir_sleepclass.readers.parsing.sheet import text_of
 from ggir_sleepclass.sleep.tabulate import Tables
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ggir_sleepclass.batch.cohort import Found, Run, Tally, find, tally_of
-from ggir_sleepclass.batch.members import named
+from ggir_sleepclass.batch.members import check_diary, named
 from ggir_sleepclass.batch.options import Request
 from ggir_sleepclass.core.errors import SleepclassError, listed
 from ggir_sleepclass.core.files import PathLike, atomic, write_json
@@ -31,6 +31,7 @@ def classify_shard(run: Run, inputs: Sequence[PathLike], shard: Shard) -> Tally:
     inventory, roots, facts = find(inputs, run.options, run.method, run.seen, run.store.path)
     # Every shard names all recordings, so that they agree, but reads only its own. So only `gather` can tell copies.
     everyone, _ = named(list(map(Member, inventory.sources)))
+    check_diary(everyone, run.method)
     own = [
         replace(member, contents=run.seen.member(member.source).contents)
         for member in everyone[shard.number - 1 :: shard.total]

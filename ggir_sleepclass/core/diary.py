@@ -1,13 +1,20 @@
 """What a sleep diary says, whatever its layout was."""
 
 import hashlib
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta, tzinfo
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ggir_sleepclass.core.messages import Message
+
+# GGIR writes ids such as p01.gt3x and meta_p01.cwa.RData, and ActiLife p01 60sec.agd.
+_FILE_ENDINGS = re.compile(
+    r"(?i)^meta_(?=.*rdata$)|( ?\d+sec(?=\.agd))?(\.(gt3x|cwa|bin|csv|tsv|txt|parquet|agd|wav|gz|rdata))+$"
+)
 
 
 class Place(NamedTuple):
@@ -38,6 +45,7 @@ class Entry:
 
     `bed_unix` and `wake_unix` are there if the diary says which zone its times are in.
     `doubt` says why the entry cannot be right as it was typed. `weekday` is a numbered night's, if the diary names it.
+    An entry that `is_off_wrist` is no night, and lasts from `bed` to `wake`.
     """
 
     night: date | int
@@ -49,6 +57,15 @@ class Entry:
     id: str = ""
     place: Place = field(default_factory=Place)
     weekday: int | None = None
+    is_off_wrist: bool = False
+
+    def clashes_with(self, other: "Entry") -> bool:
+        """Return whether both are of one night, and are neither the same times nor two separate periods of sleep."""
+        if self.night != other.night or (self.bed, self.wake) == (other.bed, other.wake):
+            return False
+        if self.bed is None or self.wake is None or other.bed is None or other.wake is None:
+            return True
+        return self.bed < other.wake and other.bed < self.wake
 
     @property
     def is_zoned(self) -> bool:
@@ -68,10 +85,12 @@ class Entry:
         """Return its cells in the table of entries. A night that is only a number has times without a date."""
         is_dated = isinstance(self.night, date)
         midnight = datetime.combine(self.night if isinstance(self.night, date) else date(2000, 1, 1), time())
-        form = "%Y-%m-%d %H:%M:%S" if is_dated else "%H:%M:%S"
-        edges = {"bed": self.bed, "wake": self.wake}
-        times = {name: format(midnight + timedelta(seconds=at), form) for name, at in edges.items() if at is not None}
-        return {"calendar_date": str(self.night) if is_dated else ""} | times
+        cells = {"calendar_date": str(self.night) if is_dated else ""}
+        for name, at in (("bed", self.bed), ("wake", self.wake)):
+            if at is not None:
+                moment = midnight + timedelta(0, int(at))
+                cells[name] = str(moment if is_dated else moment.time())
+        return cells
 
 
 class Skipped(NamedTuple):
@@ -91,16 +110,18 @@ class Diary:
     """A diary file as it was read.
 
     `rows` account for the whole file, in its order. `layout` says in a sentence how it was understood.
+    `files` are the names of files that it gives, each with its id. A diary without ids has its entries under "".
     """
 
     rows: list[Entry | Skipped]
     layout: str = ""
+    files: Sequence[tuple[str, str]] = ()
 
     @cached_property
     def fingerprint(self) -> str:
         """Return a hash of the rows."""
         # Not of the file, so that results are redone if the same file comes to be read otherwise.
-        return hashlib.sha256(repr(self.rows).encode()).hexdigest()[:16]
+        return hashlib.sha256(repr((self.rows, self.files)).encode()).hexdigest()[:16]
 
     @cached_property
     def entries(self) -> dict[str, list[Entry]]:
@@ -108,22 +129,46 @@ class Diary:
         by_id: dict[str, list[Entry]] = {row.id: [] for row in self.rows if row.id}
         for row in self.rows:
             if isinstance(row, Entry):
-                by_id[row.id].append(row)
+                by_id.setdefault(row.id, []).append(row)
         return by_id
+
+    @cached_property
+    def _ids_by_name(self) -> dict[str, list[str]]:
+        by_name: dict[str, list[str]] = {}
+        for file, name in [*zip(self.entries, self.entries, strict=True), *self.files]:
+            for known_as in {file, _FILE_ENDINGS.sub("", file)} - {""}:
+                by_name.setdefault(known_as, []).append(name)
+        return by_name
+
+    def ids_of(self, name: str) -> list[str]:
+        """Return the diary's ids that stand for a recording or a person, also as a file's name such as p01.gt3x."""
+        return [""] if name and "" in self.entries else list(dict.fromkeys(self._ids_by_name.get(name, ())))
+
+    def entries_of(self, name: str) -> list[Entry]:
+        """Return the entries of a recording or a person."""
+        return [entry for own in self.ids_of(name) for entry in self.entries[own]]
 
     def mismatches(self, people: Mapping[str, str]) -> dict[str, list[str]]:
         """Return the ids that only the diary has, those that it lacks, and those for which it repeats a night.
 
         `people` has each recording's id, with its person if that is known.
         """
-        repeated = [name for name, own in self.entries.items() if len({entry.night for entry in own}) < len(own)]
+        matched = {name: {*self.ids_of(name), *self.ids_of(person)} for name, person in people.items()}
         return {
-            "diary_ids_without_recording": sorted(self.entries.keys() - {*people, *people.values()}),
-            "recordings_without_diary": sorted(
-                name for name in people if not self.entries.keys() & {name, people[name]}
-            ),
-            "diary_duplicate_ids": sorted(repeated),
+            "diary_ids_without_recording": sorted(self.entries.keys() - set().union(*matched.values())),
+            "recordings_without_diary": sorted(name for name in people if not matched[name]),
+            "diary_duplicate_ids": sorted(name for name, own in self.entries.items() if name and _repeats_a_night(own)),
         }
+
+
+def _repeats_a_night(entries: Sequence[Entry]) -> bool:
+    nights = sorted(
+        (entry for entry in entries if not entry.is_off_wrist), key=lambda entry: (hash(entry.night), entry.bed or 0)
+    )
+    return any(
+        earlier.night == later.night and (earlier.bed == later.bed or earlier.clashes_with(later))
+        for earlier, later in pairwise(nights)
+    )
 
 
 @dataclass(frozen=True)

@@ -69,8 +69,6 @@ def find_study(
             raise SleepclassError("A manifest gives the ids itself. Leave out the pattern for them.")
         if manifest is None and not inputs:
             raise SleepclassError("No input was given. Give a file, a folder or a manifest.")
-        if not isinstance(manifest, str | os.PathLike | None):
-            raise SleepclassError("The manifest must be the path of a csv or xlsx file. Save the table as one.")
         if manifest is not None:
             path = Path(manifest).expanduser().absolute()
             return _of_manifest(path, inputs, [*leave_out, path], options or ReadOptions(), series_in)

@@ -2,21 +2,24 @@
 
 import re
 import warnings
+from collections import Counter
 from dataclasses import dataclass, fields
-from datetime import datetime, time, timedelta, timezone, tzinfo
+from datetime import datetime, timedelta
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
+
+import pandas as pd
 
 from ggir_sleepclass.core.diary import Place
 from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning, listed, naming
 from ggir_sleepclass.core.names import file_key
 from ggir_sleepclass.core.visit import WEEKDAYS, Visit
 from ggir_sleepclass.core.zones import zone
-from ggir_sleepclass.readers.diaries.cells import Cell, is_missing, order_of, timestamp_in
-from ggir_sleepclass.readers.diaries.clock import Clock
-from ggir_sleepclass.readers.diaries.table import Table, join_halves_of_day
+from ggir_sleepclass.readers.parsing.cells import dates_of, is_missing
+from ggir_sleepclass.readers.parsing.records import Record, records_in
 from ggir_sleepclass.readers.parsing.sheet import Sheet, read_sheets
-from ggir_sleepclass.readers.parsing.text import column_key, match_columns
+from ggir_sleepclass.readers.parsing.table import Table
+from ggir_sleepclass.readers.parsing.text import column_key
 from ggir_sleepclass.readers.tables.units import zone_of
 
 _COLUMNS = {
@@ -52,129 +55,97 @@ class Listed:
         return next(iter(self.patterns))
 
 
-class _Row(NamedTuple):
-    place: Place
-    cells: dict[str, Cell]  # the known ones that are filled in
-    columns: dict[str, str]  # for summary.csv
-
-
-class _Reading(NamedTuple):
-    """What a sheet as a whole shows of how its times are written."""
-
-    order: str | None
-    clock: Clock
-    ends_are_dates: bool
-    zones: dict[str, tzinfo]  # that the headers declare, by role
-
-
 def read_manifest(path: Path, date_order: str | None) -> list[Listed]:
     """Read a manifest's recordings. Rows with one id are joined."""
     with naming(path):
-        found: dict[str, Listed] = {}
-        for sheet in read_sheets(path):
-            rows, zones = _rows(sheet)
-            texts = [cells[role].text for _, cells, _ in rows for role in cells if role.startswith(("start", "end"))]
-            order = date_order or order_of(texts)
-            ends = [timestamp_in(cells["end"], order)[0] for _, cells, _ in rows if "end" in cells]
-            # Programs often write a date into a workbook as its midnight.
-            ends_are_dates = bool(sheet.name) and all(at.time() == time() for at in ends)
-            reading = _Reading(order, Clock(texts, order), ends_are_dates, zones)
-            for place, cells, columns in rows:
-                recording = _listed(place, cells, columns, reading)
-                with naming(place):
-                    found[file_key(recording.id)] = _together(found.get(file_key(recording.id)), recording)
-        if not found:
+        rows = records_in(list(map(_table, read_sheets(path))), _COLUMNS, date_order)
+        if not rows:
             raise SleepclassError("has a header but no rows. Fill it in.")
+        found: dict[str, Listed] = {}
+        for row in rows:
+            with naming(row.place):
+                found[file_key(row.id)] = _together(found.get(file_key(row.id)), _listed(row))
+    copied = dict.fromkeys(name for row in rows for name, _ in row.others)
+    if near := [name for name in copied if _LIKE_OUR_COLUMNS.fullmatch(column_key(name))]:
+        way_out = "To have an effect, they must be named start, end, tz, device_tz or free_days."
+        warnings.warn(f"These columns of the manifest are only copied: {listed(near)}. {way_out}", SleepclassWarning, 1)
     return list(found.values())
 
 
-def _rows(sheet: Sheet) -> tuple[list[_Row], dict[str, tzinfo]]:
-    """Return a sheet's rows, and the zones that its headers declare."""
+def with_whole_files(manifest: pd.DataFrame) -> pd.DataFrame:
+    """Return a manifest that has no folder of its own, with its paths made to start at the working folder."""
+
+    def whole(path: object) -> str:
+        return "" if is_missing(str(path)) else str(Path(str(path)).expanduser().absolute())
+
+    return manifest.assign(
+        **{name: manifest[name].map(whole) for name in manifest if column_key(str(name)) in _COLUMNS["file"]}
+    )
+
+
+def _table(sheet: Sheet) -> Table:
     if (top := sheet.header(_COLUMNS, ("id", "file"))) is None:
         raise SleepclassError(
             f"{Place(sheet.name)} has no header with the columns id and file. Add or rename them.".strip()
         )
     header = sheet.rows[top]
-    known = match_columns(header, _COLUMNS)
-    for edge in ("start", "end"):
-        if edge not in known and f"{edge}_time" in known:  # then it must hold the date too
-            known[edge] = known.pop(f"{edge}_time")
-    body = sheet.table({str(at): at for at in range(len(header))}, top)
-    table = Table(sheet.name, header, dict(zip(body.index, body.to_numpy().tolist(), strict=True)))
-    used = [*known.values(), *join_halves_of_day(table, known)]
-    copied: dict[str, int] = {role: known[role] for role in ("person", "visit") if role in known}
-    for at, name in enumerate(header):
-        if name and at not in used and copied.setdefault(name, at) != at:
-            raise SleepclassError(f"has two columns named {name!r}. Remove or rename one.")
-    if near := [name for name in copied if _LIKE_OUR_COLUMNS.fullmatch(column_key(name))]:
-        way_out = "To have an effect, they must be named start, end, tz, device_tz or free_days."
-        warnings.warn(f"These columns of the manifest are only copied: {listed(near)}. {way_out}", SleepclassWarning, 1)
-    rows = []
-    for number, row in table.rows.items():
-        filled = {
-            role: at
-            for role, at in known.items()
-            if row[at] and (role in ("id", "free_days") or not is_missing(row[at]))
-        }
-        cells = {role: table.cell(number, at) for role, at in filled.items()}
-        rows.append(_Row(Place(sheet.name, number), cells, {name: row[at] for name, at in copied.items()}))
-    return rows, {role: declared for role, at in known.items() if (declared := zone_of(header[at]))}
+    if twice := [
+        name for name, count in Counter(header).items() if name and count > 1 and not re.search("(?i)am.?pm", name)
+    ]:
+        raise SleepclassError(f"has two columns named {twice[0]!r}. Remove or rename one.")
+    return Table(sheet.name, header, sheet.body(top, len(header)))
 
 
-def _listed(place: Place, cells: dict[str, Cell], columns: dict[str, str], reading: _Reading) -> Listed:
-    with naming(place):
-        if "id" not in cells:
-            raise SleepclassError("has no id. Fill it in.")
-        tz, device_tz = (str(zone(cells[role].text)) if role in cells else None for role in ("tz", "device_tz"))
-        start, end = (_moment(cells, role, reading) for role in ("start", "end"))
-        if start and end and end.replace(tzinfo=None) <= start.replace(tzinfo=None):
-            raise SleepclassError("ends before it starts. Check its dates.")
-        visit = Visit(tz, device_tz, start, end, _free_days(cells.get("free_days")), tuple(columns.items()))
-    return Listed(cells["id"].text, visit, {place: cells["file"].text if "file" in cells else ""})
+def _listed(row: Record) -> Listed:
+    if not row.id:
+        raise SleepclassError("has no id. Fill it in.")
+    tz, device_tz = (None if is_missing(row.text(role)) else str(zone(row.text(role))) for role in ("tz", "device_tz"))
+    start, end = _moment(row, "start"), _moment(row, "end")
+    if start and end and end.replace(tzinfo=None) <= start.replace(tzinfo=None):
+        raise SleepclassError("ends before it starts. Check its dates.")
+    columns = [(role, row.text(role)) for role in ("person", "visit") if role in row.places] + row.others
+    visit = Visit(tz, device_tz, start, end, _free_days(row), tuple(columns))
+    return Listed(row.id, visit, {row.place: "" if is_missing(row.text("file")) else row.text("file")})
 
 
-def _moment(cells: dict[str, Cell], role: str, reading: _Reading) -> datetime | None:
+def _moment(row: Record, role: str) -> datetime | None:
     """Read a row's start or end. An end that is a date alone includes that day."""
-    cell, time_cell = cells.get(role), cells.get(f"{role}_time")
-    if cell is None:
-        if time_cell:
-            raise time_cell.refused("has no date", "Fill that in, or empty this cell")
+    dated, timed = row.read(role), row.read(f"{role}_time")
+    typed = timed or dated
+    if typed is None:
         return None
-    shown, offset = timestamp_in(cell, reading.order)
-    if time_cell and (typed := reading.clock.time_in(time_cell)):
-        if shown.time() != time() or typed.day not in (None, shown.date()):
-            raise time_cell.refused(f"is a second {role}", "Give a date and a time, or both in one cell")
-        shown, offset = reading.clock.on_date(shown.date(), time_cell), typed.offset
-    elif (
-        role == "end" and offset is None and shown.time() == time() and (":" not in cell.text or reading.ends_are_dates)
-    ):
-        shown += timedelta(days=1)
-    declared = reading.zones.get(f"{role}_time") or reading.zones.get(role)
-    return shown.replace(tzinfo=declared if offset is None else timezone(timedelta(seconds=offset)))
+    day = dated.day if dated else typed.day
+    if day is None:
+        raise row.refused(role if dated else f"{role}_time", "has no date", "Fill that in, or empty this cell")
+    if dated and timed and (dated.seconds or timed.day not in (None, day)):
+        raise row.refused(f"{role}_time", f"is a second {role}", "Give a date and a time, or both in one cell")
+    shown = typed.on(day) + timedelta(days=role == "end" and typed.seconds is None)
+    return shown.replace(tzinfo=shown.tzinfo or zone_of(row.header(f"{role}_time")) or zone_of(row.header(role)))
 
 
-def _free_days(cell: Cell | None) -> tuple[str, ...] | None:
+def _free_days(row: Record) -> tuple[str, ...] | None:
     """Read a list of weekdays and dates. It is empty for "none", and None if the cell does not say."""
-    if cell is None or cell.text.lower() == "none":
-        return None if cell is None else ()
-    if is_missing(cell.text):
-        return None
-    if re.search(r"\d */ *\d", cell.text):
-        raise cell.refused("could be single days or a range", "List each date like 2024-05-31, with spaces between")
+    text = row.text("free_days")
+    if is_missing(text):
+        return () if text.lower() == "none" else None
+    if re.search(r"\d */ *\d", text):
+        raise row.refused(
+            "free_days", "could be single days or a range", "List each date like 2024-05-31, with spaces between"
+        )
     days: list[str] = []
-    for word in re.findall(
-        r"[^\s,;/+&|]+", re.sub(r"(?i) *(?:-|\bto\b) *(?=[a-z])", "-", cell.text).replace(" and ", " ")
-    ):
+    for word in re.findall(r"[^\s,;/+&|]+", re.sub(r"(?i) *(?:-|\bto\b) *(?=[a-z])", "-", text).replace(" and ", " ")):
         ends = [
             [at for at, name in enumerate(WEEKDAYS) if name.lower().startswith(end)] for end in word.lower().split("-")
         ]
-        if re.fullmatch(r"\d{4}-\d\d-\d\d(T00:00:00)?", word):
-            days.append(timestamp_in(cell._replace(text=word), None)[0].date().isoformat())
+        if re.fullmatch(r"\d{4}-\d\d-\d\d(T00:00:00)?", word) and dates_of(word[:10]):
+            days.append(word[:10])
         elif len(ends) <= 2 and all(len(end) == 1 for end in ends):
             first, last = ends[0][0], ends[-1][0]
             days += [WEEKDAYS[(first + step) % 7] for step in range((last - first) % 7 + 1)]
         else:
-            raise cell.refused("is no list of free days", "Write it like Sat Sun, or dates like 2024-05-31, or none")
+            raise row.refused(
+                "free_days", "is no list of free days", "Write it like Sat Sun, or dates like 2024-05-31, or none"
+            )
     return tuple(sorted(set(days), key=lambda day: str(WEEKDAYS.index(day)) if day in WEEKDAYS else day))
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning, naming
+from ggir_sleepclass.core.files import PathLike
 from ggir_sleepclass.core.progress import progress
 from ggir_sleepclass.core.recording import STEPS_PER_MIN
 from ggir_sleepclass.feature_sets.base import FeatureSet
@@ -32,7 +33,7 @@ SYNONYMS = {
 
 
 def read_study(
-    path: Path,
+    study: PathLike | pd.DataFrame,
     feature_sets: Sequence[FeatureSet],
     options: ReadOptions,
     calibrate: bool,
@@ -40,13 +41,15 @@ def read_study(
     correct_lag: bool = False,
 ) -> list[LabelledNight]:
     """Return a study's recordings with their labels and features, and warn of labels whose clock seems off."""
+    source = study if isinstance(study, pd.DataFrame) else Path(study)
+    path, folder = name_of(study), source.parent if isinstance(source, Path) else Path.cwd()
     with naming(path):
-        table = _checked_table(path)
+        table = _checked_table(source, folder)
         nights: list[LabelledNight] = []
         owner_of: dict[bytes, pd.Series] = {}
         for number, row in progress(table.iterrows(), "reading", len(table), show_progress):
             with naming(f"row {number} ({row['id']})"):
-                epochs = cached_epochs(_source(row["signal"], row["id"]), feature_sets, options, calibrate, path.parent)
+                epochs = cached_epochs(_source(row["signal"], row["id"]), feature_sets, options, calibrate, folder)
                 owner = owner_of.setdefault(epochs.anglez.tobytes(), row)
                 if owner["person"] != row["person"]:
                     raise SleepclassError(
@@ -83,22 +86,28 @@ def read_study(
     return nights
 
 
+def name_of(study: PathLike | pd.DataFrame) -> str:
+    """Return what messages call a study."""
+    return "the study" if isinstance(study, pd.DataFrame) else str(Path(study))
+
+
 def _twin(night: LabelledNight, others: Sequence[LabelledNight]) -> LabelledNight | None:
     """Return the first of `others` that has this night's signal and labels, if any."""
     facts = night.epochs.anglez.tobytes(), night.labels.tobytes()
     return next((other for other in others if (other.epochs.anglez.tobytes(), other.labels.tobytes()) == facts), None)
 
 
-def _checked_table(path: Path) -> pd.DataFrame:
+def _checked_table(source: Path | pd.DataFrame, folder: Path) -> pd.DataFrame:
     """Return the study's rows, after every check that needs no signal to be read."""
-    table = read_sheet(path).named_table(SYNONYMS, REQUIRED)
+    table = read_sheet(source).named_table(SYNONYMS, REQUIRED)
+    first_rows: dict[str, int] = {}
     for number, row in table.iterrows():
         if empty := [name for name in REQUIRED if not row[name]]:
             raise SleepclassError(f"row {number} has no {empty[0]}. Fill it in.")
-        if (first := table.index[table["id"] == row["id"]][0]) != number:
+        if (first := first_rows.setdefault(row["id"], number)) != number:
             raise SleepclassError(f"row {number} repeats the id {row['id']} of row {first}. Give each row its own.")
         for name in ("signal", "labels"):
-            file = table.at[number, name] = path.parent / row[name].replace("\\", "/")
+            file = table.at[number, name] = folder / row[name].replace("\\", "/")
             if not file.exists():
                 raise SleepclassError(f"row {number} ({row['id']}): there is no file {file}. Paths start at the study.")
     # P01 and p01 are one person.

@@ -23,7 +23,7 @@ from ggir_sleepclass.outputs.migration import first_release_mark
 from ggir_sleepclass.readers.options import ReadOptions
 from ggir_sleepclass.studies.labelled_night import LabelledNight, people_of
 from ggir_sleepclass.studies.relabel import with_median_filter
-from ggir_sleepclass.studies.study import read_study
+from ggir_sleepclass.studies.study import name_of, read_study
 from ggir_sleepclass.validation.agreement import agreement_table, night_pairs, paired_differences
 from ggir_sleepclass.validation.cautions import (
     night_cautions,
@@ -152,7 +152,7 @@ def _check_writable(folder: Path) -> None:
 
 
 def evaluate(
-    study: PathLike,
+    study: PathLike | pd.DataFrame,
     model: Model | PathLike | Sequence[Model | PathLike] = "default",
     out: PathLike | None = None,
     *,
@@ -169,7 +169,7 @@ def evaluate(
 
     Parameters
     ----------
-    study : path
+    study : path or DataFrame
         A table with the columns id, person, signal and labels, and optionally group and dataset.
     model : str, path or Model, or a list of these, default "default"
         The models to score. All are scored on the same epochs.
@@ -208,8 +208,8 @@ def evaluate(
     sets = [feature_set(name) for name in dict.fromkeys(loaded.feature_set for loaded in models)]
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", SleepclassWarning)
-        nights = read_study(Path(study), sets, ReadOptions(tz, device_tz, date_order), calibrate, progress, correct_lag)
-    with naming(study):
+        nights = read_study(study, sets, ReadOptions(tz, device_tz, date_order), calibrate, progress, correct_lag)
+    with naming(name_of(study)):
         evaluation = evaluate_nights([with_median_filter(night, label_filter) for night in nights], models, seed)
     evaluation.notes += [str(warning.message) for warning in caught if warning.category is SleepclassWarning]
     evaluation.notes += small_sample_cautions(evaluation.scores, evaluation.groups, evaluation.agreement)

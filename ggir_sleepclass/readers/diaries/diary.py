@@ -1,151 +1,154 @@
-"""Sleep diaries, read by their headers. Every sheet and row comes out as an entry, or with the reason why not."""
+"""Read a sleep diary. Every sheet and row comes out as an entry, or with the reason why not."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache, partial
-from itertools import pairwise
 from pathlib import Path
 
 from ggir_sleepclass.core.diary import Diary, Entry, Place, Skipped
 from ggir_sleepclass.core.errors import SleepclassError, naming
 from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.wording import Unused
-from ggir_sleepclass.readers.diaries.cells import is_missing, option, order_of
-from ggir_sleepclass.readers.diaries.entries import entries_in
-from ggir_sleepclass.readers.diaries.headers import ASK_FOR_COLUMNS, NAMES, best_places, parse_columns
-from ggir_sleepclass.readers.diaries.layout import Layout
-from ggir_sleepclass.readers.diaries.plain import plain_layout
-from ggir_sleepclass.readers.diaries.table import has_times, join_halves_of_day, tables_in, turned_table, unnamed_table
-from ggir_sleepclass.readers.diaries.wide import wide_layout
+from ggir_sleepclass.readers.diaries.columns import ASK_FOR_COLUMNS, Columns, columns_of, header_fit
+from ggir_sleepclass.readers.diaries.entries import Person
+from ggir_sleepclass.readers.diaries.rows import rows_by_person
+from ggir_sleepclass.readers.parsing.cells import is_date, option
+from ggir_sleepclass.readers.parsing.habits import order_of
 from ggir_sleepclass.readers.parsing.sheet import Sheet, read_sheets
-from ggir_sleepclass.readers.parsing.text import column_key
+from ggir_sleepclass.readers.parsing.table import has_times, tables_in, turned_table, unnamed_table
 
-_OF_OTHER_THINGS = re.compile(r"(?i)^naps?\b|non.?wear|remov|^example|template|instruction|codebook")
+_ROLES = ("id", "bed", "wake", "date", "bed_date", "morning", "day")
+_SETTINGS = {"clock": r"12|24", "numbers": r"clock|hours|days", "first": r"\d{1,3}"}
+_OF_OTHER_THINGS = re.compile(r"(?i)^naps?\b|^example|template|instruction|codebook")
 _LATEST_FIRST_DAY = 3  # a diary that begins later may give days of the month
 
 
 def read_diary(path: Path, date_order: str | None, columns: str | None = None) -> Diary:
-    """Read a diary from a csv or xlsx file. `columns` is the user's `diary_columns`."""
+    """Read a diary from text or a workbook. `columns` is the user's `diary_columns`."""
     with naming(path):
         return _read(path, date_order, columns, path.stat().st_mtime_ns, path.stat().st_size)
 
 
 @lru_cache(maxsize=2)
-def _read(path: Path, date_order: str | None, columns: str | None, *_version_of_file: int) -> Diary:
-    named, settings = parse_columns(columns or "")
+def _read(path: Path, date_order: str | None, given: str | None, *_version_of_file: int) -> Diary:
+    named, settings = _parse_columns(given or "")
+    settings |= {"order": date_order} if date_order else {}
     sheets = read_sheets(path)
-    layouts, skipped = _layouts(sheets, named)
-    order = date_order or _date_order(layouts)
+    tables, skipped = _tables(sheets, named)
+    order = order_of(text for columns in tables for at in _dated_places(columns) for text in columns.table.filled[at])
     rows: list[Entry | Skipped] = [*skipped]
-    descriptions = []
-    for layout in layouts:
-        settled, own = entries_in(layout, order, settings)
-        rows += own
-        descriptions.append(settled.describe())
+    files = set()
+    for columns in tables:
+        people, others = rows_by_person(columns)
+        rows += others
+        for name, own in people.items():
+            rows += Person(columns, name, own, settings, order).entries()
+            files |= {(columns.table.rows[row.number][at], name) for at in columns.roles.get("file", ()) for row in own}
     entries = [row for row in rows if isinstance(row, Entry)]
     if not entries:
         raise SleepclassError(f"holds no times with a date. {ASK_FOR_COLUMNS}, or give one of GGIR's sleep logs.")
-    _refuse_restarted_numbers(entries)
-    if (first := _first_number(entries, layouts, settings)) != 1:
-        rows = [_renumbered(row, first) for row in rows]
-    names = [sheet.name for sheet in sheets]
-    rows.sort(key=lambda row: (names.index(row.place.sheet), row.place))
-    told = "; and as ".join(dict.fromkeys(descriptions))
-    if any(isinstance(entry.night, int) for entry in entries):
+    if len({bool(entry.id) for entry in entries}) > 1:
+        raise SleepclassError(f"{next(entry.place for entry in entries if not entry.id)} has no id. Fill it in.")
+    told = "; and as ".join(dict.fromkeys(columns.describe() for columns in tables))
+    if numbered := [entry for entry in entries if isinstance(entry.night, int)]:
+        first = _first_number(numbered, tables, settings)
         told += f"; number {first} is the recording's first night"
-    return Diary(rows, f"The diary {path.name} was read as {told}.")
+        rows = rows if first == 1 else [_renumbered(row, first) for row in rows]
+    turns = {sheet.name: turn for turn, sheet in enumerate(sheets)}
+    rows.sort(key=lambda row: (turns[row.place.sheet], row.place))
+    return Diary(rows, f"The diary {path.name} was read as {told}.", sorted(files))
 
 
-def _layouts(sheets: list[Sheet], named: Mapping[str, str]) -> tuple[list[Layout], list[Skipped]]:
-    """Return the layout of each table, and what was skipped. A sheet is refused only if none is understood."""
-    fit = partial(_fit, wanted=named.values())
-    found = {sheet.name: tables_in(sheet, fit) for sheet in sheets}
-    if not any(tables for tables, _ in found.values()):
-        found = {sheet.name: (turned_table(sheet, fit), []) for sheet in sheets}
-    if not any(tables for tables, _ in found.values()):  # columns go by position only where no sheet names them
-        found |= {sheet.name: unnamed_table(sheet) for sheet in sheets if has_times(sheet.rows.values())}
-    layouts, skipped, errors = [], [], []
-    for sheet in sheets:
-        (tables, outside), place = found[sheet.name], Place(sheet.name)
-        is_timed = has_times(sheet.rows.values())
+def _parse_columns(text: str) -> tuple[dict[str, str], dict[str, str]]:
+    """Return the headers and the settings in id=...,date=...,clock=12. A header may hold commas."""
+    pairs = [item.partition("=") for item in re.split(rf",\s*(?=(?:{'|'.join([*_ROLES, *_SETTINGS])})\s*=)", text)]
+    named = {role.strip(): name.strip() for role, _, name in pairs if text}
+    settings = {name: named.pop(name) for name in _SETTINGS if name in named}
+    are_known = named.keys() <= set(_ROLES) and all(re.fullmatch(_SETTINGS[name], settings[name]) for name in settings)
+    if not are_known or not all(named.values()) or len({"date", "bed_date", "day"} & named.keys()) > 1:
+        raise SleepclassError(
+            f"diary_columns is {text!r}. Write it like id=record_id,date=evening,bed=q1,wake=q7, with morning= for "
+            "the date of waking, bed_date= for that of going to bed, or day= for a row with that morning's waking and "
+            "that evening's bedtime. It also takes clock=12 or 24, numbers=clock, hours or days, "
+            "and first= with a number."
+        )
+    return named, settings
+
+
+def _tables(sheets: list[Sheet], named: Mapping[str, str]) -> tuple[list[Columns], list[Skipped]]:
+    """Return each table with the roles of its columns, and what was skipped."""
+    fit = partial(header_fit, named=named)
+    for find in (partial(tables_in, fit=fit), partial(turned_table, fit=fit), unnamed_table):
+        found = list(map(find, sheets))
+        if any(tables for tables, _ in found):
+            break
+    understood, skipped, errors = [], [], []
+    for sheet, (tables, outside) in zip(sheets, found, strict=True):
+        place, is_timed = Place(sheet.name), has_times(sheet.rows.values())
         if tables and len(sheets) > 1 and _OF_OTHER_THINGS.search(sheet.name):
             skipped.append(Skipped(place, Message(Unused.SHEET_OF_OTHER_THINGS)))
         elif not any(table.rows for table in tables):
-            reason = Message(Unused.NO_BED_AND_WAKE if is_timed else Unused.NO_TIMES)
-            skipped.append(Skipped(place, reason, has_times=is_timed))
+            skipped.append(
+                Skipped(place, Message(Unused.NO_BED_AND_WAKE if is_timed else Unused.NO_TIMES), "", is_timed)
+            )
         else:
             try:
-                for table in tables:
-                    join_halves_of_day(table)
-                layouts += [plain_layout(table, named) or wide_layout(table, named) for table in tables if table.rows]
-                skipped += outside
+                understood += [columns_of(table, named) for table in tables if len(table.rows) > len(table.captions)]
+                empty = [number for table in tables if len(table.rows) == len(table.captions) for number in table.rows]
+                skipped += outside + [Skipped(Place(sheet.name, number), Message(Unused.NO_TIMES)) for number in empty]
             except SleepclassError as error:
                 errors.append(SleepclassError(error.cause, place, *error.places) if sheet.name else error)
-                reason = Message(Unused.NOT_READ, cause=str(error).rstrip("."))
-                skipped.append(Skipped(place, reason, has_times=is_timed or len(tables) > 0))
-    if errors and not layouts:
+                skipped.append(Skipped(place, Message(Unused.NOT_READ, cause=str(error).rstrip(".")), has_times=True))
+    if errors and not understood:
         raise errors[0]
-    return layouts, skipped
+    return understood, skipped
 
 
-def _fit(row: Sequence[str], wanted: Collection[str]) -> int:
-    """Return how well a row would do as the header; 0 if not at all."""
-    named = sum(name.casefold() in map(str.casefold, row) for name in wanted)
-    found = {role: best_places(row, role) for role in NAMES}
-    has_edges = found["bed"] and found["wake"] and len({*found["bed"], *found["wake"]}) > 1
-    is_dated = any(found[role] for role in ("date", "bed_date", "morning"))
-    return 10 * named + 1 + bool(found["id"]) + is_dated if named or has_edges else 0
+def _dated_places(columns: Columns) -> set[int]:
+    places = {at for slot in columns.slots for at in (slot.date, slot.wake_date, *slot.beds, *slot.wakes)}
+    return {at for at in places | {columns.first("sent"), columns.first("start_date")} if at is not None}
 
 
-def _date_order(layouts: list[Layout]) -> str | None:
-    """Return the order of day and month that the dates fit, by the other columns if need be; or None."""
-    own: list[str] = []
-    every: list[str] = []
-    for layout in layouts:
-        places = {at for slot in layout.slots for at in (slot.date, slot.wake_date, *slot.beds, *slot.wakes)}
-        for row in layout.table.rows.values():
-            own += [row[at] for at in places if at is not None]
-            every += row
-    return order_of(own) or order_of(every)
-
-
-def _refuse_restarted_numbers(entries: list[Entry]) -> None:
-    """Refuse a night's number that comes in two sheets, as it may be the next week's or a later visit's."""
-    spans: dict[str, dict[str, list[int]]] = {}
-    for entry in entries:
-        if isinstance(entry.night, int):
-            spans.setdefault(entry.id, {}).setdefault(entry.place.sheet, []).append(entry.night)
-    for name, by_sheet in spans.items():
-        for (sheet, earlier), (next_sheet, later) in pairwise(by_sheet.items()):
-            if min(later) <= max(earlier) and min(earlier) <= max(later):
-                shared = max(min(later), min(earlier))
-                raise SleepclassError(
-                    f"the sheets {sheet!r} and {next_sheet!r} both have night {shared} of {name}. "
-                    "Number the nights on from sheet to sheet, or give dates."
-                )
-
-
-def _first_number(entries: list[Entry], layouts: list[Layout], settings: Mapping[str, str]) -> int:
-    """Return the number that the diary gives to the recording's first night."""
-    if "first" in settings:
-        return int(settings["first"])
-    days = [
-        (int(text), layout.table.cell(number, slot.date), "night" in column_key(layout.table.header[slot.date]))
-        for layout in layouts
-        for slot in layout.slots
-        for number, row in layout.table.rows.items()
-        if slot.date is not None and (text := re.sub(r"(?i)^(day|night|d|n)\W*", "", row[slot.date])).isdigit()
-        if not is_missing(text)
-    ]
-    if days and any(isinstance(entry.night, int) for entry in entries):
-        lowest, cell, counts_nights = min(days)
-        if lowest == 0 or (lowest > _LATEST_FIRST_DAY and not counts_nights):
-            raise cell.refused(
-                "is the lowest number of a night, and may or may not be the recording's first",
-                f"Give dates, or the number of the first night with {option(f'first={lowest} or first=1')}",
+def _first_number(numbered: list[Entry], tables: list[Columns], settings: Mapping[str, str]) -> int:
+    """Return the number of the recording's first night. Refuse numbers that may count from anything else."""
+    by_place = {(columns.table.sheet, number): columns for columns in tables for number in columns.table.rows}
+    seen: dict[tuple[object, ...], str] = {}
+    fit_in_a_week = all(entry.night in range(8) for entry in numbered)
+    for entry in numbered:
+        sheet, number, _ = entry.place
+        if seen.setdefault((entry.id, entry.night), sheet) != sheet:
+            raise SleepclassError(
+                f"the sheets {seen[entry.id, entry.night]!r} and {sheet!r} both have night {entry.night} of {entry.id}. "
+                "Number the nights on from sheet to sheet, or give dates."
             )
-    return min(1, *(1 if slot.number is None else slot.number for layout in layouts for slot in layout.slots))
+        if not (columns := by_place.get((sheet, number))):
+            continue
+        row = columns.table.rows[number]
+        for at in (at for at in columns.roles.get("start_date", ()) if is_date(row[at])):
+            problem = (
+                f"is a start, so the nights may count from {columns.table.header[at]!r} or from the recording's first"
+            )
+            raise columns.table.refused(number, at, problem, "Give each night's date, or remove that column")
+        weeks = columns.roles.get("week", []) if fit_in_a_week else []
+        for at in (at for at in columns.roles.get("visit", []) + weeks if row[at]):
+            if seen.setdefault((entry.id, "in column", at), row[at]) != row[at]:
+                problem = (
+                    f"is a second {'week' if at in weeks else 'visit'} of {entry.id}, whose numbers may begin again"
+                )
+                raise columns.table.refused(number, at, problem, "Give dates, or each visit its own id")
+    lowest = min(entry.night for entry in numbered if isinstance(entry.night, int))
+    slots = [(columns.table, slot) for columns in tables for slot in columns.slots]
+    if "first" in settings or all(slot.date is None for _, slot in slots):
+        return int(settings.get("first", min(1, *(slot.number or 0 for _, slot in slots))))
+    typed = lowest + any(columns.dating in ("morning", "day") for columns in tables)
+    counts_nights = all("night" in table.header[slot.date].lower() for table, slot in slots if slot.date is not None)
+    if typed == 0 or (typed > _LATEST_FIRST_DAY and not counts_nights):
+        raise SleepclassError(
+            f"its nights are numbered from {typed}, which may or may not be the recording's first. "
+            f"Give dates, or the number of the first night with {option(f'first={typed} or first=1')}."
+        )
+    return 1
 
 
 def _renumbered(row: Entry | Skipped, first: int) -> Entry | Skipped:

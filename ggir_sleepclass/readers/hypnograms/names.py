@@ -18,7 +18,7 @@ _NAMES = {
     Label.N2: "n2 s2 nrem2 nonrem2 2",
     Label.N3: "n3 n4 s3 s4 nrem3 nrem4 nonrem3 nonrem4 sws 3 4",
     Label.R: "r rem",
-    Label.SLEEP: "sleep asleep s nrem",
+    Label.SLEEP: "sleep asleep s n nrem",
     Label.NONWEAR: "nonwear",
     Label.IN_BED: "inbed",
     Label.OUT_OF_BED: "outofbed",

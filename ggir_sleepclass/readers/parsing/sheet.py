@@ -1,31 +1,28 @@
-"""Small tables that people type: studies, labels and diaries, as text or xlsx. Every cell stays text."""
+"""The cells of a table that people type, from text or a workbook. Every cell stays text."""
 
-import csv
 import re
 import unicodedata
 import warnings
-from collections.abc import Callable, Collection
-from contextlib import suppress
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
 from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning
+from ggir_sleepclass.readers.parsing.limits import MAX_BYTES, check_size
 from ggir_sleepclass.readers.parsing.text import (
-    BLOCK_BYTES,
     Synonyms,
     encoding_of,
     find_delimiter,
     first_bytes,
     match_columns,
     split_lines,
-    text_blocks,
 )
 from ggir_sleepclass.readers.parsing.workbook import worksheets
 
-_MAX_CHARACTERS = 200 << 20
 _TITLE_ROWS = 200
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 @dataclass(frozen=True)
@@ -42,15 +39,21 @@ class Sheet:
                 return number
         return None
 
+    def body(self, below: int, width: int, has_header: bool = True) -> dict[int, list[str]]:
+        """Return the rows after `below` that are no comments, each as wide as `width`."""
+        body = {number: row for number, row in self.rows.items() if number > below and not row[0].startswith("#")}
+        check_size(cells=len(body) * width)
+        for number, row in body.items() if has_header and not self.name else ():
+            if any(row[len(self.rows[below]) :]):
+                raise SleepclassError(f"row {number} has more values than the header. Check it for stray delimiters.")
+        return {number: (row + [""] * width)[:width] for number, row in body.items()}
+
     def table(self, places: dict[str, int], below: int, has_header: bool = True) -> pd.DataFrame:
         """Return the columns at `places`, from the rows after `below`, indexed by row number."""
-        body = {number: row for number, row in self.rows.items() if number > below and not row[0].startswith("#")}
-        width = len(self.rows[below]) if has_header and not self.name else 0
-        for number, row in body.items():
-            if width and any(row[width:]):
-                raise SleepclassError(f"row {number} has more values than the header. Check it for stray delimiters.")
-        cells = {role: [row[at] if at < len(row) else "" for row in body.values()] for role, at in places.items()}
-        return pd.DataFrame(cells, index=list(body), dtype=object)
+        body = self.body(below, max(places.values()) + 1, has_header)
+        return pd.DataFrame(
+            {role: [row[at] for row in body.values()] for role, at in places.items()}, list(body), dtype=object
+        )
 
     def named_table(self, synonyms: Synonyms, required: Collection[str]) -> pd.DataFrame:
         """Return the known columns under their roles. Refuse a sheet without the required ones, or without rows."""
@@ -63,57 +66,63 @@ class Sheet:
         return table
 
 
-def read_sheet(path: Path, is_wanted: Callable[[Sheet], bool] = bool) -> Sheet:
+def text_of(table: pd.DataFrame) -> str:
+    """Return a data frame as the csv file that a person would have typed. A named index is a column too."""
+    durations = {name: pd.Timestamp(0) + table[name] for name in table.select_dtypes("timedelta")}
+    table = table.assign(**{name: times.dt.strftime("%H:%M:%S") for name, times in durations.items()})
+    return str(table.to_csv(index=any(table.index.names), lineterminator="\n", float_format="%.15g"))
+
+
+def read_sheet(source: Path | pd.DataFrame, is_wanted: Callable[[Sheet], bool] = bool) -> Sheet:
     """Read a text table, or a workbook's first sheet that is wanted, or else its first that is not empty."""
-    sheets = read_sheets(path)
+    sheets = [_sheet("", _text_rows(text_of(source)))] if isinstance(source, pd.DataFrame) else read_sheets(source)
     return next(filter(is_wanted, sheets), sheets[0]) if len(sheets) > 1 else sheets[0]
 
 
 def read_sheets(path: Path) -> list[Sheet]:
     """Read each sheet that is not empty. A text table is one sheet."""
-    magic = first_bytes(path, 4)
-    if magic == b"\xd0\xcf\x11\xe0":
-        raise SleepclassError("is an old Excel file. Save it as xlsx or csv.")
-    named = worksheets(path) if magic == b"PK\x03\x04" else {"": dict(enumerate(_text_rows(path), 1))}
-    sheets = [
-        Sheet({number: list(map(_tidy, row)) for number, row in rows.items() if any(row)}, _tidy(name))
-        for name, rows in named.items()
-        if any(map(any, rows.values()))
-    ]
-    if not sheets:
+    content = first_bytes(path, MAX_BYTES + 1)
+    check_size(size=len(content))
+    if content.startswith(_WORKBOOKS):
+        sheets = [_sheet(name, rows) for name, rows in worksheets(content).items()]
+    else:
+        check_size(rows=content.count(b"\n"), cells=content.count(b","))
+        encoding = encoding_of(content)
+        sheets = [_sheet("", _text_rows(content.decode(encoding, errors="replace")))]
+        if encoding == "cp1252":
+            message = f"{path}: is not UTF-8, and was read as Windows-1252. If ids look wrong, save it as CSV UTF-8."
+            warnings.warn(message, SleepclassWarning, 2)
+    if not any(sheet.rows for sheet in sheets):
         raise SleepclassError("is empty. Fill it in.")
-    return sheets
+    return [sheet for sheet in sheets if sheet.rows]
+
+
+def _sheet(name: str, rows: Iterable[list[str]]) -> Sheet:
+    filled = {number: row for number, row in enumerate(rows, 1) if any(row)}
+    for number, row in filled.items():
+        while name and not row[-1]:
+            row.pop()
+        if not "".join(row).isascii():
+            filled[number] = list(map(_tidy, row))
+    return Sheet(filled, _tidy(name).strip())
 
 
 def _tidy(cell: str) -> str:
     """Normalise accents and spaces, so that ids that look alike match."""
-    return cell if cell.isascii() else unicodedata.normalize("NFC", cell).replace("\N{NO-BREAK SPACE}", " ")
+    return unicodedata.normalize("NFC", cell).replace("\N{NO-BREAK SPACE}", " ")
 
 
-def _text_rows(path: Path) -> list[list[str]]:
-    text = ""
-    for block in text_blocks(path):
-        text += block
-        if len(text) > _MAX_CHARACTERS:
-            raise SleepclassError("is far too large for this kind of table. Check that it is the right file.")
-    if encoding_of(first_bytes(path, BLOCK_BYTES)) == "cp1252":
-        message = f"{path}: is not UTF-8, and was read as Windows-1252. If ids look wrong, save it as CSV UTF-8."
-        warnings.warn(message, SleepclassWarning, 2)
+def _text_rows(text: str) -> list[list[str]]:
+    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x00\x1a")
+    check_size(rows=text.count("\n"), cells=max(map(text.count, ",;\t|")))
     lines = [line + "\n" for line in text.split("\n")]
-    delimiter = find_delimiter(lines[:300])
-    _refuse_swallowed_rows(lines, delimiter)
-    return split_lines(lines, delimiter)
-
-
-def _refuse_swallowed_rows(lines: list[str], delimiter: str) -> None:
-    """Refuse a quoted cell that runs on over lines which look like rows with a date or a time."""
-    reader, first = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0
-    between = re.escape(delimiter)
-    looks_like_a_row = rf'[^"]*({between}\d+[-/.:]\d|\d[-/.:]\d+{between}\d)'
-    with suppress(csv.Error):  # that is reported when the rows are split
-        for row in reader:
-            cells = "\n".join(row)
-            for line in lines[first + 1 : reader.line_num]:
-                if (dated := re.match(looks_like_a_row, line)) and dated[0] in cells:
-                    raise SleepclassError(f"row {first + 1} has a quotation mark that takes in later rows. Remove it.")
-            first = reader.line_num
+    delimiter = find_delimiter([line[:10_000] for line in lines[:300]])
+    check_size(cells=text.count(delimiter))
+    rows = split_lines(lines, delimiter)
+    if len(rows) < len(lines):
+        between = re.escape(delimiter)
+        dated_row = re.compile(rf"\n[^\n]*({between}\d+[-/.:]\d|\d[-/.:]\d+{between}\d)")
+        for number, row in enumerate(rows, 1):
+            if any(map(dated_row.search, row)):
+                raise SleepclassError(f"row {number} has a quotation mark that takes in later rows. Remove it.")
+    return rows

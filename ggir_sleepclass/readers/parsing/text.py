@@ -4,12 +4,15 @@ import codecs
 import csv
 import gzip
 import io
+import math
 import re
 import zlib
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import IO
+
+from charset_normalizer import from_bytes
 
 from ggir_sleepclass.core.errors import SleepclassError
 
@@ -20,13 +23,7 @@ MAX_LINE_BYTES = 1 << 20
 _MAX_EXPANSION = 250  # real recordings compress 5 to 20 times
 _ALWAYS_ALLOWED_BYTES = 1 << 26
 _DELIMITERS = ("\t", ";", ",", "|")
-_BOMS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252", "utf_16_le", "utf_16_be"]
 
 
 def check_expansion(packed_bytes: int, unpacked_bytes: int) -> None:
@@ -73,7 +70,8 @@ def text_blocks(path: Path, size: int = BLOCK_BYTES) -> Iterator[str]:
         if decoder is None:
             if block.startswith(b"Device Type"):
                 block = block.replace(b"\0", b"")  # GENEActiv's PC software pads its header so
-            inner = codecs.getincrementaldecoder(encoding_of(block))(errors="replace")
+            whole_letters = block.rstrip(bytes(range(128, 256))) if len(block) >= size else block
+            inner = codecs.getincrementaldecoder(encoding_of(whole_letters))(errors="replace")
             decoder = io.IncrementalNewlineDecoder(inner, translate=True)
         text = rest + decoder.decode(block)
         cut = text.rfind("\n") + 1
@@ -88,24 +86,15 @@ def text_blocks(path: Path, size: int = BLOCK_BYTES) -> Iterator[str]:
 
 def encoding_of(head: bytes) -> str:
     """Return the text encoding of a file that begins with these bytes. Refuse a binary file."""
-    for mark, name in _BOMS:
-        if head.startswith(mark):
-            return name
-    sample = head[:4096]
-    for zeros, others, name in ((sample[1::2], sample[::2], "utf-16-le"), (sample[::2], sample[1::2], "utf-16-be")):
-        if zeros.count(0) > 0.8 * len(zeros) and others.count(0) < 0.1 * len(others):
-            return name
-    if sample.rstrip(b"\0").count(0) or sample.startswith(b"\0"):
+    found = from_bytes(head, cp_isolation=_ENCODINGS, threshold=math.inf, preemptive_behaviour=False).best()
+    if found is None or "\0" in str(found)[:4096].rstrip("\0"):
         raise SleepclassError("is neither a text table nor a device file that is read here. Save it as csv.")
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+    return "utf_8_sig" if found.encoding == "utf_8" else found.encoding
 
 
 def find_delimiter(lines: Sequence[str]) -> str:
     """Return the delimiter that a sep= line declares, or else the one that splits most lines alike."""
+    # csv.Sniffer finds none under a preamble, as in the exports of RemLogic, Domino and GENEActiv.
     # A comma loses a tie with a tab or a semicolon, as it may be a decimal comma.
     filled = [line for line in lines if line.strip()]
     if filled and (declared := re.fullmatch(r'"?sep=(.)"?\s*', filled[0], re.IGNORECASE)):

@@ -1,87 +1,78 @@
-"""The cells of an xlsx workbook, as text."""
+"""The cells of an xlsx, xls or ods workbook, as text."""
 
-import bisect
-import datetime
+import io
+import re
 import warnings
 import zipfile
-from pathlib import Path
-from typing import Any
+from contextlib import suppress
+from datetime import date, datetime, time, timedelta
+from functools import lru_cache
+
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
 
 from ggir_sleepclass.core.errors import SleepclassError
-from ggir_sleepclass.readers.parsing.text import check_expansion
+from ggir_sleepclass.readers.parsing.limits import check_size, check_workbook
 
-Rows = dict[int, list[str]]
-_DAYS_THAT_ARE_DATES = (10_000, 80_000)  # 1927 to 2119
+Rows = list[list[str]]
+_FIRST_TRUE_DATE = datetime(1927, 1, 1)  # day 10,000
+_DAY = timedelta(days=1)
 
 
-def worksheets(path: Path) -> dict[str, Rows]:
-    """Read each sheet's rows that hold something, each up to its last such cell."""
-    import openpyxl
-
+def worksheets(content: bytes) -> dict[str, Rows]:
+    """Read each sheet's rows, from A1 to the last cell that holds something."""
     try:
-        with zipfile.ZipFile(path) as archive:
-            check_expansion(path.stat().st_size, sum(entry.file_size for entry in archive.infolist()))
-        with path.open("rb") as file, warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles
-            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-            return {sheet.title.strip(): _rows(sheet) for sheet in book.worksheets}
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles, and about defaults that differ between versions
+            parts = check_workbook(zipfile.ZipFile(io.BytesIO(content))) if content.startswith(b"PK") else []
+            book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+            sheets = {name: _rows(book.get_sheet_by_name(name)) for name in book.sheet_names}
+            if any(b"<v>-" in part or b'formatCode="00' in part for part in parts):
+                _restore_numbers(content, sheets)
+            return sheets
     except SleepclassError:
         raise
     except Exception as error:  # a damaged workbook can fail anywhere in the parser
-        raise SleepclassError("is not a whole xlsx workbook. Open it in Excel and save it again.") from error
+        raise SleepclassError("is not a whole workbook, or has a password. Open it and save it again.") from error
 
 
-def _rows(sheet: Any) -> Rows:
-    # openpyxl's public ways make an object for every empty cell up to the last formatted one.
-    from openpyxl.cell.read_only import ReadOnlyCell
-    from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
-
-    class Parser(WorkSheetParser):
-        def parse_cell(self, element: Any) -> Any:
-            """A formula that no spreadsheet has worked out yet is no empty cell."""
-            cell, formula = super().parse_cell(element), element.find(FORMULA_TAG)
-            is_unworked = formula is not None and cell["value"] is None and element.get("t") != "str"
-            return cell | {"value": f"={formula.text or ''}", "data_type": "s"} if is_unworked else cell
-
-    rows: dict[int, dict[int, str]] = {}
-    with sheet._get_source() as source:
-        parser = Parser(source, sheet._shared_strings, data_only=True)
-        for number, cells in parser.parse():
-            for cell in (ReadOnlyCell(sheet, **cell) for cell in cells if cell["value"] is not None):
-                if text := _shown(cell.value, cell.number_format or "", sheet.parent.epoch):
-                    rows.setdefault(number, {})[cell.column] = text
-    numbers = sorted(rows)
-    for merged in parser.merged_cells.mergeCell if parser.merged_cells else ():
-        # A cell that is merged downwards speaks for each of its rows.
-        if text := rows.get(merged.min_row, {}).get(merged.min_col, ""):
-            for number in numbers[bisect.bisect(numbers, merged.min_row) : bisect.bisect(numbers, merged.max_row)]:
-                rows[number][merged.min_col] = text
-    return {number: [rows[number].get(at, "") for at in range(1, max(rows[number]) + 1)] for number in numbers}
+def _rows(sheet: CalamineSheet) -> Rows:
+    last_row, last_column = sheet.end or (0, 0)
+    check_size(rows=last_row + 1, cells=(last_row + 1) * (last_column + 1))
+    rows = [list(map(_shown, row)) for row in sheet.to_python(skip_empty_area=False)]
+    with suppress(CalamineError):  # ods does not tell its merged cells
+        for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+            for row in filter(any, rows[top + 1 : bottom + 1] if left <= last_column else ()):
+                row[left] = rows[top][left]  # a cell that is merged downwards speaks for each of its rows
+    return rows
 
 
-def _shown(value: Any, number_format: str, epoch: datetime.datetime) -> str:
-    """Return a cell's value as text. A number keeps the zeros that its format shows, as in the id 007."""
-    from openpyxl.styles.numbers import is_date_format
-    from openpyxl.utils.datetime import from_excel
-
-    if isinstance(value, int | float) and is_date_format(number_format) and not _was_typed_as_number(value):
-        if value == 1:
-            return "24:00:00"
-        is_clock_alone = value < 2 or "[h" in number_format.lower()
-        value = from_excel(value % 1 if is_clock_alone else value, epoch)
-        value = value.time() if is_clock_alone and isinstance(value, datetime.datetime) else value
-    is_midnight = isinstance(value, datetime.datetime) and value.time() == datetime.time()
-    if is_midnight and "h" not in number_format.lower():
-        return str(value.date())
-    if isinstance(value, datetime.datetime | datetime.time):
-        return value.isoformat(timespec="seconds")
-    if isinstance(value, int | float) and number_format and set(number_format) <= {"0", "."}:
-        return f"{value:0{len(number_format)}.{len(number_format.partition('.')[2])}f}"
-    return str(value).strip()
+@lru_cache(maxsize=1 << 14, typed=True)
+def _shown(value: object) -> str:
+    """Return a cell's value as text. A date at midnight is the date alone."""
+    if isinstance(value, time):
+        value = datetime.combine(date.min, value) - datetime.min
+    elif isinstance(value, date):
+        moment = value if isinstance(value, datetime) else datetime.combine(value, time())
+        value = moment - datetime(1899, 12, 31 if moment < datetime(1900, 3, 1) else 30)
+    if isinstance(value, timedelta):
+        seconds = round(value.total_seconds())
+        if timedelta() <= value < 2 * _DAY:
+            return f"{seconds // 3600:02d}:{seconds // 60 % 60:02d}:{seconds % 60:02d}"
+        if (moment := datetime(1899, 12, 30) + timedelta(seconds=seconds)) >= _FIRST_TRUE_DATE:
+            return moment.isoformat().removesuffix("T00:00:00")
+        value = value / _DAY  # 999 or 2330, typed in a cell that is formatted as a time
+    return f"{value:.15g}" if isinstance(value, float) else str(value).strip()
 
 
-def _was_typed_as_number(days: float) -> bool:
-    """Return whether a cell that is formatted as a time holds a plain number."""
-    # Excel takes 999 or 2330 in such a cell as so many days, and shows it as midnight.
-    is_date = _DAYS_THAT_ARE_DATES[0] < days < _DAYS_THAT_ARE_DATES[1]
-    return days < 0 or (days >= 2 and not is_date and round(days, 2) == days)
+def _restore_numbers(content: bytes, sheets: dict[str, Rows]) -> None:
+    """Put right the numbers that calamine changes: it gives 7 for the id 007, and 00:00 for -99 in a time's cell."""
+    import openpyxl
+
+    for sheet in openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
+        rows = sheets[sheet.title]
+        for texts, cells in zip(rows, sheet.iter_rows(1, len(rows), 1, len(rows[0])) if rows else (), strict=False):
+            for at, cell in enumerate(cells):
+                if isinstance(cell.value, int) and re.fullmatch("00+", cell.number_format):
+                    texts[at] = str(cell.value).zfill(len(cell.number_format))
+                elif isinstance(cell.value, datetime) and cell.value < datetime(1899, 12, 30):
+                    texts[at] = str((cell.value - datetime(1899, 12, 30)).days)
