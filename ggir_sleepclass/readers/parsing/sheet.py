@@ -1,5 +1,6 @@
 """The cells of a table that people type, from text or a workbook. Every cell stays text."""
 
+import csv
 import re
 import unicodedata
 import warnings
@@ -10,12 +11,12 @@ from pathlib import Path
 import pandas as pd
 
 from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning
-from ggir_sleepclass.readers.parsing.limits import MAX_BYTES, check_size
+from ggir_sleepclass.readers.parsing.limits import check_size
 from ggir_sleepclass.readers.parsing.text import (
     Synonyms,
     encoding_of,
     find_delimiter,
-    first_bytes,
+    byte_blocks,
     match_columns,
     split_lines,
 )
@@ -81,8 +82,10 @@ def read_sheet(source: Path | pd.DataFrame, is_wanted: Callable[[Sheet], bool] =
 
 def read_sheets(path: Path) -> list[Sheet]:
     """Read each sheet that is not empty. A text table is one sheet."""
-    content = first_bytes(path, MAX_BYTES + 1)
-    check_size(size=len(content))
+    content = b""
+    for block in byte_blocks(path):
+        content += block
+        check_size(size=len(content))
     if content.startswith(_WORKBOOKS):
         sheets = [_sheet(name, rows) for name, rows in worksheets(content).items()]
     else:
@@ -122,7 +125,7 @@ def _text_rows(text: str) -> list[list[str]]:
     if len(rows) < len(lines):
         between = re.escape(delimiter)
         dated_row = re.compile(rf"\n[^\n]*({between}\d+[-/.:]\d|\d[-/.:]\d+{between}\d)")
-        for number, row in enumerate(rows, 1):
+        for number, row in enumerate(csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1):
             if any(map(dated_row.search, row)):
                 raise SleepclassError(f"row {number} has a quotation mark that takes in later rows. Remove it.")
     return rows

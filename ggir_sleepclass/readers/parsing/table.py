@@ -169,6 +169,7 @@ def _split(sheet: Sheet, headers: Rows) -> tuple[list[Table], list[Skipped]]:
             continue
         if name != tables[-1].id:
             tables.append(Table(sheet.name, tables[-1].header, {}, name))
+            is_in_captions = True
         table, width = tables[-1], len(tables[-1].header)
         if not sheet.name and len(row) > width and _is_pushed_aside(row, width, table):
             raise SleepclassError(f"row {number} has more values than the header. Check it for stray delimiters.")

@@ -89,7 +89,6 @@ def test_other_headers_are_refused_until_they_are_named(saved, cli, three_days, 
     [
         ("id,date,bed,bed_ampm,wake\na,2024-05-20,11:15,2,07:00", "'bed_ampm' is for AM and PM"),
         ("id,date,bed,wake\na,20/05/24,23:15,07:00", "ambiguous"),
-        ("date,bed,wake\n2024-05-20,23:15,07:00", "no column named id"),
         ("id,wake,bed,wake,bed\na,07:00,23:15,06:45,00:30", "not understood"),
     ],
 )

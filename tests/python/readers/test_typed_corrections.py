@@ -60,8 +60,10 @@ def test_each_sheet_is_read_or_named(read):
 def test_a_date_that_a_spreadsheet_gave_a_midnight(read):
     rows = [HEAD.strip().split(","), ["a", "exclude", datetime(2024, 5, 16), datetime(2024, 5, 18)]]
     assert read({"s": rows})[0].effect == ["exclude", "2024-05-16", "2024-05-18"]
-    with pytest.raises(SleepclassError, match=r"row 2: .*that evening, or .*\(cell C2\)"):
-        read({"s": [*rows, ["a", "exclude", datetime(2024, 5, 20, 3)]]})
+    evening, midnight = datetime(2024, 5, 16, 22), datetime(2024, 5, 17)
+    assert read({"s": [rows[0], ["a", "wake", evening, midnight]]})[0].end == "2024-05-17T00:00:00"
+    with pytest.raises(SleepclassError, match=r"row 2: .*that midnight or that whole day \(cell D2\)"):
+        read({"s": [rows[0], ["a", "nonwear", evening, midnight]]})
 
 
 @pytest.mark.parametrize(

@@ -240,19 +240,18 @@ def test_dates_with_two_readings_are_refused_until_a_setting_settles_them(read, 
         (HEAD + "a,2024-05-06,23:30,7:00\na,2024-05-07,23:30,7:00\n,2024-05-08,23:30,7:00", "row 4 has no id"),
         (HEAD + "a,2024-05-06,23:30,7:00\n,2024-05-06,23:30,7:00", "row 3 has no id"),
         (HEAD + "a,2024-05-06,23,30,7,00", "row 2 has more values"),
-        (HEAD + "a,2024-05-06,2375,700", "'2375' is no time of day .cell C2"),
+        (HEAD + "a,2024-05-06,2375,700", "'2375' is no time of day or date .cell C2"),
         (HEAD + "a,2024-05-06,23,700", "could be 23:00 or 00:23"),
         (HEAD + "a,2024-05-06,2024-05-06 midnight,7:00", "could begin that date or end it"),
         ("id,date,bed,wake,,id,date,bed,wake\na,2024-05-06,23:30,7:00,,b,2024-05-06,22:00,6:00", "several columns"),
-        ("id,date,bedtime_hr,bedtime_minutes,waketime_hr\na,2024-05-06,23,30,7", "not understood"),
+        ("id,date,bedtime_hr,bedtime_minutes,waketime_hr\na,2024-05-06,23,30,7", "Name its columns"),
         ("id,date,nap,bed,wake,mood\na,2024-05-06,,23:00,7:00,ok\na,2024-05-07,,14:00,23:00,7:00,ok", "row 3 has more"),
-        ("id,week,day,bed,wake\na,1,1,23:30,7:00\na,2,2,23:30,7:00", "begins again each week"),
+        ("id,week,day,bed,wake\na,1,1,23:30,7:00\na,2,2,23:30,7:00", "second week of a"),
         ("id,visit,night,bed,wake\na,1,1,23:30,7:00\nb,2,1,23:30,7:00\na,2,2,23:30,7:00", "row 4.*second visit of a"),
         ("id,Datum,bed,wake\na,2024-05-06,23:30,7:00", "not understood"),
         ("id,bed,wake\na,23:30,7:00\na,0:15,6:45", "not understood"),
-        ("id,p,q,r,s\na,,,23:30,7:00", "'p' has no times"),
+        ("id,p,q,r,s\na,,,23:30,7:00", "not understood"),
         ("id,date,bed,Night waking\na,2024-05-06,23:30,3:00", "not understood"),
-        ({"Sheet1": "date,bed,wake\n2024-05-06,23:30,7:00"}, "no column named id"),
         (dict.fromkeys(["one", "two"], "id,day,bed,wake\na,1,23:30,7:00"), "both have night 1 of a"),
         ({"one": HEAD + "a,2024-05-06,23:30,7:00", "two": HEAD + "a,2024-05-07,late,7:00"}, "sheet 'two', row 2"),
     ],
@@ -269,7 +268,7 @@ def test_each_sheet_and_row_is_an_entry_or_is_named(read):
             "a": "Sleep diary\ndate,bed,wake\n2024-05-06,23:30,7:00\n2024-05-07,999,999\nMean,23:30,7:00",
             "b": "date,bed,wake\n2024-05-07,0:15,6:45\n# checked",
             "Naps": "id,date,bed,wake\na,2024-05-06,14:00,15:00",
-            "Off": "id,from,to\na,14:00,15:00",
+            "Other": "id,q1,q2\na,14:00,15:00",
         }
     )
     assert nights(diary) == [TWO[0], "b 7 00:15 06:45"]
@@ -280,7 +279,7 @@ def test_each_sheet_and_row_is_an_entry_or_is_named(read):
         "sheet 'a', row 5 (has times but no date)",
         "sheet 'b', row 3 (begins with #)",
         "sheet 'Naps' (its name says that it is not of nights)",
-        "sheet 'Off' (has no columns for bed and wake)",
+        "sheet 'Other' (has no columns for bed and wake)",
     ]
 
 

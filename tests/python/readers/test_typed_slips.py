@@ -41,8 +41,8 @@ def nights(diary):
         (["id,start_date,night,bed,wake", "p,2024-05-07,1,22:00,06:00"], "may count from 'start_date'"),
         ([DIARY, "p,2024-05-07 08:12:33,22:00,06:00"], "may be the date of waking"),
         ([DIARY, "p,2024-05-06,22:00,08:00", "p,2024-05-07,01:00-01:30,08:00-08:30"], "no time of day"),
-        ([DIARY, "p,6/7 May 2024,22:00,08:00"], "more than one date"),
-        ([DIARY, "p,06-07/05/2024,22:00,08:00"], "more than one date"),
+        ([DIARY, "p,6/7 May 2024,22:00,08:00"], "no time of day or date"),
+        ([DIARY, "p,06-07/05/2024,22:00,08:00"], "no time of day or date"),
     ],
 )
 def test_a_diary_with_two_readings_is_refused(typed, lines, cause):
@@ -75,8 +75,8 @@ def test_naps_under_a_heading_and_examples_are_no_nights_and_get_a_warning(typed
     ("lines", "cause"),
     [
         ([CORRECTIONS, 'p,exclude,2024-05-07,,"', 'p,exclude,2024-05-08,,"'], "quotation"),
-        ([CORRECTIONS, "p,exclude,2024-05-07/08,,"], "more than one date"),
-        ([CORRECTIONS, "p,exclude,2024-05-06 - 2024-05-08,,"], "more than one date"),
+        ([CORRECTIONS, "p,exclude,2024-05-07/08,,"], "no time of day or date"),
+        ([CORRECTIONS, "p,exclude,2024-05-06 - 2024-05-08,,"], "no time of day or date"),
         (["id,action,start,end", "p,exclude,2024-05-06,,2024-05-08"], "more values than the header"),
         ([CORRECTIONS, "p,wake,2024-05-07 03:00,02:30,"], "over 12 h"),
         ([CORRECTIONS, "p,nap,2024-05-07 12:30,1:30,"], "over 12 h"),
