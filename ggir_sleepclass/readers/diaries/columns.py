@@ -114,11 +114,11 @@ def columns_of(table: Table, named: Mapping[str, str]) -> Columns:
         stems = {stem(table.header[at]) for at in timed}
         roles[edge] = [at for at in own if not stems or not table.filled[at] or stem(table.header[at]) in stems]
     join_halves_of_day(table, roles["bed"] + roles["wake"], roles["id"])
-    stems = Counter(stem(table.header[at]) for at in roles["bed"])
+    repeats = Counter(stem(table.header[at]) for at in roles["bed"])
     is_numbered = all(re.search(r"\d", table.header[at]) for at in roles["bed"][:1] + roles["wake"][:1])
     is_one_night = is_numbered and len(table.header) <= 5 + len(roles.get("", ())) and _has_a_row_each(table, roles)
-    is_wide = max(stems.values(), default=0) > 1 or (is_one_night and not _dated_columns(table, roles, "date"))
-    is_wide |= bool(stems) and sum(bool(re.search(r"\d", table.header[at])) for at in roles.get("date", ())) > 1
+    is_wide = max(repeats.values(), default=0) > 1 or (is_one_night and not _dated_columns(table, roles, "date"))
+    is_wide |= bool(repeats) and sum(bool(re.search(r"\d", table.header[at])) for at in roles.get("date", ())) > 1
     if not (roles["bed"] or roles["wake"]):
         return _by_position(table, layout, roles)
     if not (roles["bed"] and roles["wake"]):
@@ -312,7 +312,7 @@ def _wide_slots(table: Table, layout: Layout, roles: Roles, ranks: list[int]) ->
 
 
 def _by_position(table: Table, layout: Layout, roles: Roles) -> Columns:
-    """Read unknown headers as GGIR's basic log: an id, then bed and wake in turn. Without any, a date may come second."""
+    """Read unknown headers as GGIR's basic log: an id, then bed and wake in turn. With none, a date may be second."""
     roles["id"] = roles["id"] or [0]
     places = [at for at in range(len(table.header)) if at not in roles["id"]]
     dated = [

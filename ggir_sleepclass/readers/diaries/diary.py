@@ -119,8 +119,8 @@ def _first_number(numbered: list[Entry], tables: list[Columns], settings: Mappin
         sheet, number, _ = entry.place
         if seen.setdefault((entry.id, entry.night), sheet) != sheet:
             raise SleepclassError(
-                f"the sheets {seen[entry.id, entry.night]!r} and {sheet!r} both have night {entry.night} of {entry.id}. "
-                "Number the nights on from sheet to sheet, or give dates."
+                f"the sheets {seen[entry.id, entry.night]!r} and {sheet!r} both have night {entry.night} of "
+                f"{entry.id}. Number the nights on from sheet to sheet, or give dates."
             )
         if not (columns := by_place.get((sheet, number))):
             continue

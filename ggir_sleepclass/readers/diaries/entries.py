@@ -160,7 +160,7 @@ class Person:
         return sent - timedelta(days=bool(re.match(r"(0?[0-2]:(?!.*pm)|12:.*am)", clock)))  # sent before going to bed
 
     def _refuse_twelve_hours(self, typed: list[Typed]) -> None:
-        """Refuse times such as 11:30 to 5:00, which may be a night or a day's sleep, unless others show a 24 h clock."""
+        """Refuse times such as 11:30 to 5:00, which may be a night or a day, unless others show a 24 h clock."""
         if any(
             not edge.says_half and not edge.could_be_other_half
             for night in typed
@@ -227,7 +227,7 @@ class Person:
         )
 
     def _entry(self, typed: Typed, dating: str) -> Entry:
-        """Return the entry for one night's cells. A bedtime before noon lies after the evening's midnight, as in GGIR."""
+        """Return one night's entry. A bedtime before noon lies after the evening's midnight, as in GGIR."""
         bed, wake, doubt = typed.bed, typed.wake, None
         begins = bed and (_seconds(bed) - NOON_S) % DAY_S + NOON_S
         ends = wake and (DAY_S + _seconds(wake) if begins is None else begins + (_seconds(wake) - begins) % DAY_S)

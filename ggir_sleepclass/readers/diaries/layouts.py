@@ -16,7 +16,7 @@ _RISING = r"lightson|outbed|outofbed|bedend|g[eo]t(ting)?up|rise|rising|^(time)?
 _OF_A_DATE = "^(?=.*date(?!time)).*"
 _WEEKDAY = "(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?"
 
-# What headers usually mean. The first row that fits gives the role, and of two columns the one in an earlier row counts.
+# What headers usually mean. The first row that fits gives the role, and an earlier row goes before a later one.
 #   date, bed_date, morning  the date of the night, of going to bed, and of waking
 #   sent                     when a form was filled in
 #   start_date               a date from which numbered nights might count
@@ -76,17 +76,30 @@ _START, _END = "^(start|from|off|timeoff|removed)((date)?time)?$", "^(end|to|sto
 LAYOUTS = (
     Layout("Microsoft Forms", ("^id$", _BEGUN, _COMPLETED), {"": f"^id$|{_BEGUN}|^lastmodified", "sent": _COMPLETED}),
     Layout("Google Forms", ("^(timestamp|zeitstempel|horodateur|marcatemporal|tijdstempel)$", "bed|sleep")),
-    Layout("Qualtrics", ("^startdate$", "^(enddate|recordeddate)$", "^responseid$"), {"": "^(end|recorded)date$", "sent": "^startdate$"}),
+    Layout(
+        "Qualtrics",
+        ("^startdate$", "^(enddate|recordeddate)$", "^responseid$"),
+        {"": "^(end|recorded)date$", "sent": "^startdate$"},
+    ),
     Layout(
         "ActiLife's sleep periods",
         ("algorithm$", "^inbedtime$", "^outbedtime$"),
         {"": "^onset", "id": "^subjectname$", "file": "^filename$"},
         dating="bed_date",
     ),
-    Layout("GGIR's advanced log", (r"\d.*date|date.*\d", "lightsout|inbed|tobed|bedstart|onset", "lightson|outbed|bedend|wakeup"), dating="day"),
-    Layout("a list of periods", (_START, _END), {"start": _START, "end": _END, "bed_date": "^startdate$", "morning": "^enddate$"}, "bed_date"),
+    Layout(
+        "GGIR's advanced log",
+        (r"\d.*date|date.*\d", "lightsout|inbed|tobed|bedstart|onset", "lightson|outbed|bedend|wakeup"),
+        dating="day",
+    ),
+    Layout(
+        "a list of periods",
+        (_START, _END),
+        {"start": _START, "end": _END, "bed_date": "^startdate$", "morning": "^enddate$"},
+        "bed_date",
+    ),
     Layout("", ()),
-)  # fmt: skip
+)
 
 
 def stem(name: str) -> str:

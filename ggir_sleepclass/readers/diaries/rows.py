@@ -50,7 +50,7 @@ def rows_by_person(columns: Columns) -> tuple[dict[str, list[Row]], list[Skipped
     skipped, name, heading = [], table.id, table.sheet
     is_on_each_row = was_written = False
     for number, row in table.rows.items():
-        has_times = any([could_be_time(row[at]) for at in edges])
+        has_times = any(could_be_time(row[at]) for at in edges)
         written = table.id if id_at is None else row[id_at]
         inherits = id_at is not None and written in _DITTO
         if not has_times:

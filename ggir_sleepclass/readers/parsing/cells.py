@@ -11,7 +11,7 @@ from ggir_sleepclass.readers.parsing.times import seconds_of_day
 
 HOUR_S = 3600
 YEARS = range(1960, 2200)
-remembered = lru_cache(maxsize=1 << 16)
+remembered = lru_cache(maxsize=1 << 17)
 
 _MISSING = re.compile(
     r"[-\u2013\u2014._?*/x ]*|#?n[./]?[adkr]\.?|<na>|na[nt]|null|none|nil|#\w+[!?]|#div/0!|\.[a-z]|k\.?a\.?|dk"
@@ -25,6 +25,7 @@ _DATE = re.compile(
     r"(\d{1,4}([-/.]) ?\d\d?\2 ?\d{1,4}|20\d{6}|\d{1,4}\W*[a-z]{3,}\W*\d{1,4}|[a-z]{3,}\W+\d\d?\W+\d{4})\.?"
     r"(?:(?:,? +(?:at )?|t)(.+))?"
 )
+_PLAINEST = re.compile(r"(20\d\d-\d\d-\d\d)[ T](\d\d:\d\d(?::\d\d)?)")
 _OFFSET = re.compile(r" ?(?:z|utc|gmt|(?:utc|gmt)? ?([+-])(\d\d?):?(\d\d)?)(?: ?\[.*\])?$")
 _DAYS_OF_BARE_TIMES = re.compile(r"1899-12-3[01]|3[01].12.1899|12.3[01].1899|190[04]-01-0[12]|0?1.0?1.190[04]")
 _SPELLINGS = (
@@ -84,12 +85,14 @@ def option(setting: str) -> str:
 def is_missing(text: str) -> bool:
     """Return whether the text is empty, or a usual code for that."""
     # No code is also a time: 999 would have 99 minutes.
-    return bool(_MISSING.fullmatch(text.lower().replace("\N{MINUS SIGN}", "-")))
+    return not _PLAINEST.match(text) and bool(_MISSING.fullmatch(text.lower().replace("\N{MINUS SIGN}", "-")))
 
 
 @remembered
 def date_and_clock(text: str) -> tuple[str, str]:
     """Split a cell into its date and its time of day, in their plainest spellings. Either may be empty."""
+    if plainest := _PLAINEST.fullmatch(text):
+        return plainest[1], plainest[2]
     if is_missing(text) or len(text) > _LONGEST_TEXT:
         return "", ""
     text = unicodedata.normalize("NFKC", text).lower()
@@ -209,7 +212,8 @@ def _bare_number(text: str, habits: Habits) -> float | None:
     if numbers is None:
         raise UnclearCell(
             "could be hours and minutes, decimal hours or a fraction of a day",
-            f"Write it like 23:30. For a diary you may instead say which with {option('numbers=clock, numbers=hours or numbers=days')}",
+            "Write it like 23:30. For a diary you may instead say which with "
+            + option("numbers=clock, numbers=hours or numbers=days"),
         )
     return seconds_of_day(f"{value:.2f}") if round(value, 2) == value else None
 

@@ -14,9 +14,9 @@ from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning
 from ggir_sleepclass.readers.parsing.limits import check_size
 from ggir_sleepclass.readers.parsing.text import (
     Synonyms,
+    byte_blocks,
     encoding_of,
     find_delimiter,
-    byte_blocks,
     match_columns,
     split_lines,
 )
