@@ -13,13 +13,11 @@ from ggir_sleepclass.core.diary import Place, Skipped
 from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning, listed, naming
 from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.wording import Unused
-from ggir_sleepclass.core.zones import declared_zone, zone
-from ggir_sleepclass.readers.parsing.cells import HOUR_S, is_date, is_missing, is_time, runs_round_the_clock
+from ggir_sleepclass.readers.parsing.cells import HOUR_S, is_date, is_time
 from ggir_sleepclass.readers.parsing.records import Record, records_in
 from ggir_sleepclass.readers.parsing.sheet import read_sheets
 from ggir_sleepclass.readers.parsing.table import ID_NAMES, ZONE_NAMES, tables_in
 from ggir_sleepclass.readers.parsing.text import column_key
-from ggir_sleepclass.readers.tables.units import zone_of
 
 FILE_NAME = "corrections.csv"
 _COLUMNS = {
@@ -88,8 +86,7 @@ def _correction(row: Record) -> Correction:
         start, end = _naming_a_night(start, row, "start"), end and _naming_a_night(end, row, "end")
     if action.needs_end and end:
         start, end = _span(start, end, row, action)
-    named = "" if is_missing(row.text("zone")) else row.text("zone")
-    if where := (declared_zone(named) or zone(named)) if named else zone_of(row.header("start")):
+    if where := row.table.zone(row.number, row.places.get("start"), row.places.get("zone")):
         start, end = _in_zone(start, where), end and _in_zone(end, where)
     if end is not None:
         _check_span(start, end, action)
@@ -128,9 +125,8 @@ def _span(start: date, end: date, row: Record, action: Action) -> tuple[datetime
     if not isinstance(end, datetime) and may_be_midnight and action is Action.NONWEAR:
         raise row.refused("end", "could be that midnight or that whole day", "Write 23:59 after the last date")
     ends += timedelta(days=not isinstance(end, datetime) and not may_be_midnight)
-    typed = row.read("start")
-    is_unsure = action is Action.WINDOW and typed and typed.could_be_other_half
-    if is_unsure and runs_round_the_clock(*(HOUR_S * at.hour + 60 * at.minute for at in (begins, ends))):
+    first, last = row.read("start"), row.read("end")
+    if action is Action.WINDOW and first and last and not first.says_half and first.runs_round_the_clock_to(last):
         raise row.refused("start", "begins a window that lasts until the next morning", "Add AM or PM to it")
     return begins, ends
 

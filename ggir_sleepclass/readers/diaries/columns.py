@@ -4,10 +4,11 @@ import re
 from bisect import bisect
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 
 from ggir_sleepclass.core.errors import SleepclassError, listed
-from ggir_sleepclass.readers.diaries.layouts import Layout, roles_in, stem
+from ggir_sleepclass.readers.diaries.layouts import Layout, roles_in, stem, weekday_in
 from ggir_sleepclass.readers.parsing.cells import is_date, is_time, looks_like_time, option
 from ggir_sleepclass.readers.parsing.table import Table, join_halves_of_day
 
@@ -31,8 +32,8 @@ _DATE_ROLES = ("date", "bed_date", "morning", "day")
 class Slot:
     """The columns of one night or day. Of several for one edge, the first that the person has filled in counts."""
 
-    beds: list[int] = field(default_factory=list)
-    wakes: list[int] = field(default_factory=list)
+    beds: list[int]
+    wakes: list[int]
     date: int | None = None
     wake_date: int | None = None
     number: int | None = None  # of the night, where no column dates it
@@ -53,6 +54,22 @@ class Columns:
     def first(self, role: str) -> int | None:
         """Return the best column for a role, or None."""
         return next(iter(self.roles.get(role, ())), None)
+
+    @cached_property
+    def dated(self) -> list[int]:
+        """Return the columns of dates."""
+        return [at for slot in self.slots for at in (slot.date, slot.wake_date) if at is not None]
+
+    def texts_with_dates(self) -> set[str]:
+        """Return the texts that may show the order of day and month."""
+        places = self.dated + [at for role in ("bed", "wake", "sent", "start_date") for at in self.roles.get(role, ())]
+        return set().union(*(self.table.filled[at] for at in places))
+
+    def weekday(self, number: int, at: int) -> int | None:
+        """Return the weekday that a night's row or its bedtime's header names, from 0 for Monday."""
+        if self.is_wide:
+            return weekday_in(self.table.header[at]) if at in self.roles.get("bed", ()) else None
+        return weekday_in(self.table.rows[number][self.roles["weekday"][0]]) if self.roles.get("weekday") else None
 
     def describe(self) -> str:
         """Word how the table is read, for the user to check."""
@@ -105,6 +122,7 @@ def columns_of(table: Table, named: Mapping[str, str]) -> Columns:
     taken = {at for places in given.values() for at in places}
     replaced = _DATE_ROLES if given.keys() & _DATE_ROLES else ()
     roles = {role: [at for at in own if at not in taken] for role, own in roles.items() if role not in replaced} | given
+    roles["weekday"] = [at for at in roles.get("weekday", []) + roles.get("date", []) if _names_weekdays(table, at)]
     roles["id"] = _id_column(table, roles.get("id", []), "id" in named)
     is_of_periods = "start" in roles and not (roles.get("bed") and roles.get("wake"))
     for edge, other in (("bed", "start"), ("wake", "end")):
@@ -174,6 +192,10 @@ def _id_column(table: Table, places: list[int], is_named: bool) -> list[int]:
     return filled[:1]
 
 
+def _names_weekdays(table: Table, at: int) -> bool:
+    return any(text.isalpha() and weekday_in(text) is not None for text in table.filled[at])
+
+
 def _has_a_row_each(table: Table, roles: Roles) -> bool:
     return len(table.filled[(roles["id"] or [0])[0]]) == len(table.rows) - len(table.captions)
 
@@ -223,9 +245,11 @@ def _night_slot(
     if mornings and not (dates and any(map(is_date, table.filled[dates[0]]))):
         return Slot(slot.beds, slot.wakes, mornings[0]), "morning"
     if not dates:
-        if not roles.get("sent") and not any(is_date(text) for at in (bed, wake) for text in table.filled[at]):
+        if any(map(is_date, table.filled[bed] | table.filled[wake])):
+            return slot, "date"
+        if not roles.get("sent"):
             raise _not_understood(table)
-        return slot, "as sent" if roles.get("sent") else "date"
+        return Slot(slot.beds, slot.wakes, roles["sent"][0]), "morning"
     slot.date = dates[0]
     return slot, "date" if mornings else _plain_dating(table, roles, slot)
 

@@ -11,7 +11,7 @@ from ggir_sleepclass.core.errors import SleepclassError, naming
 from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.wording import Unused
 from ggir_sleepclass.readers.diaries.columns import ASK_FOR_COLUMNS, Columns, columns_of, header_fit
-from ggir_sleepclass.readers.diaries.entries import Person
+from ggir_sleepclass.readers.diaries.entries import entries_of
 from ggir_sleepclass.readers.diaries.rows import rows_by_person
 from ggir_sleepclass.readers.parsing.cells import is_date, option
 from ggir_sleepclass.readers.parsing.habits import order_of
@@ -36,14 +36,14 @@ def _read(path: Path, date_order: str | None, given: str | None, *_version_of_fi
     settings |= {"order": date_order} if date_order else {}
     sheets = read_sheets(path)
     tables, skipped = _tables(sheets, named)
-    order = order_of(text for columns in tables for at in _dated_places(columns) for text in columns.table.filled[at])
+    order = order_of(text for columns in tables for text in columns.texts_with_dates())
     rows: list[Entry | Skipped] = [*skipped]
     files = set()
     for columns in tables:
         people, others = rows_by_person(columns)
         rows += others
         for name, own in people.items():
-            rows += Person(columns, name, own, settings, order).entries()
+            rows += entries_of(columns, own, settings, order)
             files |= {(columns.table.rows[row.number][at], name) for at in columns.roles.get("file", ()) for row in own}
     entries = [row for row in rows if isinstance(row, Entry)]
     if not entries:
@@ -103,11 +103,6 @@ def _tables(sheets: list[Sheet], named: Mapping[str, str]) -> tuple[list[Columns
     if errors and not understood:
         raise errors[0]
     return understood, skipped
-
-
-def _dated_places(columns: Columns) -> set[int]:
-    places = {at for slot in columns.slots for at in (slot.date, slot.wake_date, *slot.beds, *slot.wakes)}
-    return {at for at in places | {columns.first("sent"), columns.first("start_date")} if at is not None}
 
 
 def _first_number(numbered: list[Entry], tables: list[Columns], settings: Mapping[str, str]) -> int:

@@ -111,6 +111,13 @@ def stem(name: str) -> str:
 
 
 @lru_cache(maxsize=1 << 12)
+def weekday_in(text: str) -> int | None:
+    """Return the weekday that a header or a cell names, from 0 for Monday."""
+    named = re.search(rf"(?<![a-z]){_WEEKDAY}(?!th)", text.lower())
+    return ("mon", "tue", "wed", "thu", "fri", "sat", "sun").index(named[0][:3]) if named else None
+
+
+@lru_cache(maxsize=1 << 12)
 def _usual_role(name: str) -> tuple[str, int]:
     key = stem(name)
     return next(((role, rank) for rank, (role, fits) in enumerate(USUAL_ROLES) if re.search(fits, key)), ("", 0))

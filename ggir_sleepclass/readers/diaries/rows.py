@@ -24,6 +24,7 @@ class Row(NamedTuple):
     """A row with times."""
 
     number: int
+    id: str
     is_off_wrist: bool
     inherits_id: bool
 
@@ -79,7 +80,7 @@ def rows_by_person(columns: Columns) -> tuple[dict[str, list[Row]], list[Skipped
             reason = Message(Unused.A_NAP if kind else Unused.OF_ANOTHER_KIND)
             skipped.append(Skipped(_place(columns, number), reason, name, has_times=kind is None))
         else:
-            people.setdefault(name, []).append(Row(number, kind == OFF_WRIST, inherits))
+            people.setdefault(name, []).append(Row(number, name, kind == OFF_WRIST, inherits))
     return people, skipped
 
 

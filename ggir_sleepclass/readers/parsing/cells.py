@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ggir_sleepclass.core.recording import DAY_S
 from ggir_sleepclass.readers.parsing.times import seconds_of_day
 
-HOUR_S = 3600
+HOUR_S, NOON_S = 3600, 12 * 3600
 YEARS = range(1960, 2200)
 remembered = lru_cache(maxsize=1 << 17)
 
@@ -64,16 +64,30 @@ class Moment(NamedTuple):
     offset: int | None = None  # from UTC, in seconds
     says_half: bool = False  # AM or PM
     is_past_its_date: bool = False  # as 24:15 is, if the date stands in another cell
+    is_clock_given: bool = False  # by the user, as 12 h or 24 h
+
+    @property
+    def hours(self) -> float:
+        """Return the time of day in hours. A workbook gives a midnight as its date alone."""
+        return (self.seconds or 0) / HOUR_S
+
+    @property
+    def zone(self) -> timezone | None:
+        """Return the zone of its offset, if it has one."""
+        return None if self.offset is None else timezone(timedelta(seconds=self.offset))
 
     @property
     def could_be_other_half(self) -> bool:
         """Return whether it could be 12 h later or earlier, as on a 12 h clock without AM or PM."""
-        return HOUR_S <= (self.seconds or 0) < 13 * HOUR_S and not self.says_half and self.offset is None
+        return 1 <= self.hours < 13 and not self.says_half and self.offset is None
+
+    def runs_round_the_clock_to(self, end: "Moment") -> bool:
+        """Return whether it runs from one morning to the next, as 11:30 to 5:00 typed on a 12 h clock does."""
+        return 6 <= self.hours < 13 and end.hours < self.hours and self.offset is None and not self.is_clock_given
 
     def on(self, day: date) -> datetime:
         """Return what the clock showed, if this is the date."""
-        zone = None if self.offset is None else timezone(timedelta(seconds=self.offset))
-        return datetime.combine(day, time(), zone) + timedelta(self.is_past_its_date, round(self.seconds or 0))
+        return datetime.combine(day, time(), self.zone) + timedelta(self.is_past_its_date, round(self.seconds or 0))
 
 
 def option(setting: str) -> str:
@@ -204,11 +218,8 @@ def _bare_number(text: str, habits: Habits) -> float | None:
         if not habits.writes_hhmm:  # else it is what a spreadsheet leaves of 0015
             return value * HOUR_S
     if text.isdigit():
-        return (
-            seconds_of_day(f"{int(text) // 100}:{int(text) % 100:02d}")
-            if habits.writes_hhmm or len(text) > 2 or not value
-            else None
-        )
+        is_hhmm = habits.writes_hhmm or len(text) > 2 or not value
+        return seconds_of_day(f"{int(text) // 100}:{int(text) % 100:02d}") if is_hhmm else None
     if numbers is None:
         raise UnclearCell(
             "could be hours and minutes, decimal hours or a fraction of a day",
@@ -216,8 +227,3 @@ def _bare_number(text: str, habits: Habits) -> float | None:
             + option("numbers=clock, numbers=hours or numbers=days"),
         )
     return seconds_of_day(f"{value:.2f}") if round(value, 2) == value else None
-
-
-def runs_round_the_clock(begins: float, ends: float) -> bool:
-    """Return whether two times of day run from one morning to the next, as 11:30 to 5:00 typed on a 12 h clock does."""
-    return 6 * HOUR_S <= begins < 13 * HOUR_S and ends < begins

@@ -3,25 +3,20 @@
 import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
+from datetime import tzinfo
 from functools import cached_property
 
 from ggir_sleepclass.core.diary import Place, Skipped
-from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.errors import SleepclassError, naming
 from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.wording import Unused
-from ggir_sleepclass.readers.parsing.cells import (
-    Habits,
-    Moment,
-    UnclearCell,
-    is_date,
-    is_missing,
-    is_time,
-    looks_like_time,
-    read_cell,
-)
+from ggir_sleepclass.core.zones import declared_zone, zone
+from ggir_sleepclass.readers.parsing import cells
+from ggir_sleepclass.readers.parsing.cells import Habits, Moment, is_date, is_missing, is_time, looks_like_time
 from ggir_sleepclass.readers.parsing.limits import check_size
 from ggir_sleepclass.readers.parsing.sheet import Sheet
 from ggir_sleepclass.readers.parsing.text import column_key
+from ggir_sleepclass.readers.tables.units import zone_of
 
 Rows = dict[int, list[str]]
 Fit = Callable[[Sequence[str]], int]  # how well a row would do as the header; 0 if not at all
@@ -72,16 +67,35 @@ class Table:
         """Read the date or time in a cell, or None if it is missing."""
         if at is None or is_missing(text := self.rows[number][at]):
             return None
+        return self.read_as(text, number, at, habits)
+
+    def read_as(self, text: str, number: int, at: int, habits: Habits) -> Moment:
+        """Read a part of a cell's text."""
         try:
-            return read_cell(text, habits)
-        except UnclearCell as unclear:
+            return cells.read_cell(text, habits)
+        except cells.UnclearCell as unclear:
             raise self.refused(number, at, *unclear.args) from None
+
+    def zone(self, number: int, at: int | None, zone_at: int | None) -> tzinfo | None:
+        """Return the zone that a row names in its column for that, or else the one in a time's header."""
+        if zone_at is None or is_missing(name := self.rows[number][zone_at]):
+            return None if at is None else self._zones[at]
+        with naming(Place(self.sheet, number)):
+            return declared_zone(name) or zone(name)
+
+    @cached_property
+    def _zones(self) -> list[tzinfo | None]:
+        return list(map(zone_of, self.header))
+
+    @cached_property
+    def texts(self) -> list[set[str]]:
+        """Return each column's distinct texts."""
+        return [{row[at] for row in self.rows.values()} for at in range(len(self.header))]
 
     @cached_property
     def filled(self) -> list[set[str]]:
         """Return each column's distinct texts that are not missing."""
-        columns = zip(*self.rows.values(), strict=True) if self.rows else [()] * len(self.header)
-        return [{text for text in set(column) if not is_missing(text)} for column in columns]
+        return [{text for text in texts if not is_missing(text)} for texts in self.texts]
 
     def name_of(self, at: int) -> str:
         """Return a column's header, or its number if it has none."""
