@@ -31,10 +31,25 @@ class Reason(Code):
     CUT_OFF = "the recording covers only part of the night", "The recording begins or ends during the night."
     RUNS_INTO_NONWEAR = (
         "the rest runs into nonwear, so only part of the night was seen",
-        "A short rest borders on hours of nonwear, in which the night may have gone on.",
+        "The rest is short, or shorter than the person's other nights, and borders on time that was not seen.",
+    )
+    PARTLY_UNSEEN = (
+        "{minutes} min of nonwear in the window{causes:aside}, so only part of the night was seen",
+        "Over 25 min of the rest window are nonwear, or have no usable signal.",
+    )
+    LIKELY_OFF_WRIST = (
+        "{minutes} min of its sleep look like a device off the wrist",
+        "Much of the sleep is one unmoving posture, as of a device on the bedside table.",
+    )
+    LOG_MISFITS = (
+        "the sleep log's entry misfits the signal by {minutes:duration}",
+        "In a merge: the sleep log's entry leaves out hours of the night's sleep, or takes in hours of activity.",
     )
     NO_SLEEP = "no sleep in the window", "No epoch of the rest window is sleep."
-    WINDOW_TOO_LONG = "the window is over {hours} h long", "The rest window is too long to be one night."
+    WINDOW_TOO_LONG = (
+        "the window is over {hours} h long",
+        "The rest window is too long to be one night: over 20 h, or over 14 h and far longer than the person's others.",
+    )
     EXCLUDED = "excluded on review", "A correction excludes the night."
 
 
@@ -83,11 +98,11 @@ class Check(Code):
 
     LONG_WAKING = (
         "a waking of {minutes} min was joined into the night",
-        "The night holds an active waking of 30 min or more.",
+        "Only in rows that 0.3.0 or an earlier version made. See the column longest_waking_min.",
     )
     SLEEP_NEARBY = (
         "{minutes} min of sleep lie next to the window",
-        "There are 15 min of sleep or more within 2 h of the rest window.",
+        "There are 30 min of sleep or more within 2 h of the rest window.",
     )
     RESTLESS = (
         "far more restless than the training data",
@@ -211,6 +226,9 @@ class Note(Code):
 
     # Of its clock.
     NO_ZONE = "No time zone was given: clock times are shown as recorded, and labelled UTC."
+    NO_LOCAL_HOUR = (
+        "Unix times do not say what the local clock showed, so clock times and weekdays are empty. Give --tz."
+    )
     DEVICE_ZONE_UNUSED = "The device's zone was not used, as the file's times already say which zone they are in."
     AXIVITY_CLOCK = "Read as an Axivity export, whose unix times show the device's own clock."
     CLOCK_CHANGE_HIDDEN = (
@@ -220,8 +238,7 @@ class Note(Code):
     CLOCK_RESET = "The clock was reset; {minutes:.1f} min with the wrong date were left out."
     CLOCK_STEPPED_BACK = "The clock stepped back by {seconds:.0f} s; what overlapped was left out."
     CLOCK_NEVER_SET = (
-        "It starts on {date}, so the clock may never have been set. "
-        "If so, durations hold, but dates, weekdays and times of day are wrong."
+        "It starts on {date}, so the clock was never set. Durations hold, but clock times and weekdays are empty."
     )
     REPEATED_TIMES = "Samples with a repeated or earlier time were dropped."
 
@@ -234,7 +251,7 @@ class Note(Code):
     JOINED = "It is joined from {count} files."
     COLUMNS_IN_SOME_FILES = "Not used, as only some of its files have it: {columns:list}."
     DEVICES_CALIBRATED_APART = "Its {count} devices were calibrated apart; the figures are of the worst."
-    NHANES_DATES = "NHANES gives clock times but not the real dates: times are shown as recorded, and labelled UTC."
+    NHANES_DATES = "NHANES gives true clock times and weekdays, but not the real dates. Times are labelled UTC."
     NHANES_NO_LOG = "No quality log that is surely this person's was found with the files, so none was used."
     NHANES_FLAGS = "The minutes that NHANES's quality log flags, in {count} entries, count as a broken sensor."
     NHANES_FLAGS_OUTSIDE = "Entries of the quality log that lie outside the recording: {count}."
@@ -277,14 +294,12 @@ class Note(Code):
     )
     FREE_DAYS_OUTSIDE = "These free days of the manifest lie outside the recording: {days:list}."
     NOT_IN_DIARY = "The diary does not have this id."
-    NO_ENTRY_FITS = "No diary entry fits this recording's dates."
+    NO_ENTRY_FITS = "No diary entry fits this recording's dates and signal."
     NUMBERED_ENTRIES_UNUSED = (
         "The diary's numbered nights were not used: it has no date, and its id may stand for several visits. "
         "Add dates, or give each visit an id of its own."
     )
-    DIARY_FITS_SHIFTED = (
-        "The diary was not shifted, so check its dates and times: it fits the signal much better {shift}."
-    )
+    DIARY_FITS_SHIFTED = "The diary was not used, so mend its dates and times: it fits the signal much better {shift}."
 
     AS_STORED = "{text}"  # by a release that had no codes
 
@@ -302,6 +317,9 @@ class Unused(Code):
     START_BEFORE_DATA = "implausible: its number may count from the manifest's start or the later data. Give dates"
     OTHER_WEEKDAY = "implausible: it is of a {named} evening, but its number is that of a {counted}. Give dates"
     IMPLAUSIBLE_LENGTH = "implausible: it is {hours} h long"
+    MISSES_SLEEP = "implausible: it leaves out {minutes:duration} of the night's sleep"
+    HOLDS_ACTIVITY = "implausible: it takes in {minutes:duration} of activity outside the night's rest"
+    FITS_SHIFTED = "implausible: the person's whole diary fits the signal much better {shift}"
     OVERLAPS = "implausible: it overlaps the night before"
     REPEATED = "repeats {place}"
     OUTSIDE_RECORDING = "outside the recording"
@@ -368,7 +386,7 @@ class Remark(Code):
     DIARY_NOT_READ = "Parts of the diary that have times, but were not read"
     DIARY_OF_ANY_VISIT = "The diary's numbered nights were not used, as they could be another visit's. Add dates for"
     DIARY_USED_TWICE = "These took the same diary entry. Unless they are of one person, give each an id of its own"
-    DIARY_MISFITS = "The diary was not shifted, so check its dates and times: it fits the signal much better if shifted"
+    DIARY_MISFITS = "The diary was not used, so mend its dates and times: it fits the signal much better if shifted"
 
 
 CODES = {code.key: code for kind in Code.__subclasses__() for code in kind}

@@ -11,10 +11,11 @@ from ggir_sleepclass.core.calendar import date_of_night, night_date, step_at
 from ggir_sleepclass.core.diary import DiaryUse, Entry
 from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Epochs
+from ggir_sleepclass.core.series import centred_mean
 from ggir_sleepclass.core.visit import WEEKDAYS
 from ggir_sleepclass.core.wording import Check, Unused
-from ggir_sleepclass.sleep.states import States
-from ggir_sleepclass.sleep.windows import DIARY, Window
+from ggir_sleepclass.sleep.states import States, sleep_period
+from ggir_sleepclass.sleep.windows import DIARY, Window, in_windows
 
 PLAUSIBLE_HOURS = (0.5, 18)
 # What the column `guider` says of an entry that could not set its night's window.
@@ -23,6 +24,9 @@ _FLAWS = {
     Unused.NO_WAKING: "incomplete",
     Unused.DUPLICATED: "duplicated",
 }
+
+MOST_MISFIT_MIN = 150  # of the night that an entry leaves out, or of the activity that it takes in
+ACTIVITY_OVER_MIN, ACTIVE_SHARE = 20, 0.6
 
 SHIFTS = {-24: "a day earlier", 24: "a day later", -12: "12 h earlier", 12: "12 h later"}
 FAR_MIN = 120  # an edge that is further off says no more than this
@@ -43,24 +47,25 @@ def apply_diary(states: States, entries: Sequence[Entry], shared: Sequence[Entry
     for entry in (entry.on_clock_of(epochs.tz) for entry in (*entries, *shared) if entry not in undated):
         night = entry.night if isinstance(entry.night, date) else date_of_night(epochs, entry.night)
         by_night.setdefault(night, []).append(replace(entry, night=night))
-    whole: list[Window] = []
+    windows = {night: _one_window(own, night, epochs) for night, own in by_night.items()}
+    rests = [[window.start, window.stop] for window in states.windows if not window.is_unbroken]
+    shift = _better_shift(states, [window for window in windows.values() if isinstance(window, Window)], rests)
     used: list[Window] = []
     outcomes: list[dict[str, Any]] = [
         {"place": entry.place, **entry.shown(), "reason": Message(Unused.OF_ANY_VISIT)} for entry in undated
     ]
     unusable = {}
     for night, (entry, *repeats) in sorted(by_night.items()):
-        are_alike = all((other.bed, other.wake) == (entry.bed, entry.wake) for other in repeats)
-        given = _window(entry, night, epochs) if are_alike else Message(Unused.DUPLICATED)
+        given = windows[night]
         outcome: dict[str, Any] = {"reason": given}
         if isinstance(given, Window):
-            whole.append(given)
-            outcome = {"reason": _why_unused(given, used, epochs), "window": [given.start, given.stop]}
+            reason = _why_unused(given, used, states) or (Message(Unused.FITS_SHIFTED, shift=shift) if shift else None)
+            outcome = {"reason": reason, "window": [given.start, given.stop]}
             used += [] if outcome["reason"] else [given]
         if outcome["reason"] and outcome["reason"].code is not Unused.OUTSIDE_RECORDING:
             unusable[night] = f" (diary entry {_FLAWS.get(outcome['reason'].code, 'implausible')})"
         outcomes.append({"place": entry.place, **entry.shown(), **outcome})
-        repeated = Message(Unused.REPEATED, place=str(entry.place)) if are_alike else given
+        repeated = given if given == Message(Unused.DUPLICATED) else Message(Unused.REPEATED, place=str(entry.place))
         outcomes += [{"place": other.place, **other.shown(), "reason": repeated} for other in repeats]
 
     settled = {night_date(epochs, window.start, window.stop) for window in used}
@@ -69,9 +74,15 @@ def apply_diary(states: States, entries: Sequence[Entry], shared: Sequence[Entry
         night = night_date(epochs, window.start, window.stop)
         if night not in settled and not _overlaps(window, used):
             kept.append(replace(window, guider=window.guider + unusable.get(night, "")))
-    rests = [[window.start, window.stop] for window in states.windows if not window.is_unbroken]
-    use = DiaryUse(outcomes, rests, _better_shift(states, whole, rests))
+    use = DiaryUse(outcomes, rests, shift)
     return replace(states, windows=sorted(used + kept, key=lambda window: window.start), diary=use)
+
+
+def _one_window(entries: Sequence[Entry], night: date, epochs: Epochs) -> Window | Message:
+    """Return the window on which a night's entries agree, or why they give none."""
+    first, *repeats = entries
+    are_alike = all((other.bed, other.wake) == (first.bed, first.wake) for other in repeats)
+    return _window(first, night, epochs) if are_alike else Message(Unused.DUPLICATED)
 
 
 def _window(entry: Entry, night: date, epochs: Epochs) -> Window | Message:
@@ -88,11 +99,36 @@ def _window(entry: Entry, night: date, epochs: Epochs) -> Window | Message:
     return window if is_plausible else Message(Unused.IMPLAUSIBLE_LENGTH, hours=round(hours, 1))
 
 
-def _why_unused(window: Window, used: list[Window], epochs: Epochs) -> Message | None:
+def _why_unused(window: Window, used: list[Window], states: States) -> Message | None:
     """Return why an entry's window cannot be used, or None if it can."""
     if _overlaps(window, used):
         return Message(Unused.OVERLAPS)
-    return None if window.stop > 0 and window.start < epochs.steps else Message(Unused.OUTSIDE_RECORDING)
+    is_recorded = window.stop > 0 and window.start < states.epochs.steps
+    return gross_misfit(states, window) if is_recorded else Message(Unused.OUTSIDE_RECORDING)
+
+
+def gross_misfit(states: States, entry: Window) -> Message | None:
+    """Return how an entry's window is hours off the night that was detected, or None if it is not.
+
+    Lying awake is no misfit, and nor is being up between two sleeps of one night.
+    """
+    epochs = states.epochs
+    night = night_date(epochs, entry.start, entry.stop)
+    detected = [window for window in states.windows if not window.is_unbroken]
+    own = [window for window in detected if _overlaps(window, [entry])]
+    own = own or [window for window in detected if night_date(epochs, window.start, window.stop) == night]
+    in_entry = in_windows([entry], epochs.steps)
+    is_active = states.wake & (centred_mean(states.moving, ACTIVITY_OVER_MIN * STEPS_PER_MIN) > ACTIVE_SHARE)
+    periods = in_windows([period for window in own if (period := sleep_period(window, states))], epochs.steps)
+    left_out = int((periods & ~in_entry & ~is_active & ~states.nonwear).sum()) / STEPS_PER_MIN
+    active = int((is_active & in_entry & ~states.in_window).sum()) / STEPS_PER_MIN
+    if max(left_out, active) <= MOST_MISFIT_MIN:
+        return None
+    return (
+        Message(Unused.MISSES_SLEEP, minutes=left_out)
+        if left_out > active
+        else Message(Unused.HOLDS_ACTIVITY, minutes=active)
+    )
 
 
 def _overlaps(window: Window, others: list[Window]) -> bool:

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Floats
+from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Floats, Ints
 from ggir_sleepclass.core.series import lengths, long_runs, runs, span_sums
 from ggir_sleepclass.core.visit import is_before_a_free_day
 
@@ -21,6 +21,8 @@ OUTCOME_COLUMNS = (
 FEWEST_NIGHTS_FOR_SD = 3
 FEWEST_WEEKDAY_NIGHTS_FOR_JETLAG = 2
 FEWEST_PAIRED_HOURS = 48
+MOST_UNPAIRED_HOURS = 3  # of the clock's 24
+MOST_SKEW = 3  # points by which the index may differ from one that weighs all times of day alike
 _DAY_STEPS = 24 * STEPS_PER_HOUR
 
 
@@ -41,6 +43,14 @@ def night_metrics(sleep: Bools, wake: Bools) -> dict[str, float]:
         "lps_min": persistent[0] / STEPS_PER_MIN if len(persistent) else np.nan,
         "awakenings": len(awakenings) if len(asleep) else np.nan,
     }
+
+
+def longest_waking_min(wake: Bools, moving: Bools) -> float:
+    """Return the minutes of a window's longest waking that lies between two sleeps and is mostly spent moving."""
+    wakings = runs(wake)
+    wakings = wakings[(wakings[:, 0] > 0) & (wakings[:, 1] < len(wake))]
+    is_active = span_sums(moving, wakings) >= lengths(wakings) / 2
+    return float(lengths(wakings[is_active]).max(initial=0)) / STEPS_PER_MIN
 
 
 def period_metrics(asleep: Bools) -> dict[str, float]:
@@ -68,16 +78,17 @@ def timing_columns(
 def outcomes(valid_nights: pd.DataFrame, sleep: Bools, usable: Bools) -> dict[str, float]:
     """Return one person's OUTCOME_COLUMNS. `usable` are the steps that may count towards the regularity index."""
     onset, wakeup, midpoint = (_clock_hours(valid_nights[name]) for name in ("onset", "wakeup", "midpoint"))
-    tst, weekend = valid_nights["tst_min"].astype(float), valid_nights["weekend"].to_numpy(dtype=bool)
+    tst = valid_nights["tst_min"].astype(float)
+    weekend, weekday = (valid_nights["weekend"].eq(kind).to_numpy(bool, na_value=False) for kind in (True, False))
     has_spread = len(valid_nights) >= FEWEST_NIGHTS_FOR_SD
-    has_jetlag = weekend.any() and (~weekend).sum() >= FEWEST_WEEKDAY_NIGHTS_FOR_JETLAG
-    jetlag = _nearest(circular_mean(midpoint[weekend]) - circular_mean(midpoint[~weekend]))
+    has_jetlag = weekend.any() and weekday.sum() >= FEWEST_WEEKDAY_NIGHTS_FOR_JETLAG
+    jetlag = _nearest(circular_mean(midpoint[weekend]) - circular_mean(midpoint[weekday]))
     deviations = _nearest(midpoint - circular_mean(midpoint))
     hours = {"mean_onset_h": onset, "mean_wakeup_h": wakeup, "mean_midpoint_h": midpoint}
     return {name: round(circular_mean(values), 3) % 24 for name, values in hours.items()} | {
         "sd_midpoint_min": round(60 * float(np.std(deviations, ddof=1)), 2) if has_spread else np.nan,
         "sd_tst_min": round(tst.std(), 2) if has_spread else np.nan,
-        "mean_tst_weekday_min": round(tst[~weekend].mean(), 2),
+        "mean_tst_weekday_min": round(tst[weekday].mean(), 2),
         "mean_tst_weekend_min": round(tst[weekend].mean(), 2),
         "social_jetlag_min": round(60 * float(jetlag), 2) if has_jetlag else np.nan,
         "sri": round(regularity_index(sleep, usable), 2),
@@ -102,9 +113,20 @@ def _nearest(hours: Floats | float) -> Floats:
 def regularity_index(sleep: Bools, usable: Bools) -> float:
     """Return the sleep regularity index of Phillips et al. (2017), or NaN if too little time is usable.
 
-    It is 100 if every step has the state of 24 h before, and -100 if none has.
+    It is 100 if every step has the state of 24 h before, and -100 if none has. It is NaN too if the usable time
+    lies unevenly round the clock, since days agree far more often than nights do.
     """
     paired = usable[:-_DAY_STEPS] & usable[_DAY_STEPS:]
     if paired.sum() < FEWEST_PAIRED_HOURS * STEPS_PER_HOUR:
         return np.nan
-    return float(200 * (sleep[:-_DAY_STEPS] == sleep[_DAY_STEPS:])[paired].mean() - 100)
+    agrees = (sleep[:-_DAY_STEPS] == sleep[_DAY_STEPS:]) & paired
+    pairs = by_time_of_day(paired)
+    index = 200 * agrees.sum() / paired.sum() - 100
+    evenly = 200 * np.mean(by_time_of_day(agrees)[pairs > 0] / pairs[pairs > 0]) - 100
+    is_lopsided = (pairs == 0).sum() > MOST_UNPAIRED_HOURS * STEPS_PER_HOUR or abs(index - evenly) > MOST_SKEW
+    return np.nan if is_lopsided else float(index)
+
+
+def by_time_of_day(steps: Bools) -> Ints:
+    """Return for each step of 24 h on how many days it is True."""
+    return np.bincount(np.flatnonzero(steps) % _DAY_STEPS, minlength=_DAY_STEPS)

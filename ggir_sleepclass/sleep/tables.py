@@ -1,12 +1,14 @@
 """The night, nap, day, summary and event tables of one recording."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ggir_sleepclass.core.clock_doubt import knows_the_hour
 from ggir_sleepclass.core.labels import EVENTS
 from ggir_sleepclass.core.recording import (
     GGIR_EPOCH_S,
@@ -18,8 +20,16 @@ from ggir_sleepclass.core.recording import (
     Floats,
     Ints,
 )
-from ggir_sleepclass.core.series import lengths
-from ggir_sleepclass.sleep.measures import NIGHT_METRICS, OUTCOME_COLUMNS, night_metrics, outcomes, timing_columns
+from ggir_sleepclass.core.series import lengths, paint
+from ggir_sleepclass.sleep.coverage import Coverage
+from ggir_sleepclass.sleep.measures import (
+    NIGHT_METRICS,
+    OUTCOME_COLUMNS,
+    longest_waking_min,
+    night_metrics,
+    outcomes,
+    timing_columns,
+)
 from ggir_sleepclass.sleep.nights import Night
 from ggir_sleepclass.sleep.states import States
 from ggir_sleepclass.sleep.validity import nonwear_pct
@@ -28,7 +38,8 @@ from ggir_sleepclass.sleep.windows import in_windows
 NIGHT_TIMES = ("window_start", "window_end", "onset", "wakeup")
 NIGHT_COLUMNS = (
     "id", "night", "calendar_date", *NIGHT_TIMES, "guider", *NIGHT_METRICS, "nonwear_pct", "valid", "reason",
-    "reason_code", "check", "check_codes", "corrected", "midpoint", "sleep_period_min", "weekend", "version",
+    "reason_code", "check", "check_codes", "corrected", "midpoint", "sleep_period_min", "weekend",
+    "longest_waking_min", "version",
 )  # fmt: skip
 NAP_COLUMNS = ("id", "start", "end", "duration_min", "version")
 DAY_COLUMNS = ("id", "date", "recorded_min", "sleep_min", "wake_min", "nonwear_min", "nap_count", "nap_min", "version")
@@ -39,7 +50,7 @@ SUMMARY_COLUMNS = (
     *OUTCOME_COLUMNS, "version",
 )  # fmt: skip
 
-NAP_DAY_WORN_HOURS = 10
+_ON_THE_CLOCK = ["onset", "wakeup", "midpoint", "weekend"]
 
 EVENT_COLUMNS = ("series_id", "night", "event", "step", "timestamp", "score")
 TABLES = {
@@ -61,7 +72,11 @@ def night_table(states: States, nights: Sequence[Night]) -> pd.DataFrame:
     )
     timing = timing_columns(table["onset"], table["wakeup"], table["calendar_date"], states.provenance.free_days)
     table = table.assign(**timing)
-    numbers = dict.fromkeys((*NIGHT_METRICS, "nonwear_pct"), float)
+    if not knows_the_hour(states.provenance.notes):
+        # The window stays, as the night's place in the recording.
+        table = table.astype({"weekend": "boolean"})
+        table[_ON_THE_CLOCK] = table[_ON_THE_CLOCK].mask(np.ones((len(table), len(_ON_THE_CLOCK)), dtype=bool))
+    numbers = dict.fromkeys((*NIGHT_METRICS, "nonwear_pct", "longest_waking_min"), float)
     return table.astype(numbers | {"awakenings": "Int64", "valid": bool, "corrected": bool})
 
 
@@ -97,6 +112,7 @@ def _night_row(states: States, night: Night) -> dict[str, Any]:
             row |= {"tst_min": np.nan, "se_pct": np.nan}
     if night.period:
         row |= {"onset": night.period.start, "wakeup": night.period.stop}
+        row["longest_waking_min"] = longest_waking_min(states.wake[span], states.moving[span])
     return row
 
 
@@ -112,32 +128,36 @@ def _dates(states: States) -> tuple[NDArray[np.datetime64], Ints]:
     return np.unique(shown.astype("datetime64[D]"), return_inverse=True)
 
 
-def day_table(states: States, naps: Ints) -> pd.DataFrame:
+def day_table(states: States, naps: Ints, coverage: Coverage) -> pd.DataFrame:
     """Return the table with a row for each local date. A nap counts on the day on which it begins."""
     dates, day = _dates(states)
 
     def minutes(steps: Bools) -> Floats:
         return np.bincount(day[steps], minlength=len(dates)) / STEPS_PER_MIN
 
+    spans = [slice(*edges) for edges in pairwise([0, *np.cumsum(np.bincount(day))])]
+    nap_count = np.bincount(day[naps[:, 0]], minlength=len(dates))
+    shows_sleep = [coverage.shows_sleep(span) for span in spans]
+    shows_naps = (nap_count > 0) | [coverage.shows_naps(span) for span in spans]
     columns = (
         states.epochs.id,
         dates.astype(str),
         np.bincount(day) / STEPS_PER_MIN,
-        minutes(states.sleep),
-        minutes(states.wake),
+        np.where(shows_sleep, minutes(states.sleep), np.nan),
+        np.where(shows_sleep, minutes(states.wake), np.nan),
         minutes(states.nonwear),
-        np.bincount(day[naps[:, 0]], minlength=len(dates)),
-        np.bincount(day[naps[:, 0]], lengths(naps), len(dates)) / STEPS_PER_MIN,
+        pd.arrays.IntegerArray(nap_count.astype(np.int64), ~shows_naps),
+        np.where(shows_naps, np.bincount(day[naps[:, 0]], lengths(naps), len(dates)) / STEPS_PER_MIN, np.nan),
     )
     return pd.DataFrame(dict(zip(DAY_COLUMNS[:-1], columns, strict=True)))
 
 
-def summary_table(states: States, nights: pd.DataFrame, days: pd.DataFrame, valid_days: Bools) -> pd.DataFrame:
+def summary_table(
+    states: States, nights: pd.DataFrame, naps: Ints, coverage: Coverage, valid_days: Bools
+) -> pd.DataFrame:
     """Return the recording's one row of summary.csv. `valid_days` are the steps whose nearest night is valid."""
     epochs, valid = states.epochs, nights[nights["valid"]]
-    round_the_clock = in_windows([window for window in states.windows if window.is_unbroken], epochs.steps)
-    could_nap = np.bincount(_dates(states)[1], ~states.nonwear & ~round_the_clock)
-    worn_days = days[could_nap >= NAP_DAY_WORN_HOURS * STEPS_PER_HOUR]
+    knows_naps = len(naps) > 0 or coverage.shows_naps(slice(None))
     start, end = states.times(np.array([0, epochs.steps]))
     row = {
         "id": epochs.id,
@@ -147,16 +167,21 @@ def summary_table(states: States, nights: pd.DataFrame, days: pd.DataFrame, vali
         "nights": len(nights),
         "valid_nights": len(valid),
         **{f"mean_{name}": round(valid[name].astype(float).mean(), 2) for name in NIGHT_METRICS},
-        **{name: days[name].sum() for name in ("sleep_min", "nonwear_min", "nap_count", "nap_min")},
+        "sleep_min": states.sleep.sum() / STEPS_PER_MIN if not states.nonwear.all() else np.nan,
+        "nonwear_min": states.nonwear.sum() / STEPS_PER_MIN,
+        "nap_count": len(naps) if knows_naps else np.nan,
+        "nap_min": lengths(naps).sum() / STEPS_PER_MIN if knows_naps else np.nan,
         "nonwear_pct": round(100 * states.nonwear.mean(), 2),
         "imputed_min": 0.0 if epochs.imputed is None else epochs.imputed.sum() / STEPS_PER_MIN,
-        "nap_min_per_week": round(7 * worn_days["nap_min"].mean(), 1),
+        "nap_min_per_week": round(coverage.nap_min_per_week(paint(naps, epochs.steps)), 1),
         "model": states.provenance.model,
         "notes": " ".join(map(str, states.provenance.notes)),
         "source": epochs.source,
         **outcomes(valid, states.sleep, ~states.nonwear & valid_days),
     }
-    return pd.DataFrame([epochs.quality | row], columns=SUMMARY_COLUMNS)
+    table = pd.DataFrame([epochs.quality | row], columns=SUMMARY_COLUMNS)
+    table["nap_count"] = table["nap_count"].astype("Int64")
+    return table
 
 
 def window_score(p_sleep: Floats, start: int, stop: int) -> float:

@@ -19,7 +19,9 @@ def night(window, days=DAY, **states):
 @pytest.mark.parametrize(
     ("off", "limit", "reason"),
     [
-        (3, 30, ""),
+        (25 * MIN, 30, ""),
+        (26 * MIN, 30, "26 min of nonwear in the window, so only part of the night was seen"),
+        (3, 31, ""),
         (3 + STEP, 30, "nonwear in 30% of the window"),
         # The share is judged as the table shows it: 0.0833 as 0.08, and 0.3333 as 0.33.
         (STEP, 0.08, ""),
@@ -157,31 +159,31 @@ def test_a_rest_of_6_h_that_runs_into_nonwear_only_gets_a_check(start, guider, r
     ("sleep", "moving", "minutes"),
     [
         ([(23, 26), (26.5, 31)], (26, 26.25), 30),
-        ([(23, 26), (26.5, 31)], (26, 26.25 - STEP), None),
-        ([(23, 26), (26.5 - STEP, 31)], (23, 31), None),
+        ([(23, 26), (26.5, 31)], (26, 26.25 - STEP), 0),
+        ([(23, 26), (26.5 - STEP, 31)], (23, 31), 29.5),
         ([(23, 25), (25.75, 27), (28, 31)], (23, 31), 60),  # the longest is named
-        ([(24, 30)], (23, 31), None),  # lying awake before or after the sleep is no waking
+        ([(24, 30)], (23, 31), 0),  # lying awake before or after the sleep is no waking
         ([(23, 23 + STEP), (24 + STEP, 31)], (23, 31), 60),
     ],
 )
-def test_a_waking_of_30_min_spent_half_moving_gets_a_check(sleep, moving, minutes):
-    check = night((23, 31), sleep=sleep, moving=[moving]).check
-    assert check == (f"a waking of {minutes} min was joined into the night" if minutes else "")
+def test_the_longest_waking_spent_half_moving_has_a_column_and_no_check(sleep, moving, minutes):
+    row = night((23, 31), sleep=sleep, moving=[moving])
+    assert (row.longest_waking_min, row.check) == (minutes, "")
 
 
 @pytest.mark.parametrize(
     ("start", "nearby", "is_checked"),
     [
-        (12, (20, 21.25), True),
-        (12, (20, 21.25 - STEP), False),
-        (12, (32.75, 34), True),
-        (12, (32.75 + STEP, 34), False),
-        (22, (22, 22.25), True),
+        (12, (20, 21.5), True),
+        (12, (20, 21.5 - STEP), False),
+        (12, (32.5, 34), True),
+        (12, (32.5 + STEP, 34), False),
+        (22, (22, 22.5), True),
     ],
 )
-def test_15_min_of_sleep_within_2_h_of_the_window_get_a_check(start, nearby, is_checked):
+def test_30_min_of_sleep_within_2_h_of_the_window_get_a_check(start, nearby, is_checked):
     check = night((23, 31), Days(start, 40), sleep=[(23, 31), nearby]).check
-    assert check == ("15 min of sleep lie next to the window" if is_checked else "")
+    assert check == ("30 min of sleep lie next to the window" if is_checked else "")
 
 
 def test_sleep_in_another_nights_window_is_not_next_to_this_one():
@@ -197,9 +199,8 @@ def test_sleep_in_another_nights_window_is_not_next_to_this_one():
         ((23, 31), {"sleep": [(23, 27 - STEP)]}, "very short: under 4 h of sleep"),
         ((21, 33), {}, ""),
         ((21, 33 + STEP), {}, "very long: a window of over 12 h"),
-        ((23, 31), {"nonwear": [(25, 25.5 - STEP)]}, ""),
-        ((23, 31), {"nonwear": [(25, 25.5)]}, "30 min of nonwear in the window"),
-        ((23, 27), {"nonwear": [(25, 26)]}, "very short: under 4 h of sleep; 60 min of nonwear in the window"),
+        ((23, 31), {"nonwear": [(25, 25.5 - STEP)], "max_nonwear_pct": 50}, ""),
+        ((23, 31), {"nonwear": [(25, 25.5)], "max_nonwear_pct": 50}, "30 min of nonwear in the window"),
     ],
 )
 def test_a_restless_short_long_or_partly_unworn_night_gets_a_check_and_stays_valid(window, states, check):
