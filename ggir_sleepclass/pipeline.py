@@ -23,7 +23,7 @@ from ggir_sleepclass.readers.cropping import cropped, start_of_wear, steps_of_th
 from ggir_sleepclass.readers.sources import Source
 from ggir_sleepclass.signal.calibration import calibrate
 from ggir_sleepclass.signal.epochs import to_epochs
-from ggir_sleepclass.sleep.diary import apply_diary
+from ggir_sleepclass.sleep.diary import apply_diary, off_wrist
 from ggir_sleepclass.sleep.findings import Findings
 from ggir_sleepclass.sleep.lying import lying_evidence
 from ggir_sleepclass.sleep.movement import moving
@@ -53,7 +53,7 @@ def find_states(prediction: Prediction, findings: Findings, threshold: float | N
     epochs = findings.epochs
     has_own_nonwear = prediction.p_nonwear is not None
     score = findings.nonwear_score if prediction.p_nonwear is None else prediction.p_nonwear
-    p_nonwear = np.maximum(score, is_unusable(findings.faults))
+    p_nonwear = np.maximum(score, is_unusable(findings.faults) | findings.off_wrist)
     nonwear = p_nonwear >= 0.5
     if prediction.windows is not None:
         windows = [Window(start, stop, "model") for start, stop in prediction.windows.tolist()]
@@ -94,20 +94,22 @@ def label(findings: Findings, method: Method) -> States:
 def classify_recording(recording: Raw | Epochs, method: Method, source: Source | None = None) -> Tables:
     """Classify one recording, and return its tables. `source` has what the study says of it."""
     visit = (source and source.visit) or Visit()
-    findings = Findings(with_judged_clock(prepare(recording, method.feature_sets, method.settings.calibrate)))
-    states = _cropped_to_visit(label(findings, method), visit)
+    whole, diary = with_judged_clock(prepare(recording, method.feature_sets, method.settings.calibrate)), method.diary
+    ids = _diary_ids(source) if source else {whole.id: False}
+    own = [
+        *{entry.place: entry for name in ids if diary and not ids[name] for entry in diary.entries_of(name)}.values()
+    ]
+    shared = [entry for name in ids if diary and ids[name] for entry in diary.entries_of(name) if entry not in own]
+    states = _cropped_to_visit(label(Findings(whole, off_wrist(own + shared, whole)), method), visit)
     epochs = states.epochs
     notes = [*epochs.notes, *_notes_on_models(epochs, method), *notes_on_signal(states)]
-    if diary := method.diary:
-        ids = _diary_ids(source) if source else {epochs.id: False}
-        own = [entry for name in ids if not ids[name] for entry in diary.entries.get(name, [])]
-        shared = [entry for name in ids if ids[name] for entry in diary.entries.get(name, [])]
+    if diary:
         if has_code(epochs.notes, Note.NO_ZONE) and any(entry.is_zoned for entry in own + shared):
             raise SleepclassError("its diary's times have a UTC offset, but its own zone is not known. Give --tz.")
         if has_code(epochs.notes, Note.NO_LOCAL_HOUR) and own + shared:
             raise SleepclassError("has unix times, which cannot be held against a diary without its zone. Give --tz.")
         states = apply_diary(states, [_counted_from_the_start(entry, epochs, visit) for entry in own], shared)
-        notes += notes_on_diary(states, is_listed=any(name in diary.entries for name in ids))
+        notes += notes_on_diary(states, is_listed=any(map(diary.ids_of, ids)))
     notes += notes_on_visit(epochs, visit)
     provenance = replace(
         states.provenance,

@@ -315,12 +315,13 @@ class Unused(Code):
     TWELVE_HOUR_CLOCK = "implausible: it runs from one morning to the next, as if typed on a 12 h clock"
     START_AT_MIDNIGHT = "implausible: the manifest's start is midnight in another zone, and may mean a date. Give dates"
     START_BEFORE_DATA = "implausible: its number may count from the manifest's start or the later data. Give dates"
-    OTHER_WEEKDAY = "implausible: it is of a {named} evening, but its number is that of a {counted}. Give dates"
+    OTHER_WEEKDAY = "implausible: it is of a {named} evening, but its date or number is that of a {counted}"
     IMPLAUSIBLE_LENGTH = "implausible: it is {hours} h long"
     MISSES_SLEEP = "implausible: it leaves out {minutes:duration} of the night's sleep"
     HOLDS_ACTIVITY = "implausible: it takes in {minutes:duration} of activity outside the night's rest"
     FITS_SHIFTED = "implausible: the person's whole diary fits the signal much better {shift}"
     OVERLAPS = "implausible: it overlaps the night before"
+    SHORTER_PERIOD = "a longer period of sleep sets this night: {place}"
     REPEATED = "repeats {place}"
     OUTSIDE_RECORDING = "outside the recording"
     OF_ANY_VISIT = (
@@ -332,6 +333,7 @@ class Unused(Code):
     NO_RECORDING = "no recording has this id"
 
     A_NAP = "a nap"
+    OF_ANOTHER_KIND = "its type is not night, nap or nonwear"
     AN_EXAMPLE = "an example"
     A_HEADER = "a header"
     A_COMMENT = "begins with #"
@@ -386,7 +388,10 @@ class Remark(Code):
     DIARY_NOT_READ = "Parts of the diary that have times, but were not read"
     DIARY_OF_ANY_VISIT = "The diary's numbered nights were not used, as they could be another visit's. Add dates for"
     DIARY_USED_TWICE = "These took the same diary entry. Unless they are of one person, give each an id of its own"
-    DIARY_MISFITS = "The diary was not used, so mend its dates and times: it fits the signal much better if shifted"
+    DIARY_MISFITS = (
+        "The diary was not used, so mend its dates and times, or name mornings' dates with --diary-columns morning=...: "
+        "it fits the signal much better if shifted"
+    )
 
 
 CODES = {code.key: code for kind in Code.__subclasses__() for code in kind}

@@ -48,8 +48,9 @@ def diary_account(tables: Tables) -> Record:
     entries = []
     for entry in use.entries:
         reason = entry["reason"]
-        night = None if reason else nights.get(tuple(entry["window"]))
-        if not reason and night is None:
+        is_a_window = not reason and not entry.get("is_off_wrist")
+        night = nights.get(tuple(entry["window"])) if is_a_window else None
+        if is_a_window and night is None:
             reason = Message(Unused.WINDOW_CORRECTED)
         elif night and night.reason_code is Reason.EXCLUDED:
             reason = Message(Unused.NIGHT_EXCLUDED)

@@ -19,8 +19,7 @@ from ggir_sleepclass.readers.parsing.cells import dates_of, is_missing
 from ggir_sleepclass.readers.parsing.records import Record, records_in
 from ggir_sleepclass.readers.parsing.sheet import Sheet, read_sheets
 from ggir_sleepclass.readers.parsing.table import Table
-from ggir_sleepclass.readers.parsing.text import column_key
-from ggir_sleepclass.readers.tables.units import zone_of
+from ggir_sleepclass.readers.parsing.text import column_key, zone_of
 
 _COLUMNS = {
     "id": ("id",),

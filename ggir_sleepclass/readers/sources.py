@@ -16,7 +16,7 @@ from ggir_sleepclass.core.messages import Message, add_note
 from ggir_sleepclass.core.recording import DAY_S, Epochs, Floats, Raw
 from ggir_sleepclass.core.visit import Visit
 from ggir_sleepclass.core.wording import Note
-from ggir_sleepclass.readers import nhanes
+from ggir_sleepclass.readers import nhanes, not_read
 from ggir_sleepclass.readers.clock import DeviceClock
 from ggir_sleepclass.readers.cropping import around_the_visit, pieces_of_the_visit, start_of, start_of_wear
 from ggir_sleepclass.readers.devices import is_device_file, read_device
@@ -31,14 +31,8 @@ from ggir_sleepclass.readers.tables.series import columns_of_series
 from ggir_sleepclass.readers.tables.signal_table import SignalTable, series_in, start_times
 
 _TABLES = ("csv", "tsv", "txt", "parquet", "pq")
-_NOT_READ = {
-    "agd": "is a file of ActiGraph counts, which cannot be used here. Give the gt3x file",
-    "agdc": "is a CentrePoint file (agdc), which is not read here. Have CentrePoint export it as gt3x or as raw csv",
-    "awd": "is a file of Actiwatch counts, which cannot be used here. GGIR reads it with its dataFormat argument",
-    "wav": "is a wav file, which is not read here. Give the cwa file that it was made from",
-}
 _LONGEST_PIECE_DAYS = 14  # without a manifest
-_ENDINGS = "|".join((*_TABLES, *_NOT_READ, "cwa|bin|gt3x|rdata|rda|gz"))
+_ENDINGS = "|".join((*_TABLES, *not_read.ENDINGS, "cwa|bin|gt3x|rdata|rda|gz"))
 _EXTENSION = re.compile(rf"(\.({nhanes.ARCHIVE}|{_ENDINGS}))+$", re.IGNORECASE)
 
 
@@ -124,8 +118,8 @@ class Source:
             kind = _kind(path)
             if kind in ("rdata", "rda"):
                 return read_part1(path, self.id, options)
-            if kind in _NOT_READ:
-                raise SleepclassError(f"{_NOT_READ[kind]}.")
+            if refusal := not_read.refusal_of(ending=kind):
+                raise refusal
             columns = _columns(path)
             if self.series and not self.others:
                 columns = columns_of_series(columns, path, self.series)
@@ -213,7 +207,11 @@ def is_recording(path: Path) -> bool:
     if _kind(path) != "txt":
         return bool(re.fullmatch(_ENDINGS, _kind(path)))
     try:
-        return bool(text_columns(path))
+        # An export that is known by its first line is listed, so that it fails under its name.
+        first_line = first_bytes(path, 200).decode("latin-1").partition("\n")[0]
+        return bool(
+            (re.search("(?i)report|export", first_line) and not_read.refusal_of(first_line)) or text_columns(path)
+        )
     except (SleepclassError, OSError):
         return False
 

@@ -10,7 +10,7 @@ import numpy as np
 from ggir_sleepclass.core.calendar import date_of_night, night_date, step_at
 from ggir_sleepclass.core.diary import DiaryUse, Entry
 from ggir_sleepclass.core.messages import Message
-from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Epochs
+from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Epochs
 from ggir_sleepclass.core.series import centred_mean
 from ggir_sleepclass.core.visit import WEEKDAYS
 from ggir_sleepclass.core.wording import Check, Unused
@@ -38,35 +38,45 @@ MOST_LEFT = 0.7  # of the distance that the diary has as it stands
 def apply_diary(states: States, entries: Sequence[Entry], shared: Sequence[Entry] = ()) -> States:
     """Return the states with the windows that the diary's entries set, and with what became of each entry.
 
-    A whole entry sets its night's window. Otherwise the detected window stays, and its guider says why. Of the entries
-    that are `shared` with other recordings, only those with a date can be told apart.
+    A whole entry sets its night's window, and of several periods in a night the longest does. Otherwise the detected
+    window stays, and its guider says why. Of the entries that are `shared` with other recordings, only those with a date
+    can be told apart.
     """
     epochs = states.epochs
+    outcomes: list[dict[str, Any]] = []
+
+    def tell(entry: Entry, reason: Message | None, **more: Any) -> None:
+        outcomes.append({"place": entry.place, **entry.shown(), "reason": reason, **more})
+
     by_night: dict[date, list[Entry]] = {}
-    undated = [entry for entry in shared if isinstance(entry.night, int)]
-    for entry in (entry.on_clock_of(epochs.tz) for entry in (*entries, *shared) if entry not in undated):
-        night = entry.night if isinstance(entry.night, date) else date_of_night(epochs, entry.night)
-        by_night.setdefault(night, []).append(replace(entry, night=night))
-    windows = {night: _one_window(own, night, epochs) for night, own in by_night.items()}
+    for entry in (entry.on_clock_of(epochs.tz) for entry in (*entries, *shared)):
+        if entry.is_off_wrist:
+            is_recorded = off_wrist([entry], epochs).any()
+            tell(entry, None if is_recorded else Message(Unused.OUTSIDE_RECORDING), is_off_wrist=True)
+        elif isinstance(entry.night, int) and entry in shared:
+            tell(entry, Message(Unused.OF_ANY_VISIT))
+        else:
+            night = entry.night if isinstance(entry.night, date) else date_of_night(epochs, entry.night)
+            by_night.setdefault(night, []).append(replace(entry, night=night))
+    mains: dict[date, tuple[Entry, Window | Message]] = {}
+    for night, own in sorted(by_night.items()):
+        main, *others = sorted(own, key=lambda entry: (entry.doubt is not None, (entry.bed or 0) - (entry.wake or 0)))
+        clash = Message(Unused.DUPLICATED) if any(map(main.clashes_with, others)) else None
+        mains[night] = main, clash or _window(main, night, epochs)
+        for other in others:
+            code = Unused.REPEATED if other.bed == main.bed else Unused.SHORTER_PERIOD
+            tell(other, clash or Message(code, place=str(main.place)))
     rests = [[window.start, window.stop] for window in states.windows if not window.is_unbroken]
-    shift = _better_shift(states, [window for window in windows.values() if isinstance(window, Window)], rests)
+    shift = _better_shift(states, [given for _, given in mains.values() if isinstance(given, Window)], rests)
     used: list[Window] = []
-    outcomes: list[dict[str, Any]] = [
-        {"place": entry.place, **entry.shown(), "reason": Message(Unused.OF_ANY_VISIT)} for entry in undated
-    ]
     unusable = {}
-    for night, (entry, *repeats) in sorted(by_night.items()):
-        given = windows[night]
-        outcome: dict[str, Any] = {"reason": given}
-        if isinstance(given, Window):
-            reason = _why_unused(given, used, states) or (Message(Unused.FITS_SHIFTED, shift=shift) if shift else None)
-            outcome = {"reason": reason, "window": [given.start, given.stop]}
-            used += [] if outcome["reason"] else [given]
-        if outcome["reason"] and outcome["reason"].code is not Unused.OUTSIDE_RECORDING:
-            unusable[night] = f" (diary entry {_FLAWS.get(outcome['reason'].code, 'implausible')})"
-        outcomes.append({"place": entry.place, **entry.shown(), **outcome})
-        repeated = given if given == Message(Unused.DUPLICATED) else Message(Unused.REPEATED, place=str(entry.place))
-        outcomes += [{"place": other.place, **other.shown(), "reason": repeated} for other in repeats]
+    for night, (entry, given) in mains.items():
+        reason = _why_unused(given, used, states) if isinstance(given, Window) else given
+        reason = reason or (Message(Unused.FITS_SHIFTED, shift=shift) if shift else None)
+        tell(entry, reason, **({"window": [given.start, given.stop]} if isinstance(given, Window) else {}))
+        used += [given] if isinstance(given, Window) and not reason else []
+        if reason and reason.code is not Unused.OUTSIDE_RECORDING:
+            unusable[night] = f" (diary entry {_FLAWS.get(reason.code, 'implausible')})"
 
     settled = {night_date(epochs, window.start, window.stop) for window in used}
     kept = []
@@ -78,11 +88,14 @@ def apply_diary(states: States, entries: Sequence[Entry], shared: Sequence[Entry
     return replace(states, windows=sorted(used + kept, key=lambda window: window.start), diary=use)
 
 
-def _one_window(entries: Sequence[Entry], night: date, epochs: Epochs) -> Window | Message:
-    """Return the window on which a night's entries agree, or why they give none."""
-    first, *repeats = entries
-    are_alike = all((other.bed, other.wake) == (first.bed, first.wake) for other in repeats)
-    return _window(first, night, epochs) if are_alike else Message(Unused.DUPLICATED)
+def off_wrist(entries: Sequence[Entry], epochs: Epochs) -> Bools:
+    """Return the steps in which the diary says that the device was off the wrist."""
+    spans = [
+        Window(step_at(epochs, entry.night, entry.bed / 3600), step_at(epochs, entry.night, entry.wake / 3600), DIARY)
+        for entry in (entry.on_clock_of(epochs.tz) for entry in entries if entry.is_off_wrist)
+        if isinstance(entry.night, date) and entry.bed is not None and entry.wake is not None
+    ]
+    return in_windows(spans, epochs.steps)
 
 
 def _window(entry: Entry, night: date, epochs: Epochs) -> Window | Message:

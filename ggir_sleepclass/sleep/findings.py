@@ -23,6 +23,7 @@ class Findings:
     """A recording's faults, nonwear and rests. Each is worked out once, when it is first asked for."""
 
     epochs: Epochs
+    off_wrist: Bools | bool = False  # as a diary says
 
     @cached_property
     def faults(self) -> Ints:
@@ -37,6 +38,7 @@ class Findings:
         score = paint(long_runs(~usable, DROPOUT_MIN * STEPS_PER_MIN), len(usable)).astype(float)
         if usable.any():
             score[usable] = nonwear_score(self.epochs if usable.all() else self.epochs.only(usable))
+        score = np.maximum(score, self.off_wrist)
         return np.where(usable | ~close_gaps(score >= 0.5, DROPOUT_MIN * STEPS_PER_MIN), score, 1)
 
     @property

@@ -13,6 +13,7 @@ from ggir_sleepclass.core.zones import offset_of_wall_time
 from ggir_sleepclass.readers.clock import ClockSetting, at_offset, offset_in_header, stated_offset, zone_to_show
 from ggir_sleepclass.readers.devices import axivity, geneactiv, gt3x
 from ggir_sleepclass.readers.devices.pieces import Damage, Header
+from ggir_sleepclass.readers.not_read import refusal_of
 from ggir_sleepclass.readers.options import ReadOptions
 from ggir_sleepclass.readers.parsing.text import first_bytes, serials_in
 from ggir_sleepclass.readers.parsing.times import Times
@@ -65,14 +66,8 @@ def _recognise(path: Path) -> tuple[Header, Callable[[Path, float, Damage], Iter
         return Header(rate, Gaps.NO_DATA, setting, serials_in(text)), geneactiv.pieces
     if head.startswith(b"PK"):
         return gt3x.header_of(path), gt3x.pieces
-    if head.startswith(b"GENEA/"):
-        raise SleepclassError(
-            "is a file of the GENEA, GENEActiv's forerunner, which is not read here. Export it as csv."
-        )
-    if b"MDTC" in head[:1024]:
-        raise SleepclassError(
-            "is a Parmay Matrix file, which is not read here. GGIR reads it: use sleepclass_ggir(), or give its output."
-        )
+    if refusal := refusal_of(head[:1024].decode("latin-1")):
+        raise refusal
     if path.name.lower() == "acc.bin" or path.with_name("unisens.xml").exists():
         raise SleepclassError(
             "is a Movisens file, which is not read here. GGIR reads it: use sleepclass_ggir(), or give its output."

@@ -46,6 +46,9 @@ class Record:
 
     def read(self, role: str) -> Moment | None:
         """Read the date or time in a role's cell, or None if it is missing."""
+        is_dated_apart = self.text(f"{role}_date") or (role.endswith("_time") and self.text(role.removesuffix("_time")))
+        if is_dated_apart and "midnight" in self.text(role).lower():
+            raise self.refused(role, "could begin that date or end it", "Write 00:00 or 24:00")
         return self.table.read(self.number, self.places.get(role), self.habits)
 
     def refused(self, role: str, problem: str, way_out: str) -> SleepclassError:

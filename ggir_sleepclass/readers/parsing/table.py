@@ -15,8 +15,7 @@ from ggir_sleepclass.readers.parsing import cells
 from ggir_sleepclass.readers.parsing.cells import Habits, Moment, is_date, is_missing, is_time, looks_like_time
 from ggir_sleepclass.readers.parsing.limits import check_size
 from ggir_sleepclass.readers.parsing.sheet import Sheet
-from ggir_sleepclass.readers.parsing.text import column_key
-from ggir_sleepclass.readers.tables.units import zone_of
+from ggir_sleepclass.readers.parsing.text import column_key, zone_of
 
 Rows = dict[int, list[str]]
 Fit = Callable[[Sequence[str]], int]  # how well a row would do as the header; 0 if not at all

@@ -9,12 +9,14 @@ import re
 import zlib
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import tzinfo
 from pathlib import Path
 from typing import IO
 
 from charset_normalizer import from_bytes
 
 from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.core.zones import declared_zone
 
 Synonyms = Mapping[str, Sequence[str]]
 
@@ -140,6 +142,11 @@ def declared_unit(name: str) -> str:
     """Return what a header has in brackets, in lower case, or an empty string."""
     bracketed = re.search(r"\((.*?)\)|\[(.*?)\]", name)
     return (bracketed[1] or bracketed[2] or "").strip().lower() if bracketed else ""
+
+
+def zone_of(header: str) -> tzinfo | None:
+    """Return the zone in a header such as "time (UTC+1)" or "timestamp_utc", or None."""
+    return declared_zone(declared_unit(header)) or declared_zone("utc" if header.lower().endswith("utc") else "")
 
 
 def serials_in(header: str) -> tuple[str, ...]:

@@ -15,6 +15,8 @@ from ggir_sleepclass.readers.parsing.limits import check_size, check_workbook
 
 Rows = list[list[str]]
 _FIRST_TRUE_DATE = datetime(1927, 1, 1)  # day 10,000
+_DAY_ZERO = datetime(1899, 12, 30)
+_UNWORKED_FORMULA = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(<v ?/>|<v></v>)?</c>')
 _DAY = timedelta(days=1)
 
 
@@ -26,8 +28,12 @@ def worksheets(content: bytes) -> dict[str, Rows]:
             parts = check_workbook(zipfile.ZipFile(io.BytesIO(content))) if content.startswith(b"PK") else []
             book = CalamineWorkbook.from_filelike(io.BytesIO(content))
             sheets = {name: _rows(book.get_sheet_by_name(name)) for name in book.sheet_names}
-            if any(b"<v>-" in part or b'formatCode="00' in part for part in parts):
-                _restore_numbers(content, sheets)
+            are_unworked = any(map(_UNWORKED_FORMULA.search, parts))
+            has_odd_numbers = any(b"<v>-" in part or b'formatCode="00' in part for part in parts)
+            if any(b"<sheetData" in part for part in parts) and (
+                are_unworked or has_odd_numbers or any(map(_mixed_ends, sheets.values()))
+            ):
+                _restore(content, sheets, are_unworked)
             return sheets
     except SleepclassError:
         raise
@@ -58,21 +64,37 @@ def _shown(value: object) -> str:
         seconds = round(value.total_seconds())
         if timedelta() <= value < 2 * _DAY:
             return f"{seconds // 3600:02d}:{seconds // 60 % 60:02d}:{seconds % 60:02d}"
-        if (moment := datetime(1899, 12, 30) + timedelta(seconds=seconds)) >= _FIRST_TRUE_DATE:
+        if (moment := _DAY_ZERO + timedelta(seconds=seconds)) >= _FIRST_TRUE_DATE:
             return moment.isoformat().removesuffix("T00:00:00")
         value = value / _DAY  # 999 or 2330, typed in a cell that is formatted as a time
     return f"{value:.15g}" if isinstance(value, float) else str(value).strip()
 
 
-def _restore_numbers(content: bytes, sheets: dict[str, Rows]) -> None:
-    """Put right the numbers that calamine changes: it gives 7 for the id 007, and 00:00 for -99 in a time's cell."""
+def _mixed_ends(rows: Rows) -> list[int]:
+    """Return the columns named "end" that have dates both with and without a time."""
+    ends = [at for row in rows[:20] for at, name in enumerate(row) if name.lower() == "end"]
+    return [at for at in ends if {10, 19} <= {len(row[at]) for row in rows}]
+
+
+def _restore(content: bytes, sheets: dict[str, Rows], are_unworked: bool) -> None:
+    """Put right the cells of an xlsx file that calamine gets wrong.
+
+    It gives 7 for the id 007, 00:00 for -99 in a time's cell, a date for a midnight, and nothing for a formula that no
+    spreadsheet has worked out. openpyxl is right about these, but too slow for every workbook.
+    """
     import openpyxl
 
-    for sheet in openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
-        rows = sheets[sheet.title]
-        for texts, cells in zip(rows, sheet.iter_rows(1, len(rows), 1, len(rows[0])) if rows else (), strict=False):
+    for sheet in openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=not are_unworked).worksheets:
+        rows, mixed = sheets[sheet.title], _mixed_ends(sheets[sheet.title])
+        for texts, cells in zip(rows, sheet.iter_rows(1, len(rows), 1, len(rows[0]) + 1) if rows else (), strict=False):
+            texts.append("")
             for at, cell in enumerate(cells):
-                if isinstance(cell.value, int) and re.fullmatch("00+", cell.number_format):
-                    texts[at] = str(cell.value).zfill(len(cell.number_format))
-                elif isinstance(cell.value, datetime) and cell.value < datetime(1899, 12, 30):
-                    texts[at] = str((cell.value - datetime(1899, 12, 30)).days)
+                value, is_moment = cell.value, isinstance(cell.value, datetime)
+                if isinstance(value, int) and re.fullmatch("00+", cell.number_format):
+                    texts[at] = str(value).zfill(len(cell.number_format))
+                elif is_moment and value < _DAY_ZERO:
+                    texts[at] = str((value - _DAY_ZERO).days)
+                elif is_moment and at in mixed and "h" in cell.number_format.lower():
+                    texts[at] += "T00:00:00" * (len(texts[at]) == 10)
+                elif cell.data_type == "f":
+                    texts[at] = texts[at] or str(value)

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from ggir_sleepclass.core.errors import SleepclassError
+from ggir_sleepclass.readers.not_read import refusal_of
 from ggir_sleepclass.readers.parsing.numbers import numbers
 from ggir_sleepclass.readers.parsing.times import NUMBER, parse_times
 from ggir_sleepclass.readers.tables.actigraph import is_actigraph, refuse_counts
@@ -15,25 +16,6 @@ _ACTIGRAPH_PREAMBLE_LINES = 10
 _GENEACTIV_TIME = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d:\d{3}")
 _AXIVITY_ROW = re.compile(r"\d{9,10}\.\d{4}( -?\d+\.\d{6}){3}\b")  # its seconds have four decimals, and its g six
 _GENEACTIV_COLUMNS, _GENEACTIV_COMPRESSED_COLUMNS = 7, 12
-_COUNTS = "Its counts cannot be turned back into acceleration; GGIR reads them with its dataFormat argument"
-_ONLY_COUNTS = "Its counts cannot be turned back into acceleration, so score it with its maker's program"
-_SCORED = "It holds that program's own results. Give the raw acceleration"
-
-# What a file's first lines hold, what it is, and the way out.
-_UNUSABLE = (
-    ("actiware|actiwatch", "an Actiwatch export", _COUNTS),
-    ("motionwatch|motionware|camntech|<motionfile|mw counts", "a MotionWatch export", _ONLY_COUNTS),
-    (r"\bactical\b", "an Actical export", _COUNTS),
-    ("sensewear", "a SenseWear export", _COUNTS),
-    (r"acceleration \(mg\) - \d{4}", "a UK Biobank epoch file", "It lacks the arm's angle. Give the cwa file"),
-    (r"acttrust|condor instruments|\bpimn\b", "an ActTrust export", _ONLY_COUNTS),
-    (r"axis ?1\W+axis ?2\W+axis ?3", "an export of ActiGraph counts", "Give the gt3x file, or export raw data"),
-    (r"fitbit|minutes asleep|minutesasleep", "a Fitbit export", _SCORED),
-    (r"healthkit|<healthdata|hkcategory", "an Apple Health export", _SCORED),
-    (r"activpal|activitycode", "an activPAL export", _SCORED),
-    (r"timenum\W.*class_id", "a time series of GGIR's part 5", "Give GGIR's output folder, or its meta/basic"),
-    (r"\A\d{10}\.\d+\s*\n\d+\.\d+\s*\n", "an Empatica E4 file of another sensor", "Give ACC.csv"),
-)
 
 
 @dataclass(frozen=True)
@@ -63,10 +45,8 @@ def is_data(row: list[str]) -> bool:
 
 def refuse_known_exports(lines: list[str]) -> None:
     """Refuse an export that holds no acceleration, and say which device or program it is from."""
-    head = "\n".join(lines[:150]).lower()
-    for pattern, name, way_out in _UNUSABLE:
-        if re.search(pattern, head):
-            raise SleepclassError(f"is {name}, which cannot be used here. {way_out}.")
+    if refusal := refusal_of("\n".join(lines[:150])):
+        raise refusal
 
 
 def headerless_layout(rows: list[list[str]], lines: list[str]) -> Layout | None:

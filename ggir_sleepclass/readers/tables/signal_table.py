@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.messages import add_note
-from ggir_sleepclass.core.recording import SEAM_S, Epochs, Floats, Raw, Readings, Samples, check_span
+from ggir_sleepclass.core.recording import DAY_S, MAX_DAYS, SEAM_S, Epochs, Floats, Raw, Readings, Samples, check_span
 from ggir_sleepclass.core.wording import Note
 from ggir_sleepclass.core.zones import offset_at
 from ggir_sleepclass.readers.clock import (
@@ -27,16 +27,17 @@ from ggir_sleepclass.readers.clock import (
 )
 from ggir_sleepclass.readers.options import ReadOptions
 from ggir_sleepclass.readers.parsing.numbers import brightness, is_blank, numbers, presses
-from ggir_sleepclass.readers.parsing.text import serials_in
+from ggir_sleepclass.readers.parsing.text import serials_in, zone_of
 from ggir_sleepclass.readers.parsing.times import DAY_AND_MONTH, NUMBER, Times, date_order_of, parse_times
 from ggir_sleepclass.readers.tables.actigraph import actigraph_clock, declared_date_order, is_actigraph, refuse_counts
 from ggir_sleepclass.readers.tables.columns import FIRST_ROW, Block, Columns
 from ggir_sleepclass.readers.tables.epoch_rows import enmo_per_g, epochs_from_rows, without_imputed
 from ggir_sleepclass.readers.tables.raw_rows import sample_rate, spread_repeats, units_per_g
-from ggir_sleepclass.readers.tables.units import in_our_unit, unit_of, zone_of
+from ggir_sleepclass.readers.tables.units import in_our_unit, unit_of
 
 _COLDEST_C, _WARMEST_C = -50, 85
 _ROWS_THAT_SHOW_A_SPACING = 10
+_ROWS_HELD_UNCHECKED = 2_000_000
 # No result rests on these, so nothing in them is refused.
 _READINGS = {"light": brightness, "marker": presses}
 _OF_A_SAMPLE = ("x", "y", "z", "temperature", *_READINGS)
@@ -237,8 +238,23 @@ class SignalTable:
             add_note(self.columns.notes, Note.DEVICE_ZONE_UNUSED)
         return zone_to_show(times, self.options, self.columns.notes)
 
+    def _check_extent(self) -> None:
+        """Go through the times alone, and refuse a table past the limits before it fills the memory."""
+        ends: list[float] = []
+        rows = 0
+        for block in self._blocks():
+            ends += self._times({"time": block["time"].take([0, len(block["time"]) - 1])}).seconds.tolist()
+            check_span(max(ends) - min(ends))
+            if (rows := rows + len(block["time"])) > MAX_DAYS * DAY_S:
+                raise SleepclassError(f"has more rows than the limit of {MAX_DAYS} days has seconds. Check its times.")
+
     def _epochs(self) -> Epochs:
-        blocks = list(self._blocks("anglez", "enmo", "zcy", "temperature", *_READINGS)) or [self._first_block()]
+        blocks, held = [], 0
+        for block in self._blocks("anglez", "enmo", "zcy", "temperature", *_READINGS):
+            blocks.append(block)
+            if held <= _ROWS_HELD_UNCHECKED < (held := held + len(block["time"])):
+                self._check_extent()
+        blocks = blocks or [self._first_block()]
         whole = {role: pa.concat_arrays([block[role] for block in blocks]) for role in blocks[0]}
         times = self._times(whole)
         seconds = times.seconds

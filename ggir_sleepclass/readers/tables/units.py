@@ -1,13 +1,11 @@
 """What the headers of a signal table declare: units, and the zone of its times."""
 
 import re
-from datetime import tzinfo
 
 import numpy as np
 
 from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.recording import Floats
-from ggir_sleepclass.core.zones import declared_zone
 from ggir_sleepclass.readers.parsing.text import declared_unit
 
 STANDARD_GRAVITY = 9.80665
@@ -58,8 +56,3 @@ def in_our_unit(values: Floats, role: str, header: str) -> Floats:
         )
     zero, size = _UNITS[role][unit]
     return values if (zero, size) == (0, 1) else (values - zero) * size
-
-
-def zone_of(header: str) -> tzinfo | None:
-    """Return the zone in a header such as "time (UTC+1)" or "timestamp_utc", or None."""
-    return declared_zone(declared_unit(header)) or declared_zone("utc" if header.lower().endswith("utc") else "")

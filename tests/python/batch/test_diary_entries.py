@@ -141,7 +141,7 @@ def test_a_numbered_night_must_fall_on_the_weekday_that_it_names(three_days, tmp
     (tmp_path / "diary.csv").write_text(form.format(one, two))
     entries = classify(tmp_path / "a.parquet", diary=tmp_path / "diary.csv").diary_entries
     assert entries["used"].tolist() == [is_used, is_used]
-    assert is_used or "a Tuesday evening, but its number is that of a Monday" in entries["reason"][0]
+    assert is_used or "a Tuesday evening, but its date or number is that of a Monday" in entries["reason"][0]
 
 
 @pytest.mark.filterwarnings("ignore::ggir_sleepclass.SleepclassWarning")

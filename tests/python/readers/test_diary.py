@@ -71,8 +71,8 @@ def test_half_an_entry_falls_back_to_detection(guided, three_days, form, slip, w
 
 
 def test_7_is_not_007(guided):
-    with pytest.warns(SleepclassWarning, match="Recordings without a diary id: 007"):
-        assert set(guided(FORMS["plain"].format("7")).nights["guider"]) == {"sleepclass"}
+    with pytest.raises(SleepclassError, match=r"its ids \(7\) match no recording \(007\)"):
+        guided(FORMS["plain"].format("7"))
 
 
 def test_unmatched_and_duplicate_ids_are_listed(cli, tmp_path, three_days):

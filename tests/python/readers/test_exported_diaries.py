@@ -110,7 +110,7 @@ def test_a_manifest_and_a_diary_may_be_data_frames(three_days, tmp_path, monkeyp
     assert pd.read_csv(tmp_path / "out/summary.csv")["id"].tolist() == ["a"]
 
 
-@pytest.mark.parametrize("day", ["0001-01-02", "9999-12-30", "31/12/9998", "99999999"])
+@pytest.mark.parametrize("day", ["0001-01-02", "9999-12-30", "31/12/9998", "20249999"])
 def test_a_date_far_from_today_is_refused(typed, day):
     with pytest.raises(SleepclassError, match=r"row 2: .*is no .*date"):
         nights(typed(HEAD, f"a,{day},23:00,07:00"))

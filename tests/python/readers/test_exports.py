@@ -75,6 +75,11 @@ def test_a_two_digit_year_needs_its_order_unless_the_days_settle_it(reading):
     [
         (GENEACTIV + stamped("%Y-%m-%d %H:%M:%S:%f", "0,0,1,0,0,30,5,0,0,0,1", step="60s"), "epoch-compressed"),
         ('"Actiware Export File (Version 05.00)"\n"Line","Date","Activity"\n1,2/3/2020,5\n', "an Actiwatch export"),
+        ('"Fichier d\'exportation Actiware";;;\n"Ligne";"Date";"Heure"\n1;2/3/2020;22:00\n', "Actiware.*in English"),
+        (
+            "+---+ Condor Instruments Report +---+\nDATE/TIME;PIM\n06/05/2024 22:00:00;5\n",
+            "ActTrust.*its maker's program.$",
+        ),
         ("1699222200.000000\n4.000000\n31.2\n31.3\n", "Empatica E4 file of another sensor"),
         ("time,x (counts),y,z\n" + stamped("%Y-%m-%d %H:%M:%S.%f", "0,0,1"), r"'x \(counts\)' has a unit"),
         (

@@ -23,7 +23,7 @@ def clock(seconds):
 
 
 def nights(diary):
-    entries = [entry for own in diary.entries.values() for entry in own]
+    entries = [entry for own in diary.entries.values() for entry in own if not entry.is_off_wrist]
     return [
         f"{e.id} {getattr(e.night, 'day', e.night)} {clock(e.bed)} {clock(e.wake)}" + "?" * bool(e.doubt)
         for e in entries
@@ -397,8 +397,11 @@ def test_a_drawn_diary_is_read_back_or_refused_with_the_cause(read):
 def test_each_example_in_the_manual_says_what_the_manual_says(read):
     page = (Path(__file__).parents[3] / "docs/diaries.md").read_text(encoding="utf-8")
     examples = re.findall(r"(?m)(?:^    .+\n)+", page.partition("## Layouts")[2])
-    assert len(examples) == 8
+    assert len(examples) == 13
     for example in examples:
         diary = read(textwrap.dedent(example))
         assert [night.split(" ", 2)[2] for night in nights(diary)] == ["23:30 07:00", "00:15 06:45"]
-        assert [entry.night for entry in diary.entries["p01"]] in ([1, 2], [date(2024, 5, 6), date(2024, 5, 7)])
+        assert [entry.night for entry in diary.entries_of("p01") if not entry.is_off_wrist] in (
+            [1, 2],
+            [date(2024, 5, 6), date(2024, 5, 7)],
+        )
