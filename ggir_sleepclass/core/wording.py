@@ -389,7 +389,7 @@ class Remark(Code):
     DIARY_OF_ANY_VISIT = "The diary's numbered nights were not used, as they could be another visit's. Add dates for"
     DIARY_USED_TWICE = "These took the same diary entry. Unless they are of one person, give each an id of its own"
     DIARY_MISFITS = (
-        "The diary was not used, so mend its dates and times, or name mornings' dates with --diary-columns morning=...: "
+        "The diary was not used, so mend its dates and times, or name morning dates with --diary-columns morning=...: "
         "it fits the signal much better if shifted"
     )
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ggir_sleepclass.core.calendar import date_of_night, night_date, step_at
 from ggir_sleepclass.core.diary import DiaryUse, Entry
-from ggir_sleepclass.core.messages import Message
+from ggir_sleepclass.core.messages import Code, Message
 from ggir_sleepclass.core.recording import STEPS_PER_HOUR, STEPS_PER_MIN, Bools, Epochs
 from ggir_sleepclass.core.series import centred_mean
 from ggir_sleepclass.core.visit import WEEKDAYS
@@ -19,7 +19,7 @@ from ggir_sleepclass.sleep.windows import DIARY, Window, in_windows
 
 PLAUSIBLE_HOURS = (0.5, 18)
 # What the column `guider` says of an entry that could not set its night's window.
-_FLAWS = {
+_FLAWS: dict[Code, str] = {
     Unused.NO_BEDTIME: "incomplete",
     Unused.NO_WAKING: "incomplete",
     Unused.DUPLICATED: "duplicated",
@@ -39,8 +39,8 @@ def apply_diary(states: States, entries: Sequence[Entry], shared: Sequence[Entry
     """Return the states with the windows that the diary's entries set, and with what became of each entry.
 
     A whole entry sets its night's window, and of several periods in a night the longest does. Otherwise the detected
-    window stays, and its guider says why. Of the entries that are `shared` with other recordings, only those with a date
-    can be told apart.
+    window stays, and its guider says why. Of the entries that are `shared` with other recordings, only those with a
+    date can be told apart.
     """
     epochs = states.epochs
     outcomes: list[dict[str, Any]] = []

@@ -40,7 +40,23 @@ test_that("a manifest and the gap in naps reach Python", {
   expect_equal(result$summary[c("id", "person")], data.frame(id = "first", person = "007"))
   expect_error(sleepclass_classify(file.path(dir, "a.csv"), nap_gap_min = -1), "nap_gap_min is -1")
   expect_error(sleepclass_classify(file.path(dir, "a.csv"), nap_gap_min = NA), "give one number")
-  expect_error(sleepclass_classify(manifest = data.frame(id = "a", file = "a.csv")), "must be the path")
+})
+
+test_that("a diary, corrections and a manifest may be data frames", {
+  file <- tempfile(fileext = ".csv")
+  time <- as.POSIXct("2024-06-03 18:00", "UTC") + seq(0, 16 * 3600 - 5, by = 5)
+  asleep <- format(time, "%H") >= "23" | format(time, "%H") < "07"
+  anglez <- 60 * sin(cumsum(seq_along(time) %% ifelse(asleep, 200, 2) == 0)) + sin(seq_along(time) / 90)
+  write.csv(data.frame(timestamp = format(time), anglez, ENMO = ifelse(asleep, 0.002, 0.03)), file, row.names = FALSE)
+  diary <- data.frame(id = 100000, date = as.Date("2024-06-03"), bed = as.difftime(22.75, units = "hours"), wake = 710)
+  start <- as.POSIXct("2024-06-04 03:00", "Europe/Paris")
+  corrections <- data.frame(id = "100000", action = "exclude", start = start, end = NA, note = "a \"bad\", night")
+  given <- list(manifest = data.frame(id = 100000, file = file), diary = diary, tz = "Europe/Paris")
+  night <- do.call(sleepclass_classify, c(given, list(corrections = corrections)))$nights
+  expect_equal(format(c(night$window_start, night$window_end), "%H:%M"), c("22:45", "07:10"))
+  expect_equal(night$reason_code, "excluded")
+  corrections$start <- as.POSIXct("2024-06-04 03:00", "UTC")
+  expect_error(do.call(sleepclass_classify, c(given, list(corrections = corrections))), "start of the corr.* in UTC")
 })
 
 test_that("recordings in several zones are printed on their own clocks", {

@@ -27,6 +27,8 @@ test_that("corrections reach parts 3 to 5, and only their recording is redone", 
   expect_setequal(setdiff(ours, described), character())
 
   unlink(file.path(dir, "corrections.csv"))
+  given <- data.frame(id = "b", action = "exclude", start = as.Date("2024-05-08"))
+  expect_equal(merge_quietly(dir, corrections = given)$outcomes$valid_nights, c(4, 3))
   expect_equal(merge_quietly(dir), plain)
 })
 

@@ -23,6 +23,7 @@ from ggir_sleepclass.readers.parsing.text import (
 from ggir_sleepclass.readers.parsing.workbook import worksheets
 
 _TITLE_ROWS = 200
+_COMMENTS = ("#", "```")
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -42,7 +43,7 @@ class Sheet:
 
     def body(self, below: int, width: int, has_header: bool = True) -> dict[int, list[str]]:
         """Return the rows after `below` that are no comments, each as wide as `width`."""
-        body = {number: row for number, row in self.rows.items() if number > below and not row[0].startswith("#")}
+        body = {number: row for number, row in self.rows.items() if number > below and not row[0].startswith(_COMMENTS)}
         check_size(cells=len(body) * width)
         for number, row in body.items() if has_header and not self.name else ():
             if any(row[len(self.rows[below]) :]):

@@ -137,7 +137,8 @@ def tables_in(sheet: Sheet, fit: Fit) -> tuple[list[Table], list[Skipped]]:
 
 def unnamed_table(sheet: Sheet) -> tuple[list[Table], list[Skipped]]:
     """Return the table of a sheet without known headers, and the rows outside it."""
-    first = next((number for number, row in sheet.rows.items() if has_times([row]) and not _is_comment(row)), None)
+    timed = (number for number, row in sheet.rows.items() if any(map(looks_like_time, row[1:])))
+    first = next((number for number in timed if not _is_comment(sheet.rows[number])), None)
     if first is None:
         return [], []
     above = {number: row for number, row in sheet.rows.items() if number < first and sum(map(bool, row)) >= 3}

@@ -12,6 +12,7 @@ from ggir_sleepclass.core.errors import SleepclassError
 from ggir_sleepclass.core.recording import DAY_S, Floats, Ints
 
 EXCEL_DAYS_AT_1970 = 25569
+_FARTHEST_YEARS = 290  # from 1970, as far as pandas reaches
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 DAY_AND_MONTH = r"^(?P<first>\d{1,2})[./-](?P<second>\d{1,2})[./-](?P<third>\d{4}|\d{1,2})\b"
 _AS_YEAR_MONTH_DAY = {"dmy": r"\3-\2-\1", "mdy": r"\3-\1-\2", "ymd": r"\1-\2-\3"}
@@ -30,6 +31,14 @@ class Times:
 
 def parse_times(column: pa.Array, date_order: str | None) -> Times:
     """Read a column of timestamps, numbers or text as times. It must have no blanks."""
+    times = _parse(column, date_order)
+    if len(times.seconds) and np.abs(times.seconds).max() > _FARTHEST_YEARS * 365.25 * DAY_S:
+        year = 1970 + times.seconds[np.abs(times.seconds).argmax()] / (365.2425 * DAY_S)
+        raise SleepclassError(f"has a time about the year {year:.0f}, so its clock was wrong. Mend or remove that row.")
+    return times
+
+
+def _parse(column: pa.Array, date_order: str | None) -> Times:
     # pandas.to_datetime alone gives wrong dates: told that the day is first, it reads 05/13/2024 and makes 2024/05/06
     # a day in June. It also refuses GENEActiv's 22:15:00:500, and takes 15 times as long over two-digit years or PM.
     if pa.types.is_timestamp(column.type):

@@ -86,6 +86,10 @@ def test_a_two_digit_year_needs_its_order_unless_the_days_settle_it(reading):
             "time,anglez\n" + stamped("%Y-%m-%d %H:%M:%S", "1", step="5s") + "2024-10-01 00:00:00,1\n",
             "clock was probably reset",
         ),
+        (
+            "time,anglez\n" + stamped("%Y-%m-%d %H:%M:%S", "1", step="5s") + "9999-12-31 23:59:55,1\n",
+            "clock|cannot be read",
+        ),
         (ACTILIFE.format("yy-MM-dd", "23-11-05") + "0,1\n" * 40, "fewer than three axes"),
     ],
 )
