@@ -9,7 +9,7 @@ from functools import cached_property
 
 from ggir_sleepclass.core.errors import SleepclassError, listed
 from ggir_sleepclass.readers.diaries.layouts import Layout, roles_in, stem, weekday_in
-from ggir_sleepclass.readers.parsing.cells import is_date, is_time, looks_like_time, option
+from ggir_sleepclass.readers.parsing.cells import is_date, is_missing, is_time, looks_like_time, option
 from ggir_sleepclass.readers.parsing.table import Table, join_halves_of_day
 
 Roles = dict[str, list[int]]  # the columns of each role, the best first
@@ -23,8 +23,10 @@ DATINGS = {
     "day": "the date of that morning's waking and that evening's bedtime",
     "usually date": "the evening's date",
     "usually bed_date": "the date of going to bed",
+    "evening as sent": "the evening's date",
     "as sent": "the date, held against the time of filling in,",
 }
+_MORNING_TOPICS = (r"latency|\bsol\b", "awakenings|waso", "quality", "final")  # of the Consensus Sleep Diary
 _DATE_ROLES = ("date", "bed_date", "morning", "day")
 
 
@@ -123,7 +125,7 @@ def columns_of(table: Table, named: Mapping[str, str]) -> Columns:
     replaced = _DATE_ROLES if given.keys() & _DATE_ROLES else ()
     roles = {role: [at for at in own if at not in taken] for role, own in roles.items() if role not in replaced} | given
     roles["weekday"] = [at for at in roles.get("weekday", []) + roles.get("date", []) if _names_weekdays(table, at)]
-    roles["id"] = _id_column(table, roles.get("id", []), "id" in named)
+    roles["id"] = given.get("id", [])[:1] or _id_column(table, roles)
     is_of_periods = "start" in roles and not (roles.get("bed") and roles.get("wake"))
     for edge, other in (("bed", "start"), ("wake", "end")):
         own = roles.get(other if is_of_periods else edge, [])
@@ -142,7 +144,7 @@ def columns_of(table: Table, named: Mapping[str, str]) -> Columns:
     if not (roles["bed"] and roles["wake"]):
         raise _not_understood(table)
     if is_wide and "bed" not in named:
-        roles["id"] = roles["id"] or ([0] if found[0][0] == "" else [])
+        roles["id"] = roles["id"] or ([0] if found[0][0] in ("", "name") else [])
         return Columns(table, layout, roles, *_wide_slots(table, layout, roles, ranks), is_wide=True)
     for edge in ("bed", "wake"):
         _refuse_two_columns(table, edge, [at for at in roles[edge] if table.filled[at]], ranks)
@@ -176,20 +178,19 @@ def _two_readings(table: Table, role: str, places: Sequence[int]) -> SleepclassE
     )
 
 
-def _id_column(table: Table, places: list[int], is_named: bool) -> list[int]:
-    """Return the one column with the ids, or none. A row number is none if another column may name the person."""
-    filled = [at for at in places if table.filled[at]] or places[:1]
-    if filled and not is_named and table.filled[filled[0]] == set(map(str, range(1, len(table.rows) + 1))):
-        filled += [
-            at
-            for at, name in enumerate(table.header)
-            if stem(name) in ("name", "code", "user", "email") and 0 < len(table.filled[at]) < len(table.rows)
-        ]
-    if len(filled) > 1 and any(
-        len({row[at] for at in filled} - {""}) > 1 for row in table.rows.values() if row not in table.captions
-    ):
-        raise _two_readings(table, "id", filled)
-    return filled[:1]
+def _id_column(table: Table, roles: Roles) -> list[int]:
+    """Return the one column with the ids, or none. Refuse the table if another may tell its people apart."""
+    ids, files, names = ([at for at in roles.get(role, ()) if table.filled[at]] for role in ("id", "file", "name"))
+    rows = [row for row in table.rows.values() if row not in table.captions]
+    names = [at for at in names if len({row[at] for row in rows} - {""}) > 1]
+    if not (ids or files or table.id) and names:
+        name = table.header[names[0]]
+        raise SleepclassError(f"has no column named id. If {name!r} has the ids, say so with {option(f'id={name}')}.")
+    if ids and [row[ids[0]] for row in rows] == [str(number + 1) for number in range(len(rows))]:  # or a row number
+        ids += [at for at in names if len(table.filled[at]) < len(rows)]
+    if len(ids) > 1 and any(len({row[at] for at in ids} - {""}) > 1 for row in rows):
+        raise _two_readings(table, "id", ids)
+    return (ids or files or roles.get("id", []))[:1]
 
 
 def _names_weekdays(table: Table, at: int) -> bool:
@@ -277,24 +278,38 @@ def _words(table: Table, at: int) -> str:
 def _plain_dating(table: Table, roles: Roles, slot: Slot) -> str:
     """Return what a column such as "date" stands for. Refuse it if the table may have been filled in each morning."""
     assert slot.date is not None
-    dating, texts = _dating_by_words(table, slot.date, slot.beds[0], slot.wakes[0]), table.filled[slot.date]
-    is_numbered = not any(map(is_date, texts))
-    if dating is None and roles.get("sent") and not is_numbered:
-        return "as sent"
-    asked = [_words(table, at) for at in slot.beds + slot.wakes]
-    is_asked_afterwards = any(re.search("you|try.*sleep|sleeptry|sleepattempt", words) for words in asked)
-    is_consensus = any("finala" in words for words in asked) and len(slot.wakes) > 1
-    has_hours = 2 * sum(bool(re.search(r"[ T](0?[4-9]|1[01]):\d\d(?!.*[Pp][Mm])", text)) for text in texts) > len(texts)
-    is_of_filling_in = has_hours or re.search("complet|fill|enter|entry|record|submi", _words(table, slot.date))
-    if (dating is None and (is_asked_afterwards or is_consensus or is_of_filling_in)) or (
-        dating == "morning" and is_numbered
-    ):
-        name = table.name_of(slot.date)
+    dating = _dating_by_words(table, slot.date, slot.beds[0], slot.wakes[0])
+    is_numbered = not any(map(is_date, table.filled[slot.date]))
+    if dating in (None, "date") and roles.get("sent") and not is_numbered:
+        return "evening as sent" if dating else "as sent"
+    name, other = table.name_of(slot.date), "morning"
+    is_open = (dating == "morning" and is_numbered) if dating else _is_of_mornings(table, slot, slot.date)
+    if dating is None and slot.wakes < slot.beds and len(table.rows) > 1:
+        # A row with the waking before the bedtime is of one day, if each person's first waking is blank.
+        firsts = {
+            tuple(row[at] for at in roles["id"]): row
+            for row in reversed(table.rows.values())
+            if is_time(row[slot.beds[0]])
+        }
+        are_blank = [is_missing(row[slot.wakes[0]]) for row in firsts.values()]
+        if are_blank and all(are_blank):
+            return "day"
+        is_open, other = (True, "day") if any(are_blank) else (is_open, other)
+    if is_open:
         raise SleepclassError(
-            f"it seems to be filled in each morning, so its column {name!r} may be the date of waking or that of the "
-            f"evening before. Say which with {option(f'date={name} or morning={name}')}."
+            f"its column {name!r} may be the date of the evening, or that of the morning on which it was filled in. "
+            f"Say which with {option(f'date={name} or {other}={name}')}."
         )
     return dating or "usually date"
+
+
+def _is_of_mornings(table: Table, slot: Slot, date: int) -> bool:
+    """Return whether a table's questions or its dates show that it is filled in after the night."""
+    asked, topics = " ".join(_words(table, at) for at in slot.beds + slot.wakes), " ".join(table.header).lower()
+    looks_back = sum(bool(re.search(topic, topics)) for topic in _MORNING_TOPICS) > 1
+    has_hours = any(re.search(r"[ T](0?[4-9]|1[01]):\d\d(?!.*[Pp][Mm])", text) for text in table.filled[date])
+    is_of_filling_in = has_hours or re.search("complet|fill|enter|entry|record|submi", _words(table, date))
+    return bool(looks_back or is_of_filling_in or re.search(r"you|try\w*sleep|sleeptry|sleepattempt", asked))
 
 
 def _wide_slots(table: Table, layout: Layout, roles: Roles, ranks: list[int]) -> tuple[list[Slot], str]:

@@ -47,7 +47,8 @@ def _read(path: Path, date_order: str | None, given: str | None, *_version_of_fi
             files |= {(columns.table.rows[row.number][at], name) for at in columns.roles.get("file", ()) for row in own}
     entries = [row for row in rows if isinstance(row, Entry)]
     if not entries:
-        raise SleepclassError(f"holds no times with a date. {ASK_FOR_COLUMNS}, or give one of GGIR's sleep logs.")
+        why = next((f": see {row}" for row in rows if isinstance(row, Skipped) and row.has_times), "")
+        raise SleepclassError(f"holds no times with a date{why}. {ASK_FOR_COLUMNS}, or give one of GGIR's sleep logs.")
     if len({bool(entry.id) for entry in entries}) > 1:
         raise SleepclassError(f"{next(entry.place for entry in entries if not entry.id)} has no id. Fill it in.")
     told = "; and as ".join(dict.fromkeys(columns.describe() for columns in tables))

@@ -141,7 +141,7 @@ def _within(typed: Moment | None, from_hour: int | None) -> Moment | None:
 def _dating(columns: Columns, nights: list[Typed]) -> str:
     """Return what the person's dates stand for. Refuse them if the headers and their own rows leave that open."""
     dating, slot = columns.dating, columns.slots[0]
-    if not nights or dating not in ("as sent", "usually date", "usually bed_date"):
+    if not nights or dating not in ("as sent", "evening as sent", "usually date", "usually bed_date"):
         return dating
     name = columns.table.name_of(slot.date or 0)
 
@@ -150,16 +150,15 @@ def _dating(columns: Columns, nights: list[Typed]) -> str:
         way_out = "Add columns with the date of waking" if columns.is_wide else way_out
         return columns.table.refused(night.row.number, night.at, f"{problem}, so {name!r} has two readings", way_out)
 
-    if dating == "as sent":
+    if dating.endswith("as sent"):
         # No one can tell of a night that has yet to come.
         sent = [_sent(columns, night.row, night.day) for night in nights]
         early = [night for night, day in zip(nights, sent, strict=True) if day and _number(night.day) >= _number(day)]
-        if 2 * len(early) > len(nights):
+        is_next_day = any(_number(day) - _number(night.day) == 1 for night, day in zip(nights, sent, strict=True))
+        if dating == "as sent" and 2 * len(early) > len(nights):
             return "morning"
-        if early or not any(sent):
+        if early or (dating == "as sent" and not is_next_day):
             raise refused((early or nights)[0], "may have been filled in on the morning of its date", "morning")
-    if slot.wakes < slot.beds and len(nights) > 1 and nights[0].wake is None:
-        return "day"
     # People write either date for a bedtime after midnight. The reading in which no night comes twice is taken.
     is_named_bed = dating == "usually bed_date"
     if not is_named_bed and len({night.day for night in nights}) == len(nights):

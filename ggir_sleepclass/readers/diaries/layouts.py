@@ -18,13 +18,16 @@ _WEEKDAY = "(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?"
 
 # What headers usually mean. The first row that fits gives the role, and an earlier row goes before a later one.
 #   date, bed_date, morning  the date of the night, of going to bed, and of waking
+#   file, name               the recording's file, and what may name a person though it is no id
 #   sent                     when a form was filled in
 #   start_date               a date from which numbered nights might count
 USUAL_ROLES = (
     ("id", ID_HEADER),
+    ("visit", "^((visit|wave|timepoint)(n[or]|num|number|id)?|redcapeventname)$"),
+    ("file", "^file(name)?$"),
+    ("name", "(name|code|user|email|initials)$"),
     ("zone", f"^({'|'.join(ZONE_NAMES)})$"),
     ("kind", "^(type|kind|sleeptype|period|episode|event|intervaltype)$"),
-    ("visit", "^((visit|wave|timepoint)(n[or]|num|number|id)?|redcapeventname)$"),
     ("week", "^(week|wk)$"),
     ("weekday", "^(weekday|dayofweek)$"),
     ("start_date", "^(start|first|begin)date$"),
@@ -51,6 +54,7 @@ USUAL_ROLES = (
     ("bed", "try.*sleep|sleepattempt|sleeptry"),
     ("bed", "onset|f[ae]llasleep|sleepstart|(go|went)tosleep"),
     ("bed", "^a?sleep(time|at)?$"),
+    ("sent", "^completiontime$"),
     ("sent", "timestamp$|^(zeitstempel|horodateur|marcatemporal|tijdstempel|submitted(at|on)?|submissiondate)$"),
 )
 
@@ -84,7 +88,7 @@ LAYOUTS = (
     Layout(
         "ActiLife's sleep periods",
         ("algorithm$", "^inbedtime$", "^outbedtime$"),
-        {"": "^onset", "id": "^subjectname$", "file": "^filename$"},
+        {"": "^onset", "id": "^subjectname$"},
         dating="bed_date",
     ),
     Layout(

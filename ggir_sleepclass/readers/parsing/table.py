@@ -25,7 +25,7 @@ ID_NAMES = (
     "idname", "externalreference", "externaldatareference", "patient", "person", "subj", "ppt",
 )  # fmt: skip
 ID_HEADER = "|".join(f"^{name}$" for name in ID_NAMES) + (
-    "|(participant|subject|study|record|patient|person|subj|ppt)(id|number|code|n[or]|name)$"
+    "|(participant|subject|study|record|patient|person|subj|ppt)(id|number|code|n[or])$|yourid$"
 )
 ZONE_NAMES = ("tz", "timezone", "zone", "utcoffset")
 _HALF_OF_DAY = re.compile(r"[ap]\.? ?m\.?", re.IGNORECASE)

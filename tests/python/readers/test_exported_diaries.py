@@ -51,6 +51,12 @@ def test_a_form_is_dated_by_when_it_was_sent(typed, lines):
     ("lines", "asked", "setting"),
     [
         ([f"id,Date,{ASKED}", "a,2024-05-17,23:30,07:00"], "date=Date or morning=Date", "morning=Date"),
+        (
+            ["id,Date,bed,latency,wake,quality", "a,2024-05-17,23:30,5,07:00,3"],
+            "date=Date or morning=Date",
+            "morning=Date",
+        ),
+        (["Name,date,bed,wake", "a,2024-05-16,23:30,07:00", "b,2024-05-17,23:30,07:00"], "id=Name", "id=Name"),
         (["id,subject,date,bed,wake", "1,a,2024-05-16,23:30,07:00"], "id=id or id=subject", "id=subject"),
         (["id,date,in bed,to bed,wake", "a,2024-05-16,22:00,23:30,07:00"], "bed=in bed or bed=to bed", "bed=to bed"),
     ],
