@@ -9,7 +9,10 @@ import pandas as pd
 import pytest
 
 from ggir_sleepclass import SleepclassError, classify
+from ggir_sleepclass.core.labels import Label
 from ggir_sleepclass.readers.diaries.diary import read_diary
+from ggir_sleepclass.readers.options import ReadOptions
+from ggir_sleepclass.studies.study import read_study
 
 pytestmark = pytest.mark.filterwarnings("ignore::ggir_sleepclass.SleepclassWarning")
 HEAD = "id,date,bed,wake"
@@ -159,3 +162,19 @@ def test_what_passes_a_limit_is_refused_before_its_cells_are_made(tmp_path):
     for name, limit in {"rows.gz": "500,000 rows", "far.xlsx": "0 cells", "repeated.ods": "0 cells"}.items():
         with pytest.raises(SleepclassError, match=f"{name}: is too large.*{limit}"):
             read_diary(tmp_path / name, None)
+
+
+def test_a_study_may_be_a_data_frame_and_a_stage_may_be_n(three_days, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    three_days.to_parquet("a.parquet")
+    (tmp_path / "a.csv").write_text("time,stage\n2024-05-06 22:00,Sleep stage W\n2024-05-06 23:30,Sleep stage N\n")
+    study = pd.DataFrame({"id": ["a"], "person": "p", "signal": "a.parquet", "labels": "a.csv"})
+    (night,) = read_study(study, [], ReadOptions(), True, False)
+    assert [(night.labels == label).sum() for label in (Label.W, Label.SLEEP)] == [180, 1]
+
+
+def test_an_epoch_table_of_years_is_refused_for_its_span(tmp_path):
+    times = pd.date_range("2024-01-01", periods=2_400_000, freq="30s")
+    pd.DataFrame({"timestamp": times, "anglez": 1.0}).to_parquet(tmp_path / "long.parquet")
+    with pytest.raises(SleepclassError, match=r"spans 4\d\d days"):  # long before its end, on day 833
+        classify(tmp_path / "long.parquet")

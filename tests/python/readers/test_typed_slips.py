@@ -38,7 +38,7 @@ def nights(diary):
             "another person",
         ),
         (["id,start_date,night,bed,wake", "p,2024-05-07,1,22:00,06:00"], "may count from 'start_date'"),
-        ([DIARY, "p,2024-05-07 08:12:33,22:00,06:00"], "may be the date of waking"),
+        ([DIARY, "p,2024-05-07 08:12:33,22:00,06:00"], "that of the morning"),
         ([DIARY, "p,2024-05-06,22:00,08:00", "p,2024-05-07,01:00-01:30,08:00-08:30"], "no time of day"),
         ([DIARY, "p,6/7 May 2024,22:00,08:00"], "more than one date"),
         ([DIARY, "p,06-07/05/2024,22:00,08:00"], "more than one date"),
