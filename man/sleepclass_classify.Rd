@@ -19,7 +19,7 @@ GGIR's \code{M$metashort}). Or the path of a device file, a table, or GGIR outpu
 
 \item{...}{Further arguments of the Python function of the same name, such as \code{device_tz}, \code{date_order},
 \code{manifest}, \code{id_pattern}, \code{diary}, \code{threshold}, \code{min_nap_min} or \code{nap_gap_min}.
-\de{diary}, \code{corrections} and \code{manifest} each take a path or a data frame.
+\code{diary}, \code{corrections} and \code{manifest} each take a path or a data frame.
 \code{stages = TRUE} adds sleep stages, which are for group averages at best.}
 
 \item{set}{The name of a feature set. \code{"night"} is the default model's.}
