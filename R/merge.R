@@ -32,9 +32,9 @@
 #'   best; see [sleepclass_myfun()].
 #' @param window_model A model file that finds the rest windows in place of the rule.
 #' @param cores How many recordings to work on at once. By default it follows `do.parallel` and `maxNcores`.
-#' @param corrections A table with the columns `id`, `action`, `start`, `end` and `note`, which sets windows, excludes
-#'   nights, and marks spans as nonwear, wake, sleep or a nap. By default `corrections.csv` in the output folder, as
-#'   [sleepclass_review()] writes it.
+#' @param corrections A file or a data frame with the columns `id`, `action`, `start`, `end` and `note`. It sets
+#'   windows, excludes nights, and marks spans as nonwear, wake, sleep or a nap. By default `corrections.csv` in the
+#'   output folder, as [sleepclass_review()] writes it.
 #' @return Invisibly, a list of data frames: part 4's `nights`, `summary`, `nights_cleaned` and `summary_cleaned`,
 #'   and our `outcomes`, `naps`, `failures` and `flow`. It has [print(), summary() and plot()][sleepclass_merge-methods]
 #'   methods. A recording that fails gives a warning, and the rest go on.

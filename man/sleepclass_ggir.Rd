@@ -63,9 +63,9 @@ best; see \code{\link[=sleepclass_myfun]{sleepclass_myfun()}}.}
 
 \item{cores}{How many recordings to work on at once. By default it follows \code{do.parallel} and \code{maxNcores}.}
 
-\item{corrections}{A table with the columns \code{id}, \code{action}, \code{start}, \code{end} and \code{note}, which sets windows, excludes
-nights, and marks spans as nonwear, wake, sleep or a nap. By default \code{corrections.csv} in the output folder, as
-\code{\link[=sleepclass_review]{sleepclass_review()}} writes it.}
+\item{corrections}{A file or a data frame with the columns \code{id}, \code{action}, \code{start}, \code{end} and \code{note}. It sets
+windows, excludes nights, and marks spans as nonwear, wake, sleep or a nap. By default \code{corrections.csv} in the
+output folder, as \code{\link[=sleepclass_review]{sleepclass_review()}} writes it.}
 
 \item{nap_gap_min}{Sleep on both sides of a waking of up to so many minutes is one nap.}
 

@@ -25,7 +25,7 @@ def review(out: Path, update: bool, browser: bool, port: int, reviewer: str | No
 
     opened = Review(out, reviewer, date_order)
     if update:
-        click.echo(opened.update_tables()["message"])
+        click.echo("The tables are up to date; " + opened.update_tables()["message"])
         return
     with serving(opened, port) as address, suppress(KeyboardInterrupt):
         click.echo(f"Review the nights at {address}\nEach edit is saved at once. Press Ctrl+C when you are done.")

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ggir_sleepclass.batch.options import as_files
 from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning, import_extra
 from ggir_sleepclass.core.files import PathLike
 
@@ -95,8 +96,9 @@ def merge_ggir(folder: PathLike, **arguments: Any) -> dict[str, pd.DataFrame]:
 def _call_r(function: str, arguments: dict[str, Any], *places: Any) -> dict[str, pd.DataFrame]:
     """Call one of the R package's functions, and return its tables. An error is given these `places`."""
     caller, r = _r_side()
-    values = r.ListVector({name: _to_r(value, r) for name, value in arguments.items()})
-    reply = json.loads(caller(function, values)[0])
+    with as_files(arguments) as plain_arguments:
+        values = r.ListVector({name: _to_r(value, r) for name, value in plain_arguments.items()})
+        reply = json.loads(caller(function, values)[0])
     for text in reply.get("warnings", ()):
         warnings.warn(text, SleepclassWarning, 3)
     if "error" in reply:

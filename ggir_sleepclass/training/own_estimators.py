@@ -1,7 +1,6 @@
 """Train with your own scikit-learn pipeline: the examples to fit it on, and the model made from it."""
 
 import warnings
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -29,7 +28,7 @@ _BORDERLINE_SHARE = 0.002  # of the rows, which rounding may send down another b
 
 
 def training_data(
-    study: PathLike,
+    study: PathLike | pd.DataFrame,
     set: str = "night",
     *,
     tz: str | None = None,
@@ -42,7 +41,7 @@ def training_data(
 
     Parameters
     ----------
-    study : path
+    study : path or DataFrame
         A table with the columns id, person, signal and labels, as for `train`.
     set : str, default "night"
         The feature set. Give the same one to `model_from`.
@@ -72,7 +71,7 @@ def training_data(
     """
     wanted = feature_set(set)
     features, sleep, people = [], [], []
-    for night in read_study(Path(study), [wanted], ReadOptions(tz, device_tz, date_order), calibrate, progress):
+    for night in read_study(study, [wanted], ReadOptions(tz, device_tz, date_order), calibrate, progress):
         used = night.scored & ~is_unusable(night.findings.faults)
         features.append(night.features(wanted.name)[used])
         sleep += night.sleep[used].tolist()

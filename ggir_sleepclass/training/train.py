@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from ggir_sleepclass._version import __version__
 from ggir_sleepclass.core.errors import NothingDoneError, SleepclassError, SleepclassWarning, naming
@@ -20,7 +21,7 @@ from ggir_sleepclass.readers.options import ReadOptions
 from ggir_sleepclass.studies import splits
 from ggir_sleepclass.studies.labelled_night import LabelledNight, day_by_day, people_of
 from ggir_sleepclass.studies.relabel import with_median_filter, with_nonwear_outside_psg
-from ggir_sleepclass.studies.study import read_study
+from ggir_sleepclass.studies.study import name_of, read_study
 from ggir_sleepclass.training.cross_validation import cross_validate, summarise, training_facts
 from ggir_sleepclass.training.recipes import DEFAULT_RECIPE, Recipe, TrainOptions, recipe_named
 from ggir_sleepclass.validation.scores import apply
@@ -42,7 +43,7 @@ SPLIT_BY_DAY = (
 
 
 def train(
-    study: PathLike,
+    study: PathLike | pd.DataFrame,
     recipe: str = DEFAULT_RECIPE,
     out: PathLike | None = None,
     *,
@@ -62,7 +63,7 @@ def train(
 
     Parameters
     ----------
-    study : path
+    study : path or DataFrame
         A table with the columns id, person, signal and labels, and optionally group and dataset.
     recipe : str, default "night"
         The kind of model, by default that of the default model. `ggir-sleepclass train --help` lists them.
@@ -102,7 +103,7 @@ def train(
     >>> model = train("study.csv", "sundararajan", "lab.sleepmodel")  # doctest: +SKIP
     >>> print(model.describe())  # doctest: +SKIP
     """
-    chosen, path = recipe_named(recipe), Path(study)
+    chosen, path = recipe_named(recipe), Path(name_of(study))
     if validation not in (None, *VALIDATIONS):
         raise SleepclassError(f"There is no validation {validation!r}. Use one of {', '.join(VALIDATIONS)}.")
     if out is not None:
@@ -110,7 +111,7 @@ def train(
     sets = [feature_set(chosen.feature_set)]
     if nonwear_outside_psg:
         sets.append(feature_set("spread"))
-    nights = read_study(path, sets, ReadOptions(tz, device_tz, date_order), calibrate, progress)
+    nights = read_study(study, sets, ReadOptions(tz, device_tz, date_order), calibrate, progress)
     nights = [with_median_filter(night, label_filter) for night in nights]
     with naming(path):
         if nonwear_outside_psg:

@@ -45,8 +45,12 @@ def test_run_ggir_returns_part_4(datadir):
     again = python("-m", "ggir_sleepclass", "merge", folder, "mode=2:4", "guider=ggir", "verbose=FALSE")
     assert again.returncode == 0 and "1 nights in part 4" in again.stdout, again.stderr
     assert pd.read_csv(folder / "results/part4_nightsummary_sleep_cleaned.csv")["guider"].tolist() == ["HDCZA"]
-    code = "import sys, ggir_sleepclass as g; print(g.merge_ggir(sys.argv[1], mode=[2, 3, 4])['flow'].to_csv())"
-    assert "analysed,1,1" in python("-c", code, folder).stdout
+    code = (
+        "import sys, pandas, ggir_sleepclass as g\n"
+        "edits = pandas.DataFrame({'id': ['p07'], 'action': 'exclude', 'start': '2024-05-06'})\n"
+        "print(g.merge_ggir(sys.argv[1], mode=[2, 3, 4], corrections=edits)['flow'].to_csv())"
+    )
+    assert "without excluded,0,0" in python("-c", code, folder).stdout
 
 
 def test_the_command_takes_a_model_that_needs_raw_data(datadir):
