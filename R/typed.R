@@ -5,7 +5,7 @@ as_typed_file <- function(table, name, folder, tz = NULL) {
   has_times <- vapply(table, function(column) {
     inherits(column, "POSIXt") && any(format(column, "%H%M%S") != "000000", na.rm = TRUE)
   }, TRUE)
-  if (name == "corrections") has_times <- has_times | (any(has_times) & grepl("^end$", names(table), ignore.case = TRUE))
+  if (name == "corrections") has_times <- has_times | (any(has_times) & tolower(names(table)) == "end")
   cells <- Map(as_typed, table, paste0("The column ", names(table), " of the ", name), list(tz), has_times)
   if (name == "manifest") { # its paths start at the working folder
     is_file <- grepl("^(files?|path|file.?name)$", names(cells), ignore.case = TRUE)
@@ -46,8 +46,8 @@ times_as_typed <- function(times, called, tz, has_times) {
     return(format(times, "%Y-%m-%d"))
   }
   if (zone %in% c("UTC", "GMT") && !is.null(tz) && any(format(known, "%z", tz = tz) != "+0000")) {
-    fail(called, " is in UTC, which readr and readxl also call local times. If they are local, give them as text, with ",
-         "format(). If they are in UTC, set their \"tzone\" attribute to \"", tz, "\".")
+    fail(called, " is in UTC, which readr and readxl also call local times. If they are local, give them as text, ",
+         "with format(). If they are in UTC, set their \"tzone\" attribute to \"", tz, "\".")
   }
   format(times, if (nzchar(zone)) "%Y-%m-%d %H:%M:%S%z" else "%Y-%m-%d %H:%M:%S")
 }

@@ -13,7 +13,8 @@ from ggir_sleepclass.core.messages import Message
 
 # GGIR writes ids such as p01.gt3x and meta_p01.cwa.RData, and ActiLife p01 60sec.agd.
 _FILE_ENDINGS = re.compile(
-    r"(?i)^meta_(?=.*rdata$)|( ?\d+sec(?=\.agd))?(\.(gt3x|cwa|bin|csv|tsv|txt|parquet|agd|wav|gz|rdata))+$"
+    r"(?i)^meta_(?=.*rdata$)|( ?([1235]|10|15|30|60)sec(?=\.agd))?"
+    r"(\.(gt3x|cwa|bin|csv|tsv|txt|parquet|agd|wav|gz|rdata))+$"
 )
 
 

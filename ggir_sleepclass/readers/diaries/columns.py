@@ -207,7 +207,8 @@ def _refuse_two_columns(table: Table, edge: str, filled: list[int], ranks: list[
         raise _two_readings(table, edge, filled[:2])
     for at in (at for at in filled[:1] if at + 1 < len(table.header) and any(map(is_time, table.filled[at + 1]))):
         beside, is_hours = stem(table.header[at + 1]), not any(map(looks_like_time, table.filled[at]))
-        if (is_hours and re.search("^m?m?$|min(ute)?s?$", beside)) or (not beside and table.captions):
+        is_minutes = re.search("^m?m?$|min(ute)?s?$", beside) or re.search("(?i)[_ .]mm?$", table.header[at + 1])
+        if (is_hours and is_minutes) or (not beside and table.captions):
             raise SleepclassError(
                 f"its {table.name_of(at)!r} runs over two columns. Write each time in one, like 23:30."
             )
@@ -260,11 +261,11 @@ def _dating_by_words(table: Table, date: int, bed: int, wake: int) -> str | None
     of_date, to_bed, to_wake = (_words(table, at) for at in (date, bed, wake))
     if re.search("morning|wak|woke|g[eo]tup", of_date) and not re.search("(evening|night)before", of_date):
         return "morning"
-    if re.search("evening|night", of_date):
+    if re.search("evening|night|yesterday|prev(ious)?day|daybefore", of_date):
         return "date"
     if "bed" in of_date:
         return "usually bed_date"
-    if re.search("lastnight|yesterday|previous(night|evening)|nightbefore|lastevening", to_bed):
+    if re.search("lastnight|yesterday|prev(ious)?(night|evening)|nightbefore|lastevening", to_bed):
         return "morning"
     if re.search("morning|today", to_wake) and re.search("tonight|evening|today", to_bed):
         return "day"

@@ -14,7 +14,8 @@ from ggir_sleepclass.readers.parsing.text import column_key
 NIGHT, OFF_WRIST, NAP = "night", "off the wrist", "nap"
 _KINDS = {
     NAP: r"(daytime)?naps?",
-    OFF_WRIST: r"(non?|not)(wear|worn)(times?|periods?|log)?|off(the)?wrist|(device|watch)?(removed|removals?|off)",
+    OFF_WRIST: r"(non?|not)(wear|worn)(times?|periods?|log)?|off(the)?wrist|(device|watch)?(removed|removals?)"
+    "|(device|watch)off",
     NIGHT: r"nights?|(main|night)?sleep|rest|(in)?bed",
 }
 _DITTO = ("", '"', "''", "\N{DITTO MARK}", "ditto")
@@ -49,7 +50,7 @@ def rows_by_person(columns: Columns) -> tuple[dict[str, list[Row]], list[Skipped
     examples = {text for texts in table.filled for text in texts if text[:7].lower() == "example"}
     people: dict[str, list[Row]] = {}
     skipped, name, heading = [], table.id, table.sheet
-    is_on_each_row = was_written = False
+    is_on_each_row = was_written = has_runs = False
     for number, row in table.rows.items():
         has_times = any(could_be_time(row[at]) for at in edges)
         written = table.id if id_at is None else row[id_at]
@@ -62,8 +63,9 @@ def rows_by_person(columns: Columns) -> tuple[dict[str, list[Row]], list[Skipped
         if inherits and (columns.is_wide or is_on_each_row or not name):
             raise SleepclassError(f"{Place(table.sheet, number)} has no id. Fill it in.")
         if not inherits:
-            is_on_each_row, name = was_written and written == name, written
-        was_written = not inherits
+            is_repeated = (was_written and written == name) or (written in people and not has_runs)
+            is_on_each_row, name = is_repeated or (is_on_each_row and not has_runs), written
+        was_written, has_runs = not inherits, has_runs or inherits
         kind = (kind_at is not None and kind_named(row[kind_at])) or kind_named(heading)
         if examples and not examples.isdisjoint(row):
             skipped.append(Skipped(_place(columns, number), Message(Unused.AN_EXAMPLE), has_times=True))

@@ -92,7 +92,8 @@ class Moment(NamedTuple):
 
 def option(setting: str) -> str:
     """Word a setting of the diary's columns, for a message that names the way out."""
-    return f"--diary-columns {setting} (diary_columns in Python and R)"
+    quoted = " or ".join(f'"{choice}"' if " " in choice else choice for choice in setting.split(" or "))
+    return f"--diary-columns {quoted} (diary_columns in Python and R)"
 
 
 @remembered

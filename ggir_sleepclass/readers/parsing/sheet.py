@@ -72,6 +72,7 @@ def text_of(table: pd.DataFrame) -> str:
     """Return a data frame as the csv file that a person would have typed. A named index is a column too."""
     durations = {name: pd.Timestamp(0) + table[name] for name in table.select_dtypes("timedelta")}
     table = table.assign(**{name: times.dt.strftime("%H:%M:%S") for name, times in durations.items()})
+    table = table.assign(**{name: table[name].astype(str).astype(float) for name in table.select_dtypes("float32")})
     return str(table.to_csv(index=any(table.index.names), lineterminator="\n", float_format="%.15g"))
 
 

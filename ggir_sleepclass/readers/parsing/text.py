@@ -123,7 +123,8 @@ def split_lines(lines: Sequence[str], delimiter: str) -> list[list[str]]:
 
 def column_key(name: str) -> str:
     """Return a header as lower-case letters and digits, without a unit in brackets."""
-    return re.sub(r"[^a-z0-9]", "", re.sub(r"\(.*?\)|\[.*?\]", "", name.lower()))
+    # R's read.csv() makes "..UTC." of " (UTC)".
+    return re.sub(r"[^a-z0-9]", "", re.sub(r"\(.*?\)|\[.*?\]|\.\.utc\.$", "", name.lower()))
 
 
 def match_columns(header: Sequence[str], synonyms: Synonyms) -> dict[str, int]:
@@ -146,7 +147,9 @@ def declared_unit(name: str) -> str:
 
 def zone_of(header: str) -> tzinfo | None:
     """Return the zone in a header such as "time (UTC+1)" or "timestamp_utc", or None."""
-    return declared_zone(declared_unit(header)) or declared_zone("utc" if header.lower().endswith("utc") else "")
+    return declared_zone(declared_unit(header)) or declared_zone(
+        "utc" if header.lower().rstrip(".").endswith("utc") else ""
+    )
 
 
 def serials_in(header: str) -> tuple[str, ...]:

@@ -61,7 +61,11 @@ def test_a_form_is_dated_by_when_it_was_sent(typed, lines):
         ),
         (["Name,date,bed,wake", "a,2024-05-16,23:30,07:00", "b,2024-05-17,23:30,07:00"], "id=Name", "id=Name"),
         (["id,subject,date,bed,wake", "1,a,2024-05-16,23:30,07:00"], "id=id or id=subject", "id=subject"),
-        (["id,date,in bed,to bed,wake", "a,2024-05-16,22:00,23:30,07:00"], "bed=in bed or bed=to bed", "bed=to bed"),
+        (
+            ["id,date,in bed,to bed,wake", "a,2024-05-16,22:00,23:30,07:00"],
+            '"bed=in bed" or "bed=to bed"',
+            "bed=to bed",
+        ),
     ],
 )
 def test_two_readings_are_refused_with_the_option_that_settles_them(typed, lines, asked, setting):
