@@ -21,7 +21,7 @@ CACHE = datasets.ROOT / ".cache"
 LIMITS = (
     "Lying still awake looks like sleep, so the lower the sleep efficiency, the more sleep is overestimated. Keep the "
     "threshold at 0.5 if you expect an efficiency of 75% or more, also in a clinic; docs/models.md has a table for "
-    "lower ones. A threshold of your own applies to the nights alone. In children, at the hip, sleep came out 48 min "
+    "lower ones. A threshold of your own applies to the nights alone. In children, at the hip, sleep came out 54 min "
     "too long. One night's total can be an hour off, and differences between people come out too small. "
     "No real nap was scored by PSG. The kinds of feature were chosen with these data in view."
 )

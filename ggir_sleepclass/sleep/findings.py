@@ -56,7 +56,7 @@ class Findings:
 
     @cached_property
     def settled_rests(self) -> Ints:
-        """Return the rests that could be a night, without the settling down and the getting up."""
+        """Return the rests that could be a night, without the settling down."""
         return settled_parts(main_rests(self.rests, self.epochs.steps), self.epochs, self.lying)
 
 

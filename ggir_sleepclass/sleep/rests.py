@@ -53,10 +53,12 @@ def find_rests(epochs: Epochs, nonwear: Bools, evidence: Floats) -> Ints:
 
 
 def settled_parts(rests: Ints, epochs: Epochs, evidence: Floats) -> Ints:
-    """Return each rest from its first to its last still posture in which the wearer is surely lying down."""
+    """Return each rest from its first still posture in which the wearer is surely lying down."""
+    # The end stays: people lie awake before the first such posture, but sleep through half the time after the last.
     postures = _postures(epochs, evidence, SETTLED_MIN)
     settled = postures[span_sums(evidence > SETTLED_EVIDENCE, postures) > 0]
-    return _trimmed_to(_in_steps(settled, resolutions(epochs)[0]), rests)
+    starts = _trimmed_to(_in_steps(settled, resolutions(epochs)[0]), rests)[:, 0]
+    return np.column_stack([starts, rests[:, 1]])
 
 
 def _postures(epochs: Epochs, evidence: Floats, minutes: float) -> Ints:

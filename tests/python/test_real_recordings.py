@@ -47,4 +47,12 @@ def test_labels_by_the_block_are_nearly_those_of_the_whole_week(data, first_cut_
     blocks = ({"xyz": block.T.ravel()} for block in np.split(xyz, cuts))
     by_block = np.concatenate([block_columns(block, {}, "labels", ["night"]) for block in blocks])
     frame = pd.DataFrame(xyz, columns=list("xyz")).assign(time=1.7e9 + np.arange(len(xyz)) / 10)
-    assert np.mean(by_block != classify(frame, calibrate=False).epochs["state"]) <= 0.035
+    assert np.mean(by_block != classify(frame, calibrate=False).epochs["state"]) <= 0.04
+
+
+def test_a_restless_child_sleeps_until_the_raters_wake_up(data):
+    """The last hour of such a night may hold no long still posture, and is sleep all the same."""
+    child = datasets.child_mind()
+    woke = classify(child.epochs).nights.query("valid")["wakeup"].map(pd.Timestamp.timestamp).to_numpy(float)
+    minutes_early = (child.epochs.start + 30 * child.events[:, 1] - woke) / 60
+    assert minutes_early.max() < 30 and np.median(np.abs(minutes_early)) < 5
