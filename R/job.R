@@ -15,7 +15,8 @@ new_job <- function(dir, given, settings, nonwear, guider, cores, corrections, r
   if (!isTRUE(nonwear) && !isFALSE(nonwear)) fail("nonwear must be TRUE or FALSE.")
   workspace <- workspace_of(absolute_path(dir))
   recover_folder(workspace)
-  ggir <- ggir_request(given, own_config(workspace), nonwear, raw_files)
+  config <- own_config(workspace)
+  ggir <- ggir_request(given, config, nonwear, raw_files)
   check_parameters(ggir)
   guider <- choose_guider(guider, ggir)
   if (5 %in% ggir$parts) check_part5_steps()
@@ -27,7 +28,7 @@ new_job <- function(dir, given, settings, nonwear, guider, cores, corrections, r
     workspace = workspace,
     classifier = classifier,
     ggir = ggir,
-    own_config = own_config(workspace),
+    own_config = config,
     corrections = new_corrections(corrections, workspace, classifier$runtime),
     nonwear = nonwear,
     guider = guider,

@@ -106,9 +106,14 @@ end_bouts_later <- function(part3, seconds, tz) {
   part3$sib.cla.sum$sib.end.time <- format(ends + seconds, iso)
 }
 
+# The columns of part 4's `rows` in which the guider starts and ends. GGIR names them after sleepwindowType.
+guider_edge_columns <- function(rows) {
+  grep("^guider_(onset|wakeup|inbedStart|inbedEnd)$", names(rows))
+}
+
 # Part 3's file gets the guider of each night in `rows`, which are part 4's. It never holds the sleep log's.
 store_guiders <- function(run, rows) {
-  edges <- grep("^guider_(onset|wakeup|inbedStart|inbedEnd)$", names(rows))
+  edges <- guider_edge_columns(rows)
   rows <- rows[rows$night > 0 & !is.na(rows[[edges[1]]]) & rows$guider != "sleeplog", ]
   change_part3(run, function(part3) {
     of_each_night <- function(column, settled) {

@@ -17,7 +17,7 @@ picture_lines <- function(record, parameters) {
   if (parameters$outliers.only) {
     rows <- rows[rowSums(abs(rows[c("error_onset", "error_wake", "error_dur")]) > parameters$criterror) > 0, ]
   }
-  edges <- grep("^guider_(onset|wakeup|inbedStart|inbedEnd)$", names(rows))
+  edges <- guider_edge_columns(rows)
   bouts <- record$tables$bouts
   lapply(seq_len(nrow(rows)), function(row) {
     night <- rows$night[row]
