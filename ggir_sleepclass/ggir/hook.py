@@ -25,12 +25,12 @@ def hook_plan(method: Method, output: str, set_name: str | None) -> dict[str, An
     """Describe the hook for R. Its `measures` are the columns that must be taken from the raw samples."""
     sets = [feature_set(set_name)] if set_name else method.feature_sets
     labels = ["wake_sleep", "sleep_stage"] if method.settings.stages else ["wake_sleep"]
-    features = [f"{features.name}_{name}" for features in sets for name in features.names]
+    feature_columns = [f"{features.name}_{name}" for features in sets for name in features.names]
     return {
         "output": output,
         "sets": [features.name for features in sets],
         "rate": _rate_for(sets),
-        "columns": labels if output == "labels" else features,
+        "columns": labels if output == "labels" else feature_columns,
         "measures": [f"{COLUMN_PREFIX}{features.name}_{name}" for features in sets for name in features.measures],
     }
 
@@ -41,7 +41,7 @@ def block_columns(arrays: Arrays, settings: dict[str, Any], output: str, sets: l
     epochs = _block_epochs(arrays["xyz"].reshape(3, -1).T, feature_sets)
     if output == "labels":
         states = label(Findings(epochs), method_from(settings)).with_night_threshold()
-        return [str(label) for column in states.labels().values() for label in column]
+        return [str(value) for column in states.labels().values() for value in column]
     if output == "measures":
         values = np.hstack([epochs.measures[features.name] for features in feature_sets if features.meter])
         return np.nan_to_num(values).ravel(order="F")

@@ -125,11 +125,13 @@ def _r_side() -> tuple[Any, Any]:
 def _check_versions(about_r: str, rpy2: str) -> None:
     """Refuse an rpy2 that cannot load this R. `about_r` is the first line of what `R --version` prints."""
     r, found = (tuple(map(int, re.findall(r"\d+", text)[:3])) for text in (about_r, rpy2))
-    wanted = (
-        "rpy2<3.6" if r < (4, 5) and found >= (3, 6) else "rpy2>=3.6.7" if r >= (4, 6) and found < (3, 6, 7) else ""
-    )
-    if r and wanted:
-        raise SleepclassError(f'rpy2 {rpy2} does not go with R {".".join(map(str, r))}. Run: pip install "{wanted}"')
+    if r and r < (4, 5) and found >= (3, 6):
+        wanted = "rpy2<3.6"
+    elif r >= (4, 6) and found < (3, 6, 7):
+        wanted = "rpy2>=3.6.7"
+    else:
+        return
+    raise SleepclassError(f'rpy2 {rpy2} does not go with R {".".join(map(str, r))}. Run: pip install "{wanted}"')
 
 
 @cache

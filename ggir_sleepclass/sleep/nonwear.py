@@ -101,8 +101,9 @@ def _minutes_needed(epochs: Epochs, stillness: Stillness, evidence: Evidence) ->
     # A device on a table gets nudged, and one in the post gets shaken: one spell falls into many stretches.
     while True:
         found = evidence.unworn | paint(stretches[stillness.minutes >= needed], epochs.steps)
-        beside = np.maximum(*_either_side(found, stretches, 3 * STEPS_PER_HOUR)) >= BESIDE_SHARE
-        enclosed = np.minimum(*_either_side(found, stretches, 3 * STEPS_PER_HOUR)) >= ENCLOSED_SHARE
+        before, after = _either_side(found, stretches, 3 * STEPS_PER_HOUR)
+        beside = np.maximum(before, after) >= BESIDE_SHARE
+        enclosed = np.minimum(before, after) >= ENCLOSED_SHARE
         lowered = np.where(~worn & (enclosed | (rigid & beside)), SURE_MIN, needed)
         if (lowered == needed).all():
             return needed
