@@ -60,7 +60,7 @@ models: .venv/.base
 	$(BIN)/python -m weights.shipped
 
 docs: .venv/.base
-	$(BIN)/python -c 'from ggir_sleepclass.outputs.dictionary import renew_manual; renew_manual("docs/outputs.md")'
+	$(BIN)/python docs/site/tables.py
 
 site: .venv/.site
 	mkdir -p build && Rscript docs/site/r_reference.R build/r_reference.md

@@ -1,7 +1,4 @@
-"""Every output column, from columns.csv: for dictionary.csv, the pages' headings, and docs/outputs.md.
-
-To renew the manual's tables: make docs
-"""
+"""Every output column, from columns.csv: for dictionary.csv, the pages' headings, and the manual."""
 
 from collections.abc import Iterable, Mapping
 from functools import cache
@@ -28,23 +25,17 @@ MERGED_SUMMARY_COLUMNS = (
     *(name for name in SUMMARY_COLUMNS if name not in (*_FIRST_IN_A_MERGE, *_NO_OUTCOMES)),
 )
 _MERGED_FILES = ("part 4's night files", "sleepclass_summary.csv")
-_KINDS_OF_CODE: dict[str, type[Code]] = {
-    "Codes of reasons": Reason,
-    "Codes of checks": Check,
-    "Further reasons in a merge": MergeReason,
-    "Further checks in a merge": MergeCheck,
-}
-_TABLES_BEGIN = "<!-- The tables below are made from ggir_sleepclass/outputs/columns.csv and core/wording.py. -->\n"
 
 
 @cache
-def _columns() -> pd.DataFrame:
+def all_columns() -> pd.DataFrame:
+    """Return the file, name, heading, unit and description of each column."""
     return pd.read_csv(Path(__file__).with_name("columns.csv"), keep_default_na=False)
 
 
 def dictionary(copied: Iterable[str] = ()) -> pd.DataFrame:
     """Return the rows of dictionary.csv. `copied` are the columns that a manifest adds to summary.csv."""
-    ours = _columns().loc[~_columns()["file"].isin(_MERGED_FILES), list(DICTIONARY_COLUMNS)]
+    ours = all_columns().loc[~all_columns()["file"].isin(_MERGED_FILES), list(DICTIONARY_COLUMNS)]
     added = [("summary.csv", name, "", "As the manifest has it.") for name in copied]
     return pd.concat([ours, pd.DataFrame(added + _code_rows(Reason, Check), columns=DICTIONARY_COLUMNS)])
 
@@ -71,27 +62,11 @@ def merged_dictionary() -> pd.DataFrame:
     )
     codes = pd.DataFrame(_code_rows(Reason, MergeReason, Check, MergeCheck), columns=DICTIONARY_COLUMNS)
     return pd.concat(
-        [_columns().loc[_columns()["file"].isin(_MERGED_FILES), list(ours)], outcomes, flow, naps, epochs, codes]
+        [all_columns().loc[all_columns()["file"].isin(_MERGED_FILES), list(ours)], outcomes, flow, naps, epochs, codes]
     )
 
 
 def headings(file: str) -> dict[str, str]:
     """Return plain words with the unit, for each column."""
-    rows = _columns()[_columns()["file"] == file].itertuples()
+    rows = all_columns()[all_columns()["file"] == file].itertuples()
     return {row.column: row.heading + ("" if row.unit in ("", "count", "date") else f" ({row.unit})") for row in rows}
-
-
-def with_tables(manual: str) -> str:
-    sections = []
-    for file, rows in _columns().groupby("file", sort=False):
-        lines = [f"| `{row.column}` | {row.unit} | {row.description} |\n" for row in rows.itertuples()]
-        title = str(file).replace("<", "\\<")
-        sections.append(f"\n## {title}\n\n| Column | Unit | |\n|---|---|---|\n{''.join(lines)}")
-    for title, kind in _KINDS_OF_CODE.items():
-        lines = [f"| `{code.key}` | {code.meaning} |\n" for code in kind]
-        sections.append(f"\n## {title}\n\n| Code | |\n|---|---|\n{''.join(lines)}")
-    return manual.partition(_TABLES_BEGIN)[0] + _TABLES_BEGIN + "".join(sections)
-
-
-def renew_manual(page: str) -> None:
-    Path(page).write_text(with_tables(Path(page).read_text(encoding="utf-8")), encoding="utf-8")

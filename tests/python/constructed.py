@@ -21,7 +21,6 @@ from ggir_sleepclass.core.recording import Fault, Samples
 from ggir_sleepclass.core.series import WindowMeans, close_gaps, paint, runs
 from ggir_sleepclass.core.wording import Note, Reason, Unused
 from ggir_sleepclass.models.periods import between_events, merged_events, one_window_a_night, sleep_periods
-from ggir_sleepclass.outputs.dictionary import with_tables
 from ggir_sleepclass.review.review import Review
 from ggir_sleepclass.review.server import application, serving
 from ggir_sleepclass.simulate import ASLEEP, START, UNWORN, simulate

@@ -104,7 +104,7 @@ expect_no_trace_of_history <- function(study, fresh, arguments) {
   expect_identical(contents(dir), contents(fresh))
 }
 
-# The differences that are allowed here are those that docs/ggir.md lists.
+# The differences that are allowed here are those that docs/merge.md lists.
 expect_ggirs_own_nights <- function(study, merged, arguments) {
   dir <- file.path(withr::local_tempdir(), "output_study")
   write_study(study, dir)

@@ -8,7 +8,6 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from constructed import with_tables
 from ggir_sleepclass import SleepclassError, SleepclassWarning, classify
 
 HEADER = "id,action,start,end,note\n"
@@ -106,7 +105,7 @@ def test_a_folder_of_the_first_release_is_corrected_without_its_signal(cli, tmp_
     assert table(tmp_path, "nights").empty and table(tmp_path, "naps")["duration_min"].tolist() == [50, 41]
 
 
-def test_the_dictionary_and_the_manual_have_every_column(run, tmp_path):
+def test_the_dictionary_has_every_column(run, tmp_path):
     run()
     described = (
         table(tmp_path, "dictionary")
@@ -120,8 +119,6 @@ def test_the_dictionary_and_the_manual_have_every_column(run, tmp_path):
     files = [path.name for path in (tmp_path / "out").glob("*.csv") if path.name != "dictionary.csv"]
     written = {file: list(table(tmp_path, file[:-4].replace("<id>", "a"))) for file in [*files, "epochs/<id>.csv"]}
     assert described == written
-    manual = (Path(__file__).parents[3] / "docs/outputs.md").read_text(encoding="utf-8")
-    assert manual == with_tables(manual)
 
 
 def test_an_edited_methods_file_is_not_replaced(run, tmp_path):
