@@ -84,7 +84,12 @@ with_measures <- function(meta, measures, plan) {
 }
 
 write_hooked_naps <- function(call) {
-  naps <- lapply(part1_names(call$dir), function(name) tryCatch(hooked_naps(name, call), error = function(error) NULL))
+  naps <- lapply(part1_names(call$dir), function(name) {
+    tryCatch(hooked_naps(name, call), error = function(error) {
+      warn(name, ": its naps are missing from ", naps_file, ". ", conditionMessage(error))
+      NULL
+    })
+  })
   if (any(lengths(naps) > 0)) {
     write_table(do.call(rbind, naps), file.path(call$dir, "results", naps_file), style_of(call$parameters))
   }

@@ -272,6 +272,12 @@ class Store(Shelf):
         for path in self.path.glob("shards/[0-9]*-of-[0-9]*.json"):
             path.unlink()
 
+    def drop_copied_tables(self) -> None:
+        """Delete the copies of a diary, a manifest and corrections that were given in memory. They name people."""
+        for file in self.study.options.values():
+            if isinstance(file, Path) and file.suffix == ".csv" and file.parent == self.path / "recordings":
+                file.unlink(missing_ok=True)
+
     def clear_away(self, study: Study, keep_waiting: bool = False) -> None:
         """After a commit, delete the scratch files and all that the study does not use.
 

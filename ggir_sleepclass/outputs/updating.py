@@ -113,6 +113,7 @@ def remove(folder: Path, ids: Collection[str]) -> list[Member]:
         edits.erase(wanted)
         migration.erase_review_marks(store.path)
         store.drop_receipts()
+        store.drop_copied_tables()
     return removed
 
 

@@ -38,6 +38,10 @@ test_that("the hook gives parts 2 to 5 the whole recording's sleep, naps and non
   from_raw(root, myfun = sleepclass_myfun(), mode = 2:4, overwrite = TRUE, hrs.del.start = 27, visualreport = FALSE)
   expect_equal(nrow(read_result(dir, "sleepclass_naps.csv")), 0)
   expect_error(from_raw(root, myfun = sleepclass_myfun(threshold = 0.7), overwrite = FALSE), "with other settings")
+
+  writeLines("damaged", milestone(dir, 2, "a.csv.RData"))
+  expect_warning(from_raw(root, myfun = sleepclass_myfun(), mode = 4, do.report = 4, overwrite = FALSE),
+                 "a.csv.RData: its naps are missing")
 })
 
 test_that("on a folder whose part 1 is done, the hook stops with the way out, and that works", {

@@ -216,6 +216,22 @@ def test_someone_who_withdrew_leaves_no_trace(cli, study, out, tmp_path):
     assert cli("classify", study, "--out", out).exit_code == 0
 
 
+def test_someone_who_withdrew_leaves_no_trace_in_tables_that_were_given_in_memory(cli, study, out):
+    ids = ["p01", "p02"]
+    diary = pd.DataFrame({"id": ids, "date": "2024-05-06", "bed": "22:30", "wake": "07:20"})
+    corrections = pd.DataFrame({"id": ids, "action": "note", "start": "2024-05-06", "note": "ill"})
+    manifest = pd.DataFrame({"id": ids, "file": [str(study / f"{name}.parquet") for name in ids]})
+    classify(manifest=manifest, diary=diary, corrections=corrections).save(out, report=False)
+    assert cli("remove", out, "p02").exit_code == 0
+    assert [file for file in out.rglob("*.*") if file.suffix != ".npz" and b"p02" in file.read_bytes()] == []
+    assert cli("review", out, "--update").exit_code == 0
+    assert "Give it again" in cli("classify", "--out", out).output
+    (study / "p02.parquet").unlink()
+    classify(manifest=manifest[:1], diary=diary[:1], corrections=corrections[:1]).save(out, report=False)
+    assert table(out, "nights")["guider"].tolist() == ["diary"]
+    assert table(out, "corrections")["id"].tolist() == ["p01"]
+
+
 def test_keeping_missing_files_is_remembered(run, study, out):
     run(study, "--keep-missing")
     for file in study.iterdir():
