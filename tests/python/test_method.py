@@ -7,7 +7,7 @@ from simulated_studies import short_night
 
 
 def test_a_wrist_model_warns_of_another_site(three_days):
-    with pytest.warns(SleepclassWarning, match="made for the wrist, and the device was on the thigh"):
+    with pytest.warns(SleepclassWarning, match="made for the wrist, but the device was on the thigh"):
         assert "thigh" in classify(three_days, wear_site="Thigh").summary["notes"][0]
     assert classify(three_days, wear_site="left wrist").summary["notes"][0] == ""
 

@@ -66,6 +66,8 @@ def test_the_sentences_of_a_stored_folder_get_their_codes(cli, tmp_path, edits):
     assert cli("review", out, "--update").exit_code == 0
     for name in ("nights", "summary", "failures", "diary_entries"):
         stored = without_folders(STORED / "checked-0.3.0" / f"{name}.csv")
+        if edits and name in ("nights", "summary"):  # rows that are redone get today's words
+            stored = stored.drop(columns=["reason", "check", "notes"], errors="ignore")
         pd.testing.assert_frame_equal(pd.read_csv(out / f"{name}.csv", dtype=str)[list(stored)], stored)
     nights = pd.read_csv(out / "nights.csv", keep_default_na=False)
     assert nights["reason_code"].tolist() == ["cut_off", "mostly_nonwear", ""]

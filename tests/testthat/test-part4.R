@@ -11,7 +11,7 @@ test_that("sleep that crosses the edges of the time in bed counts up to them, an
   expect_equal(night$sleepefficiency, night$SleepDurationInSpt / 6.5, tolerance = 1e-3)
   expect_gte(night$sleeplatency, 0)
   expect_equal(night$sleepclass_tst_min, 60 * hours_asleep(dir))
-  expect_match(night$sleepclass_check, "of our night's sleep lie outside this sleep period")
+  expect_match(night$sleepclass_check, "of the sleep in sleepclass's rest window lie outside the SPT")
   expect_equal(nrow(merged$naps), 0)
 })
 
@@ -58,7 +58,7 @@ test_that("an unworn night and a night that is cut off are listed with their rea
   merged <- merge_study(dir)
   expect_equal(merged$nights_cleaned$night, 1)
   expect_equal(merged$summary_cleaned$SleepDurationInSpt_AD_sleep_mn, merged$nights_cleaned$SleepDurationInSpt)
-  expect_match(merged$nights$sleepclass_check[2], "nonwear in")
+  expect_match(merged$nights$sleepclass_check[2], "nonwear takes up")
   expect_match(merged$nights$sleepclass_check[3], "covers only part of the night")
   expect_equal(merged$nights$sleepclass_nap_count, c(0, 1, 0))
 })

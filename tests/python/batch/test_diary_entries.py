@@ -24,7 +24,7 @@ REASONS = {
     1: "above the header",
     3: "",
     4: "repeats row 3",
-    5: "incomplete: it has no waking",
+    5: "incomplete: it has no wake time",
     6: "",
     7: "outside the recording",
     8: "",
@@ -117,7 +117,7 @@ def test_a_misfit_and_an_unread_row_reach_the_user(run, cli, tmp_path):
     (tmp_path / "diary.csv").write_text("id,bed,wake\n" + rows + "a,23:00,07:00")
     for _ in range(2):
         output = run().output
-        assert "much better if shifted: a (12 h" in output and "not read: row 6 (has times but no date)" in output
+        assert "morning=...: a (12 h" in output and "not read: row 6 (has times but no date)" in output
     (tmp_path / "out/corrections.csv").write_text("id,action,start\na,exclude,2024-05-08")
     cli("review", tmp_path / "out", "--update")
     assert "fits the signal much better 12 h" in pd.read_csv(tmp_path / "out/summary.csv")["notes"][0]
@@ -141,7 +141,7 @@ def test_a_numbered_night_must_fall_on_the_weekday_that_it_names(three_days, tmp
     (tmp_path / "diary.csv").write_text(form.format(one, two))
     entries = classify(tmp_path / "a.parquet", diary=tmp_path / "diary.csv").diary_entries
     assert entries["used"].tolist() == [is_used, is_used]
-    assert is_used or "a Tuesday evening, but its date or number is that of a Monday" in entries["reason"][0]
+    assert is_used or "a Tuesday evening, but its date or night number falls on a Monday" in entries["reason"][0]
 
 
 @pytest.mark.filterwarnings("ignore::ggir_sleepclass.SleepclassWarning")

@@ -175,7 +175,7 @@ def test_a_night_that_is_cut_stays_invalid_after_a_small_edit(study, tmp_path):
 def test_a_late_night_of_the_evening_before_a_start_date_gets_a_check(three_days, tmp_path, start, checked):
     three_days.assign(timestamp=three_days["timestamp"] + pd.Timedelta(hours=3)).to_parquet(tmp_path / "p.parquet")
     nights = classify(manifest=manifest(tmp_path, "id,file,start", f"p,p.parquet,{start}")).nights
-    assert nights["valid"].all() and nights["check"].str.contains("before the manifest's start").tolist() == checked
+    assert nights["valid"].all() and nights["check"].str.contains("on the manifest's start date").tolist() == checked
 
 
 def test_a_row_without_a_file_stays_a_failure_until_its_own_manifest_drops_it(run, study, tmp_path):
@@ -265,7 +265,7 @@ def test_saving_one_visit_after_another_tells_of_their_ids_and_an_undated_diary(
     classify(study / "visit1/p01.parquet", diary=diary).save(tmp_path / "out", report=False)
     with pytest.warns(SleepclassWarning) as told:
         classify(study / "visit2/p01.parquet", diary=diary).save(tmp_path / "out", report=False)
-    assert [str(warning.message)[:20] for warning in told] == ["Renamed, as another ", "The diary's numbered"]
+    assert [str(warning.message)[:20] for warning in told] == ["These recordings wer", "The diary's numbered"]
     assert table(tmp_path, "summary")["id"].tolist() == ["visit1/p01", "visit2/p01"]
 
 
@@ -325,7 +325,7 @@ def test_a_diarys_window_that_is_cut_by_a_few_minutes_gets_a_check(study, tmp_pa
     for start, has_check in (("23:00", False), ("23:10", True)):
         path = manifest(study, "id,file,start", f"a,visit1/p01*,2024-05-06 {start}")
         night = classify(study / "visit1/p01.parquet", manifest=path, diary=diary).nights.iloc[0]
-        assert night["valid"] and ("begins or ends inside the window" in night["check"]) == has_check
+        assert night["valid"] and ("begins or ends inside the rest window" in night["check"]) == has_check
 
 
 def test_times_with_a_point_are_refused_if_they_could_be_decimal_hours(study):
@@ -489,7 +489,7 @@ def test_a_cut_night_keeps_its_check_when_its_other_edge_is_moved(study, tmp_pat
     (edits := tmp_path / "edits.csv").write_text("id,action,start,end\na,window,2024-05-07 02:00,2024-05-07 07:30")
     path = manifest(study, "id,file,start", "a,visit1/p01*,2024-05-07 02:00")
     night = classify(study / "visit1/p01.parquet", manifest=path, corrections=edits).nights.iloc[0]
-    assert night["corrected"] and "begins or ends inside the window" in night["check"]
+    assert night["corrected"] and "begins or ends inside the rest window" in night["check"]
 
 
 def test_a_diary_id_of_an_earlier_batch_is_not_said_to_lack_a_recording(run, study, tmp_path):
@@ -526,7 +526,7 @@ def test_night_1_of_a_diary_follows_the_local_clock_of_a_start(three_days, tmp_p
     nights = classify(manifest=path, diary=diary).nights
     assert nights.query("guider == 'diary'")["calendar_date"].astype(str).tolist() == night_1
     assert nights["guider"].str.contains("diary entry implausible").any() == (not night_1)
-    assert not nights.query("valid")["check"].str.contains("before the manifest's start").any()
+    assert not nights.query("valid")["check"].str.contains("on the manifest's start date").any()
 
 
 def test_a_devices_zone_that_cannot_apply_is_named(three_days):
@@ -667,7 +667,7 @@ def test_another_zone_of_the_device_under_corrections_is_said(run, study, tmp_pa
         return " ".join(str(warning.message) for warning in caught)
 
     (fixes := tmp_path / "fixes.csv").write_text("id,action,start\na,exclude,2024-07-16")
-    said = ["move the signal under the corrections of: a" in told(zone) for zone in ("", "Europe/London", "UTC")]
+    said = ["still cover the right times: a" in told(zone) for zone in ("", "Europe/London", "UTC")]
     assert said == [False, False, True]
 
 

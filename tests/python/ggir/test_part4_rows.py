@@ -6,7 +6,7 @@ from merging import MINUTE, NIGHT, STEP, periods, report, says
 from ggir_sleepclass import SleepclassError
 
 CUT_OFF = "the recording covers only part of the night"
-NO_ROOM = "GGIR has one row a night, and another sleep has it"
+NO_ROOM = "GGIR reports one sleep a night, and another sleep is reported for this night"
 OUR_GUIDER = {"guider": "sleepclass"}
 RELYING = {"cleaning": [{"relyonguider_part4": 1}]}
 
@@ -140,14 +140,14 @@ def test_a_correction_stands_though_our_window_was_asked_for():
 def test_our_window_stands_in_where_ggir_has_none(windows):
     row = report(guider=windows)["part4"][0]
     says(row, night=1, guider="sleepclass", sleeponset=23, wakeup=31, cleaningcode=1)
-    says(row, sleepclass_check="GGIR's guider found no window, so ours is used")
+    says(row, sleepclass_check="GGIR's guider found no window, so sleepclass's rest window is used")
 
 
 @pytest.mark.parametrize(
     ("second_bout", "guider", "check"),
     [
-        ((28, 31), "HDCZA", "180 min of our night's sleep lie outside this sleep period"),
-        ((28 - STEP, 31), "sleepclass", "GGIR's guider missed most of this sleep, so our window is used"),
+        ((28, 31), "HDCZA", "180 min of the sleep in sleepclass's rest window lie outside the SPT"),
+        ((28 - STEP, 31), "sleepclass", "GGIR's guider missed most of this sleep, so sleepclass's rest window is used"),
     ],
 )
 def test_our_window_stands_in_where_the_guider_misses_over_half_of_the_sleep(second_bout, guider, check):
@@ -157,7 +157,11 @@ def test_our_window_stands_in_where_the_guider_misses_over_half_of_the_sleep(sec
 
 @pytest.mark.parametrize(
     ("missed_min", "our_end", "check"),
-    [(15, 37, "GGIR cuts this sleep at noon or 18:00, so our window is used"), (14.5, 37, ""), (15, 36 - STEP, "")],
+    [
+        (15, 37, "GGIR cuts this sleep at noon or 18:00, so sleepclass's rest window is used"),
+        (14.5, 37, ""),
+        (15, 36 - STEP, ""),
+    ],
 )
 def test_our_window_stands_in_where_it_crosses_noon_and_the_guider_misses_15_min(missed_min, our_end, check):
     sleep = [(28, 35), (35.5, 35.5 + missed_min * MINUTE)]
@@ -169,14 +173,16 @@ def test_our_window_stands_in_where_it_crosses_noon_and_the_guider_misses_15_min
 
 
 @pytest.mark.parametrize(
-    ("minutes", "check"), [(29.5, ""), (30, "30 min of our night's sleep lie outside this sleep period")]
+    ("minutes", "check"), [(29.5, ""), (30, "30 min of the sleep in sleepclass's rest window lie outside the SPT")]
 )
 def test_30_min_of_our_sleep_outside_the_period_are_told(minutes, check):
     row = report([NIGHT, (32, 32 + minutes * MINUTE)], [(23, 33)])["part4"][0]
     says(row, sleepclass_check=check, SleepDurationInSpt=8, sleepclass_tst_min=480 + minutes, sleepclass_nap_count=0)
 
 
-@pytest.mark.parametrize(("minutes", "check"), [(29.5, ""), (30, "30 min of this sleep lie outside our night")])
+@pytest.mark.parametrize(
+    ("minutes", "check"), [(29.5, ""), (30, "30 min of the sleep in the SPT lie outside sleepclass's rest window")]
+)
 def test_30_min_of_the_period_outside_our_night_are_told(minutes, check):
     row = report([(23, 31 + minutes * MINUTE)])["part4"][0]
     says(row, sleepclass_check=check, sleepclass_tst_min=480, sleepclass_nap_count=0, cleaningcode=1)
@@ -237,7 +243,9 @@ def test_a_diary_entry_that_begins_before_noon_lies_after_the_nights_midnight():
     assert periods(report([(36.25, 43)], [(36.25, 43)], diary={1: (35.75, 43)})) == [(1, 36.25, 43)]
 
 
-@pytest.mark.parametrize(("name", "check"), [("P1", ""), ("c1", "GGIR took the sleep log of c1 for p1")])
+@pytest.mark.parametrize(
+    ("name", "check"), [("P1", ""), ("c1", "GGIR matched the sleep log of c1 to the recording p1")]
+)
 def test_a_diary_that_matches_by_its_digits_alone_is_named(name, check):
     log = [{"id": name, "night": 1, "start": "23:0:0", "end": "7:0:0"}]
     says(report(from_ggir={"log": log})["part4"][0], sleepclass_check=check, guider="sleeplog")
@@ -265,7 +273,7 @@ def test_with_a_sleep_log_only_its_nights_and_corrected_ones_are_kept():
     given = {"parameters": {"loglocation": "log.csv"}, "corrections": [("window", *nights[2])], "recorded": (12, 84)}
     tables = report(nights, nights, diary={1: NIGHT}, **given)
     assert [(row["cleaningcode"], row["sleeplog_used"]) for row in tables["part4"]] == [(0, 1), (1, 0), (0, 1)]
-    assert tables["part4"][1]["sleepclass_check"].startswith("the sleep log has no whole entry")
+    assert tables["part4"][1]["sleepclass_check"].startswith("the sleep log has no usable entry")
     assert [night["valid"] for night in tables["on_the_page"]] == [True, False, True]
 
 
@@ -279,7 +287,7 @@ def test_the_cleaning_file_leaves_nights_out_and_names_those_that_do_not_exist()
 @pytest.mark.parametrize(("nonwear", "code"), [(True, 2), (False, 1)])
 def test_without_our_nonwear_ggirs_rules_alone_decide(nonwear, code):
     row = report(ours=[(23, 31, "unworn")], parameters={"nonwear": nonwear})["part4"][0]
-    says(row, cleaningcode=code, sleepclass_check="nonwear in 50% of the window")
+    says(row, cleaningcode=code, sleepclass_check="nonwear takes up 50% of the rest window")
 
 
 @pytest.mark.parametrize(
@@ -309,7 +317,8 @@ def test_an_unworn_night_counts_as_the_last_as_it_does_in_ggir():
 
 
 @pytest.mark.parametrize(
-    ("nonwear", "why"), [([], "no long rest was found"), ([(50, 54)], "nonwear in 50% of 23:00 to 07:00")]
+    ("nonwear", "why"),
+    [([], "no long rest was found"), ([(50, 54)], "no rest was found, and nonwear takes up 50% of 23:00 to 07:00")],
 )
 def test_a_guiders_window_without_a_night_of_ours_has_no_sleep_period(nonwear, why):
     _, row = report([NIGHT, (48, 49)], guider={1: NIGHT, 2: (22, 30)}, nonwear=nonwear)["part4"]
@@ -393,8 +402,8 @@ def test_of_two_diary_entries_the_one_with_our_night_claims_the_sleep():
 @pytest.mark.parametrize(
     ("diary_end", "why"),
     [
-        (40, "120 min of our night's sleep lie outside this sleep period"),
-        (40 + STEP, "its sleep is counted on another night"),
+        (40, "120 min of the sleep in sleepclass's rest window lie outside the SPT"),
+        (40 + STEP, "this sleep is counted on another night"),
     ],
 )
 def test_a_night_that_is_mostly_in_another_rows_period_is_left_out(diary_end, why):
@@ -525,7 +534,7 @@ def test_a_night_that_is_left_out_is_in_no_regularity_index():
 
 def test_sleep_that_is_marked_where_no_night_was_found_asks_for_a_window():
     (row, _) = report([], [], nonwear=[NIGHT], corrections=[("sleep", *NIGHT)])["part4"]
-    assert row["sleepclass_nap_min"] == 480 and "until a window is set" in row["sleepclass_check"]
+    assert row["sleepclass_nap_min"] == 480 and "until you set a window" in row["sleepclass_check"]
 
 
 @pytest.mark.parametrize(("masked", "minutes"), [((22, 32), None), ((23 + STEP, 32), 0.5)])
@@ -541,7 +550,7 @@ def test_a_cleaning_file_with_two_nights_in_a_cell_is_refused():
 def test_a_morning_sleep_at_the_start_is_listed_as_lying_before_the_first_night():
     rows = report([(5.5, 11), NIGHT], [(5.5, 11), NIGHT], recorded=(5, 40))["part4"]
     assert [(row["night"], row["sleepclass_check"]) for row in rows] == [
-        (0, "it lies before GGIR's first night"),
+        (0, "this sleep lies before GGIR's first night"),
         (1, ""),
     ]
 

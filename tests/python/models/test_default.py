@@ -27,7 +27,10 @@ def test_a_restless_sleeper_still_sleeps_and_the_row_says_so():
     calm, restless, wild = (classify(fidgeting(rate)).nights.iloc[0] for rate in (0, 15, 35))
     assert calm["se_pct"] > restless["se_pct"] > 70
     assert classify(fidgeting(15), model="vanhees2015").nights["se_pct"][0] < 60
-    assert "restless" not in calm["check"] and "far more restless than the training data" in wild["check"]
+    assert (
+        "restless" not in calm["check"]
+        and "the night is far more restless than the model's training data" in wild["check"]
+    )
 
 
 def test_night_measures_against_psg(data):

@@ -31,8 +31,8 @@ def written(path, shift_s, from_min):
 @pytest.mark.parametrize(
     ("shift_s", "from_min", "minutes", "note"),
     [
-        (-120, 30, 58, "The clock stepped back by 1[12]\\d s"),
-        (-20 * 365 * 86400, 59, 59, "The clock was reset; 1.0 min"),
+        (-120, 30, 58, "The device's clock stepped back by 1[12]\\d s"),
+        (-20 * 365 * 86400, 59, 59, "The device's clock was reset, so 1.0 min"),
         (1200, 30, 80, "20 min without data count as nonwear"),
     ],
 )

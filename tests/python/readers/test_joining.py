@@ -97,7 +97,7 @@ def test_epochs_of_two_devices_are_not_taken_for_shorter_ones(tmp_path, seconds,
 def test_a_column_that_only_some_epoch_pieces_have_is_named(three_days, tmp_path):
     three_days[:17280].to_parquet(tmp_path / "p1.parquet")
     three_days[17280:].drop(columns="ENMO").to_parquet(tmp_path / "p2.parquet")
-    assert "only some of its files have it: enmo." in joined(tmp_path).summary["notes"][0]
+    assert "only some of the recording's files have them: enmo." in joined(tmp_path).summary["notes"][0]
 
 
 def test_ggirs_nonwear_flags_stay_with_their_time_when_part_1_files_are_joined():

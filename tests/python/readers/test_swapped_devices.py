@@ -95,4 +95,4 @@ def test_each_device_gets_its_own_calibration(tmp_path):
         together.epochs["enmo"], np.hstack([result.epochs["enmo"] for result in apart]), atol=2e-4
     )
     assert together.summary["cal_error_after_mg"][0] == max(result.summary["cal_error_after_mg"][0] for result in apart)
-    assert "2 devices were calibrated apart" in together.summary["notes"][0]
+    assert "2 devices, which were calibrated separately" in together.summary["notes"][0]

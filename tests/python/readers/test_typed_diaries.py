@@ -278,7 +278,7 @@ def test_each_sheet_and_row_is_an_entry_or_is_named(read):
         "sheet 'a', row 4 (holds no times)",
         "sheet 'a', row 5 (has times but no date)",
         "sheet 'b', row 3 (begins with #)",
-        "sheet 'Naps' (its name says that it is not of nights)",
+        "sheet 'Naps' (the sheet's name says that it does not hold nights)",
         "sheet 'Other' (has no columns for bed and wake)",
     ]
 

@@ -291,8 +291,8 @@ def test_a_span_is_listed_under_each_night_that_it_touches_and_swapped_times_are
 
 def test_edits_that_another_zone_may_have_moved_are_pointed_out(out, three_days):
     edit(Review(out), "mark", action="wake", start=1600, end=1700)
-    assert "another time zone" not in Review(out).update_tables()["message"]
+    assert "zone has changed" not in Review(out).update_tables()["message"]
     on_the_clock = three_days.assign(series_id="p", timestamp=three_days["timestamp"].dt.tz_localize(None))
-    with pytest.warns(SleepclassWarning, match="another time zone|zone has changed"):
+    with pytest.warns(SleepclassWarning, match="zone has changed"):
         classify(on_the_clock, tz="Europe/Berlin", corrections=out / "corrections.csv").save(out, report=False)
     assert "look at it again: p on 2024-05-06" in Review(out).update_tables()["message"]

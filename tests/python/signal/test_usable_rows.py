@@ -83,7 +83,7 @@ def test_a_sample_that_is_not_later_than_all_before_it_is_dropped_with_a_note(ti
 
 def test_the_time_may_run_back_by_a_minute_and_no_more():
     assert kept([100, 98])[1] == DROPPED
-    assert kept([100, 40])[1] == ["The clock stepped back by 60 s; what overlapped was left out."]
+    assert kept([100, 40])[1] == ["The device's clock stepped back by 60 s. The samples that overlapped were left out."]
     with pytest.raises(SleepclassError, match="runs backwards by 1 min"):
         kept([100, 39.9])
     with pytest.raises(SleepclassError, match="runs backwards by 60 min"):
@@ -99,6 +99,6 @@ def test_a_devices_clock_may_step_back_by_a_quarter_of_an_hour():
 def test_a_reset_clock_loses_the_samples_after_it_unless_those_are_most():
     before = list(1e6 + np.arange(600) / 10)
     table, notes = kept(before + list(np.arange(600) / 10), cut=600, is_device_file=True)
-    assert (len(table), notes) == (600, ["The clock was reset; 1.0 min with the wrong date were left out."])
+    assert (len(table), notes) == (600, ["The device's clock was reset, so 1.0 min with the wrong date were left out."])
     with pytest.raises(SleepclassError, match="most of its samples"):
         kept(before + list(np.arange(601) / 10), is_device_file=True)

@@ -51,7 +51,7 @@ def test_without_any_night_or_without_a_clock_nothing_is_a_doze():
 )
 def test_a_short_sleep_by_day_gets_a_check_if_over_half_of_its_night_was_not_seen(rest, unworn, end, expected):
     nights = Days(12, end).tables([rest], sleep=[rest], nonwear=unworn).nights
-    assert nights["check"].str.contains("it may be a nap").any() == expected
+    assert nights["check"].str.contains("this sleep may be a nap").any() == expected
 
 
 def nights_among(rests, end=84):

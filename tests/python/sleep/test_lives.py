@@ -78,7 +78,7 @@ def test_a_night_that_was_not_seen_whole_is_invalid_and_not_padded(lived, plan, 
 @pytest.mark.parametrize("plan", ["s7.5", "w1.5 s7", "s7 w1"])
 def test_a_lab_night_is_valid_and_says_that_it_is_cut(lived, plan):
     (night,) = lived(plan).nights.itertuples()
-    assert night.valid and "begins or ends inside the window" in night.check
+    assert night.valid and "begins or ends inside the rest window" in night.check
 
 
 @pytest.mark.parametrize("plan", ["w3 s96 w3", "w3" + " s7 w1" * 12])

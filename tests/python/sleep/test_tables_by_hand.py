@@ -151,8 +151,13 @@ def test_a_window_is_shown_only_as_far_as_it_was_recorded():
     [
         (12, [(20, 24), (30, 34)], 25, "no long rest was found"),
         (12, [(23, 25.4)], 30, "no long rest was found"),
-        (12, [(23, 25.4 + STEP)], 30.1, "nonwear in 30% of 23:00 to 07:00"),
-        (25, [(25, 27)], 33.33, "nonwear in 33% of 23:00 to 07:00"),  # of the 6 h that were recorded
+        (12, [(23, 25.4 + STEP)], 30.1, "no rest was found, and nonwear takes up 30% of 23:00 to 07:00"),
+        (
+            25,
+            [(25, 27)],
+            33.33,
+            "no rest was found, and nonwear takes up 33% of 23:00 to 07:00",
+        ),  # of the 6 h that were recorded
     ],
 )
 def test_a_night_without_a_window_is_invalid_and_judged_from_23_to_7(start, nonwear, pct, reason):

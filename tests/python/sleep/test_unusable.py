@@ -69,8 +69,8 @@ def faulty(fault, spans, windows=((23, 31),), **more):
 @pytest.mark.parametrize(
     ("fault", "check"),
     [
-        (Fault.NO_DATA, "no data for 10 min of the window"),
-        (Fault.BROKEN_SENSOR, "broken sensor for 10 min of the window"),
+        (Fault.NO_DATA, "10 min of the rest window have no usable signal (no data)"),
+        (Fault.BROKEN_SENSOR, "10 min of the rest window have no usable signal (broken sensor)"),
         (Fault.PERHAPS_IDLE, "10 min without samples count as sleep"),
     ],
 )
@@ -84,7 +84,7 @@ def test_ten_minutes_in_the_night_get_a_check(fault, check):
 )
 def test_no_data_beside_the_night_gets_a_check_unless_the_person_was_seen_up(gap_min, up_min, is_told):
     night = faulty(Fault.NO_DATA, [(31.3, 31.3 + gap_min * MIN)], moving=[(31, 31 + up_min * MIN)]).nights.iloc[0]
-    assert ("no data next to the window" in night["check"]) == is_told
+    assert ("next to the rest window (no data)" in night["check"]) == is_told
 
 
 @pytest.mark.parametrize(("gap", "naps"), [((15, 15.5), 0), ((13.5, 14), 0), ((15, 15.5 - STEP), 1), ((15.01, 16), 1)])
@@ -95,7 +95,7 @@ def test_stillness_that_runs_into_half_an_hour_without_data_is_no_nap(gap, naps)
 def test_the_cause_stands_in_the_epochs_and_the_reason():
     tables = faulty(Fault.BROKEN_SENSOR, [(24, 28)])
     assert tables.epochs["nonwear_cause"].value_counts().to_dict() == {"": 2400, "broken sensor": 480}
-    assert tables.nights["reason"][0] == "nonwear in 50% of the window (broken sensor)"
+    assert tables.nights["reason"][0] == "nonwear takes up 50% of the rest window (broken sensor)"
     assert tables.nights["reason_code"][0] == "mostly_nonwear"
 
 

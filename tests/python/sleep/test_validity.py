@@ -20,12 +20,12 @@ def night(window, days=DAY, **states):
     ("off", "limit", "reason"),
     [
         (25 * MIN, 30, ""),
-        (26 * MIN, 30, "26 min of nonwear in the window, so only part of the night was seen"),
+        (26 * MIN, 30, "the rest window holds 26 min of nonwear, so only part of the night was seen"),
         (3, 31, ""),
-        (3 + STEP, 30, "nonwear in 30% of the window"),
+        (3 + STEP, 30, "nonwear takes up 30% of the rest window"),
         # The share is judged as the table shows it: 0.0833 as 0.08, and 0.3333 as 0.33.
         (STEP, 0.08, ""),
-        (4 * STEP, 0.3, "nonwear in 0% of the window"),
+        (4 * STEP, 0.3, "nonwear takes up 0% of the rest window"),
     ],
 )
 def test_a_night_with_more_nonwear_than_the_limit_is_invalid(off, limit, reason):
@@ -37,14 +37,16 @@ def test_a_night_needs_some_sleep(sleep, reason):
     assert night((23, 31), sleep=sleep).reason_code == reason
 
 
-@pytest.mark.parametrize(("end", "reason"), [(37, ""), (37 + STEP, "the window is over 20 h long")])
+@pytest.mark.parametrize(
+    ("end", "reason"), [(37, ""), (37 + STEP, "the rest window is over 20 h long, which is too long for one night")]
+)
 def test_a_window_may_last_20_h(end, reason):
     assert night((17, end), guider="correction").reason == reason
 
 
 def test_a_piece_of_an_unbroken_rest_is_invalid():
     reason = night((23, 31), is_unbroken=True).reason
-    assert reason == "at rest for over 20 h on end, so the night cannot be told from the day"
+    assert reason == "the person was at rest for over 20 h on end, so the night cannot be told from the day"
 
 
 @pytest.mark.parametrize(
@@ -194,13 +196,13 @@ def test_sleep_in_another_nights_window_is_not_next_to_this_one():
     ("window", "states", "check"),
     [
         ((23, 31), {"restless": [(12, 27)]}, ""),
-        ((23, 31), {"restless": [(12, 27 + STEP)]}, "far more restless than the training data"),
+        ((23, 31), {"restless": [(12, 27 + STEP)]}, "the night is far more restless than the model's training data"),
         ((23, 31), {"sleep": [(23, 27)]}, ""),
-        ((23, 31), {"sleep": [(23, 27 - STEP)]}, "very short: under 4 h of sleep"),
+        ((23, 31), {"sleep": [(23, 27 - STEP)]}, "the night is very short, with under 4 h of sleep"),
         ((21, 33), {}, ""),
-        ((21, 33 + STEP), {}, "very long: a window of over 12 h"),
+        ((21, 33 + STEP), {}, "the night is very long, with a rest window of over 12 h"),
         ((23, 31), {"nonwear": [(25, 25.5 - STEP)], "max_nonwear_pct": 50}, ""),
-        ((23, 31), {"nonwear": [(25, 25.5)], "max_nonwear_pct": 50}, "30 min of nonwear in the window"),
+        ((23, 31), {"nonwear": [(25, 25.5)], "max_nonwear_pct": 50}, "the rest window holds 30 min of nonwear"),
     ],
 )
 def test_a_restless_short_long_or_partly_unworn_night_gets_a_check_and_stays_valid(window, states, check):
