@@ -34,7 +34,8 @@ FOR_THE_METHODS = (
 )
 _SEAL = "\n<!-- Made by ggir_sleepclass ({}). Edit a copy: the next run renews this file. -->\n"
 _OUTCOMES = ("mean_midpoint_h", "social_jetlag_min", "sri")
-_SET_BY_A_PERSON = {"diary": "a sleep diary", "sleeplog": "a sleep diary", "correction": "a correction on review"}
+_FROM_A_DIARY = "taken from a sleep diary"
+_SET_BY_A_PERSON = {"diary": _FROM_A_DIARY, "sleeplog": _FROM_A_DIARY, "correction": "set manually on review"}
 
 _WORKS = {
     ("Borazio et al.", 2014): "Borazio, Berlin, Kücükyildiz, Scholl and Van Laerhoven (2014). "
@@ -89,6 +90,7 @@ def methods_text(run: Run) -> str:
         run=run,
         settings=run.settings,
         versions=versions,
+        this_version=__version__,
         is_off_site=made_for.lower() not in worn_on.lower(),
         recordings=_recording_counts(run.recordings),
         nights=_night_counts(run.nights, flow_table(run.nights, len(run.recordings), run.failed), guiders),
@@ -108,6 +110,7 @@ def _recording_counts(rows: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
         "all": len(rows),
         "origins": sorted(Counter(row["model_origin"] for row in rows if row.get("model_origin")).items()),
         "of_unknown_origin": sum(row.get("model_origin") is None for row in rows),
+        "of_other_versions": sum(row["version"] != __version__ for row in rows),
         "thresholds": sorted(thresholds.items()),
         **{name: sum(row.get(name) or 0 for row in rows) for name in ("spans_set", "naps_set")},
         "zones": sorted({row["tz"] for row in rows if row.get("tz")}),
@@ -137,16 +140,16 @@ def _night_counts(nights: pd.DataFrame, flow: pd.DataFrame, guiders: pd.Series) 
 
 
 def _window_source(guider: str, run: Run) -> str:
-    """Return in words where a guider's windows came from."""
+    """Return in words how a guider's windows were found."""
     if guider in _SET_BY_A_PERSON:
         return _SET_BY_A_PERSON[guider]
     if guider not in ("sleepclass", "model"):
-        return f"GGIR's {guider}"
+        return f"set by GGIR's {guider} method"
     # Part 4 calls every window of ours "sleepclass", whoever found it.
     models = run.settings["models"]
     if "windows" in models or guider == "model" or (run.ggir and models["sleep"]["finds_windows"]):
-        return f'the model "{models.get("windows", models["sleep"])["name"]}"'
-    return "the software's rule on the device's stillness"
+        return f'detected by the model "{models.get("windows", models["sleep"])["name"]}"'
+    return "detected by the software from the device's posture and movement"
 
 
 def _sealed(text: str) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from ggir_sleepclass import SleepclassWarning, classify, load_model
+from ggir_sleepclass import SleepclassWarning, __version__, classify, load_model
 from simulated_studies import short_night
 from wearers import epoch_table
 
@@ -56,19 +56,19 @@ def test_a_users_model_with_a_shipped_name_gets_no_credit_for_it(methods, name):
 def test_a_rule_is_cited_and_has_no_probability(methods):
     text = methods(model="vanhees2015")
     assert "is the rule of van Hees et al. (2015)" in text and "PLoS ONE" in text
-    assert "at least 50% of it sleep" in text and "probability" not in text
+    assert "at least 50% of the epoch as sleep" in text and "probability" not in text
 
 
 def test_it_names_the_wear_site_and_no_arm(methods):
-    assert "worn on the hip, and the model was made for the wrist." in (text := methods(wear_site="Hip"))
+    assert "worn on the hip, although the model was developed for the wrist." in (text := methods(wear_site="Hip"))
     assert " arm" not in text
     assert "worn on the left wrist. " in methods(wear_site="left wrist")
 
 
 def test_it_says_where_the_threshold_applied(methods):
-    assert "reached 0.5. " in methods()
-    assert "reached 0.63 in a night's rest window, or 0.5 outside it." in methods(threshold=0.63)
-    assert "reached 0.63. " in methods(threshold=0.63, model=STORED / "default-0.1.sleepmodel")
+    assert "was at least 0.5. " in methods()
+    assert "at least 0.63 within a night's rest window, or at least 0.5 outside it." in methods(threshold=0.63)
+    assert "was at least 0.63. " in methods(threshold=0.63, model=STORED / "default-0.1.sleepmodel")
 
 
 def test_it_counts_where_the_windows_came_from(methods, three_days, tmp_path):
@@ -76,7 +76,7 @@ def test_it_counts_where_the_windows_came_from(methods, three_days, tmp_path):
         "id,date,bed,wake\nrecording,2024-05-06,23:00,07:00\nrecording,2024-05-07,23:00,\n"
     )
     text = methods(three_days, diary=tmp_path / "diary.csv")
-    assert "came from the software's rule on the device's stillness on 2 nights and a sleep diary on 1 night." in text
+    assert "posture and movement (2 nights) or taken from a sleep diary (1 night)." in text
     assert "not the clinical measures" in text and "only if it gave the times of going to bed" in text
 
 
@@ -88,19 +88,19 @@ def test_it_counts_the_edits_that_leave_no_corrected_night(methods, three_days, 
         "recording,sleep,2023-05-07 13:00,2023-05-07 14:00\n"
     )
     text = methods(three_days, corrections=tmp_path / "edits.csv")
-    assert "1 was corrected: none of those kept, 1 of the invalid. On review, 2 spans of time were set" in text
+    assert "1 was corrected (none of the nights kept, 1 of the invalid nights). On review, 2 periods were" in text
 
 
 def test_with_a_diary_for_each_night_it_speaks_of_no_detected_window(methods, tmp_path):
     (tmp_path / "diary.csv").write_text("id,date,bed,wake\nrecording,2024-05-06,23:00,07:00\n")
     text = methods(diary=tmp_path / "diary.csv")
-    assert "came from a sleep diary on 1 night." in text and "not the clinical" not in text
+    assert "was taken from a sleep diary (1 night)." in text and "not the clinical" not in text
 
 
 def test_it_names_the_models_that_found_windows_and_stages(methods):
     model = load_model(STORED / "lykke-xgboost.sleepmodel")
     text = methods(short_night(99).raw(10), model=model, stages=True)
-    assert f'came from the model "{model.name}" on 1 night' in text and 'into stages by the model "stages"' in text
+    assert f'detected by the model "{model.name}" (1 night)' in text and 'into stages by the model "stages"' in text
 
 
 def test_it_describes_only_the_outcomes_that_the_run_has(methods):
@@ -114,6 +114,11 @@ def test_a_folder_of_an_earlier_version_is_given_that_version(cli, tmp_path):
     cli("gather", out)
     text = (out / "methods.md").read_text(encoding="utf-8")
     assert "(version 0.1.0)" in text and "version 0.1.0 (software)" in text and "did not note" in text
+    assert f"are those of version {__version__}. They may differ from the rules applied to the" in text
+
+
+def test_a_run_of_this_version_alone_speaks_of_no_other(methods):
+    assert "another version" not in methods()
 
 
 def test_a_recording_that_keeps_its_earlier_result_is_not_also_counted_as_failed(cli, tmp_path):
@@ -125,6 +130,6 @@ def test_a_recording_that_keeps_its_earlier_result_is_not_also_counted_as_failed
 
 
 def test_it_says_whether_naps_were_joined_across_wakings(methods):
-    assert "A nap was unbroken sleep of at least 15 min" in methods()
+    assert "A nap was defined as unbroken sleep of at least 15 min" in methods()
     joined = methods(nap_gap_min=2.5)
-    assert "joined across wakings of up to 2.5 min" in joined and "unbroken" not in joined
+    assert "joined across awakenings of up to 2.5 min" in joined and "unbroken" not in joined

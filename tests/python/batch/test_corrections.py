@@ -52,7 +52,7 @@ def test_the_tables_follow_and_come_back(cli, run, tmp_path):
     assert table(tmp_path, "epochs/a")["p_sleep"].equals(before["epochs/a"]["p_sleep"])
     assert (tmp_path / "out/epochs/b.csv").stat().st_mtime_ns == untouched
     methods = (tmp_path / "out/methods.md").read_text()
-    assert "Of 6 nights in 2 recordings, 5 were kept, none was invalid by these rules, and 1 was excluded" in methods
+    assert "Of 6 nights in 2 recordings, 5 were kept for analysis, none was invalid, and 1 was excluded" in methods
 
     in_python = classify(tmp_path / "in", corrections=tmp_path / "fix.csv")
     assert in_python.nights["tst_min"].tolist() == table(tmp_path, "nights")["tst_min"].tolist()

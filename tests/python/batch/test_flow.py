@@ -25,6 +25,6 @@ def test_each_step_leaves_what_the_nights_and_the_failures_say(tmp_path):
         ["analysed", 1, 2],
     ]
     methods = (out / "methods.md").read_text(encoding="utf-8")
-    assert "Of 4 nights in 3 recordings, 2 were kept, 1 was invalid by these rules, and 1 was excluded" in methods
-    assert "That left 1 recording with a night" in methods
+    assert "Of 4 nights in 3 recordings, 2 were kept for analysis, 1 was invalid, and 1 was excluded" in methods
+    assert "That left 1 recording with at least one night" in methods
     assert "without cut_off" in (out / "index.html").read_text(encoding="utf-8")

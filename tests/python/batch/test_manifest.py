@@ -54,7 +54,7 @@ def test_each_row_has_its_own_zone_dates_free_days_and_columns(run, study, tmp_p
     }  # fmt: skip
     assert table(tmp_path, "nights").query("id == 'a1'")["weekend"].tolist()[:2] == [True, False]
     methods = (tmp_path / "out/methods.md").read_text()
-    assert "Times are local to America/Halifax or Europe/Lisbon." in methods
+    assert "Clock times are local to America/Halifax or Europe/Lisbon." in methods
     assert "dates of wear was left out of 2 recordings." in methods
     with pytest.warns(SleepclassWarning, match="no row for them"):
         result = classify(manifest=study / "manifest.csv")

@@ -227,7 +227,7 @@ def test_the_methods_count_what_the_tables_hold(out):
     edit(b, "accept", key=b.recording("p")["nights"][2]["key"])
     a.update_tables()
     assert table(out, "nights")["corrected"].tolist() == [True, True, False]
-    counts = "3 nights were reviewed by 2 reviewers, and 2 were corrected: 1 of those kept, and the 1 excluded."
+    counts = "3 nights were reviewed by 2 reviewers, and 2 were corrected (1 of the nights kept, and the 1 excluded)."
     assert counts in (out / "methods.md").read_text()
 
 
