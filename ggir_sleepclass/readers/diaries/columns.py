@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 from ggir_sleepclass.core.errors import SleepclassError, listed
 from ggir_sleepclass.readers.diaries.layouts import Layout, roles_in, stem, weekday_in
@@ -139,6 +140,8 @@ def columns_of(table: Table, named: Mapping[str, str]) -> Columns:
     is_one_night = is_numbered and len(table.header) <= 5 + len(roles.get("", ())) and _has_a_row_each(table, roles)
     is_wide = max(repeats.values(), default=0) > 1 or (is_one_night and not _dated_columns(table, roles, "date"))
     is_wide |= bool(repeats) and sum(bool(re.search(r"\d", table.header[at])) for at in roles.get("date", ())) > 1
+    if not (roles["bed"] and roles["wake"]):
+        refuse_hours_beside_minutes(table.header)
     if not (roles["bed"] or roles["wake"]):
         return _by_position(table, layout, roles)
     if not (roles["bed"] and roles["wake"]):
@@ -155,7 +158,7 @@ def columns_of(table: Table, named: Mapping[str, str]) -> Columns:
 def _not_understood(table: Table) -> SleepclassError:
     headers = listed([name[:60] for name in table.header if name], 12) or "none"
     return SleepclassError(
-        f"its layout is not understood (headers: {headers}). {ASK_FOR_COLUMNS}, a row for each night."
+        f"its layout is not understood (headers: {headers}). {ASK_FOR_COLUMNS}, and give it a row for each night."
     )
 
 
@@ -204,13 +207,25 @@ def _has_a_row_each(table: Table, roles: Roles) -> bool:
 def _refuse_two_columns(table: Table, edge: str, filled: list[int], ranks: list[int]) -> None:
     """Refuse two columns that fit an edge equally well, and one that runs on into minutes or a second time."""
     if len(filled) > 1 and ranks[filled[0]] == ranks[filled[1]]:
+        refuse_hours_beside_minutes(table.header)
         raise _two_readings(table, edge, filled[:2])
     for at in (at for at in filled[:1] if at + 1 < len(table.header) and any(map(is_time, table.filled[at + 1]))):
         beside, is_hours = stem(table.header[at + 1]), not any(map(looks_like_time, table.filled[at]))
         is_minutes = re.search("^m?m?$|min(ute)?s?$", beside) or re.search("(?i)[_ .]mm?$", table.header[at + 1])
         if (is_hours and is_minutes) or (not beside and table.captions):
             raise SleepclassError(
-                f"its {table.name_of(at)!r} runs over two columns. Write each time in one, like 23:30."
+                f"its {table.name_of(at)!r} runs over two columns. Write each time in one column, like 23:30."
+            )
+
+
+def refuse_hours_beside_minutes(header: Sequence[str]) -> None:
+    """Refuse a bedtime or a waking that is split over two columns, such as bed_hour and bed_min."""
+    for hours, minutes in pairwise(header):
+        split = re.fullmatch(r"(.+?)(?:hour|hr|hh?)s? \1(?:minute|min|mm?)s?", f"{stem(hours)} {stem(minutes)}")
+        if split and roles_in([split[1]])[1][0][0] in ("bed", "wake"):
+            raise SleepclassError(
+                f"has the hours and the minutes of a time in two columns, {hours!r} and {minutes!r}. "
+                "Write each time in one column, like 23:30."
             )
 
 

@@ -10,10 +10,16 @@ from ggir_sleepclass.core.diary import Diary, Entry, Place, Skipped
 from ggir_sleepclass.core.errors import SleepclassError, naming
 from ggir_sleepclass.core.messages import Message
 from ggir_sleepclass.core.wording import Unused
-from ggir_sleepclass.readers.diaries.columns import ASK_FOR_COLUMNS, Columns, columns_of, header_fit
+from ggir_sleepclass.readers.diaries.columns import (
+    ASK_FOR_COLUMNS,
+    Columns,
+    columns_of,
+    header_fit,
+    refuse_hours_beside_minutes,
+)
 from ggir_sleepclass.readers.diaries.entries import entries_of
 from ggir_sleepclass.readers.diaries.rows import rows_by_person
-from ggir_sleepclass.readers.parsing.cells import is_date, option
+from ggir_sleepclass.readers.parsing.cells import is_date, is_time, lacks_a_year, option
 from ggir_sleepclass.readers.parsing.habits import order_of
 from ggir_sleepclass.readers.parsing.sheet import Sheet, read_sheets
 from ggir_sleepclass.readers.parsing.table import has_times, tables_in, turned_table, unnamed_table
@@ -47,6 +53,7 @@ def _read(path: Path, date_order: str | None, given: str | None, *_version_of_fi
             files |= {(columns.table.rows[row.number][at], name) for at in columns.roles.get("file", ()) for row in own}
     entries = [row for row in rows if isinstance(row, Entry)]
     if not entries:
+        _refuse_unread_spellings(sheets)
         why = next((f": see {row}" for row in rows if isinstance(row, Skipped) and row.has_times), "")
         raise SleepclassError(f"holds no times with a date{why}. {ASK_FOR_COLUMNS}, or give one of GGIR's sleep logs.")
     if len({bool(entry.id) for entry in entries}) > 1:
@@ -59,6 +66,17 @@ def _read(path: Path, date_order: str | None, given: str | None, *_version_of_fi
     turns = {sheet.name: turn for turn, sheet in enumerate(sheets)}
     rows.sort(key=lambda row: (turns[row.place.sheet], row.place))
     return Diary(rows, f"The diary {path.name} was read as {told}.", sorted(files))
+
+
+def _refuse_unread_spellings(sheets: list[Sheet]) -> None:
+    """Refuse a diary that gave no entry because its times are split over two columns, or have a date but no year."""
+    for sheet in sheets:
+        for number, row in sheet.rows.items():
+            refuse_hours_beside_minutes(row)
+            for text in (text for text in row if ":" in text and lacks_a_year(text) and not is_time(text)):
+                raise SleepclassError(
+                    f"{text!r} has no year. Write it like 2024-05-31 23:30.", Place(sheet.name, number)
+                )
 
 
 def _parse_columns(text: str) -> tuple[dict[str, str], dict[str, str]]:

@@ -102,6 +102,8 @@ def _day(table: Table, row: Row, at: int | None, habits: Habits) -> Day | None:
         return table.read_as(day, row.number, at, habits).day
     number = cells.night_number_in(text)
     if number is None and re.search(r"\d", text) and not is_missing(text):
+        if cells.lacks_a_year(text):
+            raise table.refused(row.number, at, "has no year", "Write each date with its year, like 2024-05-31")
         raise table.refused(row.number, at, "is no date, or more than one date", "Write one, like 2024-05-31")
     is_a_code = number is not None and is_missing(text) and str(number - 1) not in table.texts[at]
     return None if is_a_code else number

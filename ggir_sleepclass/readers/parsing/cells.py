@@ -25,6 +25,9 @@ _DATE = re.compile(
     r"(\d{1,4}([-/.]) ?\d\d?\2 ?\d{1,4}|20\d{6}|\d{1,4}\W*[a-z]{3,}\W*\d{1,4}|[a-z]{3,}\W+\d\d?\W+\d{4})\.?"
     r"(?:(?:,? +(?:at )?|t)(.+))?"
 )
+_MONTH = rf"({'|'.join(_MONTHS)})[a-z]*"
+_DAY_AND_MONTH = re.compile(rf"(\d\d?[-/.]\d\d?|\d\d?\W*{_MONTH}|{_MONTH}\W*\d\d?)\.?(,? +\d\d?:\d\d.*)?")
+_WEEKDAY_OR_ORDINAL = r"\(?\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b[.,)]*|(?<=\d)(st|nd|rd|th)\b"
 _PLAINEST = re.compile(r"(20\d\d-\d\d-\d\d)[ T](\d\d:\d\d(?::\d\d)?)")
 _OFFSET = re.compile(r" ?(?:z|utc|gmt|(?:utc|gmt)? ?([+-])(\d\d?):?(\d\d)?)(?: ?\[.*\])?$")
 _DAYS_OF_BARE_TIMES = re.compile(r"1899-12-3[01]|3[01].12.1899|12.3[01].1899|190[04]-01-0[12]|0?1.0?1.190[04]")
@@ -111,7 +114,7 @@ def date_and_clock(text: str) -> tuple[str, str]:
     if is_missing(text) or len(text) > _LONGEST_TEXT:
         return "", ""
     text = unicodedata.normalize("NFKC", text).lower()
-    text = re.sub(r"\(?\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b[.,)]*|(?<=\d)(st|nd|rd|th)\b", "", text).strip()
+    text = re.sub(_WEEKDAY_OR_ORDINAL, "", text).strip()
     if re.fullmatch(r"\d{5}([.,]\d+)?|1\d{9}", text):  # Excel's days, or unix seconds
         number, is_unix = float(text.replace(",", ".")), len(text.partition(".")[0]) == 10 and "," not in text
         seconds = number if is_unix else round(number * DAY_S) - 25569 * DAY_S
@@ -140,6 +143,12 @@ def is_time(text: str) -> bool:
 def is_date(text: str) -> bool:
     """Return whether the text has the form of a date, with or without a time."""
     return bool(date_and_clock(text)[0])
+
+
+def lacks_a_year(text: str) -> bool:
+    """Return whether the text is a day and a month without a year, such as "9 May" or "09/05 23:30"."""
+    text = re.sub(_WEEKDAY_OR_ORDINAL, "", text.lower()).strip()
+    return not is_date(text) and bool(_DAY_AND_MONTH.fullmatch(text))
 
 
 def looks_like_time(text: str) -> bool:

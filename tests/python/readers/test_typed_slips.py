@@ -49,6 +49,25 @@ def test_a_diary_with_two_readings_is_refused(typed, lines, cause):
         read_diary(typed(*lines), "dmy")
 
 
+@pytest.mark.parametrize("header", ["bed_hour,bed_min,wake_hour,wake_min", "bed_h,bed_m,wake_h,wake_m"])
+def test_hours_and_minutes_in_columns_of_their_own_are_named_as_the_cause(typed, header):
+    with pytest.raises(SleepclassError, match=r"the minutes of a time in two columns, 'bed_h\w*' and 'bed_m\w*'"):
+        read_diary(typed(f"id,date,{header}", "p,2024-05-06,23,15,7,10"), None)
+
+
+def test_a_duration_in_hours_and_minutes_is_no_split_time(typed):
+    path = typed(DIARY + ",in_bed_hours,in_bed_minutes", "p,2024-05-06,22:00,07:30,9,30")
+    assert nights(read_diary(path, None)) == [(6, 22, 31.5)]
+
+
+@pytest.mark.parametrize("day", ["9 May", "9-May", "Thu May 9th", "09/05", "09.05.", "05-09"])
+def test_a_date_without_a_year_is_named_as_the_cause(typed, day):
+    with pytest.raises(SleepclassError, match=r"row 2: .* has no year \(cell B2\)"):
+        read_diary(typed(DIARY, f"p,{day},23:00,07:00"), None)
+    with pytest.raises(SleepclassError, match=r"row 2: .* has no year"):
+        read_diary(typed("id,bed,wake", f"p,{day} 23:00,{day} 23:50"), None)
+
+
 def test_a_comment_may_run_over_two_lines(typed):
     path = typed(DIARY + ",note", 'p,2024-05-06,22:00,07:00,"up at 3:00,', 'hot, loud, and light"')
     assert nights(read_diary(path, None)) == [(6, 22, 31)]
