@@ -1,14 +1,19 @@
 #' Classify, or compute features, without GGIR
 #'
+#' `sleepclass_classify()` classifies each 30 s as sleep, wake or nonwear, and summarises the nights and naps. Each
+#' night is measured within its rest window, which is the time from lying down to getting up. `sleepclass_features()`
+#' returns the features, which are the numbers that a model classifies from.
+#'
 #' @param x A data frame with the columns `time`, `x`, `y`, `z`, or with `timestamp`, `anglez`, `ENMO` (such as
-#'   GGIR's `M$metashort`). Or the path of a device file, a table, or GGIR output. With a `manifest` it may be left out.
-#' @param model The name of a shipped model, or the path of a model file.
-#' @param set The name of a feature set. `"night"` is the default model's.
-#' @param tz The study's time zone, such as `"Europe/London"`. By default the zone that the times carry.
-#' @param ... Further arguments of the Python function of the same name, such as `device_tz`, `date_order`,
+#'   GGIR's `M$metashort`). Or the path of a device file, a table, or GGIR output. You may leave `x` out if you give a
+#'   `manifest`, which is a table that lists your recordings by `id` and `file`.
+#' @param model The name of a model that comes with the package, or the path of a model file.
+#' @param set Which group of features to compute. The default model reads `"night"`.
+#' @param tz The study's time zone, such as `"Europe/London"`. By default, the zone of the data's own times.
+#' @param ... Further arguments of Python's `classify()` or `features()`, such as `device_tz`, `date_order`,
 #'   `manifest`, `id_pattern`, `diary`, `threshold`, `min_nap_min` or `nap_gap_min`.
 #'   `diary`, `corrections` and `manifest` each take a path or a data frame.
-#'   `stages = TRUE` adds sleep stages, which are for group averages at best.
+#'   `stages = TRUE` adds sleep stages, which are rough and fit for group averages at best.
 #' @return `sleepclass_classify()` returns a list of the data frames `epochs`, `nights`, `naps`, `days`, `summary`,
 #'   `events` and `failures`, with `print()`, `summary()` and `plot()` methods. With a diary it also has
 #'   `diary_entries`. `sleepclass_features()` returns a data frame with a row for each 30 s.

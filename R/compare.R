@@ -1,21 +1,21 @@
 #' Compare a merged folder's nights with plain GGIR's
 #'
-#' Pairs each night of the merge with the same night of GGIR's own sleep detection, and gives their agreement. **Neither
-#' side is the truth**: this tells how much the methods differ on your data, and not which of them is right.
+#' Pairs each night from [sleepclass_merge()] with the same night from GGIR's own sleep detection, and reports how well
+#' they agree. **Neither method is the truth**: this shows how much they differ on your data, and not which is right.
 #'
-#' Plain GGIR's nights come from the results that the merge kept aside. If those are missing, lack a recording, or had
-#' another sleep log or other cleaning rules, GGIR's own parts 2 to 4 are run on a copy, with the merge's parameters.
-#' Nothing in `dir` is changed.
+#' Plain GGIR's nights come from the results that the merge replaced and kept aside. Those results may be missing, lack a
+#' recording, or have been made with another sleep log or other cleaning rules. In that case, GGIR's own parts 2 to 4 are
+#' run on a copy of the folder, with the merge's parameters. Nothing in `dir` is changed.
 #'
-#' Both sides have GGIR's definitions. Sleep time is `SleepDurationInSpt`, and WASO is all of the sleep period that is
-#' not sleep. The 95% intervals allow for several nights of one person.
+#' Both methods are measured by GGIR's definitions. Sleep time is `SleepDurationInSpt`, and WASO is all of the SPT that
+#' is not sleep. The 95% intervals take into account that one person gives several nights.
 #'
 #' @param dir A merged GGIR output folder, such as `"output_mystudy"`.
 #' @param x What `sleepclass_compare()` returned.
 #' @param ... Not used.
 #' @return A list of data frames. `nights` has the nights that both methods keep, with `ggir_tst_min` and
 #'   `sleepclass_tst_min`, and likewise `onset_h`, `wakeup_h` and `waso_min`. The hours count from the midnight before
-#'   the night, so 25 is 01:00. `agreement` has the bias (ours less GGIR's) and the limits of agreement in minutes.
+#'   the night, so 25 is 01:00. `agreement` has the bias (ours minus GGIR's) and the limits of agreement in minutes.
 #'   `unpaired` has the nights that only one method keeps, and why the other does not. `plot()` draws the Bland-Altman
 #'   plots.
 #' @examples

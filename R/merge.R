@@ -1,43 +1,57 @@
-#' Run GGIR with whole-recording labels and merged reports
+#' Run GGIR, or redo its output, with our sleep classification
 #'
-#' `sleepclass_ggir()` stands in for `GGIR()`. `sleepclass_merge()` does the same for output that already exists,
-#' from `meta/basic` alone and with the folder's `config.csv`.
+#' `sleepclass_ggir()` takes the place of `GGIR()`, and starts from the raw files. `sleepclass_merge()` starts from GGIR
+#' output that already exists. It needs only the part-1 files in `meta/basic`, and takes its parameters from the folder's
+#' `config.csv`. Both classify each whole recording, and make GGIR's reports from that sleep. We call this a merge.
 #'
-#' Each night is settled once, and parts 4 to 6 and our own files all show that night. The column `sleepclass_check`
-#' says why one is left out. The night files also gain our own night (`sleepclass_onset`, `sleepclass_wakeup`,
-#' `sleepclass_tst_min`, `sleepclass_waso_min`), the naps and nonwear from noon to noon (`sleepclass_nap_count`,
-#' `sleepclass_nap_min`, `sleepclass_nonwear_min`) and `sleepclass_model`. Beside them lie `sleepclass_summary.csv`
-#' (the outcomes of each recording), `sleepclass_flow.csv`, `sleepclass_naps.csv`, `sleepclass_epochs/`,
-#' `sleepclass_failures.csv`, `sleepclass_dictionary.csv` and `sleepclass_methods.md`.
+#' Parts 4 to 6 and our own files all report the same nights. Part 4's night files gain columns that begin with
+#' `sleepclass_`:
 #'
-#' The results go to GGIR's usual places, and `config.csv` names our method. What they replace is kept in
-#' `meta/sleepclass/replaced`, and [sleepclass_unmerge()] puts it back. A merge changes no part-1 file, and a call that
-#' fails leaves the earlier results. A recording is done again whenever its settings change.
+#' * `sleepclass_check` says why a night is left out of the cleaned files, and what else about it is worth a look.
+#' * `sleepclass_onset`, `sleepclass_wakeup`, `sleepclass_tst_min` and `sleepclass_waso_min` are measured within our
+#'   rest window, which is the time from lying down to getting up.
+#' * `sleepclass_nap_count`, `sleepclass_nap_min` and `sleepclass_nonwear_min` cover noon to noon.
+#' * `sleepclass_model` names the model.
+#'
+#' The folder `results` also gains these files:
+#'
+#' * `sleepclass_summary.csv` has the outcomes of each recording.
+#' * `sleepclass_flow.csv` counts the recordings and nights that are left after each exclusion.
+#' * `sleepclass_naps.csv` lists the naps, and `sleepclass_epochs/` has the state of each 30 s.
+#' * `sleepclass_failures.csv` lists the recordings that failed, and why.
+#' * `sleepclass_dictionary.csv` explains our columns and codes.
+#' * `sleepclass_methods.md` is a methods paragraph for a paper.
+#'
+#' The results go to GGIR's usual places, and `config.csv` names our method. The files that they replace are kept in
+#' `meta/sleepclass/replaced`, and [sleepclass_unmerge()] puts them back. A merge changes no part-1 file. If a call
+#' fails, the earlier results stay. A recording is processed again whenever its settings change.
 #'
 #' @param datadir,outputdir As in `GGIR()`.
 #' @param dir GGIR's output folder, such as `"output_mystudy"`.
 #' @param ... Any named argument of `GGIR()`, such as `loglocation`, `configfile`, `mode` or your own `myfun`.
-#' @param model The name of a shipped model, or the path of a model file.
-#' @param nonwear Whether our nonwear is added to GGIR's invalid time, and our rules judge each night. If so,
-#'   `ignorenonwear` is `FALSE` unless the call sets it, so that part 4 counts exactly our sleep. If not, GGIR's own
-#'   rules decide on each night.
-#' @param guider `"sleepclass"` finds each night in our rest windows. `"ggir"` keeps GGIR's guider, and uses ours only
-#'   where that finds no night. By default it is ours, unless you choose or tune GGIR's with an argument such as
-#'   `HASPT.algo` or `def.noc.sleep`. A sleep log overrides both.
-#' @param threshold The probability from which an epoch is Sleep. By default the model's own. With the default
-#'   model it applies to the nights alone; keep it unless you expect a sleep efficiency under 75%, and then try 0.63.
+#' @param model The name of a model that comes with the package, or the path of a model file.
+#' @param nonwear If `TRUE`, the nonwear that we detect is added to GGIR's invalid time, and our rules for a valid night
+#'   apply as well as GGIR's. `ignorenonwear` is then `FALSE` unless you set it, so that part 4 counts exactly the sleep
+#'   that we classified. If `FALSE`, GGIR's own rules alone decide which nights are valid.
+#' @param guider `"sleepclass"` uses our rest window as each night's guider. `"ggir"` keeps GGIR's guider, and uses our
+#'   window only where GGIR's finds no window, misses most of the sleep, or cuts it at noon or 18:00. The default is
+#'   `"sleepclass"`, unless you choose or tune GGIR's guider with an argument such as `HASPT.algo` or `def.noc.sleep`.
+#'   A sleep log overrides both.
+#' @param threshold An epoch is Sleep if its probability of sleep is at least this. With the default model, it applies
+#'   only within the nights. Keep the default, which is the model's own threshold, unless you expect a sleep efficiency
+#'   under 75%. In that case, try 0.63.
 #' @param min_nap_min The shortest nap, in minutes.
-#' @param nap_gap_min Sleep on both sides of a waking of up to so many minutes is one nap.
-#' @param stages Whether the epoch files get a column `stage`. It needs the raw data, and is for group averages at
-#'   best; see [sleepclass_myfun()].
-#' @param window_model A model file that finds the rest windows in place of the rule.
+#' @param nap_gap_min The longest waking, in minutes, that does not end a nap.
+#' @param stages Whether the epoch files get a column `stage`. Stages need the raw data. They are rough, and fit for
+#'   group averages at best; see [sleepclass_myfun()].
+#' @param window_model A model file that finds the rest windows in place of the built-in rule.
 #' @param cores How many recordings to work on at once. By default it follows `do.parallel` and `maxNcores`.
-#' @param corrections A file or a data frame with the columns `id`, `action`, `start`, `end` and `note`. It sets
-#'   windows, excludes nights, and marks spans as nonwear, wake, sleep or a nap. By default `corrections.csv` in the
-#'   output folder, as [sleepclass_review()] writes it.
+#' @param corrections Manual edits, as a file or a data frame with the columns `id`, `action`, `start`, `end` and
+#'   `note`. An edit sets a night's window, excludes a night, or marks time as nonwear, wake, sleep or a nap. By default
+#'   they are read from `corrections.csv` in the output folder, which [sleepclass_review()] writes.
 #' @return Invisibly, a list of data frames: part 4's `nights`, `summary`, `nights_cleaned` and `summary_cleaned`,
 #'   and our `outcomes`, `naps`, `failures` and `flow`. It has [print(), summary() and plot()][sleepclass_merge-methods]
-#'   methods. A recording that fails gives a warning, and the rest go on.
+#'   methods. If a recording fails, you get a warning and the others are still processed.
 #' @examples
 #' \dontrun{
 #' sleepclass_ggir(datadir = "mystudy", outputdir = "results", desiredtz = "Europe/London")

@@ -1,7 +1,7 @@
 #' Print, summarise and plot a merge
 #'
 #' @param x,object What [sleepclass_merge()] or [sleepclass_ggir()] returned.
-#' @param id The ID of one person, to plot each of their nights. By default the plot has everyone's sleep times.
+#' @param id The ID of one person, to plot each of their nights. By default the plot shows everyone's sleep times.
 #' @param ... Not used.
 #' @return `summary()` returns the table for analysis, with a row for each recording. The others return `x` invisibly.
 #' @examples

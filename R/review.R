@@ -1,16 +1,19 @@
 #' Look at the nights of a merged folder, and correct them
 #'
-#' Opens a page in your browser that shows each night, those with a check first. Every edit is saved at once to
-#' `corrections.csv` in `dir`. Press Esc or Ctrl+C in R when you are done, and call [sleepclass_merge()] again with
-#' your usual arguments: it reads that file, and redoes only the recordings concerned.
+#' Opens a page in your browser that shows each night. Nights with a check, which is something unusual that is worth a
+#' look, come first. You can move a night's window, exclude a night, or mark time as sleep, wake, nonwear or a nap. Every
+#' edit is saved at once to `corrections.csv` in `dir`.
+#'
+#' When you are done, press Esc or Ctrl+C in R. Then call [sleepclass_merge()] again with your usual arguments. It reads
+#' the corrections, and processes only the recordings that you edited.
 #'
 #' The page needs no internet and no raw files, and only this computer can open it.
 #'
 #' @param dir A merged GGIR output folder, such as `"output_mystudy"`, or an output folder of the command line.
 #' @param browse Whether to open the browser. The address is printed either way.
 #' @param reviewer The name that is saved with each edit. By default, your login name.
-#' @param date_order `"dmy"`, `"mdy"` or `"ymd"`, if a spreadsheet has respelt the dates in `corrections.csv`. They
-#'   are then written back in full.
+#' @param date_order `"dmy"`, `"mdy"` or `"ymd"`, if a spreadsheet has rewritten the dates in `corrections.csv`. They
+#'   are then written back in the form 2024-05-31.
 #' @return Invisibly, the path of the corrections file.
 #' @examples
 #' \dontrun{

@@ -63,12 +63,12 @@ def read(
     source : path or DataFrame
         A device file, a raw table (time, x, y, z), an epoch table (timestamp, anglez, ENMO) or GGIR output.
     tz : str, optional
-        Where the study took place, such as "Europe/London". Output times are in this zone. By default, the zone that
-        the file's times carry, else UTC.
+        The study's time zone, such as "Europe/London". Output times are in this zone. By default it is the zone of the
+        file's own times, or UTC if they have none.
     device_tz : str, optional
         The zone that the device's clock was set to, if that was not `tz`.
     date_order : {"dmy", "mdy", "ymd"}, optional
-        How to read a date such as 01/02/2024, where the file does not settle it.
+        The order of day, month and year in dates such as 01/02/2024, if the file itself does not show it.
     series : str, optional
         The id of the recording to take, if `source` holds several.
 
@@ -141,51 +141,53 @@ def classify(
     ----------
     source : path, list of paths or DataFrame
         Device files, raw tables (time, x, y, z), epoch tables (timestamp, anglez, ENMO), GGIR output, or folders of
-        these. What `read` returns is taken too. With a manifest it may be left out, and else says where to look for
-        files that lack a row.
+        these. It may also be what `read` returned. With a manifest, `source` may be left out. If you give both,
+        you are told of the files in `source` that the manifest does not list.
     manifest : path or DataFrame, optional
-        A table with a row for each recording: `id` and `file`, and optionally `person`, `visit`, `tz`, `device_tz`,
-        `start`, `end` and `free_days`. Files with one id are joined in time. A DataFrame's paths start at the working
-        folder.
+        A table that lists your recordings. It has `id` and `file`, and optionally `person`, `visit`, `tz`,
+        `device_tz`, `start`, `end` and `free_days`. Files with the same id are joined into one recording. Paths in a
+        DataFrame are relative to the working folder.
     id_pattern : str, optional
         A regular expression whose first group takes the id from a file's name, such as "^([^_]+)_".
     model : str, path or Model, default "default"
-        The name of a shipped model, or a model file.
+        The name of a model that comes with the package, or a model file.
     window_model : path or Model, optional
-        A trained model that finds the rest windows in place of the rule.
+        A trained model that finds each night's rest window, in place of the built-in rule. The rest window is the time
+        from lying down to getting up.
     wear_site : str, optional
         Where the device was worn. You get a warning if the model was made for another site.
     tz : str, optional
-        Where the study took place, such as "Europe/London". Output times are in this zone. By default, the zone that
-        the file's times carry, else UTC.
+        The study's time zone, such as "Europe/London". Output times are in this zone. By default it is the zone of the
+        file's own times, or UTC if they have none.
     device_tz : str, optional
         The zone that the device's clock was set to, if that was not `tz`.
     date_order : {"dmy", "mdy", "ymd"}, optional
-        How to read a date such as 01/02/2024, where the file does not settle it.
+        The order of day, month and year in dates such as 01/02/2024, if the file itself does not show it.
     diary : path or DataFrame, optional
-        A sleep diary, as text or a workbook. A whole entry sets that night's rest window. Without ids it serves a
-        single recording.
+        A sleep diary (sleep log), as a text file or a workbook. An entry with a bedtime and a wake time sets that
+        night's rest window. A diary without ids can be used for a single recording only.
     diary_columns : str, optional
         The diary's headers, if they are not recognised: "id=record_id,date=evening,bed=q1,wake=q7". Write `morning=`
-        in place of `date=` if the date is that of waking, `bed_date=` if it changes at midnight, and `day=` if a row
-        has that morning's waking and that evening's bedtime. It also takes
-        `clock=12` or `24`, `numbers=clock`, `hours` or `days`, and `first=` for the number of the first night.
+        in place of `date=` if the date is that of waking. Write `bed_date=` if a bedtime after midnight has the new
+        day's date. Write `day=` if a row has that morning's wake time and that evening's bedtime. `clock=12` or `24`
+        says which clock the times are on. `numbers=clock`, `hours` or `days` says how to read a time such as 6.25.
+        `first=` gives the number of the recording's first night.
     corrections : path or DataFrame, optional
-        A table of id, action, start, end and note that sets windows, excludes nights, and marks spans as nonwear, wake,
-        sleep or a nap. The review page writes one.
+        A table of manual edits, with the columns id, action, start, end and note. An edit sets a rest window, excludes
+        a night, or marks time as nonwear, wake, sleep or a nap. `ggir-sleepclass review` writes such a table.
     stages : bool, default False
-        Whether to add sleep stages. They need raw data, and are for group averages at best.
+        Whether to add sleep stages. They need raw data. They are rough, and fit for group averages at best.
     threshold : float, optional
-        The probability from which an epoch is Sleep. Lower gives more sleep. By default, the model's own. With the
-        default model it applies to the nights alone; keep it unless you expect a sleep efficiency under 75%, and then
-        try 0.63.
+        An epoch is Sleep if its probability of sleep is at least this, so a lower value gives more sleep. With the
+        default model, it applies only within the nights. Keep the default, which is the model's own threshold, unless
+        you expect a sleep efficiency under 75%. In that case, try 0.63.
     min_nap_min : float, default 15
         The shortest nap, in minutes.
     nap_gap_min : float, default 0
-        Sleep on both sides of a waking of up to so many minutes is one nap.
+        The longest waking, in minutes, that does not end a nap.
     max_nonwear_pct : float, default 30
-        A night with more nonwear than this in its rest window is invalid. Unless you raise it, so is one with
-        over 25 min.
+        A night is invalid if more than this percentage of its rest window is nonwear. At 30 or less, a night with over
+        25 min of nonwear is invalid too.
     calibrate : bool, default True
         Whether raw samples are autocalibrated to gravity first.
     jobs : int, default 1
@@ -195,7 +197,7 @@ def classify(
     -------
     Result
         The tables `epochs`, `nights`, `naps`, `days`, `summary` and `events`, with `.plot()` and `.save()`. Files that
-        failed are in `failures`, and you get a warning. `diary_entries` shows what was understood of a diary.
+        failed are in `failures`, and you get a warning. `diary_entries` shows how a diary was read.
 
     Raises
     ------
@@ -336,14 +338,14 @@ def features(
     source : path or DataFrame
         A device file, a raw table (time, x, y, z), an epoch table (timestamp, anglez, ENMO) or GGIR output.
     set : {"night", "context", "sundararajan", "chao", "lykke"}, default "night"
-        The feature set. "night" is the default model's. The last three need raw samples.
+        Which group of features to compute. The default model reads "night". The last three need raw samples.
     tz : str, optional
-        Where the study took place, such as "Europe/London". Output times are in this zone. By default, the zone that
-        the file's times carry, else UTC.
+        The study's time zone, such as "Europe/London". Output times are in this zone. By default it is the zone of the
+        file's own times, or UTC if they have none.
     device_tz : str, optional
         The zone that the device's clock was set to, if that was not `tz`.
     date_order : {"dmy", "mdy", "ymd"}, optional
-        How to read a date such as 01/02/2024, where the file does not settle it.
+        The order of day, month and year in dates such as 01/02/2024, if the file itself does not show it.
     series : str, optional
         The id of the recording to take, if `source` holds several.
     calibrate : bool, default True

@@ -11,18 +11,19 @@ sleepclass_features(x, set = "night", tz = NULL, ...)
 }
 \arguments{
 \item{x}{A data frame with the columns \code{time}, \code{x}, \code{y}, \code{z}, or with \code{timestamp}, \code{anglez}, \code{ENMO} (such as
-GGIR's \code{M$metashort}). Or the path of a device file, a table, or GGIR output. With a \code{manifest} it may be left out.}
+GGIR's \code{M$metashort}). Or the path of a device file, a table, or GGIR output. You may leave \code{x} out if you give a
+\code{manifest}, which is a table that lists your recordings by \code{id} and \code{file}.}
 
-\item{model}{The name of a shipped model, or the path of a model file.}
+\item{model}{The name of a model that comes with the package, or the path of a model file.}
 
-\item{tz}{The study's time zone, such as \code{"Europe/London"}. By default the zone that the times carry.}
+\item{tz}{The study's time zone, such as \code{"Europe/London"}. By default, the zone of the data's own times.}
 
-\item{...}{Further arguments of the Python function of the same name, such as \code{device_tz}, \code{date_order},
+\item{...}{Further arguments of Python's \code{classify()} or \code{features()}, such as \code{device_tz}, \code{date_order},
 \code{manifest}, \code{id_pattern}, \code{diary}, \code{threshold}, \code{min_nap_min} or \code{nap_gap_min}.
 \code{diary}, \code{corrections} and \code{manifest} each take a path or a data frame.
-\code{stages = TRUE} adds sleep stages, which are for group averages at best.}
+\code{stages = TRUE} adds sleep stages, which are rough and fit for group averages at best.}
 
-\item{set}{The name of a feature set. \code{"night"} is the default model's.}
+\item{set}{Which group of features to compute. The default model reads \code{"night"}.}
 }
 \value{
 \code{sleepclass_classify()} returns a list of the data frames \code{epochs}, \code{nights}, \code{naps}, \code{days}, \code{summary},
@@ -30,7 +31,9 @@ GGIR's \code{M$metashort}). Or the path of a device file, a table, or GGIR outpu
 \code{diary_entries}. \code{sleepclass_features()} returns a data frame with a row for each 30 s.
 }
 \description{
-Classify, or compute features, without GGIR
+\code{sleepclass_classify()} classifies each 30 s as sleep, wake or nonwear, and summarises the nights and naps. Each
+night is measured within its rest window, which is the time from lying down to getting up. \code{sleepclass_features()}
+returns the features, which are the numbers that a model classifies from.
 }
 \examples{
 # One simulated night: the wrist turns often by day, and seldom from 23:00 to 07:00.

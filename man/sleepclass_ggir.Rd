@@ -3,7 +3,7 @@
 \name{sleepclass_ggir}
 \alias{sleepclass_ggir}
 \alias{sleepclass_merge}
-\title{Run GGIR with whole-recording labels and merged reports}
+\title{Run GGIR, or redo its output, with our sleep classification}
 \usage{
 sleepclass_ggir(
   datadir,
@@ -41,56 +41,72 @@ sleepclass_merge(
 
 \item{...}{Any named argument of \code{GGIR()}, such as \code{loglocation}, \code{configfile}, \code{mode} or your own \code{myfun}.}
 
-\item{model}{The name of a shipped model, or the path of a model file.}
+\item{model}{The name of a model that comes with the package, or the path of a model file.}
 
-\item{nonwear}{Whether our nonwear is added to GGIR's invalid time, and our rules judge each night. If so,
-\code{ignorenonwear} is \code{FALSE} unless the call sets it, so that part 4 counts exactly our sleep. If not, GGIR's own
-rules decide on each night.}
+\item{nonwear}{If \code{TRUE}, the nonwear that we detect is added to GGIR's invalid time, and our rules for a valid night
+apply as well as GGIR's. \code{ignorenonwear} is then \code{FALSE} unless you set it, so that part 4 counts exactly the sleep
+that we classified. If \code{FALSE}, GGIR's own rules alone decide which nights are valid.}
 
-\item{guider}{\code{"sleepclass"} finds each night in our rest windows. \code{"ggir"} keeps GGIR's guider, and uses ours only
-where that finds no night. By default it is ours, unless you choose or tune GGIR's with an argument such as
-\code{HASPT.algo} or \code{def.noc.sleep}. A sleep log overrides both.}
+\item{guider}{\code{"sleepclass"} uses our rest window as each night's guider. \code{"ggir"} keeps GGIR's guider, and uses our
+window only where GGIR's finds no window, misses most of the sleep, or cuts it at noon or 18:00. The default is
+\code{"sleepclass"}, unless you choose or tune GGIR's guider with an argument such as \code{HASPT.algo} or \code{def.noc.sleep}.
+A sleep log overrides both.}
 
-\item{threshold}{The probability from which an epoch is Sleep. By default the model's own. With the default
-model it applies to the nights alone; keep it unless you expect a sleep efficiency under 75\%, and then try 0.63.}
+\item{threshold}{An epoch is Sleep if its probability of sleep is at least this. With the default model, it applies
+only within the nights. Keep the default, which is the model's own threshold, unless you expect a sleep efficiency
+under 75\%. In that case, try 0.63.}
 
 \item{min_nap_min}{The shortest nap, in minutes.}
 
-\item{stages}{Whether the epoch files get a column \code{stage}. It needs the raw data, and is for group averages at
-best; see \code{\link[=sleepclass_myfun]{sleepclass_myfun()}}.}
+\item{stages}{Whether the epoch files get a column \code{stage}. Stages need the raw data. They are rough, and fit for
+group averages at best; see \code{\link[=sleepclass_myfun]{sleepclass_myfun()}}.}
 
-\item{window_model}{A model file that finds the rest windows in place of the rule.}
+\item{window_model}{A model file that finds the rest windows in place of the built-in rule.}
 
 \item{cores}{How many recordings to work on at once. By default it follows \code{do.parallel} and \code{maxNcores}.}
 
-\item{corrections}{A file or a data frame with the columns \code{id}, \code{action}, \code{start}, \code{end} and \code{note}. It sets
-windows, excludes nights, and marks spans as nonwear, wake, sleep or a nap. By default \code{corrections.csv} in the
-output folder, as \code{\link[=sleepclass_review]{sleepclass_review()}} writes it.}
+\item{corrections}{Manual edits, as a file or a data frame with the columns \code{id}, \code{action}, \code{start}, \code{end} and
+\code{note}. An edit sets a night's window, excludes a night, or marks time as nonwear, wake, sleep or a nap. By default
+they are read from \code{corrections.csv} in the output folder, which \code{\link[=sleepclass_review]{sleepclass_review()}} writes.}
 
-\item{nap_gap_min}{Sleep on both sides of a waking of up to so many minutes is one nap.}
+\item{nap_gap_min}{The longest waking, in minutes, that does not end a nap.}
 
 \item{dir}{GGIR's output folder, such as \code{"output_mystudy"}.}
 }
 \value{
 Invisibly, a list of data frames: part 4's \code{nights}, \code{summary}, \code{nights_cleaned} and \code{summary_cleaned},
 and our \code{outcomes}, \code{naps}, \code{failures} and \code{flow}. It has \link[=sleepclass_merge-methods]{print(), summary() and plot()}
-methods. A recording that fails gives a warning, and the rest go on.
+methods. If a recording fails, you get a warning and the others are still processed.
 }
 \description{
-\code{sleepclass_ggir()} stands in for \code{GGIR()}. \code{sleepclass_merge()} does the same for output that already exists,
-from \code{meta/basic} alone and with the folder's \code{config.csv}.
+\code{sleepclass_ggir()} takes the place of \code{GGIR()}, and starts from the raw files. \code{sleepclass_merge()} starts from GGIR
+output that already exists. It needs only the part-1 files in \code{meta/basic}, and takes its parameters from the folder's
+\code{config.csv}. Both classify each whole recording, and make GGIR's reports from that sleep. We call this a merge.
 }
 \details{
-Each night is settled once, and parts 4 to 6 and our own files all show that night. The column \code{sleepclass_check}
-says why one is left out. The night files also gain our own night (\code{sleepclass_onset}, \code{sleepclass_wakeup},
-\code{sleepclass_tst_min}, \code{sleepclass_waso_min}), the naps and nonwear from noon to noon (\code{sleepclass_nap_count},
-\code{sleepclass_nap_min}, \code{sleepclass_nonwear_min}) and \code{sleepclass_model}. Beside them lie \code{sleepclass_summary.csv}
-(the outcomes of each recording), \code{sleepclass_flow.csv}, \code{sleepclass_naps.csv}, \verb{sleepclass_epochs/},
-\code{sleepclass_failures.csv}, \code{sleepclass_dictionary.csv} and \code{sleepclass_methods.md}.
+Parts 4 to 6 and our own files all report the same nights. Part 4's night files gain columns that begin with
+\code{sleepclass_}:
+\itemize{
+\item \code{sleepclass_check} says why a night is left out of the cleaned files, and what else about it is worth a look.
+\item \code{sleepclass_onset}, \code{sleepclass_wakeup}, \code{sleepclass_tst_min} and \code{sleepclass_waso_min} are measured within our
+rest window, which is the time from lying down to getting up.
+\item \code{sleepclass_nap_count}, \code{sleepclass_nap_min} and \code{sleepclass_nonwear_min} cover noon to noon.
+\item \code{sleepclass_model} names the model.
+}
 
-The results go to GGIR's usual places, and \code{config.csv} names our method. What they replace is kept in
-\code{meta/sleepclass/replaced}, and \code{\link[=sleepclass_unmerge]{sleepclass_unmerge()}} puts it back. A merge changes no part-1 file, and a call that
-fails leaves the earlier results. A recording is done again whenever its settings change.
+The folder \code{results} also gains these files:
+\itemize{
+\item \code{sleepclass_summary.csv} has the outcomes of each recording.
+\item \code{sleepclass_flow.csv} counts the recordings and nights that are left after each exclusion.
+\item \code{sleepclass_naps.csv} lists the naps, and \verb{sleepclass_epochs/} has the state of each 30 s.
+\item \code{sleepclass_failures.csv} lists the recordings that failed, and why.
+\item \code{sleepclass_dictionary.csv} explains our columns and codes.
+\item \code{sleepclass_methods.md} is a methods paragraph for a paper.
+}
+
+The results go to GGIR's usual places, and \code{config.csv} names our method. The files that they replace are kept in
+\code{meta/sleepclass/replaced}, and \code{\link[=sleepclass_unmerge]{sleepclass_unmerge()}} puts them back. A merge changes no part-1 file. If a call
+fails, the earlier results stay. A recording is processed again whenever its settings change.
 }
 \examples{
 \dontrun{

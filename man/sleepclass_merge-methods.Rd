@@ -18,7 +18,7 @@
 
 \item{...}{Not used.}
 
-\item{id}{The ID of one person, to plot each of their nights. By default the plot has everyone's sleep times.}
+\item{id}{The ID of one person, to plot each of their nights. By default the plot shows everyone's sleep times.}
 }
 \value{
 \code{summary()} returns the table for analysis, with a row for each recording. The others return \code{x} invisibly.

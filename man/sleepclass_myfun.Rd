@@ -16,29 +16,33 @@ sleepclass_myfun(
 \item{output}{\code{"labels"} adds the column \code{wake_sleep} (Wake, Sleep or Nonwear); \code{"features"} adds a numeric
 column for each feature.}
 
-\item{model}{The name of a shipped model, or the path of a model file.}
+\item{model}{The name of a model that comes with the package, or the path of a model file.}
 
-\item{set}{The feature set, for \code{output = "features"}. By default the model's own.}
+\item{set}{Which group of features to compute for \code{output = "features"}. By default, the one that the model reads.}
 
-\item{threshold}{The probability from which an epoch is Sleep. By default the model's own. With the default
-model it applies to the nights alone; keep it unless you expect a sleep efficiency under 75\%, and then try 0.63.}
+\item{threshold}{An epoch is Sleep if its probability of sleep is at least this. With the default model, it applies
+only within the nights. Keep the default, which is the model's own threshold, unless you expect a sleep efficiency
+under 75\%. In that case, try 0.63.}
 
-\item{stages}{Whether to add the column \code{sleep_stage}. Stages from movement are for group averages at best:
+\item{stages}{Whether to add the column \code{sleep_stage}. The stages are rough, and fit for group averages at best:
 F1 against polysomnography is 0.14 for N1, 0.27 for N2, 0.26 for N3 and 0.21 for REM.}
 }
 \value{
 A list for GGIR's argument \code{myfun}.
 }
 \description{
-Give the result to \code{GGIR()} as \code{myfun}. Part 1 then labels each whole recording, and parts 3 to 5 use that sleep.
-Our nonwear becomes GGIR's invalid time, and the naps go to \code{results/sleepclass_naps.csv}.
+Returns a hook: a list that you give to \code{GGIR()} as its argument \code{myfun}. Part 1 then labels each whole recording as
+sleep, wake or nonwear, and parts 3 to 5 use that sleep. Our nonwear becomes GGIR's invalid time. The naps are written
+to \code{results/sleepclass_naps.csv}.
 }
 \details{
-The labels are stored in the part-1 files, so later runs of plain GGIR keep them, and need neither \code{myfun} nor this
-package. On a folder whose part 1 was run without the hook, \code{GGIR()} stops unless it has \code{overwrite = TRUE}.
+The labels are stored in the part-1 files. Later runs of plain GGIR therefore keep them, and need neither \code{myfun} nor
+this package. If part 1 has already been run without the hook, \code{GGIR()} stops unless you give \code{overwrite = TRUE}.
 
-GGIR's own part 4 still finds each night's window. \code{\link[=sleepclass_ggir]{sleepclass_ggir()}} uses ours, and adds our columns to the
-reports. Called by itself, the list's \code{FUN} returns the labels or the features of the block that it is given.
+With the hook, GGIR's own guider still finds each night. Use \code{\link[=sleepclass_ggir]{sleepclass_ggir()}} instead to have our rest window (the
+time from lying down to getting up) as the guider, and our columns in the reports.
+
+If you call the list's \code{FUN} yourself, it returns the labels or the features of the block of data that you give it.
 }
 \examples{
 hook <- sleepclass_myfun()

@@ -18,18 +18,21 @@ sleepclass_review(
 
 \item{reviewer}{The name that is saved with each edit. By default, your login name.}
 
-\item{date_order}{\code{"dmy"}, \code{"mdy"} or \code{"ymd"}, if a spreadsheet has respelt the dates in \code{corrections.csv}. They
-are then written back in full.}
+\item{date_order}{\code{"dmy"}, \code{"mdy"} or \code{"ymd"}, if a spreadsheet has rewritten the dates in \code{corrections.csv}. They
+are then written back in the form 2024-05-31.}
 }
 \value{
 Invisibly, the path of the corrections file.
 }
 \description{
-Opens a page in your browser that shows each night, those with a check first. Every edit is saved at once to
-\code{corrections.csv} in \code{dir}. Press Esc or Ctrl+C in R when you are done, and call \code{\link[=sleepclass_merge]{sleepclass_merge()}} again with
-your usual arguments: it reads that file, and redoes only the recordings concerned.
+Opens a page in your browser that shows each night. Nights with a check, which is something unusual that is worth a
+look, come first. You can move a night's window, exclude a night, or mark time as sleep, wake, nonwear or a nap. Every
+edit is saved at once to \code{corrections.csv} in \code{dir}.
 }
 \details{
+When you are done, press Esc or Ctrl+C in R. Then call \code{\link[=sleepclass_merge]{sleepclass_merge()}} again with your usual arguments. It reads
+the corrections, and processes only the recordings that you edited.
+
 The page needs no internet and no raw files, and only this computer can open it.
 }
 \examples{

@@ -30,7 +30,10 @@ if TYPE_CHECKING:
 
 @dataclass(repr=False)
 class Result:
-    """The tables of one or more recordings, as DataFrames; docs/outputs.md describes every column.
+    """The tables of one or more recordings, as `classify` returns them.
+
+    `epochs`, `nights`, `naps`, `days`, `summary`, `events`, `failures` and `diary_entries` are DataFrames.
+    docs/outputs.md describes every column.
 
     Times are in the recording's zone, or in UTC where the recordings' zones differ.
     """
@@ -104,15 +107,15 @@ class Result:
     def save(
         self, out: PathLike, report: bool = True, keep_missing: bool = False, forget: Collection[str] = ()
     ) -> None:
-        """Write the files that the command line writes, beside the recordings that `out` already holds.
+        """Write the same files as `ggir-sleepclass classify`. Recordings that `out` already holds stay in it.
 
-        The folder keeps the options that it remembers, unless `classify` was given others. If that makes its tables
-        differ from these, you get a warning.
+        An output folder remembers the options of earlier runs, and goes on using them unless `classify` was given
+        others. You get a warning if that makes the saved tables differ from this result's.
 
         Parameters
         ----------
         out : path
-            The output folder. It is made if need be. A file in it that is not as we wrote it is never replaced.
+            The output folder. It is made if need be. A file that you added or edited there is never replaced.
         report : bool, default True
             Whether to write the html pages too.
         keep_missing : bool, default False

@@ -41,14 +41,25 @@ class _StagesOption(click.Option):
     def get_help_record(self, ctx: click.Context) -> tuple[str, str]:
         levels = load_model("stages").card["scores"]["F1 and average precision of each class"]
         scores = ", ".join(f"{stage} {levels[stage][0]:.2f}" for stage in ("N1", "N2", "N3", "REM"))
-        return "--stages", f"Add sleep stages; needs raw data. They are for group averages at best (F1: {scores})."
+        return "--stages", (
+            "Add sleep stages, which needs raw data. They are rough, and fit for group averages at best "
+            f"(F1 against polysomnography: {scores})."
+        )
 
 
 @main.command()
-@click.option("--out", type=FOLDER, default="demo_output", show_default=True)
-@click.option("--study", type=FOLDER, help="Only write two simulated recordings into this folder, to practise on.")
+@click.option("--out", type=FOLDER, default="demo_output", show_default=True, help="The output folder.")
+@click.option(
+    "--study", type=FOLDER, help="Classify nothing, but write two simulated recordings into this folder to practise on."
+)
 def demo(out: Path, study: Path | None) -> None:
-    """Classify a simulated week."""
+    """Classify a simulated week, to show the output.
+
+    \b
+    Examples:
+      ggir-sleepclass demo
+      ggir-sleepclass demo --study mystudy
+    """
     if study:
         write_example_study(study)
         click.echo(f"Two simulated recordings are in {study}.")
@@ -64,39 +75,88 @@ def demo(out: Path, study: Path | None) -> None:
 @click.argument("inputs", metavar="[INPUT]...", nargs=-1)
 @click.option("--out", type=FOLDER, required=True, help="The output folder.")
 @click.option(
-    "--manifest", type=FILE, help="A table of id and file, with zones, visits and dates. INPUT may then be left out."
+    "--manifest",
+    type=FILE,
+    help="A table that lists your recordings, with the columns id and file. It may also give each recording's person, "
+    "visit, time zone and dates of wear. With a manifest, INPUT may be left out.",
 )
-@click.option("--id-pattern", metavar="REGEX", help="Takes the id from a file's name, such as '^([^_]+)_'.")
 @click.option(
-    "--model", default="default", metavar="NAME|FILE", help="See `models`. The default is our own, from no paper."
+    "--id-pattern",
+    metavar="REGEX",
+    help="A regular expression whose first group takes the id from a file's name. "
+    "For example, '^([^_]+)_' gives p01 for p01_left.cwa.",
 )
-@click.option("--window-model", metavar="FILE", help="A trained model that finds the rest windows.")
-@click.option("--wear-site", metavar="SITE", help="Where the device was worn; warns if the model is for elsewhere.")
-@click.option("--diary", type=FILE, help="A sleep diary that guides the windows, as csv or xlsx.")
-@click.option("--diary-columns", metavar="id=...,date=...,bed=...,wake=...", help="The diary's headers and habits.")
-@click.option("--corrections", type=FILE, help="Windows, exclusions and spans, to put into OUT/corrections.csv.")
+@click.option(
+    "--model",
+    default="default",
+    metavar="NAME|FILE",
+    help="The sleep model: a name that `models` lists, or a model file. "
+    "The default model is this package's own, and is not from a published paper.",
+)
+@click.option(
+    "--window-model",
+    metavar="FILE",
+    help="A trained model that finds each night's rest window, in place of the built-in rule.",
+)
+@click.option(
+    "--wear-site",
+    metavar="SITE",
+    help="Where the device was worn, such as wrist. You get a warning if the model was made for another site.",
+)
+@click.option(
+    "--diary",
+    type=FILE,
+    help="A sleep diary (sleep log), as csv or xlsx. Each usable entry sets its night's rest window.",
+)
+@click.option(
+    "--diary-columns",
+    metavar="id=...,date=...,bed=...,wake=...",
+    help="Which of the diary's columns hold what, if their headers are not recognised. See docs/diaries.md.",
+)
+@click.option(
+    "--corrections",
+    type=FILE,
+    help="A table of manual edits that set rest windows, exclude nights, or mark time as sleep, wake, nonwear or a "
+    "nap. The edits are put into OUT/corrections.csv.",
+)
 @click.option("--stages", is_flag=True, cls=_StagesOption)
 @reading_options
 @click.option(
     "--threshold",
     type=float,
-    help="p_sleep from which an epoch is Sleep; with the default model, in the nights alone. Keep the model's own "
-    "unless you expect a sleep efficiency under 75%; then try 0.63.",
+    help="An epoch is Sleep if its probability of sleep is at least this. With the default model, it applies only "
+    "within the nights. Keep the model's own threshold unless you expect a sleep efficiency under 75%. "
+    "In that case, try 0.63.",
 )
 @click.option("--min-nap-min", default=15.0, show_default=True, help="The shortest nap, in minutes.")
-@click.option("--nap-gap-min", default=0.0, show_default=True, help="A nap goes on across a waking of so many minutes.")
+@click.option(
+    "--nap-gap-min", default=0.0, show_default=True, help="The longest waking, in minutes, that does not end a nap."
+)
 @click.option(
     "--max-nonwear-pct",
     default=30.0,
     show_default=True,
-    help="A night with more nonwear is invalid. Unless you raise it, so is one with over 25 min.",
+    help="A night is invalid if more than this percentage of its rest window is nonwear. "
+    "At 30 or less, a night with over 25 min of nonwear is invalid too.",
 )
-@click.option("--jobs", type=click.IntRange(1), default=1, help="Recordings to work on at once.")
-@click.option("--report/--no-report", default=True, help="Write the html pages (default).")
-@click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler whose workers see the same files.")
-@click.option("--shard", metavar="I/N", callback=_shard, help="Do the I-th of N shares, from 1; then run `gather`.")
+@click.option("--jobs", type=click.IntRange(1), default=1, help="How many recordings to work on at once.")
+@click.option("--report/--no-report", default=True, help="Write the html reports (default).")
 @click.option(
-    "--keep-missing", is_flag=True, help="Keep the recordings whose files have gone; else that stops the run."
+    "--scheduler",
+    metavar="ADDRESS",
+    help="Run on a Dask cluster with this scheduler. Its workers must see the same files.",
+)
+@click.option(
+    "--shard",
+    metavar="I/N",
+    callback=_shard,
+    help="For a job array: split the recordings into N parts (shards), and classify only part I, counting from 1. "
+    "Run `gather` when all parts are done.",
+)
+@click.option(
+    "--keep-missing",
+    is_flag=True,
+    help="Keep the results of recordings whose files have gone. Without this, a missing file stops the run.",
 )
 @click.option(
     "--forget",
@@ -115,9 +175,18 @@ def classify(
     forget: tuple[str, ...],
     **options: Any,
 ) -> None:
-    """Classify device files, tables, GGIR output, or folders of these.
+    """Classify recordings without running GGIR.
 
-    OUT remembers its recordings and options, so a later run needs to name only what is new.
+    Each INPUT is a device file (cwa, bin or gt3x), a table of samples or epochs, GGIR's output, or a folder of these.
+    Each night is measured within its rest window, which is the time from lying down to getting up.
+
+    The output folder, OUT, gets csv tables and html reports. Its dictionary.csv explains every column. OUT remembers
+    its recordings and options, so a later run needs to name only what is new.
+
+    \b
+    Examples:
+      ggir-sleepclass classify mystudy --tz Europe/London --out results
+      ggir-sleepclass classify mystudy --diary diary.csv --out results
     """
     if any(Path(path).resolve() == out.resolve() for path in inputs):
         raise click.UsageError(f"{out} is an input too. Give the output a folder of its own.")
@@ -136,7 +205,15 @@ def classify(
 @click.argument("out", metavar="OUT", type=FOLDER)
 @click.argument("ids", metavar="ID...", nargs=-1, required=True)
 def remove(out: Path, ids: tuple[str, ...]) -> None:
-    """Erase recordings from an output folder, with their edits and their history. Input files are not touched."""
+    """Erase recordings from an output folder.
+
+    Use this when a participant withdraws. The results, corrections and review history of each ID are erased from the
+    folder OUT. Input files are not touched.
+
+    \b
+    Example:
+      ggir-sleepclass remove results p01 p07
+    """
     removed = updating.remove(out, ids)
     click.echo(f"Removed from {out}: {listed(ids)}.")
     if left := [str(path) for member in removed for path in member.paths if path.exists()]:
@@ -146,9 +223,16 @@ def remove(out: Path, ids: tuple[str, ...]) -> None:
 
 @main.command()
 @click.argument("folders", metavar="DIR...", nargs=-1, required=True, type=FOLDER)
-@click.option("--out", type=FOLDER, help="Where to gather; the first DIR by default.")
+@click.option("--out", type=FOLDER, help="The folder for the combined tables. By default, the first DIR.")
 def gather(folders: tuple[Path, ...], out: Path | None) -> None:
-    """Make the tables from the shards of a job array."""
+    """Combine the parts of a job array into one set of tables.
+
+    Run this when every `classify --shard I/N` has finished. Each DIR is an output folder of those runs.
+
+    \b
+    Example:
+      ggir-sleepclass gather results
+    """
     run = shards.gather(folders, out or folders[0])
     for line in remarks(run):
         click.echo(line, err=True)
@@ -177,12 +261,26 @@ def _conclude(tally: Tally, out: Path) -> None:
 
 @main.command()
 @click.argument("source", metavar="INPUT")
-@click.option("--set", "set", type=click.Choice(PUBLIC_SETS), default=DEFAULT_SET, show_default=True)
-@click.option("--out", type=FILE, required=True, metavar="FILE.csv")
-@click.option("--series", metavar="ID", help="Which recording, if INPUT holds several.")
+@click.option(
+    "--set",
+    "set",
+    type=click.Choice(PUBLIC_SETS),
+    default=DEFAULT_SET,
+    show_default=True,
+    help="Which group of features to compute. The default model reads the set night.",
+)
+@click.option("--out", type=FILE, required=True, metavar="FILE.csv", help="The file to write.")
+@click.option("--series", metavar="ID", help="The id of the recording to take, if INPUT holds several.")
 @reading_options
 def features(source: str, out: Path, **options: Any) -> None:
-    """Write one recording's features, a row for each 30 s."""
+    """Write one recording's features to a csv file.
+
+    Features are the numbers that a model classifies from. The file has a row for each 30 s epoch.
+
+    \b
+    Example:
+      ggir-sleepclass features p01.cwa --set sundararajan --tz Europe/London --out p01_features.csv
+    """
     if out.resolve() == Path(source).resolve():
         raise click.UsageError(f"{out} is the input. Give another name to --out.")
     refuse_foreign(out, _holds_features)

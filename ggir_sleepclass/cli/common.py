@@ -63,9 +63,18 @@ def _zone_name(_ctx: click.Context, _option: click.Parameter, name: str | None) 
 def reading_options(command: Callable[..., None]) -> Callable[..., None]:
     """Add the options --tz, --device-tz, --date-order and --calibrate to a command."""
     options = (
-        click.option("--tz", metavar="ZONE", callback=_zone_name, help="Where the study was, such as Europe/London."),
-        click.option("--device-tz", metavar="ZONE", callback=_zone_name, help="The device clock's zone, if not --tz."),
-        click.option("--date-order", type=click.Choice(DATE_ORDERS), help="How to read dates such as 01/02/2024."),
+        click.option("--tz", metavar="ZONE", callback=_zone_name, help="The study's time zone, such as Europe/London."),
+        click.option(
+            "--device-tz",
+            metavar="ZONE",
+            callback=_zone_name,
+            help="The time zone of the device's clock, if it differs from --tz.",
+        ),
+        click.option(
+            "--date-order",
+            type=click.Choice(DATE_ORDERS),
+            help="The order of day, month and year in dates such as 01/02/2024.",
+        ),
         click.option("--calibrate/--no-calibrate", default=True, help="Autocalibrate raw data to gravity (default)."),
     )
     for option in reversed(options):
@@ -76,7 +85,16 @@ def reading_options(command: Callable[..., None]) -> Callable[..., None]:
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 @click.version_option(__version__)
 def main() -> None:
-    """Sleep, wake, nonwear and naps from wrist accelerometers."""
+    """Classify sleep, wake, nonwear and naps from wrist accelerometers.
+
+    Use `ggir` or `merge` to get the results in GGIR's reports, or `classify` to work without GGIR. Each command has its
+    own --help.
+
+    \b
+    Examples:
+      ggir-sleepclass demo
+      ggir-sleepclass classify mystudy --tz Europe/London --out results
+    """
     reuse_large_blocks()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # Windows's default encoding lacks most letters

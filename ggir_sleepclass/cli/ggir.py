@@ -15,12 +15,18 @@ from ggir_sleepclass.ggir.run import merge_ggir, run_ggir
 @main.command(context_settings={"ignore_unknown_options": True})
 @click.argument("datadir", metavar="DATADIR")
 @click.argument("words", nargs=-1, metavar="[NAME=VALUE]...", type=click.UNPROCESSED)
-@click.option("--out", type=FOLDER, required=True)
-@click.option("--tz", metavar="ZONE", help="GGIR's desiredtz.")
+@click.option("--out", type=FOLDER, required=True, help="GGIR's outputdir.")
+@click.option("--tz", metavar="ZONE", help="The study's time zone (GGIR's desiredtz), such as Europe/London.")
 def ggir(datadir: str, words: tuple[str, ...], out: Path, tz: str | None) -> None:
-    """Run all of GGIR with the plugin. Needs R and GGIR.
+    """Run GGIR on raw files, with our sleep classification.
 
-    Further arguments go to GGIR or to sleepclass_ggir(), as in: mode=1:4 do.cal=FALSE windowsizes=5,900,3600
+    DATADIR is the folder of raw files. GGIR's reports then use our sleep and nonwear. This needs R and GGIR.
+
+    Write any further argument of GGIR() or of sleepclass_ggir() as NAME=VALUE.
+
+    \b
+    Example:
+      ggir-sleepclass ggir mystudy --out results --tz Europe/London mode=1:4 windowsizes=5,900,3600
     """
     _report(run_ggir(datadir, out, **({"desiredtz": tz} if tz else {}) | parse_arguments(words)), out)
 
@@ -28,11 +34,18 @@ def ggir(datadir: str, words: tuple[str, ...], out: Path, tz: str | None) -> Non
 @main.command(context_settings={"ignore_unknown_options": True})
 @click.argument("folder", type=click.Path(path_type=Path))
 @click.argument("words", nargs=-1, metavar="[NAME=VALUE]...", type=click.UNPROCESSED)
-@click.option("--tz", metavar="ZONE", help="GGIR's desiredtz, if part 1 ran without one.")
+@click.option("--tz", metavar="ZONE", help="The study's time zone (GGIR's desiredtz), if part 1 ran without one.")
 def merge(folder: Path, words: tuple[str, ...], tz: str | None) -> None:
-    """Merge our labels into GGIR's output folder. Needs R and GGIR, and no raw files.
+    """Redo existing GGIR output with our sleep classification.
 
-    Further arguments go to GGIR or to sleepclass_merge(), as in: mode=2:4 loglocation=sleeplog.csv guider=ggir
+    FOLDER is GGIR's output folder. A merge classifies the epochs that part 1 stored there, and renews GGIR's reports
+    with the result. The files that it replaces are kept aside. This needs R and GGIR, but no raw files.
+
+    Write any further argument of GGIR() or of sleepclass_merge() as NAME=VALUE.
+
+    \b
+    Example:
+      ggir-sleepclass merge results/output_mystudy mode=2:4 loglocation=sleeplog.csv
     """
     _report(merge_ggir(folder, **({"desiredtz": tz} if tz else {}) | parse_arguments(words)), folder)
 

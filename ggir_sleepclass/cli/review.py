@@ -13,13 +13,32 @@ from ggir_sleepclass.readers.options import DATE_ORDERS
 
 @main.command()
 @click.argument("out", metavar="OUT", type=FOLDER)
-@click.option("--update", is_flag=True, help="Only bring the tables up to date with OUT/corrections.csv.")
+@click.option("--update", is_flag=True, help="Open no page, but apply OUT/corrections.csv to the tables.")
 @click.option("--browser/--no-browser", default=True, help="Open the browser (default).")
-@click.option("--port", type=click.IntRange(0, 65535), default=0, help="Any that is free, by default.")
-@click.option("--reviewer", metavar="NAME", help="Saved with each edit. By default, your login name.")
-@click.option("--date-order", type=click.Choice(DATE_ORDERS), help="How to read 01/02/2024 in OUT/corrections.csv.")
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    default=0,
+    help="The port of the page on this computer. By default, any free one.",
+)
+@click.option("--reviewer", metavar="NAME", help="The name that is saved with each edit. By default, your login name.")
+@click.option(
+    "--date-order",
+    type=click.Choice(DATE_ORDERS),
+    help="The order of day, month and year in OUT/corrections.csv, if a spreadsheet has rewritten its dates.",
+)
 def review(out: Path, update: bool, browser: bool, port: int, reviewer: str | None, date_order: str | None) -> None:
-    """Look through the nights in your browser, and correct them."""
+    """Look through the nights in your browser, and correct them.
+
+    OUT is an output folder of `classify`, or GGIR's output folder after a merge. On the page you can move a night's
+    rest window, exclude a night, or mark time as sleep, wake, nonwear or a nap. Each edit is saved at once to
+    OUT/corrections.csv.
+
+    \b
+    Examples:
+      ggir-sleepclass review results
+      ggir-sleepclass review results --update
+    """
     from ggir_sleepclass.review.review import Review  # slow to import
     from ggir_sleepclass.review.server import serving
 

@@ -180,7 +180,7 @@ class Epochs:
     """A whole recording as GGIR's epochs, as `read` returns it for GGIR's output or an epoch table.
 
     The epochs follow one another without holes. Pass it to `classify` or `features`, or call `to_frame`. A step is
-    the 30 s that get one state.
+    a period of 30 s, which is the unit that is classified.
 
     Attributes
     ----------

@@ -47,7 +47,9 @@ _CALLER = """function(files, host) {
 
 
 def run_ggir(datadir: PathLike | Sequence[PathLike], outputdir: PathLike, **arguments: Any) -> dict[str, pd.DataFrame]:
-    """Run GGIR with our labels, as R's sleepclass_ggir() does. It needs R with GGIR and reticulate, and the extra `r`.
+    """Run GGIR on raw files with our sleep classification, as R's sleepclass_ggir() does.
+
+    It needs R with GGIR and reticulate, and this package's extra `r`.
 
     Parameters
     ----------
@@ -56,7 +58,7 @@ def run_ggir(datadir: PathLike | Sequence[PathLike], outputdir: PathLike, **argu
     outputdir : path
         Where GGIR makes its output folder.
     **arguments
-        Any argument of GGIR or of sleepclass_ggir(). Write its dots as underscores.
+        Any argument of GGIR or of sleepclass_ggir(). Write dots in a name as underscores: do_cal for do.cal.
 
     Returns
     -------
@@ -72,14 +74,17 @@ def run_ggir(datadir: PathLike | Sequence[PathLike], outputdir: PathLike, **argu
 
 
 def merge_ggir(folder: PathLike, **arguments: Any) -> dict[str, pd.DataFrame]:
-    """Merge our labels into GGIR's output folder, as R's sleepclass_merge() does. It needs what `run_ggir` needs.
+    """Redo existing GGIR output with our sleep classification, as R's sleepclass_merge() does.
+
+    A merge classifies the epochs that part 1 stored, and renews GGIR's reports with the result. It needs R with GGIR
+    and reticulate, and this package's extra `r`.
 
     Parameters
     ----------
     folder : path
         GGIR's output folder, such as "results/output_mystudy". The raw files are not needed.
     **arguments
-        Any argument of GGIR or of sleepclass_merge(). Write its dots as underscores.
+        Any argument of GGIR or of sleepclass_merge(). Write dots in a name as underscores: do_cal for do.cal.
 
     Returns
     -------

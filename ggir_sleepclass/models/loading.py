@@ -28,12 +28,12 @@ def model_names() -> list[str]:
 
 
 def load_model(model: Model | PathLike = "default") -> Model:
-    """Open a model. A file is read once a process, unless it changes.
+    """Load a model by its name or from a file. A file is read again only if it has changed.
 
     Parameters
     ----------
     model : str, path or Model, default "default"
-        The name of a shipped model, as `ggir-sleepclass models` lists them, or a model file.
+        The name of a model that comes with the package (`ggir-sleepclass models` lists them), or a model file.
 
     Returns
     -------

@@ -118,12 +118,12 @@ class Model:
         return digest.hexdigest()[:16]
 
     def describe(self) -> str:
-        """Tell of the model's data, method, scores and limits.
+        """Describe the model's training data, method, scores and limits.
 
         Returns
         -------
         str
-            The model's card, a fact to a line.
+            The description, with one fact on each line.
 
         Examples
         --------

@@ -44,13 +44,13 @@ def training_data(
     study : path or DataFrame
         A table with the columns id, person, signal and labels, as for `train`.
     set : str, default "night"
-        The feature set. Give the same one to `model_from`.
+        Which group of features to compute, as in `features`. Give the same one to `model_from`.
     tz : str, optional
-        Where the study took place, such as "Europe/London".
+        The study's time zone, such as "Europe/London".
     device_tz : str, optional
         The zone that the device's clock was set to, if that was not `tz`.
     date_order : {"dmy", "mdy", "ymd"}, optional
-        How to read a date such as 01/02/2024, where the file does not settle it.
+        The order of day, month and year in dates such as 01/02/2024, if the file itself does not show it.
     calibrate : bool, default True
         Whether raw samples are autocalibrated to gravity first.
     progress : bool, default True
@@ -59,11 +59,11 @@ def training_data(
     Returns
     -------
     X : DataFrame
-        A row for each 30 s that has a signal and is scored, with the columns of `features` but for `time`.
+        A row for each 30 s that has a signal and is scored, with the columns of `features` except `time`.
     y : Series
         1 for sleep, and 0 for wake.
     groups : Series
-        The person. Split by it, so that nobody is on both sides.
+        Each row's person. Split by it, so that nobody is in both the training and the test data.
 
     Examples
     --------
@@ -84,7 +84,7 @@ def model_from(estimator: Any, set: str = "night", *, name: str = "own", wear_si
     """Make a model of a fitted scikit-learn estimator, pipeline or search. The model file holds no pickle.
 
     The last step is a random forest, extra trees, a decision tree, a logistic regression, a multilayer perceptron or
-    XGBoost. Before it may stand scalers, SimpleImputer, feature selectors and the samplers of imbalanced-learn. The
+    XGBoost. Earlier steps may be scalers, SimpleImputer, feature selectors and imbalanced-learn's samplers. The
     model is tried on a simulated recording, and refused unless it gives the estimator's probabilities.
 
     Parameters

@@ -64,17 +64,19 @@ def train(
     Parameters
     ----------
     study : path or DataFrame
-        A table with the columns id, person, signal and labels, and optionally group and dataset.
+        A table with a row for each recording, and the columns id, person, signal and labels. `signal` names the
+        accelerometer file, and `labels` the file of reference labels. The columns group and dataset are optional.
     recipe : str, default "night"
-        The kind of model, by default that of the default model. `ggir-sleepclass train --help` lists them.
+        The kind of model to train: its features and its learning method. "night" is the default model's recipe.
+        `ggir-sleepclass train --help` lists the others.
     out : path, optional
         Where to write the model file.
     quick : bool, default False
-        A small search and a small model, to try a study out.
+        Whether to train a small model with little tuning, to try out a study quickly.
     seed : int, default 0
         On one machine, the same seed gives the same model.
     validation : {"folds", "holdout", "loo", "monte-carlo", "datasets", "none"}, optional
-        How people are divided for the scores. By default, the recipe's own way.
+        How people are split into training and test data. By default, the recipe's own way.
     nonwear_outside_psg : bool, default False
         Whether still time outside the scored night is labelled as nonwear, as Sundararajan et al. do.
     label_filter : float, default 0
@@ -82,12 +84,12 @@ def train(
     wear_site : str, default "wrist"
         Where the study's devices were worn. It is stored in the model.
     tz : str, optional
-        Where the study took place, such as "Europe/London". Output times are in this zone. By default, the zone that
-        the file's times carry, else UTC.
+        The study's time zone, such as "Europe/London". Output times are in this zone. By default it is the zone of the
+        file's own times, or UTC if they have none.
     device_tz : str, optional
         The zone that the device's clock was set to, if that was not `tz`.
     date_order : {"dmy", "mdy", "ymd"}, optional
-        How to read a date such as 01/02/2024, where the file does not settle it.
+        The order of day, month and year in dates such as 01/02/2024, if the file itself does not show it.
     calibrate : bool, default True
         Whether raw samples are autocalibrated to gravity first.
     progress : bool, default True
@@ -96,7 +98,7 @@ def train(
     Returns
     -------
     Model
-        `.describe()` gives its card, with the scores.
+        The trained model. `.describe()` gives its training data, method and scores.
 
     Examples
     --------

@@ -170,24 +170,25 @@ def evaluate(
     Parameters
     ----------
     study : path or DataFrame
-        A table with the columns id, person, signal and labels, and optionally group and dataset.
+        A table with a row for each recording, and the columns id, person, signal and labels. `signal` names the
+        accelerometer file, and `labels` the file of reference labels. The columns group and dataset are optional.
     model : str, path or Model, or a list of these, default "default"
         The models to score. All are scored on the same epochs.
     out : path, optional
         A folder for the tables and evaluation.html.
     seed : int, default 0
-        For the permutations behind `group_tests`. The intervals need none.
+        The random seed for the permutation tests in `group_tests`. The 95% intervals do not depend on it.
     label_filter : float, default 0
         Minutes over which the reference labels are median-filtered. 0 leaves them as they are.
     correct_lag : bool, default False
-        Whether to move the labels of nights whose label clock is clearly off, before scoring. The page says so.
+        Whether to shift reference labels whose clock is clearly off before scoring. The report says so.
     tz : str, optional
-        Where the study took place, such as "Europe/London". Output times are in this zone. By default, the zone that
-        the file's times carry, else UTC.
+        The study's time zone, such as "Europe/London". Output times are in this zone. By default it is the zone of the
+        file's own times, or UTC if they have none.
     device_tz : str, optional
         The zone that the device's clock was set to, if that was not `tz`.
     date_order : {"dmy", "mdy", "ymd"}, optional
-        How to read a date such as 01/02/2024, where the file does not settle it.
+        The order of day, month and year in dates such as 01/02/2024, if the file itself does not show it.
     calibrate : bool, default True
         Whether raw samples are autocalibrated to gravity first.
     progress : bool, default True
