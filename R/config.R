@@ -19,7 +19,8 @@ tell_of_dropped_files <- function(workspace, ggir) {
     last <- suppressWarnings(parameters_in(config_in(workspace$dir)))
     dropped <- setdiff(files[lengths(last[files]) > 0 & lengths(ggir$parameters[files]) == 0], names(ggir$input))
     if (length(dropped) > 0) {
-      message("This merge goes without ", toString(dropped), ", which the last one had. To use that, give it again.")
+      message("This merge goes without ", toString(dropped), ", which the last merge used. A merge does not remember ",
+              "these files, so give the argument again if you want it.")
     }
   }
 }

@@ -5,7 +5,7 @@ check_hooked_call <- function(call, classifier) {
   parameters <- call$parameters
   if (call$runs_part1) check_part1_parameters(parameters)
   if (joins_or_splits(parameters)) {
-    fail("The hook labels one raw file at a time, so it cannot go with maxRecordingInterval or ",
+    fail("sleepclass_myfun() labels one raw file at a time, so it cannot go with maxRecordingInterval or ",
          "recording_split_times. Use sleepclass_ggir().")
   }
   if (classifier$hook$output == "labels") {
@@ -38,8 +38,9 @@ check_finished_recordings <- function(call, classifier) {
     stored <- tryCatch(load_rdata(milestone(call$dir, 1, name)), sleepclass_error = function(error) NULL)
     has_no_epochs <- !is.null(stored) && !has_epochs(stored$M)
     if (!has_no_epochs && !identical(stored$sleepclass$made_by, maker_of(classifier))) {
-      fail(milestone(call$dir, 1, name), ": was made without this hook, or with other settings or another version of ",
-           "it. Run again from the raw files with mode = 1:5 and overwrite = TRUE. Or use sleepclass_merge(), which ",
+      fail(milestone(call$dir, 1, name), ": was made without this hook (sleepclass_myfun), or with other settings or ",
+           "another version of it. ",
+           "Run again from the raw files with mode = 1:5 and overwrite = TRUE. Or use sleepclass_merge(), which ",
            "needs no raw files.")
     }
   }

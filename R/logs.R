@@ -22,7 +22,8 @@ sleep_log_of <- function(id, run) {
   log <- logs[[kinds[[parameters$sleepwindowType]]]]
   given <- names(kinds)[lengths(logs[kinds]) > 0]
   if (length(log) == 0 && length(given) > 0) {
-    fail("its sleep log has no times for sleepwindowType = \"", parameters$sleepwindowType, "\". Use \"", given, "\".")
+    fail("its sleep log has no times for sleepwindowType = \"", parameters$sleepwindowType, "\". ",
+         "Use sleepwindowType = \"", given, "\".")
   }
   if (NROW(log) == 0) {
     return(list())

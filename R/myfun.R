@@ -34,7 +34,7 @@
 sleepclass_myfun <- function(output = c("labels", "features"), model = "default", set = NULL, threshold = NULL,
                              stages = FALSE) {
   output <- match_choice(output, c("labels", "features"))
-  if (output == "labels" && !is.null(set)) fail("`set` goes with output = \"features\"; a model knows its own set.")
+  if (output == "labels" && !is.null(set)) fail("`set` is only for output = \"features\". Leave it out for labels.")
   if (requireNamespace("GGIR", quietly = TRUE)) check_internals()
   classifier <- new_classifier(as_settings(model = model, threshold = threshold, stages = stages), output, set)
   structure(new_hook(classifier), class = "sleepclass_hook")

@@ -13,7 +13,7 @@ run_part2 <- function(run, corrections) {
   save_copy(run, meta)
   if (!identical(scores, run$early$scores)) {
     call_part(2, run, myfun = job$ggir$myfun)
-    if (!file.exists(milestone(run$dir, 2, run$name))) fail("GGIR's part 2 gave no result, and no reason.")
+    if (!file.exists(milestone(run$dir, 2, run$name))) fail("GGIR's part 2 gave no result, and did not say why.")
     run$early[c("scores", "states")] <- list(scores, NULL)
   }
   run$part2 <- load_milestone(run, 2)

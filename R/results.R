@@ -46,9 +46,13 @@ paper_files <- function(records, failures, job) {
 account_of_run <- function(done, waiting, reviewers, job) {
   warn_of_missing_segments(done, job$ggir$parameters)
   unused <- unused_entries(done, job$ggir$parameters)
-  if (length(unused) > 0) message("Not used, as no merged recording has them: ", toString(unused, 300), ".")
+  if (length(unused) > 0) {
+    message("These entries were not used, as no merged recording has them: ", toString(unused, 300), ".")
+  }
   without_day <- without_valid_day(done, job)
-  if (length(without_day) > 0) message("Not in part 5's cleaned files: ", toString(without_day, 300), ".")
+  if (length(without_day) > 0) {
+    message("These recordings are not in part 5's cleaned files: ", toString(without_day, 300), ".")
+  }
   corrections <- basename(as.character(job$corrections$path))
   c(job$classifier$record, job[c("nonwear", "guider")], corrections = corrections, list(
     GGIR = format(require_ggir()),

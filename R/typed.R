@@ -46,8 +46,8 @@ times_as_typed <- function(times, called, tz, has_times) {
     return(format(times, "%Y-%m-%d"))
   }
   if (zone %in% c("UTC", "GMT") && !is.null(tz) && any(format(known, "%z", tz = tz) != "+0000")) {
-    fail(called, " is in UTC, which readr and readxl also call local times. If they are local, give them as text, ",
-         "with format(). If they are in UTC, set their \"tzone\" attribute to \"", tz, "\".")
+    fail(called, " is in UTC, but readr and readxl label local times as UTC too. If the times are local, give them ",
+         "as text, with format(). If they really are in UTC, set their \"tzone\" attribute to \"", tz, "\".")
   }
   format(times, if (nzchar(zone)) "%Y-%m-%d %H:%M:%S%z" else "%Y-%m-%d %H:%M:%S")
 }

@@ -41,7 +41,10 @@ class Method:
         if settings.window_model is not None:
             window_model = load_model(settings.window_model)
             if not window_model.finds_windows:
-                raise SleepclassError("finds no windows. Train one with a biro or lykke recipe.", settings.window_model)
+                raise SleepclassError(
+                    "finds no windows, so it cannot be the window model. Train one with a biro or lykke recipe.",
+                    settings.window_model,
+                )
         if settings.diary is not None:
             diary = read_diary(Path(settings.diary), settings.date_order, settings.diary_columns)
         return cls(settings, sleep_model, stage_model, window_model, diary)

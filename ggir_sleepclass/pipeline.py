@@ -105,9 +105,13 @@ def classify_recording(recording: Raw | Epochs, method: Method, source: Source |
     notes = [*epochs.notes, *_notes_on_models(epochs, method), *notes_on_signal(states)]
     if diary:
         if has_code(epochs.notes, Note.NO_ZONE) and any(entry.is_zoned for entry in own + shared):
-            raise SleepclassError("its diary's times have a UTC offset, but its own zone is not known. Give --tz.")
+            raise SleepclassError(
+                "the diary's times have a UTC offset, but the recording's time zone is not known. Give --tz."
+            )
         if has_code(epochs.notes, Note.NO_LOCAL_HOUR) and own + shared:
-            raise SleepclassError("has unix times, which cannot be held against a diary without its zone. Give --tz.")
+            raise SleepclassError(
+                "has unix times, which cannot be matched to a diary without the time zone. Give --tz."
+            )
         states = apply_diary(states, [_counted_from_the_start(entry, epochs, visit) for entry in own], shared)
         notes += notes_on_diary(states, is_listed=any(map(diary.ids_of, ids)))
     notes += notes_on_visit(epochs, visit)

@@ -76,7 +76,8 @@ def kept_as_they_are(
     if doubted:
         raise NothingDoneError(
             f"{listed([member.id for member in doubted], _MOST_NAMED)} had a file, or a row in the manifest, that has "
-            f"gone. If they withdrew, {_ERASE}. To keep their results, add --keep-missing. Nothing was changed."
+            f"gone. If these participants withdrew, {_ERASE}. To keep their results, add --keep-missing. "
+            "Nothing was changed."
         )
     # A file that now holds something else is of no more use to its earlier recording, which goes on without one.
     files = {path for member in members for path in member.paths} if missing else set()
@@ -153,9 +154,9 @@ def refuse_stale(members: Sequence[Member]) -> None:
     """Refuse if there are recordings that must be classified again, and cannot be."""
     if members:
         raise NothingDoneError(
-            f"{listed([member.id for member in members], _MOST_NAMED)} must be classified again, for these settings or "
-            "this version, and the stored signal cannot stand for the input. Give that again, or use another folder, "
-            f"or {_ERASE}. Nothing was changed."
+            f"{listed([member.id for member in members], _MOST_NAMED)} must be classified again, as the settings or "
+            "the version have changed. That needs the original input, since the signal stored in this folder is not "
+            f"enough. Give the input again, or use another folder, or {_ERASE}. Nothing was changed."
         )
 
 
@@ -178,7 +179,7 @@ def refuse_to_orphan(corrections: Sequence[Correction], pairs: Sequence[Pair], s
     if orphaned:
         raise NothingDoneError(
             f"{listed(orphaned, _MOST_NAMED)}, but the corrections have the old id. "
-            "Change it there, and run again. Nothing was changed."
+            "Change the id in the corrections, and run again. Nothing was changed."
         )
 
 
@@ -199,8 +200,8 @@ def refuse_to_lose(pairs: Sequence[Pair], failures: Mapping[str, object]) -> Non
     """Refuse if a recording that had a result now fails."""
     if lost := [f"\n{old.id}: {failures[new.id]}" for old, new in pairs if new.id in failures]:
         raise NothingDoneError(
-            "These recordings had a result, and now fail, so the tables stay as they were. "
-            f"Mend them, or {_ERASE}{''.join(lost[:_MOST_NAMED])}"
+            "These recordings had a result before, but now fail, so the tables stay as they were. "
+            f"Mend their files, or {_ERASE}{''.join(lost[:_MOST_NAMED])}"
         )
 
 

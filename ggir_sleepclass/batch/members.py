@@ -139,8 +139,8 @@ def check_diary(members: Sequence[Member], method: Method) -> None:
         return
     if "" in diary.entries and len(members) > 1:
         raise NothingDoneError(
-            f"has no column named id, so it can serve one recording, and there are {len(members)}. Add one, or name it "
-            f"with {option('id=...')}.",
+            f"has no column named id, so it fits only a single recording, but there are {len(members)}. "
+            f"Add a column id, or say which column has the ids with {option('id=...')}.",
             method.settings.diary,
         )
     if not any(diary.ids_of(name) for names in people.items() for name in names):
@@ -156,6 +156,6 @@ def refuse_shared_entries(members: Sequence[Member], used_twice: Collection[str]
     """Refuse a diary whose entry two namesakes took, since they may be two people."""
     if unclear := [member.id for member in members if member.source.has_namesakes and member.id in used_twice]:
         raise NothingDoneError(
-            f"The diary does not tell {listed(unclear)} apart, and they share nights. "
-            "Write these ids in it. If they are one person, give a manifest with a column person."
+            f"The diary does not tell {listed(unclear)} apart, and they were recorded on the same nights. "
+            "Use these exact ids in the diary. If they are one person, give a manifest with a column person."
         )

@@ -143,7 +143,10 @@ class Result:
         run.options |= {name: path for path, name in copies.items()}
         if any(member.paths for member in self._found.members):
             for name in {"manifest", "id_pattern"}.intersection(remembered):
-                raise NothingDoneError(f"takes its ids from the {name}. Give that to classify, or forget it.", out)
+                raise NothingDoneError(
+                    f"takes its ids from the {name}. Give the same one to classify(), or save with forget=[{name!r}].",
+                    out,
+                )
 
         def bring(store: Store) -> None:
             for path, name in copies.items():
@@ -161,7 +164,10 @@ class Result:
             told |= {key: tally.run.get(key) for key in ("renamed", "diary_of_any_visit", "diary_used_twice")}
         if run.method.record() != self.settings or "corrections" in remembered:
             warnings.warn(
-                f"{out}: its tables also follow the {listed(remembered)} that it remembers.", SleepclassWarning, 3
+                f"{out}: the saved tables may differ from this result, as they also follow the {listed(remembered)} "
+                "that the folder remembers from earlier runs.",
+                SleepclassWarning,
+                3,
             )
         for line in remarks(told):
             warnings.warn(line, SleepclassWarning, 3)

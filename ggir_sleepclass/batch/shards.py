@@ -99,7 +99,9 @@ def _whole_set(shelves: Sequence[Shelf]) -> list[tuple[Shelf, Record]]:
         )
     if stale := [str(number) for number, (_, own) in matching.items() if own.get("study") != newest.get("study")]:
         raise SleepclassError(
-            f"these shards had other recordings or files: {listed(stale)}. Run them, and gather again.", shelves[0].path
+            f"these shards had other recordings or files than the newest shard: {listed(stale)}. "
+            "Run them again, and then gather.",
+            shelves[0].path,
         )
     return sorted(matching.values(), key=lambda pair: pair[1] is newest)
 

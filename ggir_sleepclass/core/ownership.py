@@ -78,5 +78,6 @@ def acquired(path: Path, wait_s: float = 0) -> BaseFileLock:
     except OSError as error:
         if error.errno not in _NO_LOCKS:
             raise
-        warnings.warn(f"{path.parent}: this disk has no locks. Start one run at a time.", SleepclassWarning, 2)
+        cause = "this disk has no locks, so two runs could overwrite each other's files"
+        warnings.warn(f"{path.parent}: {cause}. Start one run at a time.", SleepclassWarning, 2)
     return lock

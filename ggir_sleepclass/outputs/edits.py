@@ -215,8 +215,8 @@ def given_to_a_merge(folder: Path, used: str | None, rows: Sequence[Correction])
     if used is None or Path(used).resolve() == own.resolve():
         return None
     if own.exists() and effect_of(_read(own, None)) != effect_of(rows):
-        message = f"The tables follow {used}, which differs from the review's {own}."
-        warnings.warn(f"{message} To apply the review, give that file as the corrections.", SleepclassWarning, 2)
+        message = f"The tables follow {used}, which differs from the edits of the review page in {own}."
+        warnings.warn(f"{message} To apply those, give that file as the corrections.", SleepclassWarning, 2)
     return _as_csv(rows)
 
 

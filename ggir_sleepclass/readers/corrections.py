@@ -79,7 +79,7 @@ def _correction(row: Record) -> Correction:
     start = _moment(row, "start", action)
     end = _moment(row, "end", action, start)
     if not row.id or start is None or (end is None and action.needs_end):
-        raise SleepclassError("lacks its id, its start or its end. Fill it in.")
+        raise SleepclassError("lacks its id, its start or its end. Fill in the empty cell.")
     if not action.has_effect:
         end = None
     if action is Action.EXCLUDE:

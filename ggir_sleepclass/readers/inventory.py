@@ -66,7 +66,7 @@ def find_study(
     """
     try:
         if manifest is not None and id_pattern is not None:
-            raise SleepclassError("A manifest gives the ids itself. Leave out the pattern for them.")
+            raise SleepclassError("A manifest gives the ids itself, so it cannot go with an id pattern. Leave one out.")
         if manifest is None and not inputs:
             raise SleepclassError("No input was given. Give a file, a folder or a manifest.")
         if manifest is not None:

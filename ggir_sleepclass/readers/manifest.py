@@ -67,7 +67,8 @@ def read_manifest(path: Path, date_order: str | None) -> list[Listed]:
     copied = dict.fromkeys(name for row in rows for name, _ in row.others)
     if near := [name for name in copied if _LIKE_OUR_COLUMNS.fullmatch(column_key(name))]:
         way_out = "To have an effect, they must be named start, end, tz, device_tz or free_days."
-        warnings.warn(f"These columns of the manifest are only copied: {listed(near)}. {way_out}", SleepclassWarning, 1)
+        copied_only = f"These columns of the manifest are only copied to summary.csv: {listed(near)}."
+        warnings.warn(f"{copied_only} {way_out}", SleepclassWarning, 1)
     return list(found.values())
 
 

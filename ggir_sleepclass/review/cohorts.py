@@ -97,7 +97,7 @@ class MergedCohort:
         self.settings = run
         files = sorted(file.stem for file in self._epochs.glob("*.csv"))
         self.names = names_in_a_merge({file: run["ids"].get(file, file) for file in files})
-        earlier = "An earlier version merged this folder, so these nights may not be the reports'. Merge it again."
+        earlier = "An earlier version merged this folder, so its reports may have other nights. Merge it again."
         self.notices = [earlier] if run["is_outdated"] else []
         count = len(self.names)
         self._merged = {name: self._listing(name) for name in progress(self.names, "recordings", count, count > 50)}

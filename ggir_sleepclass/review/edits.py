@@ -47,7 +47,7 @@ class Edits:
     def accept(self, key: str) -> Change:
         """Record that the reviewer has seen a night. `key` has the numbers that they saw."""
         if key not in [night_key(self.name, night) for night in plain(self.tables.nights)]:
-            raise RefusedError("This night was changed meanwhile, so it was not accepted. Look at it anew.")
+            raise RefusedError("This night was changed meanwhile, so it was not accepted. Look at it again.")
         return Change(seen=[] if self.reviewer in self.store.history.seen.get(key, ()) else [key])
 
     def mark(

@@ -76,7 +76,7 @@ class Review:
         nights.sort(key=lambda night: (not night["flagged"], not night["check"], night["valid"]))
         strangers = sorted({edit.id for edit in corrections.get("", [])})
         notices = [f"These ids in the corrections fit no recording: {listed(strangers)}."] if strangers else []
-        notices += [f"The edits of {len(waiting)} recordings are still being worked into this list."] if waiting else []
+        notices += [f"The edits of {len(waiting)} recordings are still being applied to this list."] if waiting else []
         return {
             "title": self._folder.name,
             "reviewer": self._reviewer,
@@ -137,14 +137,17 @@ class Review:
         """Bring the folder's tables up to date with the corrections, and return a message that says what changed."""
         self._corrections()
         if not isinstance(self._cohort, OwnCohort):
-            raise SleepclassError("is GGIR's folder. Call sleepclass_merge() on it again in R.", self._folder)
+            raise SleepclassError(
+                "is GGIR's output folder, so only a merge can update it. Call sleepclass_merge() on it again in R.",
+                self._folder,
+            )
         by_hand, store = self._changes_by_hand(), Store(self._folder)
         with store.locked():
             run = update_tables(store, store.study, self._file, self._file.corrections())
         told = [f"{len(run['redone'])} recording(s) changed.", *by_hand]
         told += remarks({key: run[key] for key in run if key.startswith("corrections") or key == "from_other_versions"})
         if failed := [member.id for member in store.study.members if member.failure]:
-            told.append(f"They lack {listed(failed)}; see failures.csv.")
+            told.append(f"The tables lack these recordings, which failed: {listed(failed)}. See failures.csv.")
         self._corrections()
         return {"message": " ".join(told), "isCurrent": self._is_current()}
 

@@ -44,8 +44,8 @@ export function showList(everyNight, listed, current, open) {
 // `done` is what this page did last. Whether the tables are current comes from the folder.
 export function showStatus(done, isCurrent) {
   const lacking = $("update").hidden
-    ? "GGIR's reports lack some edits. Call sleepclass_merge() again."
-    : "The tables lack some of the review. Update them.";
+    ? "GGIR's reports do not have all edits yet. Call sleepclass_merge() again."
+    : "The tables do not have all of the review yet. Update them.";
   $("status").textContent = `${done} ${isCurrent ? "The tables are up to date." : lacking}`.trim();
 }
 
@@ -70,7 +70,7 @@ export function showNight(id, recording, night) {
   const percent = (value) => `${Math.round(value)}%`;
   const hours = (value) => duration(60 * value);
   const ofTheReport = [
-    ["SleepDurationInSpt", "Sleep in the period", hours],
+    ["SleepDurationInSpt", "Sleep in the SPT", hours],
     ["WASO", "WASO", hours],
     ["number_of_awakenings", "Awakenings", String],
   ];

@@ -154,7 +154,7 @@ export function mark(action, [start, end]) {
 
 export async function undo() {
   const last = changes.at(-1);
-  if (!last) return tell("This page has made no edit that is left to undo. To take back another edit, use Remove.");
+  if (!last) return tell("There is nothing left to undo on this page. To take back another edit, use Remove.");
   if (last.id !== current.id && nightsOf(last.id).length > 0) await open({ id: last.id });
   if (last.id === current.id) await edit("undo", { of: last.change, reviewer: last.reviewer }, `undo of ${last.what}`, last.focus);
   changes.pop();

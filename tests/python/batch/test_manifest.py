@@ -682,7 +682,7 @@ def test_a_manifest_holds_until_it_is_forgotten(run, three_days, tmp_path):
 
 def test_a_start_with_an_offset_needs_the_recordings_zone(three_days, tmp_path):
     three_days.assign(timestamp=three_days["timestamp"].dt.tz_localize(None)).to_parquet(tmp_path / "p.parquet")
-    with pytest.raises(SleepclassError, match="its zone is not known"):
+    with pytest.raises(SleepclassError, match="time zone is not known"):
         classify(manifest=manifest(tmp_path, "id,file,start", "p,p.parquet,2024-05-07T15:00+01:00"))
 
 

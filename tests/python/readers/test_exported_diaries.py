@@ -110,7 +110,7 @@ def test_a_diary_without_ids_serves_one_recording_and_marks_time_off_the_wrist(t
         (result.epochs["state"] == "Nonwear") & (classify(three_days).epochs["state"] != "Nonwear")
     ]
     assert (len(off), f"{off.iloc[0]:%d %H:%M}") == (150, "07 15:00")
-    with pytest.raises(SleepclassError, match="can serve one recording, and there are 2"):
+    with pytest.raises(SleepclassError, match="fits only a single recording, but there are 2"):
         classify(pd.concat([three_days.assign(series_id="a"), three_days[9:].assign(series_id="b")]), diary=path)
 
 

@@ -67,7 +67,7 @@ def test_two_pages_keep_each_others_edits_and_are_told_of_them(new_page, out):
         press(a, "u")
         expect(a.locator("#verdict")).to_have_text("Valid")
         press(a, "u")
-        expect(a.locator("#error")).to_contain_text("has made no edit")
+        expect(a.locator("#error")).to_contain_text("nothing left to undo")
         assert saved(out, "action", "reviewer") == [["exclude", "B"]]
         b.get_by_role("button", name="Remove").click()
         expect(b.locator("#verdict")).to_have_text("Valid")
