@@ -145,9 +145,9 @@ def check_diary(members: Sequence[Member], method: Method) -> None:
         )
     if not any(diary.ids_of(name) for names in people.items() for name in names):
         raise NothingDoneError(
-            f"its ids ({listed(list(diary.entries), 5)}) match no recording ({listed(list(people), 5)}). Write them "
-            f"alike, or name the column that has them with {option('id=...')}. A manifest or --id-pattern gives the "
-            "recordings other ids.",
+            f"its ids ({listed(list(diary.entries), 5)}) match no recording ({listed(list(people), 5)}). "
+            f"Spell the ids the same way, or name the column that has them with {option('id=...')}. "
+            "To give the recordings other ids, use a manifest or --id-pattern.",
             method.settings.diary,
         )
 

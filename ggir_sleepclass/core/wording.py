@@ -53,7 +53,7 @@ class Reason(Code):
         "This reason occurs only in a merge into GGIR's output.",
     )
     NO_SLEEP = (
-        "no sleep in the window",
+        "no sleep was found in the rest window",
         "No epoch in the rest window was classified as sleep.",
     )
     WINDOW_TOO_LONG = (
@@ -131,9 +131,9 @@ class Check(Code):
         "Later versions give the column longest_waking_min instead.",
     )
     SLEEP_NEARBY = (
-        "{minutes} min of sleep lie next to the window",
+        "{minutes} min of sleep lie next to the rest window, which may be too short",
         "There are 30 min of sleep or more in the 2 h before and the 2 h after the rest window. "
-        "That sleep does not count for the night, so the window may be too short.",
+        "The window may be too short, and so miss part of the night.",
     )
     RESTLESS = (
         "the night is far more restless than the model's training data",
@@ -289,7 +289,7 @@ class MergeCheck(Code):
         "With ignorenonwear = TRUE, that sleep is not counted.",
     )
     SLEEP_IN_INVALID_TIME = (
-        "GGIR takes {minutes} min of this sleep for nonwear",
+        "GGIR takes {minutes} min of this sleep for nonwear, but they still count as sleep",
         "An hour or more of the night's sleep lies in time that GGIR's own rules mark as nonwear or invalid. "
         "It still counts as sleep.",
     )

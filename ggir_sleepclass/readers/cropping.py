@@ -73,9 +73,13 @@ def _end_of(recording: Raw | Epochs) -> float:
 def around_the_visit(recording: Raw | Epochs, visit: Visit) -> Raw | Epochs:
     """Return a raw recording without the samples that lie over a day outside the visit. Epochs stay whole."""
     if has_code(recording.notes, Note.NO_ZONE) and any(at and at.tzinfo for at in (visit.start, visit.end)):
-        raise SleepclassError("its start or end in the manifest has a UTC offset, but its zone is not known. Give tz.")
+        raise SleepclassError(
+            "its start or end in the manifest has a UTC offset, but the recording's time zone is not known. Give tz."
+        )
     if has_code(recording.notes, Note.NO_LOCAL_HOUR) and visit.has_limits:
-        raise SleepclassError("has unix times, which cannot be cut at a start or an end without its zone. Give tz.")
+        raise SleepclassError(
+            "has unix times, which cannot be cut at the manifest's start or end without the time zone. Give tz."
+        )
     if not visit.has_limits or isinstance(recording, Epochs):
         return recording
     start, end = _limits(visit, recording.tz, DAY_S)

@@ -72,4 +72,4 @@ def _recognise(path: Path) -> tuple[Header, Callable[[Path, float, Damage], Iter
         raise SleepclassError(
             "is a Movisens file, which is not read here. GGIR reads it: use sleepclass_ggir(), or give its output."
         )
-    raise SleepclassError("is empty, damaged, or no Axivity, GENEActiv or ActiGraph file. Download it again.")
+    raise SleepclassError("is empty, damaged, or not an Axivity, GENEActiv or ActiGraph file. Download it again.")

@@ -101,7 +101,7 @@ def _acceleration(blocks: NDArray[Any]) -> Floats:
     """Return the blocks' samples in g, with a row for each axis."""
     layout = int(blocks["layout"][0])
     if (blocks["layout"] != layout).any():
-        raise SleepclassError("changes its sample format on the way. Download it again, or try GGIR on it.")
+        raise SleepclassError("changes its sample format partway through. Download it again, or try GGIR on it.")
     room, words = _SAMPLES_BY_LAYOUT[layout], np.ascontiguousarray(blocks["samples"])
     xyz = np.empty((3, len(blocks), room), dtype=np.float32)
     if layout == _PACKED:

@@ -49,7 +49,10 @@ def _opened(path: Path) -> Iterator[zipfile.ZipFile]:
             archive = stack.enter_context(zipfile.ZipFile(file))
             check_expansion(path.stat().st_size, sum(entry.file_size for entry in archive.infolist()))
             if "activity.bin" in archive.namelist():
-                raise SleepclassError("is a gt3x file of the old layout, which is not read here. GGIR reads it.")
+                raise SleepclassError(
+                    "is a gt3x file of the old layout, which is not read here. GGIR reads it: "
+                    "use sleepclass_ggir(), or give GGIR's output."
+                )
             yield archive
         except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, NotImplementedError, RuntimeError):
             raise SleepclassError("is cut short, or is no gt3x file. Download it from the device again.") from None

@@ -79,7 +79,7 @@ def _no_signal(header: Sequence[str]) -> SleepclassError:
         )
     return SleepclassError(
         f"has neither the columns time, x, y, z nor timestamp, anglez, ENMO (it starts with {', '.join(header)[:80]!r})"
-        ". Name the columns so; if anglez is missing, run GGIR part 1 with do.anglez = TRUE."
+        ". Rename the columns; if anglez is missing, run GGIR part 1 with do.anglez = TRUE."
     )
 
 

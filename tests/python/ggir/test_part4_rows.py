@@ -112,7 +112,7 @@ def test_a_bout_belongs_to_the_night_if_it_shares_a_step_with_the_guiders_window
 def test_a_diary_window_without_sleep_has_no_sleep_period():
     row = report([], [], diary={1: NIGHT})["part4"][0]
     says(row, guider_onset=23, sleeponset=None, SleepDurationInSpt=None, cleaningcode=3, acc_available=0)
-    assert row["sleepclass_check"].startswith("no sleep in the window")
+    assert row["sleepclass_check"].startswith("no sleep was found in the rest window")
 
 
 # Whose window
@@ -192,7 +192,7 @@ def test_30_min_of_the_period_outside_our_night_are_told(minutes, check):
     ("ignorenonwear", "minutes", "counted", "check"),
     [
         (False, 59.5, 480, ""),
-        (False, 60, 480, "GGIR takes 60 min of this sleep for nonwear"),
+        (False, 60, 480, "GGIR takes 60 min of this sleep for nonwear, but they still count as sleep"),
         (True, 1, 479, "ignorenonwear = TRUE erased 1 min of sleep"),
         (True, 60, 420, "ignorenonwear = TRUE erased 60 min of sleep"),
     ],
@@ -254,7 +254,7 @@ def test_a_diary_that_matches_by_its_digits_alone_is_named(name, check):
 def test_a_night_whose_sleep_was_all_erased_is_left_out():
     row = report(invalid=[NIGHT], parameters={"ignorenonwear": True})["part4"][0]
     says(row, cleaningcode=3, SleepDurationInSpt=None)
-    assert row["sleepclass_check"].startswith("no sleep in the window")
+    assert row["sleepclass_check"].startswith("no sleep was found in the rest window")
 
 
 @pytest.mark.parametrize("windows", [{"guider": {1: NIGHT}}, {"diary": {1: NIGHT}}])

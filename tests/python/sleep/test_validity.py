@@ -185,7 +185,7 @@ def test_the_longest_waking_spent_half_moving_has_a_column_and_no_check(sleep, m
 )
 def test_30_min_of_sleep_within_2_h_of_the_window_get_a_check(start, nearby, is_checked):
     check = night((23, 31), Days(start, 40), sleep=[(23, 31), nearby]).check
-    assert check == ("30 min of sleep lie next to the window" if is_checked else "")
+    assert check == ("30 min of sleep lie next to the rest window, which may be too short" if is_checked else "")
 
 
 def test_sleep_in_another_nights_window_is_not_next_to_this_one():
