@@ -1,8 +1,9 @@
 #' Run GGIR, or redo its output, with our sleep classification
 #'
 #' `sleepclass_ggir()` takes the place of `GGIR()`, and starts from the raw files. `sleepclass_merge()` starts from GGIR
-#' output that already exists. It needs only the part-1 files in `meta/basic`, and takes its parameters from the folder's
-#' `config.csv`. Both classify each whole recording, and make GGIR's reports from that sleep. We call this a merge.
+#' output that already exists. It needs only the part-1 files in `meta/basic`, and takes its parameters from the
+#' folder's `config.csv`. Both classify each whole recording, and make GGIR's reports from that sleep. We call this a
+#' merge.
 #'
 #' Parts 4 to 6 and our own files all report the same nights. Part 4's night files gain columns that begin with
 #' `sleepclass_`:

@@ -1,8 +1,8 @@
 #' The classifier as GGIR's external function
 #'
 #' Returns a hook: a list that you give to `GGIR()` as its argument `myfun`. Part 1 then labels each whole recording as
-#' sleep, wake or nonwear, and parts 3 to 5 use that sleep. Our nonwear becomes GGIR's invalid time. The naps are written
-#' to `results/sleepclass_naps.csv`.
+#' sleep, wake or nonwear, and parts 3 to 5 use that sleep. Our nonwear becomes GGIR's invalid time. The naps are
+#' written to `results/sleepclass_naps.csv`.
 #'
 #' The labels are stored in the part-1 files. Later runs of plain GGIR therefore keep them, and need neither `myfun` nor
 #' this package. If part 1 has already been run without the hook, `GGIR()` stops unless you give `overwrite = TRUE`.

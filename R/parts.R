@@ -31,8 +31,8 @@ run_part1 <- function(arguments, job) {
 part1_hook <- function(users_own, job) {
   measuring <- measuring_hook(job$classifier)
   if (!is.null(users_own) && !is.null(measuring)) {
-    fail("This model reads the raw data through GGIR's myfun, and GGIR takes only one, so it cannot go with your myfun. ",
-         "Use the default model, or leave out myfun.")
+    fail("This model reads the raw data through GGIR's myfun, and GGIR takes only one, so it cannot go with ",
+         "your own. Use the default model, or leave out myfun.")
   }
   can_label <- !joins_or_splits(job$ggir$parameters) && length(changed_internals()) == 0
   or_else(users_own, if (can_label) new_hook(job$classifier) else measuring)

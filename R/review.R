@@ -1,8 +1,8 @@
 #' Look at the nights of a merged folder, and correct them
 #'
 #' Opens a page in your browser that shows each night. Nights with a check, which is something unusual that is worth a
-#' look, come first. You can move a night's window, exclude a night, or mark time as sleep, wake, nonwear or a nap. Every
-#' edit is saved at once to `corrections.csv` in `dir`.
+#' look, come first. You can move a night's window, exclude a night, or mark time as sleep, wake, nonwear or a nap.
+#' Every edit is saved at once to `corrections.csv` in `dir`.
 #'
 #' When you are done, press Esc or Ctrl+C in R. Then call [sleepclass_merge()] again with your usual arguments. It reads
 #' the corrections, and processes only the recordings that you edited.

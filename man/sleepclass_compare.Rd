@@ -31,9 +31,9 @@ Pairs each night from \code{\link[=sleepclass_merge]{sleepclass_merge()}} with t
 they agree. \strong{Neither method is the truth}: this shows how much they differ on your data, and not which is right.
 }
 \details{
-Plain GGIR's nights come from the results that the merge replaced and kept aside. Those results may be missing, lack a
-recording, or have been made with another sleep log or other cleaning rules. In that case, GGIR's own parts 2 to 4 are
-run on a copy of the folder, with the merge's parameters. Nothing in \code{dir} is changed.
+Plain GGIR's nights come from the results that the merge replaced and kept aside. Those results may be missing, lack
+a recording, or have been made with another sleep log or other cleaning rules. In that case, GGIR's own parts 2 to 4
+are run on a copy of the folder, with the merge's parameters. Nothing in \code{dir} is changed.
 
 Both methods are measured by GGIR's definitions. Sleep time is \code{SleepDurationInSpt}, and WASO is all of the SPT that
 is not sleep. The 95\% intervals take into account that one person gives several nights.

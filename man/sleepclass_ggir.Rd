@@ -80,8 +80,9 @@ methods. If a recording fails, you get a warning and the others are still proces
 }
 \description{
 \code{sleepclass_ggir()} takes the place of \code{GGIR()}, and starts from the raw files. \code{sleepclass_merge()} starts from GGIR
-output that already exists. It needs only the part-1 files in \code{meta/basic}, and takes its parameters from the folder's
-\code{config.csv}. Both classify each whole recording, and make GGIR's reports from that sleep. We call this a merge.
+output that already exists. It needs only the part-1 files in \code{meta/basic}, and takes its parameters from the
+folder's \code{config.csv}. Both classify each whole recording, and make GGIR's reports from that sleep. We call this a
+merge.
 }
 \details{
 Parts 4 to 6 and our own files all report the same nights. Part 4's night files gain columns that begin with

@@ -32,8 +32,8 @@ A list for GGIR's argument \code{myfun}.
 }
 \description{
 Returns a hook: a list that you give to \code{GGIR()} as its argument \code{myfun}. Part 1 then labels each whole recording as
-sleep, wake or nonwear, and parts 3 to 5 use that sleep. Our nonwear becomes GGIR's invalid time. The naps are written
-to \code{results/sleepclass_naps.csv}.
+sleep, wake or nonwear, and parts 3 to 5 use that sleep. Our nonwear becomes GGIR's invalid time. The naps are
+written to \code{results/sleepclass_naps.csv}.
 }
 \details{
 The labels are stored in the part-1 files. Later runs of plain GGIR therefore keep them, and need neither \code{myfun} nor

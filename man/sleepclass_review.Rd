@@ -26,8 +26,8 @@ Invisibly, the path of the corrections file.
 }
 \description{
 Opens a page in your browser that shows each night. Nights with a check, which is something unusual that is worth a
-look, come first. You can move a night's window, exclude a night, or mark time as sleep, wake, nonwear or a nap. Every
-edit is saved at once to \code{corrections.csv} in \code{dir}.
+look, come first. You can move a night's window, exclude a night, or mark time as sleep, wake, nonwear or a nap.
+Every edit is saved at once to \code{corrections.csv} in \code{dir}.
 }
 \details{
 When you are done, press Esc or Ctrl+C in R. Then call \code{\link[=sleepclass_merge]{sleepclass_merge()}} again with your usual arguments. It reads
