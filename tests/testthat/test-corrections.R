@@ -82,7 +82,7 @@ test_that("a merge passes on the gap in naps, and its longest path is the one th
   name <- "p01_left wrist_048331_2024-05-06.bin"
   write_part1(dir, name, simulated_metashort(2))
   merge_quietly(dir, nap_gap_min = 2, do.sibreport = TRUE, save_ms5rawlevels = TRUE)
-  expect_match(methods_of(dir), "wakings of up to 2 min")
+  expect_match(methods_of(dir), "awakenings of up to 2 min")
   paths <- list.files(dir, recursive = TRUE, all.files = TRUE)
   expect_lte(max(nchar(paths)) - nchar(name), 75)
 })

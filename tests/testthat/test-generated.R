@@ -44,7 +44,8 @@ expect_one_answer <- function(merged, dir, arguments) {
 }
 
 expect_part5_agrees <- function(merged, dir, arguments) {
-  is_doubted <- grepl("^nonwear in|^excluded on|leaves? this night out", merged$nights$sleepclass_check)
+  is_doubted <- grepl("^(no rest was found, and )?nonwear takes up|^excluded on|leaves? this night out",
+                      merged$nights$sleepclass_check)
   is_doubted <- is_doubted & merged$nights$cleaningcode > 1 # with nonwear = FALSE, GGIR's rules may keep such a night
   known <- merged$nights[!is.na(merged$nights$sleeponset) & !is_doubted, ]
   for (window in intersect(arguments$timewindow, c("WW", "OO"))) {
