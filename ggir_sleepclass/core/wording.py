@@ -338,10 +338,7 @@ class Note(Code):
     )
     NHANES_DATES = "NHANES gives true clock times and weekdays, but not the real dates. Times are labelled UTC."
     NHANES_NO_LOG = "No NHANES quality log was used, as none was found with the files that is clearly this person's."
-    NHANES_FLAGS = (
-        "NHANES's quality log has {count} entries for this recording. "
-        "The minutes that they flag count as a broken sensor."
-    )
+    NHANES_FLAGS = "The minutes that NHANES's quality log flags count as a broken sensor. Entries used: {count}."
     NHANES_FLAGS_OUTSIDE = "Entries of the quality log that lie outside the recording: {count}."
     NHANES_FROM_MIDNIGHT = (
         "The files begin at midnight, so the first day's files may be missing. "

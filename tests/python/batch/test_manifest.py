@@ -377,7 +377,7 @@ def test_shards_in_folders_of_their_own_follow_a_changed_manifest(cli, run, stud
     manifest(study, "id,file", "b,visit1/p01*", "c,visit1/p02*")
     gathered(1, 2)
     manifest(study, "id,file", "a,visit2/p01*", "b,visit1/p01*", "d,visit1/p02*")
-    assert "other recordings or files: 2" in gathered(1).output
+    assert "than the newest shard: 2" in gathered(1).output
     gathered(2)
     assert table(tmp_path, "summary")["id"].tolist() == ["a", "b", "d"]
 
@@ -629,7 +629,7 @@ def test_saving_tells_of_other_files_under_corrections(run, study, tmp_path):
 def test_columns_that_are_nearly_ours_are_named(run, study):
     header = "id,file,end,end_date,stop,desiredtz,start_weight,date_start,to,date_of_birth"
     said = run("--manifest", manifest(study, header, "a,visit2/p01*,,2024-07-17,2024-07-17,Asia/Tokyo,70,,,")).output
-    assert "only copied: end_date, stop, desiredtz, date_start, to." in said
+    assert "only copied to summary.csv: end_date, stop, desiredtz, date_start, to." in said
 
 
 @pytest.mark.parametrize(("row", "is_used"), [("p_2,p,2", False), ("p,p,2", True), ("first,p,", True)])
@@ -652,7 +652,7 @@ def test_a_shard_whose_file_has_grown_since_is_not_gathered(cli, run, study, thr
     run(study / "visit1", "--shard", "2/2")
     three_days.to_parquet(study / "visit1/p02.parquet")
     run(study / "visit1", "--shard", "1/2")
-    assert "other recordings or files: 2" in cli("gather", tmp_path / "out").output
+    assert "than the newest shard: 2" in cli("gather", tmp_path / "out").output
 
 
 @pytest.mark.parametrize("is_saved", [False, True])

@@ -483,7 +483,7 @@ def test_what_is_amiss_between_a_log_and_its_files_is_said(nhanes, tmp_path):
         if ".2000-01-09-" in name:
             (tmp_path / name).write_bytes(content)
     said = notes("1,02:00:00,03:00:00", "2,02:00:00,03:00:00")
-    assert "in 1 entries" in said and "outside the recording: 1." in said and "begin at midnight" in said
+    assert "Entries used: 1." in said and "outside the recording: 1." in said and "begin at midnight" in said
     with pytest.raises(SleepclassError, match="row 3 of its quality log lacks"):
         notes("1,02:00:00,03:00:00", "1,04:00:00,")
 

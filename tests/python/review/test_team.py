@@ -295,4 +295,4 @@ def test_edits_that_another_zone_may_have_moved_are_pointed_out(out, three_days)
     on_the_clock = three_days.assign(series_id="p", timestamp=three_days["timestamp"].dt.tz_localize(None))
     with pytest.warns(SleepclassWarning, match="zone has changed"):
         classify(on_the_clock, tz="Europe/Berlin", corrections=out / "corrections.csv").save(out, report=False)
-    assert "look at it again: p on 2024-05-06" in Review(out).update_tables()["message"]
+    assert "cover the right times: p on 2024-05-06" in Review(out).update_tables()["message"]
