@@ -19,7 +19,7 @@ expect_examples_hold <- function(examples) {
     code <- example[-1]
     printed <- utils::capture.output(source(exprs = parse(text = code), local = session, print.eval = TRUE))
     if (!grepl("hide", example[1])) {
-      testthat::expect_equal(printed[nzchar(printed)], substring(code[startsWith(code, "#>")], 4))
+      testthat::expect_equal(trimws(printed[nzchar(printed)], "right"), substring(code[startsWith(code, "#>")], 4))
     }
   }
 }
