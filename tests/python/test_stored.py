@@ -17,7 +17,8 @@ from simulated_studies import awkward_days, short_night
 from wearers import write_lines
 
 STORED = Path(__file__).parent / "stored"
-REVIEWED = ["reviewed-0.2.0", "reviewed-0.3.0"]
+# Each night's sleep in minutes, with its edit and without.
+REVIEWED = {"reviewed-0.2.0": (425.5, 455.5), "reviewed-0.3.0": (425.5, 455.5), "reviewed-0.4.0": (401, 429.5)}
 EXPECTED = pd.read_csv(STORED / "p_sleep.csv")
 
 
@@ -81,17 +82,18 @@ def test_the_sentences_of_a_stored_folder_get_their_codes(cli, tmp_path, edits):
 
 @pytest.mark.parametrize("folder", REVIEWED)
 def test_a_stored_review_goes_on_without_the_recording(tmp_path, folder):
-    """A reviewer marked 30 min of a night of 455.5 min as wake, and accepted it."""
+    """A reviewer marked 30 min of a night as wake, and accepted it."""
+    edited_min, unedited_min = REVIEWED[folder]
     out = shutil.copytree(STORED / folder, tmp_path / "out")
     review = Review(out)
     shown = review.recording("night")
-    assert [(night["tst_min"], night["seen"]) for night in shown["nights"]] == [(425.5, True)]
+    assert [(night["tst_min"], night["seen"]) for night in shown["nights"]] == [(edited_min, True)]
     assert [(edit["action"], edit["note"]) for edit in shown["edits"]] == [("wake", "read a book")]
     assert [edit["action"] for edit in shown["removed"]] == ([] if folder.endswith("0.2.0") else ["exclude"])
 
     review.edit("night", "remove", "now", edit_id=shown["edits"][0]["edit_id"])
     review.update_tables()
-    assert pd.read_csv(out / "nights.csv")["tst_min"].tolist() == [455.5]
+    assert pd.read_csv(out / "nights.csv")["tst_min"].tolist() == [unedited_min]
     stored, updated = (pd.read_csv(one / "summary.csv") for one in (STORED / folder, out))
     assert set(stored) <= set(updated)
     assert pd.read_csv(out / "nights.csv")["weekend"].equals(pd.read_csv(STORED / folder / "nights.csv")["weekend"])
