@@ -110,7 +110,7 @@ print.sleepclass_comparison <- function(x, ...) {
   cat(sprintf("Both methods keep %d night(s) of %d person(s).\n", nrow(x$nights), length(unique(x$nights$ID))))
   cat(sprintf("GGIR's nights (%s) are from %s.\n", attr(x, "sleepparam"), attr(x, "source")))
   if (nrow(x$nights) > 0) {
-    cat("\nOurs less GGIR's, in minutes:\n")
+    cat("\nOurs minus GGIR's, in minutes:\n")
     between <- function(low, high) ifelse(is.na(low), "too few", sprintf("%.0f to %.0f", low, high))
     found <- x$agreement
     print(data.frame(row.names = found$outcome, Bias = round(found$bias), check.names = FALSE,
@@ -137,7 +137,7 @@ plot.sleepclass_comparison <- function(x, ...) {
     unit <- if (outcome$minutes_per_unit == 1) "min" else "hour; 24 is midnight"
     graphics::plot((ours + theirs) / 2, differences, ylim = range(0, differences, lines, na.rm = TRUE), pch = 16,
                    col = "#0072b2", main = outcome$title, xlab = sprintf("Mean of the two (%s)", unit),
-                   ylab = "Ours less GGIR's (min)")
+                   ylab = "Ours minus GGIR's (min)")
     graphics::abline(h = c(0, lines), lty = c(3, 1, 2, 2))
   }
   invisible(x)

@@ -12,19 +12,6 @@ own_config <- function(workspace) {
   Find(file.exists, c(if (!is_ours) config_in(workspace$dir), file.path(workspace$home, "given_config.csv")))
 }
 
-# config.csv shows the last merge's sleep log, so a call without it may be a slip.
-tell_of_dropped_files <- function(workspace, ggir) {
-  if (!is.null(read_ledger(workspace)) && file.exists(config_in(workspace$dir))) {
-    files <- c("loglocation", "data_cleaning_file", "study_dates_file")
-    last <- suppressWarnings(parameters_in(config_in(workspace$dir)))
-    dropped <- setdiff(files[lengths(last[files]) > 0 & lengths(ggir$parameters[files]) == 0], names(ggir$input))
-    if (length(dropped) > 0) {
-      message("This merge goes without ", toString(dropped), ", which the last merge used. A merge does not remember ",
-              "these files, so give the argument again if you want it.")
-    }
-  }
-}
-
 parameters_in <- function(config) do.call(c, unname(GGIR::extract_params(configfile_csv = config)))
 
 # `fixed` are the parameters that the part-1 files settle.

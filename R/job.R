@@ -8,6 +8,7 @@
 # corrections see new_corrections()
 # nonwear     whether our nonwear is added to GGIR's invalid time
 # guider      "ggir" or "sleepclass"
+# chosen      the settings that the call chose; see chosen_settings()
 # cores       how many recordings to work on at once, or NULL to follow GGIR's parameters
 # style       the separator and the decimal mark of the reports
 # stamp       a checksum of all that decides a recording's results, besides its part-1 file and its corrections
@@ -18,10 +19,11 @@ new_job <- function(dir, given, settings, nonwear, guider, cores, corrections, r
   config <- own_config(workspace)
   ggir <- ggir_request(given, config, nonwear, raw_files)
   check_parameters(ggir)
+  chosen <- chosen_settings(c(settings, nonwear = nonwear, guider = guider), ggir)
   guider <- choose_guider(guider, ggir)
   if (5 %in% ggir$parts) check_part5_steps()
   warn_of_newer_ggir()
-  tell_of_dropped_files(workspace, ggir)
+  tell_of_dropped_settings(workspace, chosen, ggir)
   check_reports_are_closed(workspace)
   classifier <- new_classifier(c(settings, wear_site_of(ggir$parameters)))
   list(
@@ -32,6 +34,7 @@ new_job <- function(dir, given, settings, nonwear, guider, cores, corrections, r
     corrections = new_corrections(corrections, workspace, classifier$runtime),
     nonwear = nonwear,
     guider = guider,
+    chosen = chosen,
     cores = cores,
     style = style_of(ggir$parameters),
     stamp = settings_stamp(classifier, ggir, nonwear, guider)
@@ -77,6 +80,25 @@ ggir_request <- function(given, own_config, nonwear, raw_files) {
     overwrite = isTRUE(given[["overwrite"]]),
     verbose = or_else(given[["verbose"]], TRUE)
   )
+}
+
+# The call's own settings that can change a number, as text. `ours` are the arguments that GGIR does not have.
+chosen_settings <- function(ours, ggir) {
+  defaults <- utils::modifyList(as.list(formals(sleepclass_merge)), list(guider = "sleepclass"))
+  is_default <- mapply(identical, ours, defaults[names(ours)])
+  without_effect <- c(names(ggir$groups$params_output), "overwrite", "do.parallel", "maxNcores")
+  lapply(c(ours[!is_default], ggir$input[setdiff(names(ggir$input), without_effect)]), as.character)
+}
+
+# A merge's arguments hold for that call only, so a call that lacks one of the last merge's may be a slip.
+tell_of_dropped_settings <- function(workspace, chosen, ggir) {
+  last <- read_rds(file.path(workspace$home, "plan.rds"))$chosen
+  lacking <- setdiff(names(last), names(chosen))
+  dropped <- Filter(function(name) !identical(last[[name]], as.character(ggir$parameters[[name]])), lacking)
+  if (length(dropped) > 0) {
+    message("This merge goes without ", toString(sprintf("%s (%s)", dropped, vapply(last[dropped], toString, ""))),
+            ", which the last merge had. To get the last merge's numbers, repeat all of its arguments.")
+  }
 }
 
 config_file <- function(named, own_config) {

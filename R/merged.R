@@ -18,12 +18,13 @@ print.sleepclass_merge <- function(x, ...) {
   analysed <- x$flow[nrow(x$flow), ]
   cat(sprintf("%d of %d recordings and %d of %d nights are analysed.\n", analysed$recordings, given$recordings,
               analysed$nights, given$nights))
+  left_out <- table(x$nights$sleepclass_reason_code, exclude = c("", NA))
+  if (length(left_out) > 0) cat("Nights left out: ", toString(paste(left_out, names(left_out))), ".\n", sep = "")
   shown <- x$outcomes[c("ID", "valid_nights", "mean_tst_min", "mean_waso_min", "mean_se_pct", "nap_min_per_week")]
   shown[-1] <- round(shown[-1])
   print(utils::head(shown, 10), row.names = FALSE)
-  if (nrow(shown) > 10) cat("summary() has all", nrow(shown), "recordings.\n")
   cat(sprintf("Failed: %s\n", utils::head(x$failures$reason, 10)), sep = "")
-  cat("Tables: ", toString(names(x)), "\n", sep = "")
+  cat("summary() has a row for each recording, and $nights_cleaned for each night that is analysed.\n")
   invisible(x)
 }
 
@@ -36,7 +37,10 @@ summary.sleepclass_merge <- function(object, ...) object$outcomes
 plot.sleepclass_merge <- function(x, id = NULL, ...) {
   nights <- x$nights[!is.na(x$nights$sleeponset), ]
   if (!is.null(id)) nights <- nights[nights$ID %in% id | nights$filename %in% id, ]
-  if (nrow(nights) == 0) fail("There is no night to plot. The IDs are ", toString(unique(x$nights$ID), 200), ".")
+  if (nrow(nights) == 0) {
+    fail("No night has a sleep period to plot, or there is no such ID. The IDs are ",
+         toString(unique(x$nights$ID), 200), ".")
+  }
   colours <- c("Analysed" = "#0072b2", "Left out" = "grey70")
   nights$colour <- colours[1 + (!nights$sleepclass_reason_code %in% c("", NA))]
   withr::local_par(mar = c(4.5, 7, 3, 1))

@@ -63,6 +63,6 @@ renew_plan <- function(job) {
   plan <- list(parts = c(job$ggir$parts, earlier$parts),
                reports = c(intersect(job$ggir$reports, job$ggir$parts), earlier$reports))
   plan <- lapply(plan, function(numbers) sort(unique(as.numeric(numbers))))
-  save_rds(c(plan, stamp = job$stamp), path)
+  save_rds(c(plan, list(stamp = job$stamp, chosen = job$chosen)), path)
   plan
 }

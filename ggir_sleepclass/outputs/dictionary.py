@@ -53,7 +53,9 @@ def copied_columns(rows: Iterable[Mapping[str, str]]) -> dict[str, str]:
 def merged_dictionary() -> pd.DataFrame:
     """Return the dictionary of the files that a merge adds to GGIR's results."""
     ours = dictionary()
-    is_outcome = (ours["file"] == "summary.csv") & ours["column"].isin(MERGED_SUMMARY_COLUMNS[2:])
+    merged = all_columns().loc[all_columns()["file"].isin(_MERGED_FILES), list(ours)]
+    as_without_ggir = set(MERGED_SUMMARY_COLUMNS) - set(merged["column"])
+    is_outcome = (ours["file"] == "summary.csv") & ours["column"].isin(as_without_ggir)
     outcomes = ours[is_outcome].assign(file="sleepclass_summary.csv")
     flow = ours[ours["file"] == "flow.csv"].assign(file="sleepclass_flow.csv")
     epochs = ours[ours["file"] == "epochs/<id>.csv"].assign(file="sleepclass_epochs/<file>.csv")
@@ -61,9 +63,7 @@ def merged_dictionary() -> pd.DataFrame:
         file="sleepclass_naps.csv"
     )
     codes = pd.DataFrame(_code_rows(Reason, MergeReason, Check, MergeCheck), columns=DICTIONARY_COLUMNS)
-    return pd.concat(
-        [all_columns().loc[all_columns()["file"].isin(_MERGED_FILES), list(ours)], outcomes, flow, naps, epochs, codes]
-    )
+    return pd.concat([merged, outcomes, flow, naps, epochs, codes])
 
 
 def headings(file: str) -> dict[str, str]:

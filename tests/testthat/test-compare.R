@@ -41,11 +41,13 @@ test_that("results that were kept aside are not used if the merge had another sl
   skip_without_ggir()
   dir <- planned_study("w11 s8 w5")
   plain_ggir(dir, idloc = 6)
-  merge_study(dir, loglocation = csv_file("ID,a1,b1", "p1,23:30:00,06:30:00"), relyonguider = TRUE)
+  merge_study(dir, loglocation = csv_file("ID,a1,b1", "p1,23:30:00,06:30:00"), relyonguider = TRUE, threshold = 0.6)
   expect_message(compared <- sleepclass_compare(dir), "on a copy")
   expect_equal(compared$nights$ggir_onset_h, 23.5, tolerance = 0.001)
 
   edits <- csv_file("id,action,start,end", "p1,exclude,2024-06-03,")
-  expect_message(merge_study(dir, corrections = edits), "goes without loglocation")
+  expect_message(merge_study(dir, corrections = edits),
+                 "goes without threshold \\(0.6\\), loglocation \\(.*\\), relyonguider \\(TRUE\\), which")
+  expect_silent(merge_study(dir, corrections = edits))
   expect_output(print(sleepclass_compare(dir)), "keep 0 night.*0 ours, 1 GGIR's")
 })
