@@ -43,7 +43,7 @@ soak: .venv-r/.done r-package
 		Rscript -e 'library(GGIR); testthat::test_dir($(TESTTHAT), filter = "generated")'
 
 pin: .venv/.dev .rlib/.dev r-package
-	SLEEPCLASS_PIN=1 $(BIN)/pytest -q tests/python/test_pinned.py
+	SLEEPCLASS_PIN=1 $(BIN)/pytest -q tests/python -k pinned
 	SLEEPCLASS_PIN=1 Rscript -e 'testthat::test_dir($(TESTTHAT), filter = "pinned")'
 
 test-oldest: .venv-oldest/.done

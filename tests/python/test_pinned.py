@@ -1,20 +1,13 @@
-"""The tables of some simulated studies stay as they are in `pinned`.
+"""The tables of some simulated studies stay as they are."""
 
-They show that nothing changed, not that it is right. After a deliberate change, run `make pin`, and commit the diff
-alone.
-"""
-
-import io
 import os
-import shutil
-from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from pinned_studies import STUDIES
+from pinning import assert_pinned
 
-PINNED = Path(__file__).parent / "pinned"
 TABLES = ("nights", "naps", "days", "summary", "events", "failures", "diary_entries")
 LABELS = ["state", "in_window", "nap", "imputed", "nonwear_cause"]
 
@@ -39,13 +32,4 @@ def tables_of(study, folder, cli):
 
 @pytest.mark.parametrize("study", STUDIES)
 def test_a_study_gives_its_pinned_tables(study, tmp_path, cli):
-    tables, pinned = tables_of(study, tmp_path, cli), PINNED / study.__name__
-    if os.environ.get("SLEEPCLASS_PIN"):
-        shutil.rmtree(pinned, ignore_errors=True)
-        pinned.mkdir(parents=True)
-        for name, text in tables.items():
-            (pinned / name).write_text(text, encoding="utf-8")
-    assert sorted(tables) == sorted(path.name for path in pinned.iterdir())
-    for name, text in tables.items():
-        found, expected = pd.read_csv(io.StringIO(text)), pd.read_csv(pinned / name)
-        pd.testing.assert_frame_equal(found, expected, rtol=0, atol=2e-4, obj=f"{study.__name__}/{name}")
+    assert_pinned(study.__name__, tables_of(study, tmp_path, cli))

@@ -1,8 +1,11 @@
 """The rules that must always hold, on generated merges, without GGIR. tests/testthat/test-generated.R has GGIR too."""
 
 import numpy as np
+import pandas as pd
 import pytest
-from merging import report
+from merging import hours_of, report
+
+from pinning import as_text, assert_pinned
 
 PLACES = [("UTC", "2024-05-06"), ("Europe/London", "2024-10-25"), ("America/Santiago", "2024-09-06")]
 SWITCHES = ("nonwear", "relyonguider", "ignorenonwear", "excludefirstlast", "loglocation")
@@ -60,3 +63,36 @@ def test_every_table_shows_the_same_nights(seed):
     assert not (naps & in_period & ~unknown).any() and asleep[naps].all()
     in_part4 = 120 * sum(row["SleepDurationInSpt"] or 0 for row in tables["part4"])
     assert 2 * sum(minutes) - 0.01 <= (asleep & in_period & ~unknown).sum() <= in_part4 + 0.01
+
+
+def with_rules(study, seed):
+    """Return the study with the rest of GGIR's rules drawn too."""
+    rng = np.random.default_rng([seed, 1])
+    rules = {
+        "guider": rng.choice(["ggir", "sleepclass"]).item(),
+        "sleepwindowType": rng.choice(["SPT", "SPT", "TimeInBed"]).item(),
+        "includenightcrit": rng.choice([0, 16, 20]).item(),
+        "def.noc.sleep": [22, 8] if rng.random() < 0.15 else 1,
+        "excludelast.part4": bool(rng.random() < 0.2),
+    }
+    cleaning = [{column: int(rng.integers(1, 6))} for column in ("night_part4", "relyonguider_part4", "day_part5")]
+    return study | {
+        "parameters": study["parameters"] | rules,
+        "corrections": study["corrections"] + [("exclude", 51)] * (rng.random() < 0.3),
+        "from_ggir": {"cleaning": [row for row in cleaning if rng.random() < 0.3]},
+    }
+
+
+def test_generated_merges_give_their_pinned_tables():
+    nights, series = [], []
+    for seed in range(80):
+        study = with_rules(draw(seed), seed)
+        tables = report(**study)
+        nights += [{"seed": seed} | row for row in tables["part4"]]
+        flags = ("in_period", "unknown", "partial", "invented", "nap")
+        spans = {flag: np.round(hours_of(tables, flag, study["recorded"][0]), 2).tolist() for flag in flags}
+        series.append({"seed": seed, **spans, "unused": tables["unused"]})
+    part4 = pd.DataFrame(nights)
+    in_other_words = [name for name in part4 if name.endswith(("_ts", "_check", "_onset", "_wakeup", "_midpoint"))]
+    texts = {"part4.csv": as_text(part4.drop(columns=in_other_words)), "part5.csv": as_text(pd.DataFrame(series))}
+    assert_pinned("generated_merges", texts)

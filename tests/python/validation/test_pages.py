@@ -11,8 +11,7 @@ from ggir_sleepclass.validation.scores import scored_steps
 from outcomes import outcome
 
 
-@pytest.fixture(scope="module")
-def shown():
+def page_of(*models):
     """Eight people lie awake for 1 to 8 min. The model misses the last 30 s of that, and in the last person all."""
     found = []
     for person, wake in enumerate(range(2, 18, 2)):
@@ -23,9 +22,14 @@ def shown():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(evaluation, "apply", lambda *_: found)
         patch.setattr(pages, "render", lambda _, **values: values)
-        made = evaluation.evaluate_nights([one.night for one in found], [load_model("vanhees2015")])
+        made = evaluation.evaluate_nights([one.night for one in found], list(map(load_model, models)))
         tables = {name: getattr(made, name) for name in evaluation.TABLES}
         return pages.evaluation_page(tables, {"m": scored_steps(found)}, [])
+
+
+@pytest.fixture(scope="module")
+def shown():
+    return page_of("vanhees2015")
 
 
 def test_a_cell_has_its_value_and_any_interval(shown):
@@ -64,3 +68,30 @@ def test_a_bland_altman_plot_has_the_nights_the_fitted_lines_and_percentiles_whe
     assert [segment.tolist() for segment in percentiles.get_segments()] == [[[12, y], [19, y]] for y in (0.5, 8)]
     assert panel.lines[0].get_ydata()[0] == pytest.approx(11.5 / 8)
     assert shown["bland_altman"].axes[0].get_ylabel() == "vanhees2015 - reference"
+
+
+def test_each_model_has_its_own_panels_in_the_order_given():
+    models = ["vanhees2015", "default", "sadeh1994"]
+    shown = page_of(*models)
+    assert [panel.get_title() for panel in shown["confusion"].axes] == models
+    assert [(panel.get_title(), panel.get_ylabel()) for panel in shown["by_sleep"].axes] == [
+        (model, f"F1 of {state}") for model in models for state in ("sleep", "wake")
+    ]
+    named = [panel.get_ylabel() for panel in shown["bland_altman"].axes if panel.get_ylabel()]
+    assert named == [f"{model} - reference" for model in models]
+    assert [name for name, _ in shown["matrices"]] == models
+
+
+def test_an_axis_of_shares_runs_from_0_to_1(shown):
+    for panel in (*shown["by_sleep"].axes, shown["curves"].axes[1]):
+        low, high = panel.get_ylim()
+        assert -0.05 < low <= 0 and 1 <= high < 1.05
+    assert shown["confusion"].axes[0].images[0].get_clim()[0] == 0
+
+
+def test_naps_are_plotted_against_self_report_with_the_line_of_equality(monkeypatch):
+    monkeypatch.setattr(pages, "render", lambda _, **values: values)
+    (panel,) = pages.naps_page(pd.DataFrame({"reported": [10, 60], "measured": [30, 20]}), {})["figure"].axes
+    assert panel.collections[0].get_offsets().tolist() == [[10, 30], [60, 20]]
+    ends = (panel.lines[0].get_transform() - panel.transData).transform([[0, 0], [1, 1]])
+    np.testing.assert_allclose(ends[:, 0], ends[:, 1], atol=1e-6)
