@@ -60,7 +60,7 @@ def write_geneactiv(raw: Raw, path: Path) -> None:
     calibration = [f"{axis} {name}" for axis in "xyz" for name in ("gain:25600", "offset:0")]
     header = ["Device Identity", "Device Unique Serial Code:000001", "", "Configuration Info"]
     header += [f"Measurement Frequency:{raw.rate:g} Hz", "", "Calibration Data", *calibration, "Volts:300", "Lux:800"]
-    with path.open("w", newline="\r\n") as file:
+    with path.open("w", encoding="utf-8", newline="\r\n") as file:
         file.write("\n".join(header + [""] * (59 - len(header))) + "\n")
         for starts, xyz in _packets(raw, 300):
             counts = np.rint(xyz * 256).astype("i8") & 0xFFF

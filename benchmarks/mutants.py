@@ -90,7 +90,7 @@ def draw(modules: Iterable[Path], size: int, seed: int) -> list[Mutant]:
 def run_pytest(copy: Path, tests: list[Path]) -> None:
     os.chdir(copy)
     os.environ.update(SLEEPCLASS_DATA=str(copy / "absent"), PATH="")
-    with open(os.devnull, "w") as silence:
+    with open(os.devnull, "w", encoding="utf-8") as silence:
         os.dup2(silence.fileno(), sys.stdout.fileno())
         sys.exit(pytest.main(["-x", "--tb=no", f"--basetemp={copy / 'scratch'}", *map(str, tests)]))
 

@@ -55,7 +55,7 @@ def run(*words: Any) -> tuple[float, float, str]:
         "print('', time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)"
     )
     done = subprocess.run(
-        [sys.executable, "-c", go_between, *map(str, words)], stdout=subprocess.PIPE, text=True, check=True
+        [sys.executable, "-c", go_between, *map(str, words)], stdout=subprocess.PIPE, encoding="utf-8", check=True
     )
     *printed, seconds, peak = done.stdout.split()
     return float(seconds), float(peak), printed[-1] if printed else ""

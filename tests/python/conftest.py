@@ -26,7 +26,7 @@ def rscript():
     """Runs R code where GGIR is installed, and returns what it prints."""
 
     def run(code):
-        return subprocess.run(["Rscript", "-e", code], check=True, capture_output=True, text=True).stdout
+        return subprocess.run(["Rscript", "-e", code], check=True, capture_output=True, encoding="utf-8").stdout
 
     if not shutil.which("Rscript") or run('cat(nzchar(system.file(package = "GGIR")))') != "TRUE":
         pytest.skip("R with GGIR is not installed")

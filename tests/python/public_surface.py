@@ -74,8 +74,8 @@ def command_surface(command=main, name="ggir-sleepclass"):
 def file_surface(study):
     """Return the columns of each csv file that a command writes, and the keys of each json file."""
     folder, out = study.parent, study.parent / "out"
-    (folder / "summary.csv").write_text("id,nap_min_per_week\n1,0\n2,60\n3,150\n")
-    (folder / "reported.csv").write_text("id,nap_min_per_week\n1,10\n2,40\n3,130\n")
+    (folder / "summary.csv").write_text("id,nap_min_per_week\n1,0\n2,60\n3,150\n", encoding="utf-8")
+    (folder / "reported.csv").write_text("id,nap_min_per_week\n1,10\n2,40\n3,130\n", encoding="utf-8")
     short_night(0).raw(10).to_frame().to_parquet(folder / "raw.parquet")
     calls = (
         ["classify", folder / "raw.parquet", "--stages"],
@@ -91,7 +91,7 @@ def file_surface(study):
         if path.suffix == ".csv":
             surface[name] = list(pd.read_csv(path))
         elif path.suffix == ".json":
-            surface[name] = list(json.loads(path.read_text()))
+            surface[name] = list(json.loads(path.read_text(encoding="utf-8")))
     return surface
 
 
@@ -104,4 +104,4 @@ def public_surface():
 
 
 if __name__ == "__main__":
-    (RELEASED / f"{sys.argv[1]}.json").write_text(json.dumps(public_surface(), indent=1) + "\n")
+    (RELEASED / f"{sys.argv[1]}.json").write_text(json.dumps(public_surface(), indent=1) + "\n", encoding="utf-8")

@@ -73,7 +73,7 @@ def test_it_says_where_the_threshold_applied(methods):
 
 def test_it_counts_where_the_windows_came_from(methods, three_days, tmp_path):
     (tmp_path / "diary.csv").write_text(
-        "id,date,bed,wake\nrecording,2024-05-06,23:00,07:00\nrecording,2024-05-07,23:00,\n"
+        "id,date,bed,wake\nrecording,2024-05-06,23:00,07:00\nrecording,2024-05-07,23:00,\n", encoding="utf-8"
     )
     text = methods(three_days, diary=tmp_path / "diary.csv")
     assert "posture and movement (2 nights) or taken from a sleep diary (1 night)." in text
@@ -85,14 +85,15 @@ def test_it_counts_the_edits_that_leave_no_corrected_night(methods, three_days, 
         "id,action,start,end\n"
         "recording,nonwear,2024-05-07 00:00,2024-05-07 05:00\n"
         "recording,sleep,2024-05-07 13:00,2024-05-07 14:00\n"
-        "recording,sleep,2023-05-07 13:00,2023-05-07 14:00\n"
+        "recording,sleep,2023-05-07 13:00,2023-05-07 14:00\n",
+        encoding="utf-8",
     )
     text = methods(three_days, corrections=tmp_path / "edits.csv")
     assert "1 was corrected (none of the nights kept, 1 of the invalid nights). On review, 2 periods were" in text
 
 
 def test_with_a_diary_for_each_night_it_speaks_of_no_detected_window(methods, tmp_path):
-    (tmp_path / "diary.csv").write_text("id,date,bed,wake\nrecording,2024-05-06,23:00,07:00\n")
+    (tmp_path / "diary.csv").write_text("id,date,bed,wake\nrecording,2024-05-06,23:00,07:00\n", encoding="utf-8")
     text = methods(diary=tmp_path / "diary.csv")
     assert "was taken from a sleep diary (1 night)." in text and "not the clinical" not in text
 
@@ -123,7 +124,7 @@ def test_a_run_of_this_version_alone_speaks_of_no_other(methods):
 
 def test_a_recording_that_keeps_its_earlier_result_is_not_also_counted_as_failed(cli, tmp_path):
     for content in (DAY.to_csv(index=False), "spoilt"):
-        (tmp_path / "p.csv").write_text(content)
+        (tmp_path / "p.csv").write_text(content, encoding="utf-8")
         cli("classify", tmp_path / "p.csv", "--out", tmp_path / "out", "--no-report")
     text = (tmp_path / "out/methods.md").read_text(encoding="utf-8")
     assert "in 1 recording," in text and "could not be classified" not in text

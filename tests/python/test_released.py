@@ -30,7 +30,7 @@ def today():
 
 @pytest.fixture(scope="module")
 def released():
-    surface = json.loads((RELEASED / "0.3.0.json").read_text())
+    surface = json.loads((RELEASED / "0.3.0.json").read_text(encoding="utf-8"))
     del surface["classify/signals/raw.npz"]  # the store names its files by what they were made from
     # The file also notes each column's place, which is free to change.
     return {where: [re.sub(r", at \d+$", "", name) for name in names] for where, names in surface.items()}

@@ -55,8 +55,8 @@ def test_a_stored_output_folder_gives_the_same_tables_again(cli, tmp_path, folde
 @pytest.mark.parametrize("change", [lambda text: text.replace("425.5", "430"), lambda text: text.replace("\n", ",x\n")])
 def test_a_stored_table_that_was_changed_is_not_replaced(cli, tmp_path, change):
     nights = shutil.copytree(STORED / "reviewed-0.3.0", tmp_path / "out") / "nights.csv"
-    nights.write_text(mine := change(nights.read_text()))
-    assert cli("review", nights.parent, "--update").exit_code == 2 and nights.read_text() == mine
+    nights.write_text(mine := change(nights.read_text(encoding="utf-8")), encoding="utf-8")
+    assert cli("review", nights.parent, "--update").exit_code == 2 and nights.read_text(encoding="utf-8") == mine
 
 
 @pytest.mark.parametrize("edits", [[], ["p01,wake,2024-03-31 14:00,2024-03-31 14:10"]], ids=["as stored", "redone"])

@@ -33,7 +33,9 @@ def test_another_model_has_one_threshold(three_days):
 def test_it_follows_a_window_that_is_corrected_later_and_makes_no_nap_of_the_sleep_beside_it(cli, three_days, tmp_path):
     three_days.to_parquet(tmp_path / "p.parquet")
     cli("classify", tmp_path / "p.parquet", "--out", tmp_path / "out", "--threshold", 0.999, "--no-report")
-    (tmp_path / "out/corrections.csv").write_text("id,action,start,end\np,window,2024-05-07 02:00,2024-05-07 05:00\n")
+    (tmp_path / "out/corrections.csv").write_text(
+        "id,action,start,end\np,window,2024-05-07 02:00,2024-05-07 05:00\n", encoding="utf-8"
+    )
     assert cli("review", tmp_path / "out", "--update").exit_code == 0
     assert_thresholds(pd.read_csv(tmp_path / "out/epochs/p.csv"), 0.999, 0.5)
     usual = classify(tmp_path / "p.parquet", corrections=tmp_path / "out/corrections.csv")

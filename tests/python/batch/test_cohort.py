@@ -25,7 +25,7 @@ def folder(tmp_path):
     for seed, name in enumerate(["a", "b", "visit2/A", "visit2/c"]):
         write(tmp_path / "in" / f"{name}.parquet", seed)
     (tmp_path / "in/broken.cwa").write_bytes(b"MD")
-    (tmp_path / "in/README.txt").write_text("Notes about the study")
+    (tmp_path / "in/README.txt").write_text("Notes about the study", encoding="utf-8")
     return tmp_path / "in"
 
 
@@ -35,7 +35,7 @@ def run(cli, folder):
 
 
 def tables(out):
-    return [(out / name).read_text() for name in TABLES]
+    return [(out / name).read_text(encoding="utf-8") for name in TABLES]
 
 
 def ids(out, table="summary.csv"):
@@ -47,8 +47,8 @@ def test_every_file_is_accounted_for(run, tmp_path):
     assert done.exit_code == 1 and "4 classified, 0 already done, 1 failed" in done.output
     assert ids(tmp_path / "out") == ["A", "a", "b", "c"]
     assert ids(tmp_path / "out", "failures.csv") == ["broken"]
-    assert json.loads((tmp_path / "out/run.json").read_text())["ignored_files"] == ["README.txt"]
-    assert len({path.read_text() for path in (tmp_path / "out/epochs").iterdir()}) == 4
+    assert json.loads((tmp_path / "out/run.json").read_text(encoding="utf-8"))["ignored_files"] == ["README.txt"]
+    assert len({path.read_text(encoding="utf-8") for path in (tmp_path / "out/epochs").iterdir()}) == 4
     assert run("parallel", "--jobs", 2).exit_code == 1
     assert tables(tmp_path / "parallel") == tables(tmp_path / "out")
 
@@ -136,14 +136,14 @@ def test_ids_stay_text_and_stay_inside(cli, tmp_path):
     assert all(path.is_relative_to(out) for path in (tmp_path / "deep").rglob("*") if path.is_file())
     assert set(ids(out)) == {*names, "'=1+1"} - {"=1+1"}
     assert len(list(out.glob("reports/*.html"))) == 4
-    assert not any("<img src=x" in page.read_text() for page in out.rglob("*.html"))
+    assert not any("<img src=x" in page.read_text(encoding="utf-8") for page in out.rglob("*.html"))
 
 
 def test_the_cohort_page_lists_the_doubtful_first(cli, tmp_path):
     write(tmp_path / "in/a_fine.parquet", 0)
     simulate(1).epochs().to_frame().assign(anglez=5.0).to_parquet(tmp_path / "in/z_unworn.parquet")
     cli("classify", tmp_path / "in", "--out", tmp_path / "out")
-    page = (tmp_path / "out/index.html").read_text()
+    page = (tmp_path / "out/index.html").read_text(encoding="utf-8")
     assert page.index("reports/z_unworn.html") < page.index("no valid night") < page.index("reports/a_fine.html")
 
 
@@ -154,4 +154,4 @@ def test_the_cohort_page_counts_the_nights_that_deserve_a_look(cli, three_days, 
     ].to_numpy()  # up from 03:00: a very short night
     broken.to_parquet(tmp_path / "007.parquet")
     cli("classify", tmp_path / "007.parquet", "--out", tmp_path / "out")
-    assert "1 night(s) to check" in (tmp_path / "out/index.html").read_text()
+    assert "1 night(s) to check" in (tmp_path / "out/index.html").read_text(encoding="utf-8")

@@ -27,7 +27,7 @@ def run(cli, three_days, tmp_path):
         three_days.assign(device=name).to_parquet(tmp_path / f"in/{name}.parquet")
 
     def classified(rows=None, *more):
-        (tmp_path / "fix.csv").write_text(HEADER + (rows or ""))
+        (tmp_path / "fix.csv").write_text(HEADER + (rows or ""), encoding="utf-8")
         words = () if rows is None else ("--corrections", tmp_path / "fix.csv")
         return cli("classify", tmp_path / "in", "--out", tmp_path / "out", "--no-report", *words, *more)
 
@@ -51,7 +51,7 @@ def test_the_tables_follow_and_come_back(cli, run, tmp_path):
     assert table(tmp_path, "days")["nonwear_min"][0] == before["days"]["nonwear_min"][0] + 60
     assert table(tmp_path, "epochs/a")["p_sleep"].equals(before["epochs/a"]["p_sleep"])
     assert (tmp_path / "out/epochs/b.csv").stat().st_mtime_ns == untouched
-    methods = (tmp_path / "out/methods.md").read_text()
+    methods = (tmp_path / "out/methods.md").read_text(encoding="utf-8")
     assert "Of 6 nights in 2 recordings, 5 were kept for analysis, none was invalid, and 1 was excluded" in methods
 
     in_python = classify(tmp_path / "in", corrections=tmp_path / "fix.csv")
@@ -90,17 +90,17 @@ def test_a_workbook_whose_date_names_the_evening(three_days, tmp_path):
     ],
 )
 def test_a_bad_row_stops_the_run(three_days, tmp_path, row, cause):
-    (tmp_path / "fix.csv").write_text(HEADER + row)
+    (tmp_path / "fix.csv").write_text(HEADER + row, encoding="utf-8")
     with pytest.raises(SleepclassError, match=f"fix.csv: row 2: .*{cause}"):
         classify(three_days, corrections=tmp_path / "fix.csv")
 
 
 def test_a_folder_of_the_first_release_is_corrected_without_its_signal(cli, tmp_path):
     out = shutil.copytree(Path(__file__).parents[1] / "stored/output", tmp_path / "out")
-    (out / "corrections.csv").write_text(HEADER + "night,window,2024-05-06 22:30,2024-05-07 00:30,")
+    (out / "corrections.csv").write_text(HEADER + "night,window,2024-05-06 22:30,2024-05-07 00:30,", encoding="utf-8")
     assert cli("review", out, "--update").exit_code == 0
     assert table(tmp_path, "nights")[["spt_min", "tst_min", "version"]].to_numpy().tolist() == [[120, 91, "0.1.0"]]
-    (out / "corrections.csv").write_text(HEADER)
+    (out / "corrections.csv").write_text(HEADER, encoding="utf-8")
     cli("review", out, "--update")
     assert table(tmp_path, "nights").empty and table(tmp_path, "naps")["duration_min"].tolist() == [50, 41]
 
@@ -124,8 +124,8 @@ def test_the_dictionary_has_every_column(run, tmp_path):
 def test_an_edited_methods_file_is_not_replaced(run, tmp_path):
     run()
     path = tmp_path / "out/methods.md"
-    path.write_text(path.read_text().replace("Sleep, wake", "In our study, sleep"))
-    assert run().exit_code == 2 and "In our study" in path.read_text()
+    path.write_text(path.read_text(encoding="utf-8").replace("Sleep, wake", "In our study, sleep"), encoding="utf-8")
+    assert run().exit_code == 2 and "In our study" in path.read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(("gap_min", "naps"), [(0, []), (2, [22])])
@@ -133,6 +133,6 @@ def test_the_gap_in_a_nap_holds_when_a_stored_recording_is_corrected(cli, three_
     three_days[:17280].to_parquet(source := tmp_path / "p.parquet")
     cli("classify", source, "--out", out := tmp_path / "out", "--no-report", "--nap-gap-min", gap_min)
     rows = ["id,action,start,end", "p,sleep,2024-05-06 14:00,14:10", "p,sleep,2024-05-06 14:12,14:22"]
-    (out / "corrections.csv").write_text("\n".join(rows))
+    (out / "corrections.csv").write_text("\n".join(rows), encoding="utf-8")
     cli("review", out, "--update")
     assert pd.read_csv(out / "naps.csv")["duration_min"].tolist() == naps

@@ -46,7 +46,7 @@ def run(cli, three_days, tmp_path):
     (tmp_path / "in").mkdir()
     for name in "ab":
         three_days.assign(device=name).to_parquet(tmp_path / f"in/{name}.parquet")
-    (tmp_path / "diary.csv").write_text(DIARY)
+    (tmp_path / "diary.csv").write_text(DIARY, encoding="utf-8")
 
     def classified(*words, out="out", source="in"):
         diary = ("--diary", tmp_path / "diary.csv")
@@ -93,13 +93,13 @@ def test_it_follows_the_corrections_without_the_diary(run, cli, tmp_path):
     run()
     (tmp_path / "diary.csv").unlink()
     for text, expected in ((CORRECTIONS, CORRECTED), ("id,action,start,end\n", REASONS)):
-        (tmp_path / "out/corrections.csv").write_text(text)
+        (tmp_path / "out/corrections.csv").write_text(text, encoding="utf-8")
         cli("review", tmp_path / "out", "--update")
         assert reasons(tmp_path / "out") == expected
 
 
 def test_a_failed_recording_is_named_as_the_reason(run, tmp_path):
-    (tmp_path / "in/c.cwa").write_text("damaged")
+    (tmp_path / "in/c.cwa").write_text("damaged", encoding="utf-8")
     assert run().exit_code == 1
     assert reasons(tmp_path / "out")[12] == "its recording failed"
 
@@ -108,17 +108,17 @@ def test_it_goes_with_the_diary_and_replaces_nobodys_file(run, cli, tmp_path):
     run()
     cli("classify", tmp_path / "in", "--out", tmp_path / "out", "--no-report", "--forget", "diary")
     assert not (tmp_path / "out/diary_entries.csv").exists()
-    (tmp_path / "out/diary_entries.csv").write_text(DIARY)
-    assert run().exit_code == 2 and (tmp_path / "out/diary_entries.csv").read_text() == DIARY
+    (tmp_path / "out/diary_entries.csv").write_text(DIARY, encoding="utf-8")
+    assert run().exit_code == 2 and (tmp_path / "out/diary_entries.csv").read_text(encoding="utf-8") == DIARY
 
 
 def test_a_misfit_and_an_unread_row_reach_the_user(run, cli, tmp_path):
     rows = "".join(f"{name},2024-05-0{day} 11:00 AM,2024-05-0{day} 7:00 PM\n" for name in "ab" for day in (7, 8))
-    (tmp_path / "diary.csv").write_text("id,bed,wake\n" + rows + "a,23:00,07:00")
+    (tmp_path / "diary.csv").write_text("id,bed,wake\n" + rows + "a,23:00,07:00", encoding="utf-8")
     for _ in range(2):
         output = run().output
         assert "morning=...: a (12 h" in output and "not read: row 6 (has times but no date)" in output
-    (tmp_path / "out/corrections.csv").write_text("id,action,start\na,exclude,2024-05-08")
+    (tmp_path / "out/corrections.csv").write_text("id,action,start\na,exclude,2024-05-08", encoding="utf-8")
     cli("review", tmp_path / "out", "--update")
     assert "fits the signal much better 12 h" in pd.read_csv(tmp_path / "out/summary.csv")["notes"][0]
     assert pd.read_csv(tmp_path / "out/diary_entries.csv")["reason"].str.contains("of the night's sleep").sum() == 4
@@ -138,7 +138,7 @@ def test_a_misfit_and_an_unread_row_reach_the_user(run, cli, tmp_path):
 )
 def test_a_numbered_night_must_fall_on_the_weekday_that_it_names(three_days, tmp_path, form, one, two, is_used):
     three_days.to_parquet(tmp_path / "a.parquet")  # from Monday noon
-    (tmp_path / "diary.csv").write_text(form.format(one, two))
+    (tmp_path / "diary.csv").write_text(form.format(one, two), encoding="utf-8")
     entries = classify(tmp_path / "a.parquet", diary=tmp_path / "diary.csv").diary_entries
     assert entries["used"].tolist() == [is_used, is_used]
     assert is_used or "a Tuesday evening, but its date or night number falls on a Monday" in entries["reason"][0]
@@ -147,7 +147,7 @@ def test_a_numbered_night_must_fall_on_the_weekday_that_it_names(three_days, tmp
 @pytest.mark.filterwarnings("ignore::ggir_sleepclass.SleepclassWarning")
 def test_an_entry_has_the_date_of_its_night(three_days, tmp_path):
     three_days.assign(timestamp=three_days["timestamp"] + pd.Timedelta(hours=12)).to_parquet(tmp_path / "a.parquet")
-    (tmp_path / "diary.csv").write_text("id,bed,wake\na,2024-05-08 12:00,2024-05-08 19:00")
+    (tmp_path / "diary.csv").write_text("id,bed,wake\na,2024-05-08 12:00,2024-05-08 19:00", encoding="utf-8")
     result = classify(tmp_path / "a.parquet", diary=tmp_path / "diary.csv")
     night = result.nights.query("guider == 'diary'")["calendar_date"].item()
     assert result.diary_entries["calendar_date"].item() == str(night)[:10] == "2024-05-07"
@@ -156,7 +156,9 @@ def test_an_entry_has_the_date_of_its_night(three_days, tmp_path):
 @pytest.mark.filterwarnings("ignore::ggir_sleepclass.SleepclassWarning")
 def test_a_diary_that_is_shorter_than_the_night_adds_no_naps(three_days, tmp_path):
     three_days.to_parquet(tmp_path / "a.parquet")
-    (tmp_path / "diary.csv").write_text("id,date,bed,wake\na,2024-05-06,00:30,06:30\na,2024-05-07,00:30,06:30")
+    (tmp_path / "diary.csv").write_text(
+        "id,date,bed,wake\na,2024-05-06,00:30,06:30\na,2024-05-07,00:30,06:30", encoding="utf-8"
+    )
     plain, guided = (classify(tmp_path / "a.parquet", diary=diary) for diary in (None, tmp_path / "diary.csv"))
     assert guided.nights["spt_min"].tolist()[:2] == [360, 360]
     pd.testing.assert_frame_equal(guided.naps, plain.naps)

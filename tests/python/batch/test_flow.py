@@ -12,8 +12,8 @@ def test_each_step_leaves_what_the_nights_and_the_failures_say(tmp_path):
     (study := tmp_path / "study").mkdir()
     for seed, days in enumerate([2.6, 1.0, 0.1]):  # the first ends in its third night, and the last has none
         simulate(days, seed).epochs().to_frame().to_csv(study / f"p{seed}.csv", index=False)
-    (study / "broken.csv").write_text("timestamp,anglez\n")
-    (edits := tmp_path / "edits.csv").write_text("id,action,start,end\np1,exclude,2024-05-06,\n")
+    (study / "broken.csv").write_text("timestamp,anglez\n", encoding="utf-8")
+    (edits := tmp_path / "edits.csv").write_text("id,action,start,end\np1,exclude,2024-05-06,\n", encoding="utf-8")
     classify(study, corrections=edits).save(out := tmp_path / "out")
 
     assert pd.read_csv(out / "flow.csv").to_numpy().tolist() == [

@@ -21,7 +21,7 @@ def study(three_days, tmp_path):
 
 
 def manifest(study, *lines):
-    (study / "manifest.csv").write_text("\n".join(lines))
+    (study / "manifest.csv").write_text("\n".join(lines), encoding="utf-8")
     return study / "manifest.csv"
 
 
@@ -53,7 +53,7 @@ def test_each_row_has_its_own_zone_dates_free_days_and_columns(run, study, tmp_p
         "person": ["a", "a"], "visit": [1, 2], "site": ["north", "south"], "manifest_notes": ["'=x", ""],
     }  # fmt: skip
     assert table(tmp_path, "nights").query("id == 'a1'")["weekend"].tolist()[:2] == [True, False]
-    methods = (tmp_path / "out/methods.md").read_text()
+    methods = (tmp_path / "out/methods.md").read_text(encoding="utf-8")
     assert "Clock times are local to America/Halifax or Europe/Lisbon." in methods
     assert "dates of wear was left out of 2 recordings." in methods
     with pytest.warns(SleepclassWarning, match="no row for them"):
@@ -165,7 +165,9 @@ def test_a_zone_in_the_header_holds_for_its_times(study):
 
 
 def test_a_night_that_is_cut_stays_invalid_after_a_small_edit(study, tmp_path):
-    (edits := tmp_path / "edits.csv").write_text("id,action,start,end\na,wake,2024-05-07 02:00,2024-05-07 02:02")
+    (edits := tmp_path / "edits.csv").write_text(
+        "id,action,start,end\na,wake,2024-05-07 02:00,2024-05-07 02:02", encoding="utf-8"
+    )
     path = manifest(study, "id,file,start,end", "a,visit1/p01*,2024-05-06 22:00,2024-05-07 05:30")
     nights = classify(study / "visit1/p01.parquet", manifest=path, corrections=edits).nights
     assert nights[["corrected", "valid"]].to_numpy().tolist() == [[True, False]]
@@ -179,7 +181,7 @@ def test_a_late_night_of_the_evening_before_a_start_date_gets_a_check(three_days
 
 
 def test_a_row_without_a_file_stays_a_failure_until_its_own_manifest_drops_it(run, study, tmp_path):
-    (other := study / "other.csv").write_text("id,file\nc,visit2/p01*")
+    (other := study / "other.csv").write_text("id,file\nc,visit2/p01*", encoding="utf-8")
     run("--manifest", manifest(study, "id,file", "a,visit1/p01*", "b,gone.csv"))
     run("--manifest", other)
     assert table(tmp_path, "failures")["id"].tolist() == ["b"]
@@ -202,7 +204,7 @@ def test_gather_stops_until_a_file_that_has_gone_is_back(cli, run, study, tmp_pa
 
 @pytest.mark.filterwarnings("ignore::ggir_sleepclass.SleepclassWarning")
 def test_save_forgets_the_failure_of_a_file_that_is_gone(study, tmp_path):
-    (bad := study / "visit2/bad.csv").write_text("timestamp,anglez,ENMO\n")
+    (bad := study / "visit2/bad.csv").write_text("timestamp,anglez,ENMO\n", encoding="utf-8")
     for failed in (["bad"], []):
         classify(study / "visit2").save(tmp_path / "out", report=False)
         assert table(tmp_path, "failures")["id"].tolist() == failed
@@ -222,7 +224,9 @@ def test_a_pattern_takes_the_id_from_the_name_and_names_the_files_that_do_not_fi
     "runs", [[["visit1", "visit2"]], [["visit2", "visit1"]], [["visit1"], ["visit2"]], [["visit2"], ["visit1"]]]
 )
 def test_the_order_of_runs_decides_neither_the_ids_nor_the_use_of_an_undated_diary(run, study, tmp_path, runs):
-    (diary := tmp_path / "diary.csv").write_text("id,night,bed,wake\np01,1,00:00,06:30\np02,1,00:00,06:30")
+    (diary := tmp_path / "diary.csv").write_text(
+        "id,night,bed,wake\np01,1,00:00,06:30\np02,1,00:00,06:30", encoding="utf-8"
+    )
     for folders in runs:
         said = run(*(study / folder for folder in folders), "--diary", diary)
     assert "could be another visit's. Add dates for: visit1/p01, visit2/p01" in said.output
@@ -247,7 +251,7 @@ def test_the_order_of_runs_does_not_decide_the_ids_of_visits_in_pieces(run, stud
 
 def test_a_manifest_may_give_the_ids_that_came_from_the_paths(run, study, tmp_path):
     assert "counts twice" not in run(study / "visit1/p01.parquet", study / "visit2").output
-    (tmp_path / "out/corrections.csv").write_text("id,action,start\nvisit2/p01,exclude,2024-07-15")
+    (tmp_path / "out/corrections.csv").write_text("id,action,start\nvisit2/p01,exclude,2024-07-15", encoding="utf-8")
     run("--manifest", manifest(study, "id,file", "p01,visit1/p01*", "visit2/p01,visit2/p01*"))
     assert table(tmp_path, "summary")[["id", "valid_nights"]].to_numpy().tolist() == [["p01", 3], ["visit2/p01", 2]]
 
@@ -261,7 +265,7 @@ def test_a_file_that_has_moved_and_grown_is_not_counted_twice_in_silence(run, th
 
 
 def test_saving_one_visit_after_another_tells_of_their_ids_and_an_undated_diary(study, tmp_path):
-    (diary := tmp_path / "diary.csv").write_text("id,night,bed,wake\np01,1,00:00,06:30")
+    (diary := tmp_path / "diary.csv").write_text("id,night,bed,wake\np01,1,00:00,06:30", encoding="utf-8")
     classify(study / "visit1/p01.parquet", diary=diary).save(tmp_path / "out", report=False)
     with pytest.warns(SleepclassWarning) as told:
         classify(study / "visit2/p01.parquet", diary=diary).save(tmp_path / "out", report=False)
@@ -274,28 +278,32 @@ def test_corrections_must_follow_an_id_that_changes(run, study, tmp_path):
     Review(tmp_path / "out").edit("p01", "exclude", "one", nights=["2024-07-15"])
     assert "p01 is now visit2/p01, but the corrections" in run(study / "visit1").output
     edits = tmp_path / "out/corrections.csv"
-    edits.write_text(edits.read_text().replace("p01", "visit2/p01"))
+    edits.write_text(edits.read_text(encoding="utf-8").replace("p01", "visit2/p01"), encoding="utf-8")
     run(study / "visit1")
     corrected = table(tmp_path, "nights").query("corrected")
     assert corrected[["id", "calendar_date"]].to_numpy().tolist() == [["visit2/p01", "2024-07-15"]]
 
 
 def test_a_dated_diary_may_name_the_person(study, tmp_path):
-    (diary := tmp_path / "diary.csv").write_text("id,date,bed,wake\na,2024-05-06,00:30,08:00\na,2024-07-16,20:00,04:00")
+    (diary := tmp_path / "diary.csv").write_text(
+        "id,date,bed,wake\na,2024-05-06,00:30,08:00\na,2024-07-16,20:00,04:00", encoding="utf-8"
+    )
     nights = classify(study / "visit2", manifest=manifest(study, *TWO_VISITS), diary=diary).nights
     assert nights.query("guider == 'diary'")["id"].tolist() == ["a1", "a2"]
 
 
 def test_a_diary_may_name_the_person_in_some_rows_and_the_visit_in_others(study, tmp_path):
     rows = "a,2024-05-06,00:30,08:00\na,2024-07-16,20:00,04:00\na2,2024-07-17,20:00,04:00"
-    (diary := tmp_path / "diary.csv").write_text(f"id,date,bed,wake\n{rows}")
+    (diary := tmp_path / "diary.csv").write_text(f"id,date,bed,wake\n{rows}", encoding="utf-8")
     result = classify(study / "visit2", manifest=manifest(study, *TWO_VISITS), diary=diary)
     assert result.diary_entries[["recording", "used"]].to_numpy().tolist() == [["a1", True], ["a2", True], ["a2", True]]
 
 
 def test_a_diary_id_that_could_be_either_of_two_people_is_refused(run, study, tmp_path):
     path = manifest(study, "id,file,person", "1,visit1/p01*,1", "2,visit2/p01*,1", "3,visit1/p02*,2")
-    (diary := tmp_path / "diary.csv").write_text("id,date,bed,wake\n1,2024-05-06,23:00,07:00\n2,2024-07-16,23:30,06:30")
+    (diary := tmp_path / "diary.csv").write_text(
+        "id,date,bed,wake\n1,2024-05-06,23:00,07:00\n2,2024-07-16,23:30,06:30", encoding="utf-8"
+    )
     said = run("--manifest", path, "--diary", diary)
     assert said.exit_code == 2 and "ids 2 are both a person and somebody else's recording" in said.output
     with pytest.raises(SleepclassError, match="both a person"):
@@ -321,7 +329,7 @@ def test_the_last_date_of_the_calendar_is_no_end(study, end):
 
 
 def test_a_diarys_window_that_is_cut_by_a_few_minutes_gets_a_check(study, tmp_path):
-    (diary := tmp_path / "diary.csv").write_text("id,date,bed,wake\na,2024-05-06,23:00,07:00")
+    (diary := tmp_path / "diary.csv").write_text("id,date,bed,wake\na,2024-05-06,23:00,07:00", encoding="utf-8")
     for start, has_check in (("23:00", False), ("23:10", True)):
         path = manifest(study, "id,file,start", f"a,visit1/p01*,2024-05-06 {start}")
         night = classify(study / "visit1/p01.parquet", manifest=path, diary=diary).nights.iloc[0]
@@ -475,7 +483,7 @@ def test_daily_files_with_dates_give_what_one_file_gives(tmp_path, seed):
 def test_dates_that_only_leave_out_another_visits_file_are_in_the_methods(run, study, tmp_path):
     run("--manifest", manifest(study, "id,file,start", "b,visit*/p01*,2024-07-15"))
     assert table(tmp_path, "summary")["valid_nights"].tolist() == [3]
-    assert "dates of wear" in (tmp_path / "out/methods.md").read_text()
+    assert "dates of wear" in (tmp_path / "out/methods.md").read_text(encoding="utf-8")
 
 
 def test_a_date_far_from_the_data_is_named(study):
@@ -486,7 +494,9 @@ def test_a_date_far_from_the_data_is_named(study):
 
 
 def test_a_cut_night_keeps_its_check_when_its_other_edge_is_moved(study, tmp_path):
-    (edits := tmp_path / "edits.csv").write_text("id,action,start,end\na,window,2024-05-07 02:00,2024-05-07 07:30")
+    (edits := tmp_path / "edits.csv").write_text(
+        "id,action,start,end\na,window,2024-05-07 02:00,2024-05-07 07:30", encoding="utf-8"
+    )
     path = manifest(study, "id,file,start", "a,visit1/p01*,2024-05-07 02:00")
     night = classify(study / "visit1/p01.parquet", manifest=path, corrections=edits).nights.iloc[0]
     assert night["corrected"] and "begins or ends inside the rest window" in night["check"]
@@ -494,15 +504,15 @@ def test_a_cut_night_keeps_its_check_when_its_other_edge_is_moved(study, tmp_pat
 
 def test_a_diary_id_of_an_earlier_batch_is_not_said_to_lack_a_recording(run, study, tmp_path):
     rows = (f"{person},2024-05-06,23:00,07:00\n" for person in "PQR")
-    (diary := tmp_path / "diary.csv").write_text("id,date,bed,wake\n" + "".join(rows))
+    (diary := tmp_path / "diary.csv").write_text("id,date,bed,wake\n" + "".join(rows), encoding="utf-8")
     run("--manifest", manifest(study, "id,file,person", "a,visit1/p01*,P"), "--diary", diary)
-    (second := study / "second.csv").write_text("id,file,person\nb,visit1/p02*,Q")
+    (second := study / "second.csv").write_text("id,file,person\nb,visit1/p02*,Q", encoding="utf-8")
     said = run("--manifest", second).output
     assert "Diary ids without a recording: R\n" in said
 
 
 def test_night_1_of_a_diary_is_the_evening_of_a_start_date(study, tmp_path):
-    (diary := tmp_path / "diary.csv").write_text("id,night,bed,wake\np,1,23:00,07:00")
+    (diary := tmp_path / "diary.csv").write_text("id,night,bed,wake\np,1,23:00,07:00", encoding="utf-8")
     path = manifest(study, "id,file,start", "p,visit1/p01*,2024-05-07")
     nights = classify(study / "visit1/p01.parquet", manifest=path, diary=diary).nights
     assert nights.query("guider == 'diary'")["window_start"].tolist() == [pd.Timestamp("2024-05-07 23:00Z")]
@@ -521,7 +531,7 @@ def test_night_1_of_a_diary_is_the_evening_of_a_start_date(study, tmp_path):
 def test_night_1_of_a_diary_follows_the_local_clock_of_a_start(three_days, tmp_path, zone, start, night_1):
     local = three_days["timestamp"].dt.tz_localize(None).dt.tz_localize(zone)
     three_days.assign(timestamp=local).to_parquet(tmp_path / "p.parquet")
-    (diary := tmp_path / "diary.csv").write_text("id,night,bed,wake\np,1,23:00,07:00")
+    (diary := tmp_path / "diary.csv").write_text("id,night,bed,wake\np,1,23:00,07:00", encoding="utf-8")
     path = manifest(tmp_path, "id,file,tz,start", f"p,p.parquet,{zone},{start}")
     nights = classify(manifest=path, diary=diary).nights
     assert nights.query("guider == 'diary'")["calendar_date"].astype(str).tolist() == night_1
@@ -534,8 +544,8 @@ def test_a_devices_zone_that_cannot_apply_is_named(three_days):
 
 
 def test_naps_are_not_compared_in_silence_as_if_each_visit_were_a_person(cli, tmp_path):
-    (tmp_path / "summary.csv").write_text("id,nap_min_per_week,person\n1,0,a\n2,60,b\n3,150,b\n")
-    (tmp_path / "reported.csv").write_text("id,nap_min_per_week\n1,10\n2,40\n3,130\n")
+    (tmp_path / "summary.csv").write_text("id,nap_min_per_week,person\n1,0,a\n2,60,b\n3,150,b\n", encoding="utf-8")
+    (tmp_path / "reported.csv").write_text("id,nap_min_per_week\n1,10\n2,40\n3,130\n", encoding="utf-8")
     said = cli("compare-naps", tmp_path, tmp_path / "reported.csv", "--out", tmp_path / "out")
     assert "b came more than once" in said.output
 
@@ -573,7 +583,7 @@ def test_a_zone_that_only_some_rows_lack_is_asked_for(study, run, given):
 )
 def test_numbered_nights_are_not_guessed_if_the_data_begin_a_night_after_the_start(study, tmp_path, start, dated):
     path, diary = manifest(study, "id,file,start", f"a,visit1/p01*,{start}"), tmp_path / "diary.csv"
-    diary.write_text("id,night,bed,wake\na,1,23:00,07:00")
+    diary.write_text("id,night,bed,wake\na,1,23:00,07:00", encoding="utf-8")
     result = classify(study / "visit1/p01.parquet", manifest=path, diary=diary)
     guided = result.nights.loc[result.nights["guider"] == "diary", "calendar_date"]
     assert guided.tolist() == ([f"2024-05-0{dated}"] if dated else [])
@@ -582,16 +592,16 @@ def test_numbered_nights_are_not_guessed_if_the_data_begin_a_night_after_the_sta
 
 def test_two_namesakes_do_not_take_one_entry(study, run, tmp_path):
     shutil.move(study / "visit1/p02.parquet", study / "visit2/p01.parquet")
-    (diary := tmp_path / "diary.csv").write_text("id,date,bed,wake\np01,2024-05-07,23:00,07:00")
+    (diary := tmp_path / "diary.csv").write_text("id,date,bed,wake\np01,2024-05-07,23:00,07:00", encoding="utf-8")
     assert "does not tell visit1/p01, visit2/p01 apart" in run(study, "--diary", diary).output
-    diary.write_text("id,date,bed,wake\nvisit2/p01,2024-05-07,23:00,07:00")
+    diary.write_text("id,date,bed,wake\nvisit2/p01,2024-05-07,23:00,07:00", encoding="utf-8")
     assert "Diary entries used: 1 of 1." in run(study, "--diary", diary).output
     assert table(tmp_path, "nights").query("guider == 'diary'")["id"].tolist() == ["visit2/p01"]
 
 
 def test_the_diary_of_a_person_whose_recording_failed_says_so(study, run, tmp_path):
     path, diary = manifest(study, "id,file,person", "a1,visit1/p01*,a", "b1,lost.csv,b"), tmp_path / "diary.csv"
-    diary.write_text("id,date,bed,wake\nb,2024-05-07,23:00,07:00")
+    diary.write_text("id,date,bed,wake\nb,2024-05-07,23:00,07:00", encoding="utf-8")
     run("--manifest", path, "--diary", diary)
     with pytest.warns(SleepclassWarning):
         in_python = classify(manifest=path, diary=diary).diary_entries
@@ -609,16 +619,16 @@ def test_saving_a_file_under_a_new_id_takes_its_old_rows_out(study, tmp_path):
 
 
 def test_gather_applies_the_corrections_as_they_are_now(cli, run, study, tmp_path):
-    (fixes := tmp_path / "fixes.csv").write_text("id,action,start\np02,exclude,2024-05-06")
+    (fixes := tmp_path / "fixes.csv").write_text("id,action,start\np02,exclude,2024-05-06", encoding="utf-8")
     for shard in ("1/2", "2/2"):
         run(study / "visit1", "--shard", shard, "--corrections", fixes)
-    fixes.write_text("id,action,start\np02,exclude,2024-05-07")
+    fixes.write_text("id,action,start\np02,exclude,2024-05-07", encoding="utf-8")
     cli("gather", tmp_path / "out")
     assert table(tmp_path, "nights").query("id == 'p02'")["valid"].tolist() == [True, False, True]
 
 
 def test_saving_tells_of_other_files_under_corrections(run, study, tmp_path):
-    (fixes := tmp_path / "fixes.csv").write_text("id,action,start\na,exclude,2024-05-06")
+    (fixes := tmp_path / "fixes.csv").write_text("id,action,start\na,exclude,2024-05-06", encoding="utf-8")
     run("--manifest", manifest(study, "id,file", "a,visit1/p02*"), "--corrections", fixes)
     with pytest.warns(SleepclassWarning) as told:
         classify(manifest=manifest(study, "id,file", "a,visit2/p01*")).save(tmp_path / "out", report=False)
@@ -634,14 +644,16 @@ def test_columns_that_are_nearly_ours_are_named(run, study):
 
 @pytest.mark.parametrize(("row", "is_used"), [("p_2,p,2", False), ("p,p,2", True), ("first,p,", True)])
 def test_numbered_nights_of_a_person_are_not_taken_for_the_one_visit_in_the_manifest(study, run, row, is_used):
-    (diary := study / "diary.csv").write_text("id,night,bed,wake\np,1,23:00,07:00")
+    (diary := study / "diary.csv").write_text("id,night,bed,wake\np,1,23:00,07:00", encoding="utf-8")
     said = run("--manifest", manifest(study, "file,id,person,visit", f"visit2/p01*,{row}"), "--diary", diary).output
     assert ("could be another visit's" not in said) == is_used
     assert table(study.parent, "diary_entries")["used"].tolist() == [is_used]
 
 
 def test_an_entry_that_is_not_used_is_listed_with_the_visit_that_has_its_night(study):
-    (diary := study / "diary.csv").write_text("id,date,bed,wake\na,2024-05-06,23:00,\na,2024-07-16,23:00,")
+    (diary := study / "diary.csv").write_text(
+        "id,date,bed,wake\na,2024-05-06,23:00,\na,2024-07-16,23:00,", encoding="utf-8"
+    )
     path = manifest(study, "id,file,person", "a1,visit1/p01*,a", "a2,visit2/p01*,a")
     entries = classify(study / "visit2", manifest=path, diary=diary).diary_entries
     assert entries["recording"].tolist() == ["a1", "a2"]
@@ -666,7 +678,7 @@ def test_another_zone_of_the_device_under_corrections_is_said(run, study, tmp_pa
             classify(manifest=path, corrections=fixes).save(tmp_path / "out", report=False)
         return " ".join(str(warning.message) for warning in caught)
 
-    (fixes := tmp_path / "fixes.csv").write_text("id,action,start\na,exclude,2024-07-16")
+    (fixes := tmp_path / "fixes.csv").write_text("id,action,start\na,exclude,2024-07-16", encoding="utf-8")
     said = ["still cover the right times: a" in told(zone) for zone in ("", "Europe/London", "UTC")]
     assert said == [False, False, True]
 
@@ -699,6 +711,6 @@ def test_gathering_again_keeps_the_review(cli, run, study, tmp_path, folders):
     for number, out in enumerate(folders, 1):
         run(study / "visit1", "--shard", f"{number}/2", out=out)
     gathered()
-    (tmp_path / "out/corrections.csv").write_text("id,action,start\np02,exclude,2024-05-07")
+    (tmp_path / "out/corrections.csv").write_text("id,action,start\np02,exclude,2024-05-07", encoding="utf-8")
     assert "lack the edits" not in gathered()
     assert table(tmp_path, "nights").query("id == 'p02'")["valid"].tolist() == [True, False, True]

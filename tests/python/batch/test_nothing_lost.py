@@ -29,7 +29,7 @@ def contents(folder):
 
 
 def test_inputs_that_lie_where_outputs_go(cli, signal):
-    signal.with_name("unreadable.csv").write_text("?")
+    signal.with_name("unreadable.csv").write_text("?", encoding="utf-8")
     before = contents(signal.parents[1])
     done = cli("classify", signal.parent, "--out", signal.parents[1])
     assert done.exit_code == 2 and "a.csv: was not written by" in done.output
@@ -51,20 +51,20 @@ def test_the_other_commands_keep_a_users_files_too(cli, signal, epoch_study, tmp
     calls = [("features", signal, "--out", mine), ("train", epoch_study, "--out", mine)]
     for call in [*calls, ("evaluate", epoch_study, "--out", mine.parent)]:
         assert cli(*call).exit_code == 2
-    assert mine.read_text() == "time,score\n"
+    assert mine.read_text(encoding="utf-8") == "time,score\n"
     assert [cli("features", signal, "--out", tmp_path / "ours.csv").exit_code for _ in range(2)] == [0, 0]
 
 
 def test_a_failed_rerun_keeps_the_results(cli, signal, tmp_path):
     out = tmp_path / "out"
     cli("classify", signal, "--out", out, "--no-report")
-    good = {name: (out / name).read_text() for name in ("nights.csv", "summary.csv", "epochs/a.csv")}
+    good = {name: (out / name).read_text(encoding="utf-8") for name in ("nights.csv", "summary.csv", "epochs/a.csv")}
     assert cli("classify", signal, "--out", out, "--no-report", "--stages").exit_code == 2
-    assert {name: (out / name).read_text() for name in good} == good
+    assert {name: (out / name).read_text(encoding="utf-8") for name in good} == good
     signal.unlink()
     moved = cli("classify", signal, "--out", out, "--no-report")
     assert moved.exit_code == 2 and "a had a file" in moved.output
-    assert {name: (out / name).read_text() for name in good} == good
+    assert {name: (out / name).read_text(encoding="utf-8") for name in good} == good
 
 
 def test_one_run_at_a_time_but_shards_share(cli, signal, tmp_path):

@@ -108,7 +108,7 @@ class History:
 
     def edit(self):
         option, text = self.rng.choice([("corrections", EXCLUSION), ("diary", DIARY)])
-        (self.folder / f"{option}.csv").write_text(text.format(self.any_file().stem))
+        (self.folder / f"{option}.csv").write_text(text.format(self.any_file().stem), encoding="utf-8")
         self.named[option] = self.folder / f"{option}.csv"
 
     def change_a_setting(self):
@@ -177,7 +177,7 @@ def test_a_kill_at_any_write_leaves_the_earlier_study_or_the_new_one(cli, run, s
 
 
 def test_a_recording_without_its_file_is_done_again_from_the_stored_signal(run, study, out, tmp_path):
-    (diary := tmp_path / "diary.csv").write_text(DIARY.format("p01"))
+    (diary := tmp_path / "diary.csv").write_text(DIARY.format("p01"), encoding="utf-8")
     other = ("--threshold", 0.8, "--diary", diary, "--model", "vanhees2015")
     run(study, *other, out=tmp_path / "fresh")
     (study / "p02.parquet").rename(later := tmp_path / "p02.parquet")
@@ -199,9 +199,9 @@ def test_raw_samples_are_done_again_from_what_was_measured(tmp_path):
 
 
 def test_someone_who_withdrew_leaves_no_trace(cli, study, out, tmp_path):
-    (diary := tmp_path / "diary.csv").write_text(DIARY.format("p02") + "p01,2024-05-06,23:00,07:00")
+    (diary := tmp_path / "diary.csv").write_text(DIARY.format("p02") + "p01,2024-05-06,23:00,07:00", encoding="utf-8")
     cli("classify", study, "--out", out, "--diary", diary)
-    (out / "corrections.csv").write_text(EXCLUSION.format("p02") + "p01,note,2024-05-06,")
+    (out / "corrections.csv").write_text(EXCLUSION.format("p02") + "p01,note,2024-05-06,", encoding="utf-8")
     review = Review(out)
     review.edit("p02", "note", "one", night="2024-05-06", text="ill")
     review.edit("p02", "accept", "a change", key=review.recording("p02")["nights"][0]["key"])
@@ -273,7 +273,7 @@ def test_a_copy_counts_once_and_a_change_in_the_middle_is_no_copy(run, study, ou
     middle = content.index(b"\n", len(content) // 2) - 1
     (study / "p04.csv").write_bytes(content[:middle] + bytes([content[middle] ^ 1]) + content[middle + 1 :])
     run(study)
-    assert json.loads((out / "run.json").read_text())["copies"] == ["backup/p03.csv.gz"]
+    assert json.loads((out / "run.json").read_text(encoding="utf-8"))["copies"] == ["backup/p03.csv.gz"]
     assert table(out, "summary")["id"].tolist() == ["p01", "p02", "p03", "p04"]
     assert "is a copy of p03.csv" in table(out, "failures").set_index("id")["reason"]["p03 - Copy"]
 
@@ -281,9 +281,13 @@ def test_a_copy_counts_once_and_a_change_in_the_middle_is_no_copy(run, study, ou
 @pytest.mark.parametrize("name", ["summary.csv", "dictionary.csv", "run.json", "epochs/p01.csv"])
 def test_a_file_that_was_changed_is_never_replaced_or_deleted(cli, run, study, out, name):
     run(study)
-    (out / name).write_text(mine := (out / name).read_text() + "checked\n")
+    (out / name).write_text(mine := (out / name).read_text(encoding="utf-8") + "checked\n", encoding="utf-8")
     for refused in (run("--threshold", 0.8), cli("remove", out, "p01")):
-        assert refused.exit_code == 2 and "has been changed" in refused.output and (out / name).read_text() == mine
+        assert (
+            refused.exit_code == 2
+            and "has been changed" in refused.output
+            and (out / name).read_text(encoding="utf-8") == mine
+        )
     (out / name).rename(out / "mine")
     assert run("--threshold", 0.8).exit_code == 0 and (out / name).exists()
 
@@ -318,7 +322,7 @@ def test_a_disk_without_locks_is_classified_into_and_reviewed(run, study, out, m
 def test_damaged_rows_are_made_again(run, study, out):
     run(study)
     before = shown(out)
-    next(out.glob("recordings/p02*")).write_text("")
+    next(out.glob("recordings/p02*")).write_text("", encoding="utf-8")
     shutil.rmtree(study)
     assert run().exit_code == 0 and shown(out) == before
 
@@ -326,10 +330,10 @@ def test_damaged_rows_are_made_again(run, study, out):
 def test_a_project_that_has_moved_goes_on_and_names_no_folder(cli, study, tmp_path):
     project = tmp_path / "project"
     shutil.move(study, project / "study")
-    (project / "study/broken.csv").write_text("timestamp,anglez,ENMO\n")
-    (project / "study/notes.docx").write_text("?")
-    (project / "diary.csv").write_text(DIARY.format("p01"))
-    (project / "fix.csv").write_text(EXCLUSION.format("p02"))
+    (project / "study/broken.csv").write_text("timestamp,anglez,ENMO\n", encoding="utf-8")
+    (project / "study/notes.docx").write_text("?", encoding="utf-8")
+    (project / "diary.csv").write_text(DIARY.format("p01"), encoding="utf-8")
+    (project / "fix.csv").write_text(EXCLUSION.format("p02"), encoding="utf-8")
     given = ("--diary", project / "diary.csv", "--corrections", project / "fix.csv")
     cli("classify", project / "study", "--out", project / "out", *given)
     moved = project.rename(tmp_path / "moved")
@@ -358,7 +362,7 @@ def test_odd_ids_keep_their_edits_and_no_header_is_a_formula(run, tmp_path, out)
     for seed, name in enumerate(names):
         enrol(tmp_path / f"odd/{name}.parquet", seed)
     run(tmp_path / "odd")
-    (out / "corrections.csv").write_text("id,action,start,@mine\n#12,note,2024-05-06,=A1")
+    (out / "corrections.csv").write_text("id,action,start,@mine\n#12,note,2024-05-06,=A1", encoding="utf-8")
     review = Review(out)
     for number, night in enumerate(review.cohort()["nights"]):
         review.edit(night["id"], "exclude", str(number), nights=[night["slot"]])
@@ -370,7 +374,9 @@ def test_odd_ids_keep_their_edits_and_no_header_is_a_formula(run, tmp_path, out)
 
 
 def test_sorting_the_corrections_changes_nothing(run, study, out, tmp_path):
-    (given := tmp_path / "fix.csv").write_text("id,action,start,end\np01,wake,2024-05-07 01:00,2024-05-07 04:00")
+    (given := tmp_path / "fix.csv").write_text(
+        "id,action,start,end\np01,wake,2024-05-07 01:00,2024-05-07 04:00", encoding="utf-8"
+    )
     run(study, "--corrections", given)
     review = Review(out)
     for number, (action, start) in enumerate([("sleep", 700), ("wake", 690), ("sleep", 680)]):
@@ -394,7 +400,7 @@ def test_a_long_list_of_edited_recordings_comes_at_once_and_then_settles(out):
     names = [f"p{number:02}" for number in range(12)]
     classify(pd.concat(life(0).assign(series_id=name) for name in names)).save(out, report=False)
     (out / "corrections.csv").write_text(
-        "id,action,start\n" + "".join(f"{name},exclude,2024-05-06\n" for name in names)
+        "id,action,start\n" + "".join(f"{name},exclude,2024-05-06\n" for name in names), encoding="utf-8"
     )
     review = Review(out)
     for is_settled in (False, True):
@@ -421,7 +427,7 @@ def test_an_edits_time_says_which_is_later_and_else_its_row(made, state):
 
 def test_a_diary_may_have_an_id_with_a_hash_beside_a_comment(tmp_path):
     enrol(tmp_path / "#12.parquet", 0)
-    (diary := tmp_path / "diary.csv").write_text(DIARY.format("#12") + "# checked,2024-06-01")
+    (diary := tmp_path / "diary.csv").write_text(DIARY.format("#12") + "# checked,2024-06-01", encoding="utf-8")
     assert classify(tmp_path / "#12.parquet", diary=diary).nights["guider"].tolist() == ["diary"]
 
 

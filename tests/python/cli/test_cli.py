@@ -33,15 +33,15 @@ def test_classify_writes_what_is_promised_and_what_python_saves(cli, table, tmp_
         assert set(columns.split()) <= set(pd.read_csv(tmp_path / "cli" / name)), name
         assert (tmp_path / "cli" / name).read_bytes() == (tmp_path / "api" / name).read_bytes()
     assert pd.read_csv(tmp_path / "cli/epochs/p1.csv")["time"][1] == "2024-05-06T14:00:30+02:00"
-    assert json.loads((tmp_path / "cli/run.json").read_text())["model"]["name"] == "default"
-    page = (tmp_path / "cli/reports/p1.html").read_text()
+    assert json.loads((tmp_path / "cli/run.json").read_text(encoding="utf-8"))["model"]["name"] == "default"
+    page = (tmp_path / "cli/reports/p1.html").read_text(encoding="utf-8")
     assert "data:image/png" in page and "http" not in page
 
 
 def test_the_demo_says_that_it_is_simulated(cli, tmp_path):
     run = cli("demo", "--out", tmp_path)
     assert "is simulated" in run.output and "7 of 7 nights valid, naps: 1, nonwear: 3.0 h" in run.output
-    assert "is simulated" in (tmp_path / "reports/simulated_week.html").read_text()
+    assert "is simulated" in (tmp_path / "reports/simulated_week.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(
@@ -60,6 +60,8 @@ def test_features(cli, table, tmp_path):
 
 def test_classifying_imports_no_training_library(table):
     code = f"import sys, ggir_sleepclass as g; g.classify({str(table)!r}); print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, encoding="utf-8", check=True
+    ).stdout.split()
     assert "numpy" in loaded
     assert not {"sklearn", "imblearn", "torch", "xgboost", "scipy", "matplotlib"} & set(loaded)

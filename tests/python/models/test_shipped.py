@@ -57,7 +57,7 @@ def test_stages_are_opt_in_and_their_help_gives_the_scores(cli, three_days):
     help_text = " ".join(cli("classify", "--help").output.split())
     assert "group averages at best (F1 against polysomnography: N1 0." in help_text
     f1 = {stage: f"{scores[0]:.2f}" for stage, scores in [*load_model("stages").card["scores"].values()][1].items()}
-    manual = " ".join((Path(__file__).parents[3] / "man/sleepclass_myfun.Rd").read_text().split())
+    manual = " ".join((Path(__file__).parents[3] / "man/sleepclass_myfun.Rd").read_text(encoding="utf-8").split())
     assert "{N1} for N1, {N2} for N2, {N3} for N3 and {REM} for REM".format(**f1) in manual
     with pytest.raises(SleepclassError, match="needs raw samples"):
         classify(three_days, stages=True)

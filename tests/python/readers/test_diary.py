@@ -28,7 +28,7 @@ def guided(tmp_path, three_days):
     def run(diary, name="007", file="diary.csv"):
         three_days.to_parquet(tmp_path / f"{name}.parquet")
         if diary:
-            (tmp_path / file).write_text(diary.format(name))
+            (tmp_path / file).write_text(diary.format(name), encoding="utf-8")
         return classify(tmp_path / f"{name}.parquet", diary=tmp_path / file)
 
     return run
@@ -78,12 +78,14 @@ def test_7_is_not_007(guided):
 def test_unmatched_and_duplicate_ids_are_listed(cli, tmp_path, three_days):
     for name in "ab":
         three_days.assign(device=name).to_parquet(tmp_path / f"{name}.parquet")
-    (tmp_path / "diary.csv").write_text(FORMS["plain"].format("a") + "\na,2024-05-06,21:00,06:00\nc,2024-05-06,,")
+    (tmp_path / "diary.csv").write_text(
+        FORMS["plain"].format("a") + "\na,2024-05-06,21:00,06:00\nc,2024-05-06,,", encoding="utf-8"
+    )
     run = cli("classify", tmp_path, "--diary", tmp_path / "diary.csv", "--out", tmp_path / "out", "--no-report")
     assert run.exit_code == 0 and "Duplicate diary ids: a" in run.output
-    facts = json.loads((tmp_path / "out/run.json").read_text())
+    facts = json.loads((tmp_path / "out/run.json").read_text(encoding="utf-8"))
     assert (facts["diary_ids_without_recording"], facts["recordings_without_diary"]) == (["c"], ["b"])
-    assert "(diary entry duplicated)" in (tmp_path / "out/nights.csv").read_text()
+    assert "(diary entry duplicated)" in (tmp_path / "out/nights.csv").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(

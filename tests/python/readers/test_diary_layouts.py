@@ -50,7 +50,7 @@ def nights_in(path, columns=None):
 @pytest.fixture
 def saved(tmp_path):
     def save(text):
-        (tmp_path / "diary.csv").write_text(text)
+        (tmp_path / "diary.csv").write_text(text, encoding="utf-8")
         return tmp_path / "diary.csv"
 
     return save

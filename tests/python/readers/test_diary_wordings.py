@@ -12,7 +12,7 @@ NIGHT = simulate(1).epochs("p01")
 
 def window_by(diary, tmp_path, **options):
     if isinstance(diary, list):
-        (tmp_path / "diary.csv").write_text("\n".join(diary))
+        (tmp_path / "diary.csv").write_text("\n".join(diary), encoding="utf-8")
         diary = tmp_path / "diary.csv"
     night = classify(NIGHT, diary=diary, tz="Europe/London", **options).nights.iloc[0]
     return night["guider"], f"{night['window_start']:%d %H:%M}", f"{night['window_end']:%d %H:%M}"

@@ -22,7 +22,9 @@ ASKED = "What time did you go to bed?,What time did you get up?"
 @pytest.fixture
 def typed(tmp_path):
     def write(*lines):
-        (path := tmp_path / f"{len(list(tmp_path.iterdir()))}.csv").write_text("\n".join(lines) + "\n")
+        (path := tmp_path / f"{len(list(tmp_path.iterdir()))}.csv").write_text(
+            "\n".join(lines) + "\n", encoding="utf-8"
+        )
         return path
 
     return write
@@ -171,7 +173,9 @@ def test_what_passes_a_limit_is_refused_before_its_cells_are_made(tmp_path):
 def test_a_study_may_be_a_data_frame_and_a_stage_may_be_n(three_days, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     three_days.to_parquet("a.parquet")
-    (tmp_path / "a.csv").write_text("time,stage\n2024-05-06 22:00,Sleep stage W\n2024-05-06 23:30,Sleep stage N\n")
+    (tmp_path / "a.csv").write_text(
+        "time,stage\n2024-05-06 22:00,Sleep stage W\n2024-05-06 23:30,Sleep stage N\n", encoding="utf-8"
+    )
     study = pd.DataFrame({"id": ["a"], "person": "p", "signal": "a.parquet", "labels": "a.csv"})
     (night,) = read_study(study, [], ReadOptions(), True, False)
     assert [(night.labels == label).sum() for label in (Label.W, Label.SLEEP)] == [180, 1]

@@ -21,7 +21,7 @@ def stamped(form, cells, rows=40, step="100ms"):
 @pytest.fixture
 def reading(tmp_path):
     def run(text, **options):
-        (tmp_path / "file.csv").write_text(text)
+        (tmp_path / "file.csv").write_text(text, encoding="utf-8")
         return read(tmp_path / "file.csv", **{"tz": "Europe/Berlin"} | options)
 
     return run

@@ -204,7 +204,7 @@ def test_everyone_in_files_of_several_people_has_the_same_seams(tmp_path):
     table["timestamp"] = table["timestamp"].dt.tz_localize(None)
     for number, rows in enumerate([table[:34560], table[34800:]]):
         pd.concat([rows.assign(series_id=name) for name in "ab"]).to_parquet(tmp_path / f"p{number}.parquet")
-    (tmp_path / "manifest.csv").write_text("id,file\na,p*\nb,p*")
+    (tmp_path / "manifest.csv").write_text("id,file\na,p*\nb,p*", encoding="utf-8")
     assert doubted_days(classify(manifest=tmp_path / "manifest.csv", tz=ZONE)) == [1, 1]
 
 
@@ -228,7 +228,7 @@ def test_so_do_data_that_begin_after_a_clock_change_if_the_wear_began_before(tmp
     if not has_offsets:
         table["timestamp"] = table["timestamp"].dt.tz_localize(None)
     table.to_parquet(tmp_path / "p.parquet")
-    (tmp_path / "manifest.csv").write_text(f"id,file,start\np,p.parquet,{start}")
+    (tmp_path / "manifest.csv").write_text(f"id,file,start\np,p.parquet,{start}", encoding="utf-8")
     assert doubted_days(classify(manifest=tmp_path / "manifest.csv", tz=ZONE)) == doubted
 
 
@@ -470,13 +470,17 @@ def test_a_rerun_follows_the_log_beside_unpacked_files(cli, nhanes, tmp_path):
         (unpacked / name).write_bytes(content)
     assert run() == 0
     for end, minutes in (("03:00", 60), ("02:10", 10)):
-        (unpacked / "62161_Logs.csv").write_text(f"DAY_OF_DATA,START_TIME,END_TIME\n2,02:00:00,{end}:00\n")
+        (unpacked / "62161_Logs.csv").write_text(
+            f"DAY_OF_DATA,START_TIME,END_TIME\n2,02:00:00,{end}:00\n", encoding="utf-8"
+        )
         assert run() == minutes
 
 
 def test_what_is_amiss_between_a_log_and_its_files_is_said(nhanes, tmp_path):
     def notes(*entries):
-        (tmp_path / "62161_Logs.csv").write_text("\n".join(["DAY_OF_DATA,START_TIME,END_TIME", *entries]))
+        (tmp_path / "62161_Logs.csv").write_text(
+            "\n".join(["DAY_OF_DATA,START_TIME,END_TIME", *entries]), encoding="utf-8"
+        )
         return classify(tmp_path, id_pattern="NEO").summary["notes"][0]
 
     for name, content in nhanes_members(nhanes):

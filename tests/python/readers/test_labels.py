@@ -21,7 +21,7 @@ def recording(start, hours=14):
 
 
 def labels_from(tmp_path, text, start="2024-06-01 23:59:00", hours=1):
-    (tmp_path / "psg.txt").write_text(text)
+    (tmp_path / "psg.txt").write_text(text, encoding="utf-8")
     return read_labels(tmp_path / "psg.txt", recording(start, hours))[0][:5].tolist()
 
 
@@ -31,7 +31,7 @@ def labels_from(tmp_path, text, start="2024-06-01 23:59:00", hours=1):
 )
 def test_remlogic_exports(data, name, evening, first_step):
     path = data / f"hypnograms/mecsleep{name}_psg.txt"
-    stages = re.findall(r"^(\w+)\t.*\t30$", path.read_text(), re.MULTILINE)
+    stages = re.findall(r"^(\w+)\t.*\t30$", path.read_text(encoding="utf-8"), re.MULTILINE)
     labels, _ = read_labels(path, recording(f"{evening} 20:00"))
     assert labels[first_step : first_step + len(stages)].tolist() == [Label[stage.upper()] for stage in stages]
     assert (labels[:first_step] == Label.UNSCORED).all()

@@ -146,7 +146,7 @@ def test_files_that_are_no_tables(tmp_path, content, message):
 @given(st.integers(0, 400), st.text('0123456789,;.:-\n"T eé', max_size=12))
 def test_any_typing_slip_gives_a_result_or_a_message(scratch, place, slip):
     content = EPOCHS.to_csv(index=False)
-    scratch.write_text(content[:place] + slip + content[place + 3 :])
+    scratch.write_text(content[:place] + slip + content[place + 3 :], encoding="utf-8")
     try:
         assert len(classify(scratch).epochs) > 0
     except SleepclassError as error:

@@ -17,7 +17,7 @@ WINDOW = ["window", "2024-05-16T23:10:00", "2024-05-17T06:45:00"]
 def read(tmp_path):
     def saved_and_read(content):
         if isinstance(content, str):
-            (tmp_path / "fix").write_text(content)
+            (tmp_path / "fix").write_text(content, encoding="utf-8")
         else:
             book = openpyxl.Workbook()
             for name, rows in content.items():

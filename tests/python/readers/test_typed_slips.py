@@ -15,7 +15,7 @@ DIARY, CORRECTIONS = "id,date,bed,wake", "id,action,start,end,note"
 @pytest.fixture
 def typed(tmp_path):
     def write(*lines):
-        (tmp_path / "typed.csv").write_text("\n".join(lines) + "\n")
+        (tmp_path / "typed.csv").write_text("\n".join(lines) + "\n", encoding="utf-8")
         return tmp_path / "typed.csv"
 
     return write

@@ -36,7 +36,7 @@ def drag(page, selector, by, share=0.5):
 
 def test_a_dragged_edge_outlives_a_kill_and_reaches_the_tables(new_page, out):
     command = [sys.executable, "-m", "ggir_sleepclass", "review", out, "--no-browser", "--reviewer", "A"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as review:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8") as review:
         try:
             page = new_page(review.stdout.readline().split()[-1] + FIRST)
             before = float(page.locator("#tst_min").get_attribute("title"))
@@ -175,13 +175,15 @@ def test_ids_and_notes_are_only_text(new_page, three_days, tmp_path):
 
 def test_a_folder_of_the_first_release_opens(new_page, tmp_path):
     out = shutil.copytree(Path(__file__).parents[1] / "stored/output", tmp_path / "out")
-    (out / "corrections.csv").write_text("id;action;start;end;who\nnight;window;2024-05-06 22:30;2024-05-07 00:30;me")
+    (out / "corrections.csv").write_text(
+        "id;action;start;end;who\nnight;window;2024-05-06 22:30;2024-05-07 00:30;me", encoding="utf-8"
+    )
     with serving(Review(out)) as address:
         page = new_page(address)
         expect(page.locator("#tst_min")).to_have_text("1 h 31")
         press(page, "x")
         expect(page.locator("#verdict")).to_contain_text("excluded")
-    assert (out / "corrections_before_review_1.csv").read_text().endswith(";me")
+    assert (out / "corrections_before_review_1.csv").read_text(encoding="utf-8").endswith(";me")
 
 
 @pytest.mark.parametrize(

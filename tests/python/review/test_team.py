@@ -78,7 +78,7 @@ class Team:
 
     def by_hand(self, _):
         path = self.out / "corrections.csv"
-        header, *rows = path.read_text().splitlines() if path.exists() else [HEADER.strip()]
+        header, *rows = path.read_text(encoding="utf-8").splitlines() if path.exists() else [HEADER.strip()]
         if rows and self.rng.random() < 0.5:
             at = self.rng.randrange(len(rows))
             del rows[at]
@@ -86,7 +86,7 @@ class Team:
         else:
             self.changed("", one := self.draw())
             rows.append(self.typed(one))
-        path.write_text("\n".join([header, *rows, ""]))
+        path.write_text("\n".join([header, *rows, ""]), encoding="utf-8")
 
     def typed(self, one):
         times = [str(pd.Timestamp("2024-05-06 12:00") + pd.Timedelta(seconds=30 * step)) for step in one[1:]]
@@ -143,7 +143,7 @@ def test_a_request_that_comes_twice_is_made_once_and_only_its_maker_can_undo_it(
 
 def test_a_full_disk_leaves_half_a_line_that_harms_nothing(out):
     edit(Review(out), "exclude", nights=NIGHTS[:1])
-    with (out / "review_history.jsonl").open("a") as file:
+    with (out / "review_history.jsonl").open("a", encoding="utf-8") as file:
         file.write('{"at": "20')
     change = edit(Review(out), "exclude", nights=NIGHTS[1:2])["change"]
     edit(Review(out), "undo", of=change)
@@ -153,7 +153,7 @@ def test_a_full_disk_leaves_half_a_line_that_harms_nothing(out):
 @pytest.fixture
 def run(cli, three_days, tmp_path):
     three_days.to_parquet(tmp_path / "p.parquet")
-    (tmp_path / "fix.csv").write_text(HEADER + "p,exclude,2024-05-06,,ill\np,exclude,2024-05-07,,\n")
+    (tmp_path / "fix.csv").write_text(HEADER + "p,exclude,2024-05-06,,ill\np,exclude,2024-05-07,,\n", encoding="utf-8")
     return lambda *words: cli("classify", tmp_path / "p.parquet", "--out", tmp_path / "run", "--no-report", *words)
 
 
@@ -167,7 +167,7 @@ def test_a_given_row_that_was_removed_stays_away_and_saving_keeps_the_rest(run, 
     run(*given)
     assert table(tmp_path / "run", "nights")["valid"].tolist() == [False, True, True]
     assert validity(Review(tmp_path / "run")) == [False, True, True]
-    (tmp_path / "fix.csv").write_text(HEADER + "p,exclude,2024-05-08,,\n")
+    (tmp_path / "fix.csv").write_text(HEADER + "p,exclude,2024-05-08,,\n", encoding="utf-8")
     run(*given)
     assert validity(Review(tmp_path / "run")) == [True, True, False]
     with pytest.warns(SleepclassWarning, match="also follow the corrections"):
@@ -199,7 +199,7 @@ def test_a_night_is_seen_only_while_it_has_the_numbers_that_were_seen(run, tmp_p
     review = Review(tmp_path / "run")
     first = review.recording("p")
     if is_of_the_last_release:
-        (tmp_path / "run/reviewed.json").write_text(json.dumps({"seen": [["p", NIGHTS[0]]]}))
+        (tmp_path / "run/reviewed.json").write_text(json.dumps({"seen": [["p", NIGHTS[0]]]}), encoding="utf-8")
     else:
         edit(review, "accept", key=first["nights"][0]["key"])
     run("--threshold", 0.9)
@@ -213,7 +213,7 @@ def test_a_night_is_seen_only_while_it_has_the_numbers_that_were_seen(run, tmp_p
 
 
 def test_dates_that_a_spreadsheet_respelt_are_read_with_their_order_and_written_back(cli, out):
-    (out / "corrections.csv").write_text(HEADER + "p,exclude,07/05/2024,,\n")
+    (out / "corrections.csv").write_text(HEADER + "p,exclude,07/05/2024,,\n", encoding="utf-8")
     assert "--date-order" in cli("review", out, "--update").output
     cli("review", out, "--update", "--date-order", "dmy")
     assert table(out, "nights")["valid"].tolist() == validity(Review(out)) == [True, False, True]
@@ -228,7 +228,7 @@ def test_the_methods_count_what_the_tables_hold(out):
     a.update_tables()
     assert table(out, "nights")["corrected"].tolist() == [True, True, False]
     counts = "3 nights were reviewed by 2 reviewers, and 2 were corrected (1 of the nights kept, and the 1 excluded)."
-    assert counts in (out / "methods.md").read_text()
+    assert counts in (out / "methods.md").read_text(encoding="utf-8")
 
 
 def test_two_windows_for_the_halves_of_a_night_are_pointed_out(out):
@@ -244,14 +244,14 @@ def test_a_changed_note_in_a_given_file_changes_no_number_and_brings_nothing_bac
     rows = "p,wake,2024-05-07 01:00,2024-05-07 03:00,{0}\np,sleep,2024-05-07 01:30,2024-05-07 02:00,\n"
     rows += "p,exclude,2024-05-07,,{0}"
     given, out = ("--corrections", tmp_path / "fix.csv"), tmp_path / "run"
-    (tmp_path / "fix.csv").write_text(HEADER + rows.format("ill"))
+    (tmp_path / "fix.csv").write_text(HEADER + rows.format("ill"), encoding="utf-8")
     run(*given)
     before = edit(Review(out), "include", night=NIGHTS[1])["nights"]
-    (tmp_path / "fix.csv").write_text(HEADER + rows.format("Ill"))
+    (tmp_path / "fix.csv").write_text(HEADER + rows.format("Ill"), encoding="utf-8")
     run(*given)
     assert Review(out).recording("p")["nights"] == before
     assert table(out, "corrections")[["action", "note"]].to_numpy().tolist() == [["wake", "Ill"], ["sleep", ""]]
-    (tmp_path / "other.csv").write_text(HEADER + "p,exclude,2024-05-08,,")
+    (tmp_path / "other.csv").write_text(HEADER + "p,exclude,2024-05-08,,", encoding="utf-8")
     assert (
         "replaces the corrections that were given before, of p" in run("--corrections", tmp_path / "other.csv").output
     )

@@ -26,7 +26,7 @@ def slept(tmp_path, sleeps):
     frame = simulate(len(sleeps), start=start.timestamp()).epochs().to_frame()
     rows = ["id,action,start,end", "recording,wake,2024-03-28 00:00,2024-04-09 00:00"]
     rows += [f"recording,{action},2024-{a},2024-{b}" for a, b in sleeps for action in ("window", "sleep")]
-    (tmp_path / "c.csv").write_text("\n".join(rows))
+    (tmp_path / "c.csv").write_text("\n".join(rows), encoding="utf-8")
     return classify(frame, tz="Europe/London", corrections=tmp_path / "c.csv")
 
 

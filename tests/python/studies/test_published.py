@@ -34,7 +34,7 @@ def test_newcastle(cli, data, tmp_path):
     assert [(night.id, night.person) for night in nights] == [
         (f"mecsleep14_{s}", "mecsleep14") for s in ("left", "right")
     ]
-    with open(psg) as file:
+    with open(psg, encoding="utf-8") as file:
         stages = re.findall(r"^(\w+)\t.*\t30$", file.read(), re.MULTILINE)
     assert nights[1].labels[78:278].tolist() == [Label[stage.upper()] for stage in stages[:200]]
 
@@ -62,6 +62,6 @@ def test_child_mind_gives_each_marked_night(cli, data, tmp_path):
         found = evaluate(tmp_path / "study.csv")
     assert found.agreement.set_index("metric")["nights"]["tst_min"] == 11
     assert found.scores["tst_bias_min"][0] == pytest.approx(found.agreement.set_index("metric")["bias"]["tst_min"])
-    (tmp_path / "study.csv").write_text("mine")
+    (tmp_path / "study.csv").write_text("mine", encoding="utf-8")
     assert cli("study", "child-mind", data / "child_mind", "--out", tmp_path / "study.csv").exit_code == 2
     assert "holds no signal" in cli("study", "newcastle", tmp_path, "--out", tmp_path / "other.csv").output

@@ -37,9 +37,9 @@ def notes_on(folder, *label_files):
         folder / "signal.csv", index=False
     )
     for number, stages in enumerate(label_files):
-        (folder / f"{number}.txt").write_text("\n".join(stages))
+        (folder / f"{number}.txt").write_text("\n".join(stages), encoding="utf-8")
     rows = "".join(f"n{number},p,signal.csv,{number}.txt\n" for number in range(len(label_files)))
-    (folder / "study.csv").write_text("id,person,signal,labels\n" + rows)
+    (folder / "study.csv").write_text("id,person,signal,labels\n" + rows, encoding="utf-8")
     with pytest.warns(SleepclassWarning):
         return " ".join(evaluate(folder / "study.csv", "vanhees2015").notes)
 
@@ -77,7 +77,7 @@ def test_an_offset_label_clock_is_estimated(data, tmp_path):
     night.epochs.to_frame().to_csv(tmp_path / "signal.csv", index=False)
     labels = pd.DataFrame({"time": night.epochs.step_times + 600, "stage": np.where(night.sleep, "Sleep", "W")})
     labels[night.scored].to_csv(tmp_path / "labels.csv", index=False)
-    (tmp_path / "study.csv").write_text("id,person,signal,labels\nx,someone,signal.csv,labels.csv\n")
+    (tmp_path / "study.csv").write_text("id,person,signal,labels\nx,someone,signal.csv,labels.csv\n", encoding="utf-8")
     with (
         pytest.warns(SleepclassWarning, match=r"row 2 \(x\).* (9\.5|10|10\.5) min earlier"),
         pytest.warns(SleepclassWarning, match="has 1"),

@@ -80,7 +80,9 @@ def test_a_search_with_a_sampler_on_raw_features_can_be_evaluated_and_is_named_i
     assert "StandardScaler, then SMOTE, then RandomForestClassifier" in model.describe()
     assert evaluate(study, model, tz="UTC").people["kappa"].mean() > 0.5
     classify(simulate(0.1).raw(30), model=model).save(tmp_path)
-    assert 'That model is a random forest on the feature set "sundararajan".' in (tmp_path / "methods.md").read_text()
+    assert 'That model is a random forest on the feature set "sundararajan".' in (tmp_path / "methods.md").read_text(
+        encoding="utf-8"
+    )
 
 
 def test_some_of_the_columns_will_do_in_any_order(examples):

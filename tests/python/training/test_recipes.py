@@ -55,7 +55,7 @@ def test_it_classifies_without_any_training_library(trained, study):
         f"print(len(g.classify({str(study.parent / 'n0.parquet')!r}, model={str(trained[1])!r}).epochs), "
         "'torch' in sys.modules)"
     )
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "360 False\n"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, encoding="utf-8").stdout == "360 False\n"
 
 
 def labels_in_the_hook(block, model):

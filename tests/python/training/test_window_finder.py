@@ -17,7 +17,9 @@ def test_written_events_serve_as_labels_and_train_a_window_finder(tmp_path):
     edges = pd.to_datetime(truth.start + 30 * bouts.ravel(), unit="s").astype(str).to_numpy().reshape(-1, 2)
     pd.DataFrame(edges, columns=["start", "end"]).assign(id="one", action="window").to_csv(tmp_path / "true.csv")
     classify(tmp_path / "one.parquet", corrections=tmp_path / "true.csv").save(tmp_path / "out", report=False)
-    (tmp_path / "study.csv").write_text("id,person,signal,labels\none,someone,one.parquet,out/events.csv\n")
+    (tmp_path / "study.csv").write_text(
+        "id,person,signal,labels\none,someone,one.parquet,out/events.csv\n", encoding="utf-8"
+    )
     with pytest.warns(SleepclassWarning, match="This study has 1"):
         assert evaluate(tmp_path / "study.csv").events[["events", "within_30_min"]].iloc[0].tolist() == [10, 10]
 

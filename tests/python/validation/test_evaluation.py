@@ -94,21 +94,21 @@ def test_evaluate_compares_models_and_says_who_was_trained_on(cli, epoch_study):
     assert scores["kappa"]["vanhees2015"] == pytest.approx(
         metrics.cohen_kappa_score(truth, pd.concat(states) == "Sleep"), abs=1e-6
     )
-    saved = json.loads((folder / "out/evaluation.json").read_text())
+    saved = json.loads((folder / "out/evaluation.json").read_text(encoding="utf-8"))
     assert {row["metric"] for row in saved["agreement"]} >= {"tst_min", "se_pct", "lps_min", "waso_min"}
-    page = (folder / "out/evaluation.html").read_text()
+    page = (folder / "out/evaluation.html").read_text(encoding="utf-8")
     assert page.count("data:image/png") == 4 and "was trained on" in page
     assert "cannot be trusted" in run.output and "cannot be trusted" in page
     assert cli("evaluate", epoch_study, "--model", "vanhees2015", "--out", folder / "out").exit_code == 0
-    (folder / "out/scores.csv").write_text("my,own\n")
+    (folder / "out/scores.csv").write_text("my,own\n", encoding="utf-8")
     assert cli("evaluate", epoch_study, "--out", folder / "out").exit_code == 2
 
 
 def test_naps_against_self_report(cli, tmp_path):
-    (tmp_path / "summary.csv").write_text("id,nap_min_per_week\n007,0\n2,60\n3,150\n4,\n")
-    (tmp_path / "told.csv").write_text("ID;Nap min per week\n007;10\n2;40\n3;130\n4;5\n")
+    (tmp_path / "summary.csv").write_text("id,nap_min_per_week\n007,0\n2,60\n3,150\n4,\n", encoding="utf-8")
+    (tmp_path / "told.csv").write_text("ID;Nap min per week\n007;10\n2;40\n3;130\n4;5\n", encoding="utf-8")
     assert cli("compare-naps", tmp_path, tmp_path / "told.csv", "--out", tmp_path).exit_code == 0
-    found = json.loads((tmp_path / "nap_comparison.json").read_text())
+    found = json.loads((tmp_path / "nap_comparison.json").read_text(encoding="utf-8"))
     # The differences are -10, 20 and 20: their mean is 10, and its standard error 10.
     assert (found["mean_difference_min"], found["t"], found["left_out"]) == (10, pytest.approx(1), ["4"])
     assert found["pearson_r"] == pytest.approx(9300 / np.sqrt(11400 * 7800))
@@ -126,8 +126,8 @@ def test_naps_against_self_report(cli, tmp_path):
     ],
 )
 def test_what_a_comparison_of_naps_needs(cli, tmp_path, rows, said):
-    (tmp_path / "summary.csv").write_text("id,nap_min_per_week\n1,0\n2,60\n3,150\n")
-    (tmp_path / "told.csv").write_text("\n".join(["id,nap_min_per_week", *rows.split()]))
+    (tmp_path / "summary.csv").write_text("id,nap_min_per_week\n1,0\n2,60\n3,150\n", encoding="utf-8")
+    (tmp_path / "told.csv").write_text("\n".join(["id,nap_min_per_week", *rows.split()]), encoding="utf-8")
     assert said in cli("compare-naps", tmp_path, tmp_path / "told.csv", "--out", tmp_path / "out").output
 
 

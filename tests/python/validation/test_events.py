@@ -71,7 +71,7 @@ def test_each_of_the_ten_tolerances(passed, minutes):
 def test_the_competitions_own_files_are_a_study(data, tmp_path):
     folder = data / "child_mind"
     row = f"038441c925bb,child,{folder / 'train_series.parquet'},{folder / 'train_events.csv'}"
-    (tmp_path / "study.csv").write_text(f"id,person,signal,labels\n{row}\n")
+    (tmp_path / "study.csv").write_text(f"id,person,signal,labels\n{row}\n", encoding="utf-8")
     with pytest.warns(SleepclassWarning, match="This study has 1"):
         found = evaluate(tmp_path / "study.csv").events.iloc[0]
     assert found["events"] == 22 and found["within_30_min"] >= 20 and found["within_5_min"] >= 14

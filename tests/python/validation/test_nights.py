@@ -140,7 +140,7 @@ def test_a_lag_reaches_a_score_only_on_request(data, tmp_path):
     night.epochs.start = 1.7e9
     night.epochs.to_frame().to_parquet(tmp_path / "n.parquet")
     stages = [Label(label).name for label in night.labels]
-    (tmp_path / "study.csv").write_text("id,person,signal,labels\nn,n,n.parquet,psg.csv")
+    (tmp_path / "study.csv").write_text("id,person,signal,labels\nn,n,n.parquet,psg.csv", encoding="utf-8")
 
     def scored(late_s, **options):
         pd.DataFrame({"time": night.epochs.step_times + late_s, "stage": stages}).to_csv(
@@ -151,7 +151,7 @@ def test_a_lag_reaches_a_score_only_on_request(data, tmp_path):
 
     aligned = sleep_scores(apply(load_model("vanhees2015"), [night]))["kappa"]
     assert scored(600) < aligned - 0.1 < scored(600, correct_lag=True)
-    assert "label lag corrected" in (tmp_path / "out/evaluation.html").read_text()
+    assert "label lag corrected" in (tmp_path / "out/evaluation.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(("starts_h", "asleep", "nights"), [(17.5, 479, 1), (17.5, 480, 2), (27, 200, 2)])
