@@ -78,7 +78,5 @@ prefer_a_python_that_works <- function() {
 }
 
 has_our_libraries <- function(environment) {
-  test <- shQuote("import numpy, pandas, pyarrow, jinja2, edfio")
-  nzchar(environment) && file.exists(python_in(environment)) &&
-    suppressWarnings(system2(python_in(environment), c("-c", test), stdout = FALSE, stderr = FALSE)) == 0
+  nzchar(environment) && run_program(python_in(environment), c("-c", "import numpy, pandas, pyarrow, jinja2, edfio"))$ok
 }

@@ -10,7 +10,8 @@ sleepclass_install(python = NULL)
 sleepclass_check()
 }
 \arguments{
-\item{python}{A Python of version 3.10 or later to build the environment from. By default one is looked for.}
+\item{python}{A Python of version 3.10 or later to build the environment from. By default the first on the \code{PATH}
+that reticulate can start is taken.}
 }
 \value{
 \code{sleepclass_install()} returns the path of the new Python, and \code{sleepclass_check()} whether all is

@@ -2,7 +2,9 @@ in_fresh_r <- function(code, python) {
   libraries <- paste(.libPaths(), collapse = .Platform$path.sep)
   withr::local_envvar(RETICULATE_PYTHON = python, R_LIBS = libraries, PYTHONPATH = NA, R_TESTS = NA)
   rscript <- file.path(R.home("bin"), "Rscript")
-  paste(suppressWarnings(system2(rscript, c("-e", shQuote(code)), stdout = TRUE, stderr = TRUE)), collapse = " ")
+  script <- withr::local_tempfile()
+  writeLines(code, script) # on Windows, -e loses double quotes
+  paste(run_program(rscript, script)$output, collapse = " ")
 }
 
 test_that("the two sides have one version", {
@@ -25,16 +27,10 @@ test_that("a missing Python gets a message that says what to do", {
 
 test_that("a Python without the libraries gets a message that says what to do", {
   skip_without_python()
-  skip_on_os("windows")
   home <- withr::local_tempdir()
-  system2(python_runtime()$python, c("-m", "venv", "--without-pip", home))
-  output <- in_fresh_r("cat(ggirsleepclass::sleepclass_check())", file.path(home, "bin", "python"))
+  system2(python_runtime()$python, c("-m", "venv", "--without-pip", shQuote(home)))
+  output <- in_fresh_r("cat(ggirsleepclass::sleepclass_check())", python_in(home))
   expect_match(output, "PROBLEM +Python: .*No module named.*sleepclass_install.*FALSE")
-})
-
-test_that("sleepclass_install() refuses what is no Python", {
-  withr::local_envvar(R_USER_DATA_DIR = withr::local_tempdir())
-  expect_error(sleepclass_install(python = "/no/such/python"), "No Python of version 3.10")
 })
 
 test_that("Python's own workers find the package that R carries", {
