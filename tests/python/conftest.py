@@ -22,11 +22,13 @@ def data():
 
 
 @pytest.fixture(scope="session")
-def rscript():
+def rscript(tmp_path_factory):
     """Runs R code where GGIR is installed, and returns what it prints."""
+    script = tmp_path_factory.mktemp("r") / "script.R"
 
     def run(code):
-        return subprocess.run(["Rscript", "-e", code], check=True, capture_output=True, encoding="utf-8").stdout
+        script.write_text(code, encoding="utf-8")  # on Windows, -e takes only one line
+        return subprocess.run(["Rscript", script], check=True, capture_output=True, encoding="utf-8").stdout
 
     if not shutil.which("Rscript") or run('cat(nzchar(system.file(package = "GGIR")))') != "TRUE":
         pytest.skip("R with GGIR is not installed")

@@ -29,6 +29,9 @@ draw_life <- function(days) {
   life
 }
 
+# Windows and older versions of macOS have no C.UTF-8.
+utf8_locale <- if (l10n_info()[["UTF-8"]]) Sys.getlocale("LC_CTYPE") else "C.UTF-8"
+
 draw_study <- function(seed) {
   withr::local_seed(seed)
   place <- places[[sample(length(places), 1)]]
@@ -40,7 +43,7 @@ draw_study <- function(seed) {
     seed = seed, tz = place[1], first_day = first_day, start_hour = start_hour, life = life,
     start = as.POSIXct(paste(first_day, "00:00"), "UTC") + 3600 * start_hour,
     seconds = one_of(5, 10, 15, 15, 30, 30, 30, 30, 60, 60), names_its_zone = sometimes(0.6),
-    machine = list(tz = one_of("UTC", "Pacific/Auckland", "America/Los_Angeles"), locale = one_of("C", "C.UTF-8")),
+    machine = list(tz = one_of("UTC", "Pacific/Auckland", "America/Los_Angeles"), locale = one_of("C", utf8_locale)),
     history = one_of("fresh", "other settings", "other corrections", "stopped", "with someone else"),
     is_like_ggir = sometimes(0.35)
   )

@@ -43,6 +43,7 @@ test_that("a manifest and the gap in naps reach Python", {
 })
 
 test_that("a diary, corrections and a manifest may be data frames", {
+  skip_without_python()
   file <- tempfile(fileext = ".csv")
   time <- as.POSIXct("2024-06-03 18:00", "UTC") + seq(0, 16 * 3600 - 5, by = 5)
   asleep <- format(time, "%H") >= "23" | format(time, "%H") < "07"

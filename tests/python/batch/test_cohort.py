@@ -2,11 +2,11 @@
 
 import json
 import os
-import signal
 import threading
 import time
 
 import pandas as pd
+import psutil
 import pytest
 
 from constructed import run_jobs, simulate
@@ -116,7 +116,7 @@ def test_dask_survives_a_killed_worker(run, folder, tmp_path):
             for _ in range(6000):
                 if busy := [w for w in list(cluster.scheduler.workers.values()) if w.processing]:
                     killed.append(busy[0].pid)
-                    return os.kill(busy[0].pid, signal.SIGKILL)
+                    return psutil.Process(busy[0].pid).kill()
                 time.sleep(0.005)
             return None
 

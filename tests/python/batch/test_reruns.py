@@ -313,7 +313,7 @@ def test_a_disk_without_locks_is_classified_into_and_reviewed(run, study, out, m
         raise OSError(number, os.strerror(number))
 
     run(study / "p01.parquet")
-    monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", refuse)
+    monkeypatch.setattr(pytest.importorskip("fcntl", reason="Windows has no flock"), "flock", refuse)
     assert run(study).exit_code == 0
     with pytest.warns(SleepclassWarning, match="no locks"):
         assert Review(out).edit("p01", "exclude", "one", nights=["2024-05-06"])["hasChanged"]

@@ -47,7 +47,7 @@ def files(tmp_path_factory):
 @pytest.mark.parametrize("name", IN_R)
 def test_real_files_read_as_in_r(data, rscript, name):
     path = data / "devices" / name
-    table = rscript(f'write.csv(format({IN_R[name].format(path)}[c("time", "x", "y", "z")], digits = 15))')
+    table = rscript(f'write.csv(format({IN_R[name].format(path.as_posix())}[c("time", "x", "y", "z")], digits = 15))')
     theirs = pd.read_csv(io.StringIO(table[table.index('""') :]), index_col=0).to_numpy()
     time, xyz = samples(path, tz="Europe/Berlin" if name.endswith("gt3x") else "Europe/London")
     assert time[[0, -1]] == pytest.approx(theirs[[0, -1], 0], abs=0.03)

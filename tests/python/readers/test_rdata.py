@@ -22,7 +22,7 @@ save(M, I, file = "{1}", {2})
 )
 def test_part1_files_read_as_with_rdata(rscript, tmp_path, times, how):
     path = tmp_path / "meta_p01.cwa.RData"
-    rscript(MAKE.format(times, path, how))
+    rscript(MAKE.format(times, path.as_posix(), how))
     theirs = rdata.read_rda(path)["M"]["metashort"]
     ours = read(path)
     np.testing.assert_array_equal(ours.anglez, theirs["anglez"])
@@ -37,7 +37,7 @@ def test_part1_files_read_as_with_rdata(rscript, tmp_path, times, how):
 def test_part1_pieces_keep_the_devices_clock_in_the_zone_that_ggir_used(rscript, tmp_path, zones):
     # The clock stays on summer time, so GGIR reads the second file's 02:00 an hour late.
     for number, start in enumerate(["2024-10-27 00:00", "2024-10-27 02:00"]):
-        script = MAKE.format("identity", tmp_path / f"meta_p{number}.cwa.RData", "list = 'desiredtz_part1'")
+        script = MAKE.format("identity", f"{tmp_path.as_posix()}/meta_p{number}.cwa.RData", "list = 'desiredtz_part1'")
         rscript(f"desiredtz_part1 <- 'Europe/London'\n{script}".replace("2024-05-06 12:00", start))
     epochs = classify(tmp_path, id_pattern="^p", **zones).epochs
     assert len(epochs) == 240 and epochs["time"][0].timestamp() == 1729987200

@@ -131,7 +131,7 @@ def test_the_index_equals_ggirs(rscript, tmp_path):
     pd.DataFrame({"time": time, "invalid": 1 - worn, "night": 0, "sib": 1 * sleep}).to_csv(
         tmp_path / "s.csv", index=False
     )
-    code = f'write.csv(GGIR::CalcSleepRegularityIndex(read.csv("{tmp_path}/s.csv"), 30, "UTC"))'
+    code = f'write.csv(GGIR::CalcSleepRegularityIndex(read.csv("{tmp_path.as_posix()}/s.csv"), 30, "UTC"))'
     days = pd.read_csv(io.StringIO(rscript(code)))
     theirs = np.average(days["SleepRegularityIndex"], weights=days["frac_valid"])
     assert regularity_index(sleep, worn) == pytest.approx(theirs, abs=0.05)
