@@ -38,8 +38,8 @@ sleepclass_install <- function(python = NULL) {
     }
     if (is.null(search$found)) {
       fail("No Python of version 3.10 or later that R can use was found.\n", search$faults,
-           "Install one from python.org or with reticulate::install_python(), and give its path: ",
-           "sleepclass_install(python = \"...\"). Or use reticulate 1.41 or later, which provides one.")
+           "Use reticulate 1.41 or later, which provides one. Or install one from python.org, and give its path: ",
+           "sleepclass_install(python = \"...\").")
     }
     dir.create(home, recursive = TRUE, showWarnings = FALSE)
     run_step(search$found, c("-m", "venv", "--clear", home), "Check that folder's permissions and the free space.")
@@ -90,14 +90,16 @@ python_fault <- function(python) {
   trial <- withr::local_tempdir()
   outcome <- run_program(python, c("-m", "venv", "--without-pip", trial))
   if (outcome$ok) outcome <- start_in_fresh_r(python_in(trial))
-  if (!outcome$ok) paste("cannot be started from R:", utils::tail(outcome$output, 1))
+  cause <- utils::tail(outcome$output, 1)
+  if (!outcome$ok) paste0("cannot be started by reticulate ", utils::packageVersion("reticulate"), ": ", cause)
 }
 
-# reticulate itself judges the shared library and the architecture. It starts only one Python in each R process.
+# reticulate itself judges the shared library, the architecture and the version: 1.28 cannot start Python 3.12.
+# It starts only one Python in each R process.
 start_in_fresh_r <- function(python) {
   withr::local_envvar(RETICULATE_PYTHON = python, RETICULATE_USE_MANAGED_VENV = "no",
                       R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep))
-  code <- paste("tryCatch(reticulate::py_config(), error = function(error) {",
+  code <- paste("tryCatch(suppressWarnings(reticulate::py_config()), error = function(error) {",
                 "writeLines(head(readLines(textConnection(conditionMessage(error))), 1)); quit(status = 1) })")
   run_program(file.path(R.home("bin"), "Rscript"), c("--vanilla", "-e", code))
 }

@@ -38,10 +38,10 @@ test_that("reticulate's own refusal is passed on", {
   local_pythons(character())
   if (.Platform$OS.type == "windows") {
     local_disguise("import platform; platform.architecture = lambda: ('32bit', '')")
-    expect_error(sleepclass_install(python), "cannot be started from R: .*compiled for 32bit")
+    expect_error(sleepclass_install(python), "cannot be started by reticulate .*: .*compiled for 32bit")
   } else {
     local_disguise("sysconfig.get_config_vars().update(LIBPL='none', LIBDIR='none'); sys.base_exec_prefix = 'none'")
-    expect_error(sleepclass_install(python), "cannot be started from R: Python shared library not found")
+    expect_error(sleepclass_install(python), "cannot be started by reticulate .*: Python shared library not found")
   }
 })
 
@@ -58,7 +58,7 @@ test_that("a faulty Python is passed over for the next", {
 test_that("if none is left, one error names each", {
   local_pythons(c("/no/such/python", "/nor/this"))
   withr::local_envvar(RETICULATE_USE_MANAGED_VENV = "no")
-  expect_error(sleepclass_install(), "No Python.*\n- /no/such/python does not run.\n- /nor/this does not run.\nInstall")
+  expect_error(sleepclass_install(), "No Python.*\n- /no/such/python does not run.\n- /nor/this does not run.\nUse")
 })
 
 test_that("an environment that does not work makes way for the Python that reticulate provides", {
