@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime, time, timedelta
+from datetime import time, timedelta
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ggir_sleepclass.core.messages import Message, has_code
 from ggir_sleepclass.core.recording import Bools, Epochs, Fault, Raw, is_unusable
 from ggir_sleepclass.core.visit import Visit
 from ggir_sleepclass.core.wording import Note, Unused
+from ggir_sleepclass.core.zones import datetime_at
 from ggir_sleepclass.feature_sets.base import FeatureSet
 from ggir_sleepclass.method import Method
 from ggir_sleepclass.models.model import Prediction
@@ -144,7 +145,7 @@ def _counted_from_the_start(entry: Entry, epochs: Epochs, visit: Visit) -> Entry
     # A start that is a date alone cuts at midnight, yet that date's evening is the first night of wear.
     if not isinstance(entry.night, int) or visit.start is None:
         return entry
-    first = first_night_from(datetime.fromtimestamp(start_of_wear(visit, epochs.tz), epochs.tz))
+    first = first_night_from(datetime_at(start_of_wear(visit, epochs.tz), epochs.tz))
     if visit.start.time() == time() and visit.start.date() != first:  # R and pandas write dates as midnight UTC
         return replace(entry, doubt=Message(Unused.START_AT_MIDNIGHT))
     if first < first_night(epochs):

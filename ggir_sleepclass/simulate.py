@@ -10,6 +10,7 @@ import numpy as np
 from ggir_sleepclass.core.files import PathLike
 from ggir_sleepclass.core.ownership import refuse_foreign
 from ggir_sleepclass.core.recording import DAY_S, GGIR_EPOCH_S, STEP_S, Epochs, Floats, Ints, Raw, Samples
+from ggir_sleepclass.core.zones import datetime_at
 
 AWAKE, ASLEEP, UNWORN = range(3)
 START = datetime(2024, 5, 6, 12, tzinfo=timezone.utc).timestamp()
@@ -83,7 +84,7 @@ def write_actigraph_csv(raw: Raw, path: PathLike) -> None:
     import pyarrow as pa
     from pyarrow import csv
 
-    start = datetime.fromtimestamp(next(raw.blocks()).time[0], raw.tz)
+    start = datetime_at(next(raw.blocks()).time[0], raw.tz)
     preamble = (
         "------------ Data File Created By ActiGraph GT3X+ ActiLife v6.13.3 Firmware v1.8.0 "
         f"date format M/d/yyyy at {raw.rate:g} Hz  Filter Normal -----------",

@@ -5,6 +5,7 @@ from datetime import date, datetime, time, timedelta
 import numpy as np
 
 from ggir_sleepclass.core.recording import STEP_S, Epochs, Ints, local_times
+from ggir_sleepclass.core.zones import datetime_at
 
 DAY_ENDS = timedelta(hours=16)  # rest centred before this hour belongs to the evening before
 MIDNIGHT_HOUR = 3
@@ -12,7 +13,7 @@ MIDNIGHT_HOUR = 3
 
 def local_time(epochs: Epochs, step: float) -> datetime:
     """Return the local time at which a step begins."""
-    return datetime.fromtimestamp(epochs.start + step * STEP_S, epochs.tz)
+    return datetime_at(epochs.start + step * STEP_S, epochs.tz)
 
 
 def step_at(epochs: Epochs, day: date, hours: float) -> int:

@@ -6,7 +6,7 @@ from datetime import datetime, tzinfo
 from ggir_sleepclass.core.messages import Message, add_note
 from ggir_sleepclass.core.recording import DAY_S
 from ggir_sleepclass.core.wording import Note
-from ggir_sleepclass.core.zones import offset_at
+from ggir_sleepclass.core.zones import datetime_at, offset_at
 
 _LONGEST_WAIT_S = 30 * DAY_S
 
@@ -14,7 +14,7 @@ _LONGEST_WAIT_S = 30 * DAY_S
 def doubt_the_clock(notes: list[Message], unix: float, zone: tzinfo) -> None:
     """Add the note that times may be 1 h off from `unix` on, unless they are in doubt by then already."""
     if unix < clock_doubted_from(notes):
-        add_note(notes, Note.CLOCK_CHANGE_HIDDEN, time=datetime.fromtimestamp(unix, zone).isoformat(timespec="minutes"))
+        add_note(notes, Note.CLOCK_CHANGE_HIDDEN, time=datetime_at(unix, zone).isoformat(timespec="minutes"))
 
 
 def doubt_a_late_start(notes: list[Message], set_at: float, first: float, zone: tzinfo) -> None:

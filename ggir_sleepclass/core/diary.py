@@ -10,6 +10,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ggir_sleepclass.core.messages import Message
+from ggir_sleepclass.core.zones import datetime_at
 
 # GGIR writes ids such as p01.gt3x and meta_p01.cwa.RData, and ActiLife p01 60sec.agd.
 _FILE_ENDINGS = re.compile(
@@ -77,7 +78,7 @@ class Entry:
         """Return the entry with its times on this zone's clock. One without a zone is returned as it is."""
         if self.bed_unix is None or self.wake_unix is None:
             return self
-        bed, wake = (datetime.fromtimestamp(t, zone).replace(tzinfo=None) for t in (self.bed_unix, self.wake_unix))
+        bed, wake = (datetime_at(t, zone).replace(tzinfo=None) for t in (self.bed_unix, self.wake_unix))
         night = (bed - timedelta(hours=12)).date()
         begins, ends = ((edge - datetime.combine(night, time())).total_seconds() for edge in (bed, wake))
         return replace(self, night=night, bed=begins, wake=ends, bed_unix=None, wake_unix=None)

@@ -25,9 +25,15 @@ def zone(name: str) -> tzinfo:
         raise SleepclassError(f"{name!r} is not a time zone. Use a name such as Europe/London or UTC.") from None
 
 
+def datetime_at(unix: float, zone: tzinfo) -> datetime:
+    """Return a unix time on the zone's clock."""
+    # On Windows, datetime.fromtimestamp fails before 1970, where times without a date often lie.
+    return (datetime(1970, 1, 1, tzinfo=timezone.utc) + timedelta(seconds=float(unix))).astimezone(zone)
+
+
 def offset_at(unix: float, zone: tzinfo) -> float:
     """Return the zone's UTC offset in seconds at a unix time."""
-    return (datetime.fromtimestamp(unix, zone).utcoffset() or timedelta()).total_seconds()
+    return (datetime_at(unix, zone).utcoffset() or timedelta()).total_seconds()
 
 
 def offset_of_wall_time(shown: float, zone: tzinfo) -> float:

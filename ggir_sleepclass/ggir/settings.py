@@ -24,6 +24,7 @@ from ggir_sleepclass.core.wording import (
     MergeCheck,
     MergeReason,
 )
+from ggir_sleepclass.core.zones import datetime_at
 from ggir_sleepclass.sleep.merged_nights import LEAST_SLEEP_MIN
 from ggir_sleepclass.sleep.protocol import Protocol
 from ggir_sleepclass.sleep.states import States
@@ -59,7 +60,7 @@ class FromGgir:
 def _midnights_after(day: date, epochs: Epochs) -> set[float]:
     moments = {datetime.combine(day + timedelta(days=1), time(fold=fold), epochs.tz).timestamp() for fold in (0, 1)}
     recorded = {moment for moment in moments if 0 <= moment - epochs.start < epochs.steps * STEP_S}
-    return {moment for moment in recorded if datetime.fromtimestamp(moment, epochs.tz).time() == time()}
+    return {moment for moment in recorded if datetime_at(moment, epochs.tz).time() == time()}
 
 
 def protocol_of(states: States, ggir: FromGgir, masked: Bools, invalid: Bools, still: Bools) -> Protocol:

@@ -51,3 +51,11 @@ def test_a_file_that_is_open_elsewhere_is_named_and_stays_as_it_was(three_days, 
 def test_ids_that_differ_only_in_case_get_files_that_differ_in_more(three_days, tmp_path):
     classify(pd.concat(three_days[:2000].assign(series_id=name) for name in ("P1", "p1"))).save(tmp_path, report=False)
     assert len({path.name.lower() for path in (tmp_path / "epochs").iterdir()}) == 2
+
+
+def test_a_recording_from_before_1970_has_the_same_nights(three_days):
+    """Python dates a time of day in 1900, which Windows's own clock functions refuse."""
+    times = pd.date_range("1900-01-01 12:00", periods=len(three_days), freq="5s")
+    nights = classify(three_days.assign(timestamp=times), tz="UTC").nights
+    assert nights["calendar_date"].tolist() == ["1900-01-01", "1900-01-02", "1900-01-03"]
+    assert nights["tst_min"].tolist() == classify(three_days).nights["tst_min"].tolist()

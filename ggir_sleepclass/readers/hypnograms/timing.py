@@ -2,7 +2,6 @@
 
 import warnings
 from contextlib import suppress
-from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +10,7 @@ import pyarrow as pa
 
 from ggir_sleepclass.core.errors import SleepclassError, SleepclassWarning
 from ggir_sleepclass.core.recording import DAY_S, STEP_S, Epochs, Floats
-from ggir_sleepclass.core.zones import declared_zone, offset_at
+from ggir_sleepclass.core.zones import datetime_at, declared_zone, offset_at
 from ggir_sleepclass.readers.clock import WallClock
 from ggir_sleepclass.readers.hypnograms.cells import each, number_in
 from ggir_sleepclass.readers.hypnograms.tables import Hypnogram
@@ -165,7 +164,7 @@ def _duration(text: str) -> float | None:
 
 def period(start: float, end: float, epochs: Epochs) -> str:
     """Word a span of unix times in the recording's zone."""
-    return " to ".join(f"{datetime.fromtimestamp(edge, epochs.tz):%Y-%m-%d %H:%M}" for edge in (start, end))
+    return " to ".join(f"{datetime_at(edge, epochs.tz):%Y-%m-%d %H:%M}" for edge in (start, end))
 
 
 def no_overlap(labels: str, epochs: Epochs) -> str:
