@@ -9,7 +9,9 @@ import random
 import shutil
 import time
 import unicodedata
+from contextlib import suppress
 from functools import cache
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -73,8 +75,8 @@ def kill_at(patch, count):
 
         return changed
 
-    for name in ("replace", "unlink"):
-        patch.setattr(os, name, mortal(getattr(os, name)))
+    patch.setattr(os, "replace", mortal(os.replace))
+    patch.setattr(Path, "unlink", mortal(Path.unlink))  # in Python 3.10 it does not see a patch of os.unlink
 
 
 class History:
@@ -166,11 +168,12 @@ def test_a_kill_at_any_write_leaves_the_earlier_study_or_the_new_one(cli, run, s
     run(study, "--threshold", 0.9, out=tmp_path / "new")
     run(study)
     either, met = [shown(out), shown(tmp_path / "new")], set()
-    for count in range(0, 27, 2):
+    for count in itertools.count(0, 2):  # Windows also deletes its lock files
         copy = shutil.copytree(out, tmp_path / f"copy{count}")
-        with pytest.MonkeyPatch.context() as patch, pytest.raises(Killed):
+        with pytest.MonkeyPatch.context() as patch, suppress(Killed):
             kill_at(patch, count)
-            run(study, "--threshold", 0.9, out=copy)
+            assert run(study, "--threshold", 0.9, out=copy).exit_code == 0
+            break
         assert cli("review", copy, "--update").exit_code == 0
         met.add(either.index(shown(copy)))
     assert met == {0, 1}
