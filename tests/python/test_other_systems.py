@@ -1,15 +1,42 @@
 """What differs on Windows and macOS, as far as it can be simulated here."""
 
+import ast
 import os
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from ggir_sleepclass import SleepclassError, classify
 from ggir_sleepclass.review.review import Review
+
+
+def takes_the_default_encoding(call):
+    name, words = ast.unparse(call.func), {keyword.arg for keyword in call.keywords}
+    if name == "open" or name.endswith(".open"):
+        mode = call.args[name == "open" :][:1]
+        is_text = not mode or ast.unparse(mode[0]) in ("'r'", "'w'", "'a'", "'x'")
+    elif name.startswith("subprocess."):
+        is_text = "text" in words
+    else:  # a further argument is the encoding
+        is_text = (name.rpartition(".")[2], len(call.args)) in (("read_text", 0), ("write_text", 1))
+    return is_text and "encoding" not in words
+
+
+def test_no_text_is_read_or_written_in_the_default_encoding():
+    """That is cp1252 on Windows. Ruff's rule for this misses a path such as `folder / "a.csv"`."""
+    root = Path(__file__).parents[2]
+    found = [
+        f"{path}:{node.lineno}"
+        for folder in ("ggir_sleepclass", "weights", "benchmarks", "tests/python")
+        for path in (root / folder).rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_bytes()))
+        if isinstance(node, ast.Call) and takes_the_default_encoding(node)
+    ]
+    assert found == []
 
 
 def test_a_narrow_default_encoding_and_spawned_workers(three_days, tmp_path):
