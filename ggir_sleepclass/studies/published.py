@@ -49,11 +49,19 @@ def write_study(source: str, folder: Path, out: Path) -> pd.DataFrame:
             )
     table = pd.DataFrame(rows).assign(dataset=source)
     for column in ("signal", "labels"):
-        table[column] = [Path(os.path.relpath(path, out.parent)).as_posix() for path in table[column]]
+        table[column] = [_path_from(out.parent, path).as_posix() for path in table[column]]
     text = table.to_csv(index=False, lineterminator="\n")
     refuse_foreign(out, lambda path: path.read_bytes() == text.encode())  # people add groups to such a file
     write_text(out, text)
     return table
+
+
+def _path_from(folder: Path, path: Path) -> Path:
+    """Return the path relative to the folder, or in full if it is on another of Windows's drives."""
+    try:
+        return Path(os.path.relpath(path, folder))
+    except ValueError:
+        return path.absolute()
 
 
 def _named(folder: Path, pattern: str) -> list[tuple[re.Match[str], Path]]:

@@ -1,6 +1,7 @@
 """Study files for the public data sets. The hypnograms are real; the signals are simulated, but for the child's."""
 
 import gzip
+import os
 import re
 import shutil
 
@@ -65,3 +66,15 @@ def test_child_mind_gives_each_marked_night(cli, data, tmp_path):
     (tmp_path / "study.csv").write_text("mine", encoding="utf-8")
     assert cli("study", "child-mind", data / "child_mind", "--out", tmp_path / "study.csv").exit_code == 2
     assert "holds no signal" in cli("study", "newcastle", tmp_path, "--out", tmp_path / "other.csv").output
+
+
+def test_a_data_set_on_another_drive_is_named_in_full(cli, tmp_path, monkeypatch):
+    def refuse(*_):
+        raise ValueError("path is on mount 'D:', start on mount 'C:'")
+
+    (signal := tmp_path / "MECSLEEP14_left wrist.bin").touch()
+    (tmp_path / "mecsleep14_psg.txt").touch()
+    with monkeypatch.context() as patch:
+        patch.setattr(os.path, "relpath", refuse)
+        assert cli("study", "newcastle", tmp_path, "--out", tmp_path / "study.csv").exit_code == 0
+    assert pd.read_csv(tmp_path / "study.csv")["signal"].tolist() == [signal.as_posix()]
