@@ -28,7 +28,7 @@ sleepclass_install <- function(python = NULL) {
   }
   home <- own_environment()
   target <- python_in(home)
-  if (!is.null(python) || !is.null(python_fault(target))) {
+  if (!is.null(python) || !is_whole_environment(target)) {
     search <- find_python(path.expand(or_else(python, usual_pythons())))
     if (is.null(search$found) && is.null(python) && reticulate_provides_python()) {
       unlink(home, recursive = TRUE, expand = FALSE) # it does not work, and would be preferred
@@ -51,6 +51,9 @@ sleepclass_install <- function(python = NULL) {
   if (reticulate::py_available(initialize = FALSE)) message("Restart R to use it.")
   invisible(target)
 }
+
+# A build that failed halfway leaves a Python without pip.
+is_whole_environment <- function(python) run_program(python, c("-c", "import pip"))$ok && start_in_fresh_r(python)$ok
 
 usual_pythons <- function() {
   on_path <- Sys.which(c("python3", "python", paste0("python3.", 14:10), "py"))

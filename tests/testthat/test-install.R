@@ -45,10 +45,11 @@ test_that("reticulate's own refusal is passed on", {
   }
 })
 
-test_that("a faulty Python is passed over for the next", {
+test_that("a faulty Python is passed over for the next, and a half-built environment is built again", {
   skip_without_python()
   python <- python_runtime()$python
   local_pythons(c("/no/such/python", python))
+  run_step(python, c("-m", "venv", "--without-pip", own_environment()), "")
   commands <- character()
   local_binding(asNamespace("ggirsleepclass"), "run_step", function(command, ...) commands <<- c(commands, command))
   suppressMessages(sleepclass_install())
