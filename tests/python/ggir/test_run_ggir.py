@@ -15,7 +15,7 @@ QUIET = ["do.cal=FALSE", "verbose=FALSE", "visualreport=FALSE", "do.part2.png=FA
 
 
 def python(*words):
-    return subprocess.run([sys.executable, *map(str, words)], capture_output=True, encoding="utf-8")
+    return subprocess.run([sys.executable, *map(str, words)], capture_output=True, encoding="locale")
 
 
 @pytest.fixture
