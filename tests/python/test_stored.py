@@ -3,6 +3,8 @@
 They were made from simulated recordings, by release 0.1.0 unless their name gives another.
 """
 
+import io
+import re
 import shutil
 from pathlib import Path
 
@@ -24,7 +26,8 @@ EXPECTED = pd.read_csv(STORED / "p_sleep.csv")
 
 def without_folders(table):
     """The releases wrote each file's whole path."""
-    return pd.read_csv(table, dtype=str).replace(r"^/?\S*simulated/(\S*/)?", "", regex=True)
+    text = re.sub(r'[^\s,"]*simulated/([^\s,"]*/)?', "", table.read_text(encoding="utf-8"))
+    return pd.read_csv(io.StringIO(text), dtype=str)
 
 
 @pytest.mark.parametrize("name", EXPECTED.columns)
