@@ -32,6 +32,7 @@ def today():
 def released():
     surface = json.loads((RELEASED / "0.3.0.json").read_text(encoding="utf-8"))
     del surface["classify/signals/raw.npz"]  # the store names its files by what they were made from
+    del surface["classify/.lock"], surface["evaluate/.lock"]  # on Windows, a lock's file goes with the lock
     # The file also notes each column's place, which is free to change.
     return {where: [re.sub(r", at \d+$", "", name) for name in names] for where, names in surface.items()}
 
