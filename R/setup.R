@@ -38,7 +38,7 @@ sleepclass_install <- function(python = NULL) {
     }
     if (is.null(search$found)) {
       fail("No Python of version 3.10 or later that R can use was found.\n", search$faults,
-           "Use reticulate 1.41 or later, which provides one. Or install one from python.org, and give its path: ",
+           "Use the one that reticulate 1.41 or later provides. Or install one from python.org, and give its path: ",
            "sleepclass_install(python = \"...\").")
     }
     dir.create(home, recursive = TRUE, showWarnings = FALSE)
