@@ -26,7 +26,7 @@ def slept(tmp_path, sleeps):
     frame = simulate(len(sleeps), start=start.timestamp()).epochs().to_frame()
     rows = ["id,action,start,end", "recording,wake,2024-03-28 00:00,2024-04-09 00:00"]
     rows += [f"recording,{action},2024-{a},2024-{b}" for a, b in sleeps for action in ("window", "sleep")]
-    (tmp_path / "c.csv").write_text("\n".join(rows))
+    (tmp_path / "c.csv").write_text("\n".join(rows), encoding="utf-8")
     return classify(frame, tz="Europe/London", corrections=tmp_path / "c.csv")
 
 
@@ -131,7 +131,7 @@ def test_the_index_equals_ggirs(rscript, tmp_path):
     pd.DataFrame({"time": time, "invalid": 1 - worn, "night": 0, "sib": 1 * sleep}).to_csv(
         tmp_path / "s.csv", index=False
     )
-    code = f'write.csv(GGIR::CalcSleepRegularityIndex(read.csv("{tmp_path}/s.csv"), 30, "UTC"))'
+    code = f'write.csv(GGIR::CalcSleepRegularityIndex(read.csv("{tmp_path.as_posix()}/s.csv"), 30, "UTC"))'
     days = pd.read_csv(io.StringIO(rscript(code)))
     theirs = np.average(days["SleepRegularityIndex"], weights=days["frac_valid"])
     assert regularity_index(sleep, worn) == pytest.approx(theirs, abs=0.05)

@@ -1,6 +1,7 @@
 """Study files for the public data sets. The hypnograms are real; the signals are simulated, but for the child's."""
 
 import gzip
+import os
 import re
 import shutil
 
@@ -34,7 +35,7 @@ def test_newcastle(cli, data, tmp_path):
     assert [(night.id, night.person) for night in nights] == [
         (f"mecsleep14_{s}", "mecsleep14") for s in ("left", "right")
     ]
-    with open(psg) as file:
+    with open(psg, encoding="utf-8") as file:
         stages = re.findall(r"^(\w+)\t.*\t30$", file.read(), re.MULTILINE)
     assert nights[1].labels[78:278].tolist() == [Label[stage.upper()] for stage in stages[:200]]
 
@@ -62,6 +63,18 @@ def test_child_mind_gives_each_marked_night(cli, data, tmp_path):
         found = evaluate(tmp_path / "study.csv")
     assert found.agreement.set_index("metric")["nights"]["tst_min"] == 11
     assert found.scores["tst_bias_min"][0] == pytest.approx(found.agreement.set_index("metric")["bias"]["tst_min"])
-    (tmp_path / "study.csv").write_text("mine")
+    (tmp_path / "study.csv").write_text("mine", encoding="utf-8")
     assert cli("study", "child-mind", data / "child_mind", "--out", tmp_path / "study.csv").exit_code == 2
     assert "holds no signal" in cli("study", "newcastle", tmp_path, "--out", tmp_path / "other.csv").output
+
+
+def test_a_data_set_on_another_drive_is_named_in_full(cli, tmp_path, monkeypatch):
+    def refuse(*_):
+        raise ValueError("path is on mount 'D:', start on mount 'C:'")
+
+    (signal := tmp_path / "MECSLEEP14_left wrist.bin").touch()
+    (tmp_path / "mecsleep14_psg.txt").touch()
+    with monkeypatch.context() as patch:
+        patch.setattr(os.path, "relpath", refuse)
+        assert cli("study", "newcastle", tmp_path, "--out", tmp_path / "study.csv").exit_code == 0
+    assert pd.read_csv(tmp_path / "study.csv")["signal"].tolist() == [signal.as_posix()]
