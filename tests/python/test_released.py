@@ -1,26 +1,13 @@
 """What the last release offered is still there, unless it is listed here. Never write a file in `released` again."""
 
 import json
-import re
 
 import pytest
 
 from public_surface import RELEASED, public_surface
 
 # NEWS.md gives the upgrade step for each.
-WITHDRAWN_OR_CHANGED = {
-    ("models", "default-0.1"),
-    *(
-        ("classify/run.json", key)
-        for key in ("left_out", "kept_after_failure", "replaced", "without_manifest", "corrections_out_of_order")
-    ),
-    ("features()", "set, at 1, default 'context'"),  # now "night", also in the command
-    ("train()", "recipe, at 1, default 'context'"),  # now "night", also in the command
-    ("ggir-sleepclass train", "--recipe context"),
-    ("ggir-sleepclass train", "--recipe chao-forest"),
-    ("ggir-sleepclass train", "--recipe lykke-tree"),
-    ("ggir-sleepclass train", "--recipe biro"),
-}
+WITHDRAWN_OR_CHANGED = set()
 
 
 @pytest.fixture(scope="module")
@@ -30,11 +17,7 @@ def today():
 
 @pytest.fixture(scope="module")
 def released():
-    surface = json.loads((RELEASED / "0.3.0.json").read_text(encoding="utf-8"))
-    del surface["classify/signals/raw.npz"]  # the store names its files by what they were made from
-    del surface["classify/.lock"], surface["evaluate/.lock"]  # on Windows, a lock's file goes with the lock
-    # The file also notes each column's place, which is free to change.
-    return {where: [re.sub(r", at \d+$", "", name) for name in names] for where, names in surface.items()}
+    return json.loads((RELEASED / "0.4.0.json").read_text(encoding="utf-8"))
 
 
 def has_got_a_default(argument, arguments_today):

@@ -34,5 +34,7 @@ test_that("the tutorial, and the pages that go on from it, print what they show"
 test_that("the worked cohort prints what it shows", {
   skip_without_ggir()
   skip_if_not_installed("nlme")
-  suppressMessages(expect_examples_hold(examples_of("vignettes", "cohort.Rmd")[-1]))
+  examples <- examples_of("vignettes", "cohort.Rmd")[-1]
+  # The comparison runs plain GGIR, which warns of the person without a sleep log.
+  expect_warning(suppressMessages(expect_examples_hold(examples)), "sleeplog entry.*p08")
 })

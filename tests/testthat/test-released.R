@@ -12,7 +12,9 @@ released_arguments <- c(
     nap_gap_min = 0",
   sleepclass_merge = "dir, ..., model = 'default', nonwear = TRUE, guider = c('sleepclass', 'ggir'), threshold = NULL,
     min_nap_min = 15, stages = FALSE, window_model = NULL, cores = NULL, corrections = NULL, nap_gap_min = 0",
-  sleepclass_review = "dir, browse = interactive(), reviewer = NULL, date_order = NULL"
+  sleepclass_review = "dir, browse = interactive(), reviewer = NULL, date_order = NULL",
+  sleepclass_unmerge = "dir",
+  sleepclass_compare = "dir"
 )
 
 expect_holds <- function(found, released) testthat::expect_equal(setdiff(released, found), character())
@@ -45,13 +47,14 @@ test_that("a merge keeps its tables, files and columns", {
   added <- c("sleepclass_nap_count", "sleepclass_nap_min", "sleepclass_nonwear_min", "sleepclass_model")
   for (table in c("nights", "summary", "nights_cleaned", "summary_cleaned")) expect_holds(names(merged[[table]]), added)
   own_night <- c("onset", "wakeup", "tst_min", "waso_min", "midpoint", "sleep_period_min", "weekend", "corrected")
-  expect_holds(names(merged$nights), paste0("sleepclass_", c(own_night, "check")))
+  expect_holds(names(merged$nights), paste0("sleepclass_", c(own_night, "check", "reason_code", "check_codes")))
   expect_holds(names(merged$outcomes),
                c("ID", "valid_nights", "mean_tst_min", "mean_midpoint_h", "social_jetlag_min", "sri"))
   header <- function(file) names(utils::read.csv(file.path(dir, "results", file)))
   naps <- c("ID", "filename", "night", "calendar_date", "start", "end", "duration_min")
   expect_holds(names(merged$naps), naps)
   expect_holds(header("sleepclass_naps.csv"), naps)
+  expect_holds(names(merged$flow), c("step", "recordings", "nights"))
   expect_holds(names(merged$failures), c("filename", "reason"))
   expect_holds(header("sleepclass_failures.csv"), c("filename", "reason"))
   expect_holds(header("sleepclass_epochs/a.csv.csv"),
