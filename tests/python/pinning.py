@@ -14,7 +14,7 @@ import pandas as pd
 PINNED = Path(__file__).parent / "pinned"
 
 
-def assert_pinned(name, texts):
+def assert_pinned(name, texts, tolerance=2e-4):
     """Compare each file's csv text with the one in the folder `name`."""
     folder = PINNED / name
     if os.environ.get("SLEEPCLASS_PIN"):
@@ -25,7 +25,7 @@ def assert_pinned(name, texts):
     assert sorted(texts) == sorted(path.name for path in folder.iterdir())
     for file, text in texts.items():
         found, expected = pd.read_csv(io.StringIO(text)), pd.read_csv(folder / file)
-        pd.testing.assert_frame_equal(found, expected, rtol=0, atol=2e-4, obj=f"{name}/{file}")
+        pd.testing.assert_frame_equal(found, expected, rtol=0, atol=tolerance, obj=f"{name}/{file}")
 
 
 def as_text(table):

@@ -85,7 +85,7 @@ def file_surface(study):
     for call in calls:
         assert CliRunner().invoke(main, list(map(str, [*call, "--out", out / call[0]]))).exit_code == 0
     surface = {}
-    for path in sorted(path for path in out.rglob("*.*") if path.parent.name not in ("recordings", "signals")):
+    for path in sorted(path for path in out.rglob("[!.]*.*") if path.parent.name not in ("recordings", "signals")):
         name = path.relative_to(out).as_posix()
         surface[name] = []
         if path.suffix == ".csv":

@@ -36,7 +36,7 @@ def test_the_examples_print_what_the_page_shows(cli, practice_study, tmp_path, m
     for kind, block in blocks:
         if kind == "console":
             command, shown = block.split("\n", 1)
-            assert cli(*shlex.split(command)[2:]).output == shown
+            assert cli(*shlex.split(command)[2:]).output.replace(os.sep, "/") == shown
         elif kind == "csv":
             Path(SAVED_AS[page]).write_text(block, encoding="utf-8")
         else:

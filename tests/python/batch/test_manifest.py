@@ -2,6 +2,7 @@
 
 import shutil
 import warnings
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -134,10 +135,11 @@ def test_rows_that_share_a_file_do_not_overlap_in_any_zone(run, study, end, star
 
 
 def test_a_piece_that_is_a_dead_link_fails_its_recording(run, study, tmp_path):
-    try:
-        (study / "visit1/p01_b.parquet").symlink_to(study / "gone.parquet")
-    except OSError:
-        pytest.skip("Windows makes links only for some users")
+    link = study / "visit1/p01_b.parquet"
+    with suppress(OSError):
+        link.symlink_to(study / "gone.parquet")
+    if not link.is_symlink():
+        pytest.skip("Windows makes links only for some users, and Wine for none")
     said = run("--manifest", manifest(study, "id,file", "a,visit1/p01*", "b,visit1/p02*"))
     assert said.exit_code == 1 and "p01_b.parquet: cannot be opened" in said.output
     assert table(tmp_path, "summary")["id"].tolist() == ["b"]

@@ -81,4 +81,5 @@ def test_generated_lives_give_their_pinned_tables():
         "days.csv": result.days.drop(columns="version"),
         "summary.csv": result.summary.drop(columns=["version", "source", "start", "end"]),
     }
-    assert_pinned("generated_lives", {file: as_text(table) for file, table in shown.items()})
+    # A mean that lies just between two rounded values goes either way, from one system to another.
+    assert_pinned("generated_lives", {file: as_text(table) for file, table in shown.items()}, tolerance=0.011)
