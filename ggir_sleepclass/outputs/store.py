@@ -274,20 +274,24 @@ class Store(Shelf):
 
     def drop_copied_tables(self) -> None:
         """Delete the copies of a diary, a manifest and corrections that were given in memory. They name people."""
-        for file in self.study.options.values():
-            if isinstance(file, Path) and file.suffix == ".csv" and file.parent == self.path / "recordings":
-                file.unlink(missing_ok=True)
+        for file in self._own_files().intersection(self.study.option_files):
+            if file.suffix == ".csv":
+                file.unlink()
+
+    def _own_files(self) -> set[Path]:
+        """Return the files in recordings/ and signals/ that the store wrote. A user may keep others there."""
+        stored = (path for name in ("recordings", "signals") for path in (self.path / name).glob("*"))
+        return {path for path in stored if _STORED_NAME.fullmatch(path.name)}
 
     def clear_away(self, study: Study, keep_waiting: bool = False) -> None:
         """After a commit, delete the scratch files and all that the study does not use.
 
         With `keep_waiting`, what shards or a stopped run have added stays, and only the earlier study's files go.
         """
-        used = {path for path in study.options.values() if isinstance(path, Path)}
+        used = study.option_files
         for member in study.members:
             used |= {self.signal_file(member), self.epochs_file(member), self.record_file(member)}
-        stored = [path for name in ("recordings", "signals") for path in (self.path / name).glob("*")]
-        ours = {path for path in stored if _STORED_NAME.fullmatch(path.name)}
+        ours = self._own_files()
         if keep_waiting:
             ours = {path for path in ours if path.suffix == ".part"} | set(map(self.record_file, self.study.classified))
         for path in ours.union(migration.leftovers(self.path, self.study)) - used:

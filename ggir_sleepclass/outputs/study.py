@@ -144,6 +144,11 @@ class Study:
         """Return the members that have rows in the tables."""
         return [member for member in self.members if not member.failure]
 
+    @property
+    def option_files(self) -> set[Path]:
+        """Return the files that its options name, such as the diary."""
+        return {path for path in self.options.values() if isinstance(path, Path)}
+
     def as_plain(self, folder: Path) -> Record:
         """Return the study as it is stored in `folder`."""
         files = {name: str(value) for name, value in self.options.items() if isinstance(value, Path)}

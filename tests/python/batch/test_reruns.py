@@ -235,6 +235,13 @@ def test_someone_who_withdrew_leaves_no_trace_in_tables_that_were_given_in_memor
     assert table(out, "corrections")["id"].tolist() == ["p01"]
 
 
+def test_removing_someone_leaves_the_users_own_diary_wherever_it_lies(cli, run, study, out):
+    (out / "recordings").mkdir(parents=True)
+    (diary := out / "recordings/diary.csv").write_text(DIARY.format("p01"), encoding="utf-8")
+    assert run(study, "--diary", diary).exit_code == 0
+    assert cli("remove", out, "p02").exit_code == 0 and diary.exists()
+
+
 def test_keeping_missing_files_is_remembered(run, study, out):
     run(study, "--keep-missing")
     for file in study.iterdir():
