@@ -82,11 +82,14 @@ ggir_request <- function(given, own_config, nonwear, raw_files) {
   )
 }
 
+# GGIR's parameters that say how the work is done, and change no result.
+how_to_run <- c("overwrite", "do.parallel", "maxNcores")
+
 # The call's own settings that can change a number, as text. `ours` are the arguments that GGIR does not have.
 chosen_settings <- function(ours, ggir) {
   defaults <- utils::modifyList(as.list(formals(sleepclass_merge)), list(guider = "sleepclass"))
   is_default <- mapply(identical, ours, defaults[names(ours)])
-  without_effect <- c(names(ggir$groups$params_output), "overwrite", "do.parallel", "maxNcores")
+  without_effect <- c(names(ggir$groups$params_output), how_to_run)
   lapply(c(ours[!is_default], ggir$input[setdiff(names(ggir$input), without_effect)]), as.character)
 }
 
@@ -115,7 +118,7 @@ check_argument_names <- function(given) {
 }
 
 settings_stamp <- function(classifier, ggir, nonwear, guider) {
-  parameters <- ggir$parameters[!names(ggir$parameters) %in% c("overwrite", "do.parallel", "maxNcores", "HASIB.algo")]
+  parameters <- ggir$parameters[!names(ggir$parameters) %in% c(how_to_run, "HASIB.algo")]
   # As text, since a value that has been through config.csv may come back with another type.
   parameters <- Filter(length, lapply(parameters, as.character))
   paths <- Filter(function(path) utils::file_test("-f", path), unlist(parameters))
